@@ -1,0 +1,63 @@
+package kernel
+
+import "math"
+
+// twins are the kernels in pure Go.
+var twins = forms{
+	name: "go",
+	dot: func(a, b []float32) float32 {
+		var s0, s1, s2, s3 float32
+		for ; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
+			s0, s1, s2, s3 = s0+a[0]*b[0], s1+a[1]*b[1], s2+a[2]*b[2], s3+a[3]*b[3]
+		}
+		return s0 + s1 + s2 + s3
+	},
+	distance: func(a, b []float32) float32 {
+		var s0, s1 float32
+		for ; len(a) >= 2 && len(b) >= 2; a, b = a[2:], b[2:] {
+			d0, d1 := a[0]-b[0], a[1]-b[1]
+			s0, s1 = s0+d0*d0, s1+d1*d1
+		}
+		return s0 + s1
+	},
+	axpy: axpyTwin,
+	exchange: func(g float32, hidden, out, grad []float32) {
+		axpyTwin(g, out, grad)
+		axpyTwin(g, hidden, out)
+	},
+	gather: func(sum, data []float32, rows []int32, scale float32) {
+		clear(sum)
+		for _, r := range rows {
+			axpyTwin(scale, data[int(r)*len(sum):][:len(sum)], sum)
+		}
+	},
+	scatter: func(delta, data []float32, rows []int32) {
+		for _, r := range rows {
+			axpyTwin(1, delta, data[int(r)*len(delta):])
+		}
+	},
+	adagrad: func(g float32, a, b, aSquares, bSquares []float32) {
+		for i := range a {
+			ga, gb := g*b[i], g*a[i]
+			a[i] -= ga / float32(math.Sqrt(float64(aSquares[i])))
+			b[i] -= gb / float32(math.Sqrt(float64(bSquares[i])))
+			aSquares[i] += ga * ga
+			bSquares[i] += gb * gb
+		}
+	},
+	tile: func(a, b []float32, out *[TileRows * TileCols]float32) {
+		clear(out[:])
+		for k := range len(a) / TileRows {
+			for i := range TileRows {
+				axpyTwin(a[k*TileRows+i], b[k*TileCols:][:TileCols], out[i*TileCols:])
+			}
+		}
+	},
+}
+
+func axpyTwin(alpha float32, x, y []float32) {
+	y = y[:len(x)]
+	for i, v := range x {
+		y[i] += alpha * v
+	}
+}

@@ -1,0 +1,79 @@
+package suite
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Budget is how much of a suite may be kept: a share, a count, a time, or the
+// smallest cover. The zero Budget is the smallest cover.
+type Budget struct {
+	share   *big.Rat // exact, so that halves round up however they are written
+	count   int
+	seconds float64
+}
+
+var percentage = regexp.MustCompile(`^(\d{1,3}(?:\.\d{1,12})?|\.\d{1,12}) ?%$`)
+
+// ParseBudget reads "50%", "120", "8h" or "min".
+func ParseBudget(text string) (Budget, error) {
+	s := strings.ToLower(strings.TrimSpace(text))
+	if s == "min" {
+		return Budget{}, nil
+	}
+	if m := percentage.FindStringSubmatch(s); m != nil {
+		share, _ := new(big.Rat).SetString(m[1])
+		share.Quo(share, big.NewRat(100, 1))
+		if share.Sign() == 0 || share.Cmp(big.NewRat(1, 1)) > 0 {
+			return Budget{}, fmt.Errorf("%q is not a share above 0%% and at most 100%%", text)
+		}
+		return Budget{share: share}, nil
+	}
+	if n, err := strconv.Atoi(s); err == nil && n > 0 {
+		return Budget{count: n}, nil
+	}
+	if d, err := time.ParseDuration(strings.ReplaceAll(s, " ", "")); err == nil && d > 0 {
+		return Budget{seconds: d.Seconds()}, nil
+	}
+	return Budget{}, fmt.Errorf("%q is not a share (50%%), a count above zero (120), a time (8h, 90m) or min", text)
+}
+
+// IsMin reports whether b asks for the smallest cover.
+func (b Budget) IsMin() bool { return b == Budget{} }
+
+// Seconds is the time that b allows, or 0 if it is not a time.
+func (b Budget) Seconds() float64 { return b.seconds }
+
+// Tests is how many of total tests a share or a count allows. Halves round up.
+func (b Budget) Tests(total int) int {
+	if b.share == nil {
+		return min(b.count, total)
+	}
+	n := new(big.Rat).Mul(b.share, big.NewRat(int64(total), 1))
+	n.Add(n, big.NewRat(1, 2))
+	return int(new(big.Int).Quo(n.Num(), n.Denom()).Int64())
+}
+
+// FormatSeconds writes a time as ParseBudget reads it, rounded up so that it
+// can serve as a budget that fits.
+func FormatSeconds(seconds float64) string {
+	if seconds < 60 {
+		return (time.Duration(math.Ceil(seconds*1000)) * time.Millisecond).String()
+	}
+	whole := int64(math.Ceil(seconds))
+	var s string
+	for _, part := range []struct {
+		n    int64
+		unit string
+	}{{whole / 3600, "h"}, {whole / 60 % 60, "m"}, {whole % 60, "s"}} {
+		if part.n > 0 {
+			s += strconv.FormatInt(part.n, 10) + part.unit
+		}
+	}
+	return s
+}

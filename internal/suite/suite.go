@@ -1,0 +1,127 @@
+// Package suite holds the plain types that every other package shares: tests,
+// requirements, results and budgets.
+package suite
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// Limits that hold for files and events alike.
+const (
+	// MaxID is the longest id or name, in bytes. Two of them fit in one entry
+	// of a PostgreSQL index.
+	MaxID = 1024
+	// MaxText is the most text in one test or requirement, in bytes.
+	MaxText = 1 << 20
+)
+
+// Test is one test case.
+type Test struct {
+	ID           string   `json:"id"`
+	Title        string   `json:"title"`
+	Steps        string   `json:"steps"`
+	Requirements []string `json:"requirements"`
+	// Seconds is the estimated duration, or 0 if there is none.
+	Seconds  float64  `json:"seconds,omitempty"`
+	Priority string   `json:"priority,omitempty"`
+	Labels   []string `json:"labels,omitempty"`
+	// Section is the folder or feature that an export files the test under.
+	Section string `json:"section,omitempty"`
+}
+
+// Text is what embedders see of the test: its title, a line break, its steps.
+func (t *Test) Text() string { return t.Title + "\n" + t.Steps }
+
+// Requirement is something that tests must cover.
+type Requirement struct {
+	ID    string `json:"id"`
+	Title string `json:"title,omitempty"`
+	Text  string `json:"text,omitempty"`
+	// MinTests is the least number of tests to keep for it; 0 leaves that to the request.
+	MinTests int `json:"min_tests,omitempty"`
+}
+
+// The statuses of a Result.
+const (
+	Passed  = "passed"
+	Failed  = "failed"
+	Blocked = "blocked"
+	Skipped = "skipped"
+)
+
+// Result is the outcome of one run of a test.
+type Result struct {
+	Test    string   `json:"test"`
+	Status  string   `json:"status"`
+	Seconds float64  `json:"seconds,omitempty"`
+	Defects []string `json:"defects,omitempty"`
+	Release string   `json:"release,omitempty"`
+}
+
+// Suite is a project's tests at one moment.
+type Suite struct {
+	Tests        []Test        `json:"tests"`
+	Requirements []Requirement `json:"requirements"`
+	// Results are in the order they were recorded.
+	Results []Result `json:"results,omitempty"`
+}
+
+// AllRequirements returns the requirements that s defines or its tests name, by id.
+func (s *Suite) AllRequirements() []Requirement {
+	all := make([]Requirement, 0, len(s.Requirements))
+	seen := map[string]bool{}
+	add := func(r Requirement) {
+		if !seen[r.ID] {
+			seen[r.ID] = true
+			all = append(all, r)
+		}
+	}
+	for _, r := range s.Requirements {
+		add(r)
+	}
+	for i := range s.Tests {
+		for _, id := range s.Tests[i].Requirements {
+			add(Requirement{ID: id})
+		}
+	}
+	slices.SortFunc(all, func(a, b Requirement) int { return cmp.Compare(a.ID, b.ID) })
+	return all
+}
+
+// CheckID says why id cannot name a project, test, requirement or release.
+func CheckID(id string) error {
+	switch {
+	case strings.TrimSpace(id) == "":
+		return errors.New("is empty")
+	case len(id) > MaxID:
+		return fmt.Errorf("has %d bytes, and the limit is %d", len(id), MaxID)
+	case !utf8.ValidString(id):
+		return errors.New("is not valid UTF-8")
+	case strings.ContainsFunc(id, unicode.IsControl):
+		return fmt.Errorf("%q has a control character", id)
+	}
+	return nil
+}
+
+// Join lists the first few items for a message, and counts the rest.
+func Join(items []string) string {
+	const most = 8
+	if len(items) <= most {
+		return strings.Join(items, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
+}
+
+// Count writes n with its noun, as in "1 test" and "2 tests".
+func Count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
