@@ -1,0 +1,52 @@
+package minimize
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"slices"
+	"strconv"
+
+	"github.com/winnow/winnow/internal/parallel"
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// Stored answers are verified against these digests, so their form must not change.
+
+// appendFields writes a list so that no two lists read the same.
+func appendFields(b []byte, fields ...string) []byte {
+	b = binary.AppendUvarint(b, uint64(len(fields)))
+	for _, field := range fields {
+		b = append(binary.AppendUvarint(b, uint64(len(field))), field...)
+	}
+	return b
+}
+
+func number(f float64) string { return strconv.FormatFloat(f, 'g', -1, 64) }
+
+func digestTests(tests []suite.Test) [sha256.Size]byte {
+	sums := make([]byte, len(tests)*sha256.Size)
+	parallel.Workers(len(tests), func() func(int) {
+		var b []byte
+		return func(i int) {
+			t := &tests[i]
+			b = appendFields(b[:0], t.ID, t.Title, t.Steps, number(t.Seconds), t.Priority)
+			b = appendFields(appendFields(b, t.Requirements...), slices.Sorted(slices.Values(t.Labels))...)
+			sum := sha256.Sum256(b)
+			copy(sums[i*sha256.Size:], sum[:])
+		}
+	})
+	return sha256.Sum256(sums)
+}
+
+func digestInput(tests [sha256.Size]byte, requirements []suite.Requirement, results []suite.Result) string {
+	b := tests[:]
+	for _, r := range requirements {
+		b = appendFields(b, r.ID, r.Title, r.Text, strconv.Itoa(r.MinTests))
+	}
+	for _, r := range results {
+		b = appendFields(b, r.Test, r.Status, number(r.Seconds))
+	}
+	sum := sha256.Sum256(b)
+	return hex.EncodeToString(sum[:])
+}

@@ -1,0 +1,74 @@
+package minimize
+
+import (
+	"slices"
+
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
+)
+
+// Facts are what a recommendation depends on, beside the tests and the plan.
+type Facts struct {
+	// Requirements are those that are defined; the ones that tests name count too.
+	Requirements []suite.Requirement
+	Results      []suite.Result
+	// Baseline is the suite at the last release, or nil if there was none.
+	Baseline *suite.Suite
+	// Skipped has the ids of the tests that earlier releases skipped, latest release first.
+	Skipped []map[string]bool
+	// Deleted has the ids of tests that once existed. A pin on one is a warning, not an error.
+	Deleted map[string]bool
+}
+
+// NeedsBaseline reports whether rules look at what changed since the last release.
+func NeedsBaseline(rules schema.Rules) bool { return on(rules.KeepChanged) || on(rules.CoverChanged) }
+
+// ReleasesNeeded is how many earlier releases rules look back on for skipped tests.
+func ReleasesNeeded(rules schema.Rules) int {
+	if rules.MaxSkips == nil {
+		return 0
+	}
+	return *rules.MaxSkips
+}
+
+// changedTests returns a test of whether a test is new, or differs from the
+// baseline in its text or its links. A new estimate or label is no change.
+func (f *Facts) changedTests() func(*suite.Test) bool {
+	before := make(map[string]*suite.Test, len(f.Baseline.Tests))
+	for i := range f.Baseline.Tests {
+		before[f.Baseline.Tests[i].ID] = &f.Baseline.Tests[i]
+	}
+	return func(t *suite.Test) bool {
+		old := before[t.ID]
+		return old == nil || old.Title != t.Title || old.Steps != t.Steps ||
+			slices.ContainsFunc(t.Requirements, func(r string) bool { return !slices.Contains(old.Requirements, r) })
+	}
+}
+
+// changedRequirements returns a test of whether a requirement is new, or has another title or text.
+func (f *Facts) changedRequirements() func(suite.Requirement) bool {
+	before := map[string]suite.Requirement{}
+	for _, r := range f.Baseline.AllRequirements() {
+		before[r.ID] = r
+	}
+	return func(r suite.Requirement) bool {
+		old, ok := before[r.ID]
+		return !ok || old.Title != r.Title || old.Text != r.Text
+	}
+}
+
+// failedLast has the tests whose latest run that passed or failed was a failure.
+func (f *Facts) failedLast() map[string]bool {
+	failed := map[string]bool{}
+	for _, r := range f.Results {
+		if r.Status == suite.Passed || r.Status == suite.Failed {
+			failed[r.Test] = r.Status == suite.Failed
+		}
+	}
+	return failed
+}
+
+// overdue reports whether each of the last n releases skipped the test.
+func (f *Facts) overdue(id string, n int) bool {
+	return n > 0 && len(f.Skipped) >= n && !slices.ContainsFunc(f.Skipped[:n], func(skipped map[string]bool) bool { return !skipped[id] })
+}

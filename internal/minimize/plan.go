@@ -1,0 +1,184 @@
+// Package minimize is the pipeline from a suite and a request to a
+// recommendation. The command line, the service and the evaluation all call it,
+// in three steps that each serve many runs of the next: NewPlan, Embed, Recommend.
+package minimize
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/winnow/winnow/internal/search"
+	"github.com/winnow/winnow/internal/similarity"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/text"
+	"github.com/winnow/winnow/plugins"
+	"github.com/winnow/winnow/plugins/host"
+	"github.com/winnow/winnow/schema"
+)
+
+// The strategies, beside the FAST-R baselines that search names.
+const (
+	Winnow    = "winnow"
+	RTM       = "rtm"
+	RandomReq = "random-req"
+	Random    = "random"
+)
+
+// Strategies lists every strategy, the default first.
+var Strategies = []string{Winnow, RTM, RandomReq, Random, search.FastPlusPlus, search.FastCS, search.FastPW, search.FastAll}
+
+// Covering reports whether a strategy promises to cover every requirement.
+func Covering(strategy string) bool {
+	return strategy == Winnow || strategy == RTM || strategy == RandomReq
+}
+
+// RequestError is a request that cannot be met as it stands. It names the field.
+type RequestError struct{ message string }
+
+func (e *RequestError) Error() string { return e.message }
+
+func refuse(format string, args ...any) error { return &RequestError{fmt.Sprintf(format, args...)} }
+
+// IsRequestError reports whether the request is at fault for err, so that trying again is no use.
+func IsRequestError(err error) bool {
+	return errors.As(err, new(*RequestError)) || errors.As(err, new(*host.UsageError))
+}
+
+// maxNeed is far above any useful number of tests for a requirement.
+const maxNeed = 1_000_000
+
+// Check finds the mistakes in settings that show without a suite or a plugin.
+func Check(s schema.Settings) error {
+	if _, err := suite.ParseBudget(cmp.Or(s.Budget, "min")); err != nil {
+		return refuse("budget: %v", err)
+	}
+	for _, field := range []struct {
+		name, value string
+		choices     []string
+	}{
+		{"strategy", s.Strategy, Strategies}, {"preprocess", s.Preprocess, text.Methods}, {"similarity", s.Similarity, similarity.Measures},
+	} {
+		if field.value != "" && !slices.Contains(field.choices, field.value) {
+			return refuse("%s: %q is not one of %s", field.name, field.value, strings.Join(field.choices, ", "))
+		}
+	}
+	switch {
+	case s.Init < 0 || s.Init > 3:
+		return refuse("init: %d is not 1, 2 or 3", s.Init)
+	case s.MinPerRequirement < 0 || s.MinPerRequirement > maxNeed:
+		return refuse("min_per_requirement: %d is not from 1 to %d", s.MinPerRequirement, maxNeed)
+	case s.MaxSkips != nil && *s.MaxSkips < 0:
+		return refuse("max_skips: %d is negative", *s.MaxSkips)
+	}
+	for _, id := range slices.Sorted(maps.Keys(s.MinTests)) {
+		if n := s.MinTests[id]; n < 1 || n > maxNeed {
+			return refuse("min_tests: %d for %s is not from 1 to %d", n, id, maxNeed)
+		}
+	}
+	excluded := setOf(s.Exclude)
+	for _, id := range s.Pin {
+		if excluded[id] {
+			return refuse("pin: %s is both pinned and excluded", id)
+		}
+	}
+	return nil
+}
+
+// Plan is a request with every choice made.
+type Plan struct {
+	Budget string
+	Method schema.Method
+	// Tuning is for the strategy Winnow. Only the evaluation changes it.
+	Tuning search.Tuning
+	// Embedder is the plugin's description, and Options all that it is opened
+	// with, the operator's own included.
+	Embedder plugins.Embedder
+	Options  map[string]string
+
+	warnings []string
+}
+
+// NewPlan checks settings, and fills in what they leave open.
+func NewPlan(ctx context.Context, plugs *host.Host, s schema.Settings) (*Plan, error) {
+	if err := Check(s); err != nil {
+		return nil, err
+	}
+	p := &Plan{Budget: cmp.Or(strings.TrimSpace(s.Budget), "50%"), Tuning: search.DefaultTuning, Method: schema.Method{
+		Strategy: cmp.Or(s.Strategy, Winnow), Embedder: cmp.Or(s.Embedder, "tfidf"), Options: schema.Options{},
+		Similarity: s.Similarity, Preprocess: cmp.Or(s.Preprocess, text.Raw), Seed: 1, Rules: s.Rules,
+	}}
+	m := &p.Method
+	if s.Seed != nil {
+		m.Seed = *s.Seed
+	}
+	if m.Strategy == RTM {
+		m.Init, m.Repair = cmp.Or(s.Init, 2), on(s.Repair)
+	} else if s.Init != 0 || on(s.Repair) {
+		p.warnings = append(p.warnings, "init and repair are for the strategy rtm, and were not used")
+	}
+
+	requested := map[string]string{}
+	if m.Strategy == Winnow && s.Embedder == "" {
+		requested["features"] = "phrases"
+	}
+	maps.Copy(requested, s.Options)
+	var err error
+	if p.Embedder, err = plugs.Describe(ctx, m.Embedder); err != nil {
+		return nil, err
+	}
+	if p.Options, err = plugs.Options(p.Embedder, requested); err != nil {
+		return nil, err
+	}
+	m.EmbedderVersion = p.Embedder.Version
+	for _, o := range p.Embedder.Options {
+		if o.PerRequest {
+			m.Options[o.Name] = p.Options[o.Name]
+		}
+	}
+
+	if p.Embedder.Level == plugins.Words {
+		m.Similarity = cmp.Or(m.Similarity, similarity.WMD)
+	} else if m.Similarity = cmp.Or(m.Similarity, similarity.Cosine); m.Similarity == similarity.WMD {
+		return nil, refuse("similarity: wmd needs a word-level embedder such as word2vec, and %s embeds whole tests", m.Embedder)
+	}
+	return p, nil
+}
+
+// ModelKey is equal for plans that open the same model and give it the same text.
+func (p *Plan) ModelKey() string {
+	return fmt.Sprintf("%q %q %q %q %d", p.Embedder.Name, p.Embedder.Version, p.Options, p.Method.Preprocess, p.Config(nil).Seed)
+}
+
+// Config is what the plan's model is opened with. Only models that are trained
+// get the request's seed, so that the others serve every seed.
+func (p *Plan) Config(state []byte) plugins.Config {
+	config := plugins.Config{Options: p.Options, Seed: 1, State: state}
+	if p.Embedder.Learning == plugins.Warm || p.Embedder.Learning == plugins.Once {
+		config.Seed = p.Method.Seed
+	}
+	return config
+}
+
+// Input is a test as the plan's embedder gets it.
+func (p *Plan) Input(t *suite.Test) string {
+	s := text.Preprocess(p.Method.Preprocess, t.Text())
+	if p.Embedder.Level == plugins.Words {
+		return text.Spaced(s)
+	}
+	return s
+}
+
+func on(flag *bool) bool { return flag != nil && *flag }
+
+func setOf(items []string) map[string]bool {
+	set := make(map[string]bool, len(items))
+	for _, item := range items {
+		set[item] = true
+	}
+	return set
+}

@@ -1,0 +1,160 @@
+package search
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/winnow/winnow/internal/parallel"
+	"github.com/winnow/winnow/internal/similarity"
+)
+
+// Tuning holds the constants of Rank. docs/evaluation.md says how they were chosen.
+type Tuning struct {
+	// Decay is what a feature is still worth for each other test of the requirement that has it.
+	Decay float64
+	// Novelty is the weight of novelty against distance, from 0 to 1.
+	Novelty float64
+	// Heirs is the power of the number of tests that a test stands in for.
+	Heirs float64
+}
+
+// DefaultTuning is what the strategy "winnow" uses.
+var DefaultTuning = Tuning{Decay: 0.25, Novelty: 0.5, Heirs: 0.1}
+
+// Ranking orders a suite so that every budget is a prefix.
+type Ranking struct {
+	problem *Problem
+	// Order has every test that is not barred, most valuable first.
+	Order []int32
+	// Floor is how many tests at the start of Order the rules require.
+	Floor int
+}
+
+// Take returns the floor, then each test in order that fits within limit.
+func (r *Ranking) Take(limit int64) []int32 {
+	kept := slices.Clone(r.Order[:r.Floor])
+	total := r.problem.Total(kept)
+	for _, t := range r.Order[r.Floor:] {
+		if cost := r.problem.cost(t); total+cost <= limit {
+			kept, total = append(kept, t), total+cost
+		}
+	}
+	return kept
+}
+
+// Fits reports whether the floor is within limit.
+func (r *Ranking) Fits(limit int64) bool { return r.problem.Total(r.Order[:r.Floor]) <= limit }
+
+// Rank starts from every test, and keeps dropping the one that would be least
+// missed, never one that a rule needs. The reverse order of dropping is the ranking.
+//
+// A test's loss is the geometric mean of its distance to the remaining test that
+// best stands in for it, and its novelty within its requirement. It grows a little
+// with the number of dropped tests that it stands in for, and is divided by its
+// cost. Losses only rise as tests go, so they are recomputed lazily: about three
+// neighbour queries for each test.
+//
+// Dropping one by one can end above the smallest cover. With tight set, that
+// cover is protected first, so that the floor costs no more than Cover.
+func Rank(ctx context.Context, p *Problem, features *Features, tuning Tuning, seed int64, tight bool) (*Ranking, error) {
+	p.prepare()
+	d := &dropper{
+		subset: p.pins(), tuning: tuning,
+		nearest: make([]similarity.Neighbour, len(p.Status)),
+		heirs:   slices.Repeat([]float64{1}, len(p.Status)),
+	}
+	for _, t := range p.free {
+		d.add(t)
+	}
+	d.novelty = features.among(d.in, tuning.Decay)
+	d.index = p.Space.Index(func(t int) bool { return d.in.has(int32(t)) })
+	d.finder = d.index.StandIns()
+
+	rng, q := random(seed, 0), queue{}
+	for t := range d.in.all() {
+		q = append(q, entry{tie: rng.Uint32(), test: t})
+	}
+	parallel.Workers(len(q), func() func(int) {
+		finder := d.index.StandIns()
+		return func(i int) {
+			if ctx.Err() == nil {
+				d.find(finder, q[i].test)
+				q[i].key = d.loss(q[i].test)
+			}
+		}
+	})
+
+	protected := make(bitset, len(d.in))
+	if tight {
+		for _, t := range p.backbone() {
+			protected.flip(t)
+		}
+	}
+	// The second and third passes only put the floor in order, pinned tests first.
+	q = d.drop(ctx, q, func(t int32) bool { return !protected.has(t) && d.spare(t) })
+	floor := len(q)
+	q = d.drop(ctx, q, func(t int32) bool { return p.Status[t] == Free })
+	d.drop(ctx, q, func(int32) bool { return true })
+	slices.Reverse(d.dropped)
+	return &Ranking{problem: p, Order: d.dropped, Floor: floor}, ctx.Err()
+}
+
+type dropper struct {
+	*subset
+	tuning  Tuning
+	index   *similarity.Index
+	finder  *similarity.Finder
+	novelty *novelty
+	nearest []similarity.Neighbour // Test is -1 where there is none
+	heirs   []float64              // the test itself, and those it stands in for
+	dropped []int32
+}
+
+// drop empties q of the tests that may go, and returns the others.
+func (d *dropper) drop(ctx context.Context, q queue, mayGo func(t int32) bool) (stay queue) {
+	// A loss that rose by less than this is not worth another turn in the queue.
+	// Without it, each drop in a large requirement would requeue all its other tests.
+	const settled = 1.002
+	for q.init(); len(q) > 0 && ctx.Err() == nil; {
+		t := q[0].test
+		if !mayGo(t) {
+			stay = append(stay, q[0])
+			q.pop()
+			continue
+		}
+		if j := d.nearest[t].Test; j >= 0 && !d.in.has(j) {
+			d.find(d.finder, t)
+		}
+		if loss := d.loss(t); loss > q[0].key*settled {
+			q.raise(loss)
+			continue
+		}
+		q.pop()
+		d.remove(t)
+		d.index.Remove(t)
+		d.novelty.remove(t)
+		if j := d.nearest[t].Test; j >= 0 {
+			d.heirs[j] += d.heirs[t]
+		}
+		d.dropped = append(d.dropped, t)
+	}
+	return stay
+}
+
+func (d *dropper) find(finder *similarity.Finder, t int32) {
+	d.nearest[t] = similarity.Neighbour{Test: -1}
+	if found := finder.Nearest(t, 1); len(found) > 0 {
+		d.nearest[t] = found[0]
+	}
+}
+
+func (d *dropper) loss(t int32) float64 {
+	if d.nearest[t].Test < 0 { // it has no text, or is the last: nobody's duplicate
+		return math.Inf(1)
+	}
+	// The small terms let each factor order the tests for which the other is zero.
+	distance, novelty := float64(max(d.nearest[t].Distance, 0))+1e-7, d.novelty.of(t)+0.01
+	logLoss := (1-d.tuning.Novelty)*math.Log(distance) + d.tuning.Novelty*math.Log(novelty) + d.tuning.Heirs*math.Log(d.heirs[t])
+	return math.Exp(logLoss) / float64(d.cost(t))
+}

@@ -1,0 +1,154 @@
+// Package schema has the Go types of Winnow's events and answers, and their JSON
+// Schemas, OpenAPI and AsyncAPI documents. docs/events.md says what they mean.
+package schema
+
+import (
+	"encoding/json"
+	"errors"
+	"strings"
+)
+
+// The types of the events that Winnow takes.
+const (
+	TestUpserted        = "winnow.test.upserted"        // Test
+	TestDeleted         = "winnow.test.deleted"         // Deletion
+	RequirementUpserted = "winnow.requirement.upserted" // Requirement
+	RequirementDeleted  = "winnow.requirement.deleted"  // Deletion
+	ResultRecorded      = "winnow.result.recorded"      // Result
+	ImportStarted       = "winnow.import.started"       // Import
+	ImportFinished      = "winnow.import.finished"      // Import
+	ProjectConfigured   = "winnow.project.configured"   // Configuration
+	ReleaseRequested    = "winnow.release.requested"    // Release
+)
+
+// The types of the events that Winnow publishes.
+const (
+	SuiteRecommended = "winnow.suite.recommended" // Recommendation
+	SuiteFailed      = "winnow.suite.failed"      // Failure
+	DraftUpdated     = "winnow.draft.updated"     // DraftSummary
+	DeadLettered     = "winnow.event.rejected"    // DeadLetter
+)
+
+// Event is a CloudEvents 1.0 envelope in JSON.
+type Event struct {
+	SpecVersion string `json:"specversion"`
+	// ID names a change, never its content: an event whose project, Source and ID
+	// were accepted before is ignored.
+	ID     string `json:"id"`
+	Source string `json:"source"`
+	Type   string `json:"type"`
+	// Time is in RFC 3339. Without it the Kafka record's timestamp counts.
+	Time string          `json:"time,omitempty"`
+	Data json.RawMessage `json:"data"`
+}
+
+// Test replaces the whole of a test.
+type Test struct {
+	Project      string   `json:"project"`
+	ID           string   `json:"id"`
+	Version      int64    `json:"version,omitempty"`
+	Import       string   `json:"import,omitempty"`
+	Title        string   `json:"title,omitempty"`
+	Steps        Steps    `json:"steps,omitempty"`
+	Requirements []string `json:"requirements,omitempty"`
+	Seconds      float64  `json:"seconds,omitempty"`
+	Priority     string   `json:"priority,omitempty"`
+	Labels       []string `json:"labels,omitempty"`
+}
+
+// Steps is text. In JSON it may also be a list of {"action", "expected"}, which
+// reads as a line for each.
+type Steps string
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (s *Steps) UnmarshalJSON(data []byte) error {
+	if json.Unmarshal(data, (*string)(s)) == nil {
+		return nil
+	}
+	var list []struct{ Action, Expected string }
+	if json.Unmarshal(data, &list) != nil {
+		return errors.New("steps: must be text, or a list of {action, expected}")
+	}
+	var lines []string
+	for _, step := range list {
+		for _, line := range []string{step.Action, step.Expected} {
+			if line != "" {
+				lines = append(lines, line)
+			}
+		}
+	}
+	*s = Steps(strings.Join(lines, "\n"))
+	return nil
+}
+
+// Requirement replaces the whole of a requirement.
+type Requirement struct {
+	Project  string `json:"project"`
+	ID       string `json:"id"`
+	Version  int64  `json:"version,omitempty"`
+	Import   string `json:"import,omitempty"`
+	Title    string `json:"title,omitempty"`
+	Text     string `json:"text,omitempty"`
+	MinTests int    `json:"min_tests,omitempty"`
+}
+
+// Deletion removes a test or a requirement.
+type Deletion struct {
+	Project string `json:"project"`
+	ID      string `json:"id"`
+	Version int64  `json:"version,omitempty"`
+	Import  string `json:"import,omitempty"`
+}
+
+// Result records one run of a test.
+type Result struct {
+	Project string `json:"project"`
+	Test    string `json:"test"`
+	// Status is passed, failed, blocked or skipped.
+	Status  string   `json:"status"`
+	Seconds float64  `json:"seconds,omitempty"`
+	Defects []string `json:"defects,omitempty"`
+	Release string   `json:"release,omitempty"`
+}
+
+// Import opens or closes a set of upserts that only make sense together.
+type Import struct {
+	Project string `json:"project"`
+	Import  string `json:"import"`
+	// Count is the number of upserts that carry the import's name. Finishing needs it.
+	Count *int `json:"count,omitempty"`
+	// Replace, on finishing, deletes the tests that the import lacks.
+	Replace bool `json:"replace,omitempty"`
+}
+
+// Configuration replaces a project's defaults for its releases and its draft.
+type Configuration struct {
+	Project string `json:"project"`
+	Version int64  `json:"version,omitempty"`
+	Settings
+}
+
+// Release asks for a recommendation.
+type Release struct {
+	Project string `json:"project"`
+	Release string `json:"release"`
+	Settings
+}
+
+// DeadLetter is a Kafka record that could not be taken, and why.
+type DeadLetter struct {
+	ID int64 `json:"id,omitempty"`
+	// Project is empty if the record named none that could be read.
+	Project   string            `json:"project,omitempty"`
+	Cause     string            `json:"cause"`
+	Topic     string            `json:"topic"`
+	Partition int               `json:"partition"`
+	Offset    int64             `json:"offset"`
+	Time      string            `json:"time"`
+	Headers   map[string]string `json:"headers,omitempty"`
+	// Key and Value are the record's bytes, in base64.
+	Key   []byte `json:"key"`
+	Value []byte `json:"value"`
+	// Truncated says that the record did not fit in this message. The store has all of it.
+	Truncated bool `json:"truncated,omitempty"`
+}

@@ -1,0 +1,148 @@
+package schema
+
+// Recommendation is a minimized suite: the data of a SuiteRecommended event, and
+// what the command line and HTTP give as JSON.
+type Recommendation struct {
+	Project string   `json:"project,omitempty"`
+	Release string   `json:"release,omitempty"`
+	Request *Request `json:"request,omitempty"`
+	Budget  string   `json:"budget"`
+	// Total is the number of tests in scope.
+	Total int `json:"total"`
+	// Selected is in the order to run: most valuable first.
+	Selected     []string `json:"selected"`
+	Requirements Coverage `json:"requirements"`
+	// Time is present when any test has a duration.
+	Time   *Time  `json:"time,omitempty"`
+	Method Method `json:"method"`
+	// Fitness is the RTM paper's: the mean square of each kept test's similarity to its nearest kept test.
+	Fitness  float64  `json:"fitness"`
+	Warnings []string `json:"warnings"`
+	Audit    Audit    `json:"audit"`
+
+	// Kept, Dropped and Gaps are given when an explanation is asked for.
+	Kept    []Kept    `json:"kept,omitzero"`
+	Dropped []Dropped `json:"dropped,omitzero"`
+	Gaps    *Gaps     `json:"gaps,omitempty"`
+
+	// Stale is set on drafts only, and true while edits are newer.
+	Stale *bool `json:"stale,omitempty"`
+	// Part counts from 1 to Parts in an answer too large for one Kafka message.
+	// Joining the lists of the parts, in order, gives the whole.
+	Part  int `json:"part,omitempty"`
+	Parts int `json:"parts,omitempty"`
+}
+
+// Request names the event that asked for a release.
+type Request struct {
+	Source string `json:"source"`
+	ID     string `json:"id"`
+}
+
+// Coverage counts requirements.
+type Coverage struct {
+	Total   int `json:"total"`
+	Covered int `json:"covered"`
+	// Untested requirements have no test at all.
+	Untested []string `json:"untested"`
+	// Missed requirements have tests but none was kept, through an exclusion or a
+	// strategy that does not promise coverage.
+	Missed []string `json:"missed,omitempty"`
+}
+
+// Time is how long tests take, in seconds, and for how many tests that is known in each way.
+type Time struct {
+	Selected  float64 `json:"selected"`
+	Total     float64 `json:"total"`
+	Recorded  int     `json:"recorded"`
+	Estimated int     `json:"estimated"`
+	Guessed   int     `json:"guessed"`
+}
+
+// Method holds what it takes to repeat a run.
+type Method struct {
+	Strategy   string  `json:"strategy"`
+	Embedder   string  `json:"embedder"`
+	Options    Options `json:"options"`
+	Similarity string  `json:"similarity"`
+	Preprocess string  `json:"preprocess"`
+	Seed       int64   `json:"seed"`
+	Init       int     `json:"init,omitempty"`
+	Repair     bool    `json:"repair,omitempty"`
+	Rules
+
+	EmbedderVersion string `json:"embedder_version"`
+	// Weights names a pretrained model.
+	Weights string `json:"weights,omitempty"`
+	// Generation numbers the stored model that the service used, within the project.
+	Generation int64 `json:"generation,omitempty"`
+	// Approximate is true when the suite was too large to compare every pair of tests.
+	Approximate bool `json:"approximate,omitempty"`
+}
+
+// Audit ties an answer to what made it.
+type Audit struct {
+	// Input is the SHA-256 of the tests, requirements and results, whatever the order of the first two.
+	Input string `json:"input"`
+	// Program is Winnow's version.
+	Program string `json:"program"`
+}
+
+// Kept says why a test was kept.
+type Kept struct {
+	ID string `json:"id"`
+	// Reason is one of pinned, changed, failed, rotation, only-test, covers, no-text, distinct and sampled.
+	Reason string `json:"reason"`
+	// Detail says the same in words.
+	Detail string `json:"detail"`
+}
+
+// Dropped says what stands in for a test that was dropped. The riskiest come first.
+type Dropped struct {
+	ID string `json:"id"`
+	// Nearest is the most similar selected test.
+	Nearest    string  `json:"nearest"`
+	Similarity float64 `json:"similarity"`
+	// Rank is the test's place in line, from 1, as the budget grows. Only the strategy "winnow" gives one.
+	Rank     int  `json:"rank,omitempty"`
+	Excluded bool `json:"excluded,omitempty"`
+	// Words and Steps are those that the test has and Nearest lacks.
+	Words []string `json:"words,omitempty"`
+	Steps []string `json:"steps,omitempty"`
+}
+
+// Gaps are flaws in the suite itself, beside Coverage.Untested.
+type Gaps struct {
+	// Unlinked tests have no requirement.
+	Unlinked []string `json:"unlinked"`
+	// Duplicates are groups of tests so alike that they may be worth merging, largest first.
+	Duplicates [][]string `json:"duplicates"`
+}
+
+// Failure is the data of a SuiteFailed event.
+type Failure struct {
+	Project string   `json:"project"`
+	Release string   `json:"release,omitempty"`
+	Request *Request `json:"request,omitempty"`
+	Code    string   `json:"code"`
+	Error   string   `json:"error"`
+}
+
+// The codes of a Failure.
+const (
+	CodeInvalidRequest = "invalid_request" // the request, or the project's configuration, cannot be met
+	CodeNoTests        = "no_tests"        // the project is unknown or empty
+	CodeTimeout        = "timeout"         // an import never finished, or a partition was never read
+	CodeEmbedder       = "embedder_failed" // the plugin failed three times
+	CodePruned         = "history_pruned"  // the log no longer has the tests as they were
+	CodeInternal       = "internal"        // a fault in Winnow
+)
+
+// DraftSummary is the data of a DraftUpdated event.
+type DraftSummary struct {
+	Project  string `json:"project"`
+	Total    int    `json:"total"`
+	Selected int    `json:"selected"`
+	Added    int    `json:"added"`
+	Removed  int    `json:"removed"`
+}
