@@ -12,6 +12,8 @@ type Recommendation struct {
 	// Selected is in the order to run: most valuable first.
 	Selected     []string `json:"selected"`
 	Requirements Coverage `json:"requirements"`
+	// Floor is the fewest tests that cover every requirement and keep every rule, when the budget is not a time.
+	Floor int `json:"floor,omitempty"`
 	// Time is present when any test has a duration.
 	Time   *Time  `json:"time,omitempty"`
 	Method Method `json:"method"`

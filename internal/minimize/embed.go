@@ -222,8 +222,8 @@ func groupsOf(tests []suite.Test) []int32 {
 // Bytes estimates the memory that e holds, beside the text of its tests.
 func (e *Embedded) Bytes() int { return e.Space.Bytes()*3/2 + 400*len(e.Tests) }
 
-// find returns the place of the test with the given id.
-func (e *Embedded) find(id string) (int, bool) {
+// Find returns the place of the test with the given id.
+func (e *Embedded) Find(id string) (int, bool) {
 	return slices.BinarySearchFunc(e.Tests, id, func(t suite.Test, id string) int { return cmp.Compare(t.ID, id) })
 }
 

@@ -79,7 +79,7 @@ func (s *Selection) gaps() *schema.Gaps {
 	for _, group := range s.duplicates() {
 		if len(s.scope) < len(s.Tests) {
 			group = slices.DeleteFunc(slices.Clone(group), func(id string) bool {
-				t, _ := s.find(id)
+				t, _ := s.Find(id)
 				_, in := slices.BinarySearch(s.scope, int32(t))
 				return !in
 			})

@@ -34,10 +34,7 @@ func ReleasesNeeded(rules schema.Rules) int {
 // changedTests returns a test of whether a test is new, or differs from the
 // baseline in its text or its links. A new estimate or label is no change.
 func (f *Facts) changedTests() func(*suite.Test) bool {
-	before := make(map[string]*suite.Test, len(f.Baseline.Tests))
-	for i := range f.Baseline.Tests {
-		before[f.Baseline.Tests[i].ID] = &f.Baseline.Tests[i]
-	}
+	before := suite.Index(f.Baseline.Tests)
 	return func(t *suite.Test) bool {
 		old := before[t.ID]
 		return old == nil || old.Title != t.Title || old.Steps != t.Steps ||
@@ -71,4 +68,13 @@ func (f *Facts) failedLast() map[string]bool {
 // overdue reports whether each of the last n releases skipped the test.
 func (f *Facts) overdue(id string, n int) bool {
 	return n > 0 && len(f.Skipped) >= n && !slices.ContainsFunc(f.Skipped[:n], func(skipped map[string]bool) bool { return !skipped[id] })
+}
+
+// Skipped returns the tests that an explained recommendation dropped.
+func Skipped(rec *schema.Recommendation) map[string]bool {
+	skipped := make(map[string]bool, len(rec.Dropped))
+	for _, d := range rec.Dropped {
+		skipped[d.ID] = true
+	}
+	return skipped
 }

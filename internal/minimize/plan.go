@@ -80,7 +80,7 @@ func Check(s schema.Settings) error {
 			return refuse("min_tests: %d for %s is not from 1 to %d", n, id, maxNeed)
 		}
 	}
-	excluded := setOf(s.Exclude)
+	excluded := suite.Set(s.Exclude)
 	for _, id := range s.Pin {
 		if excluded[id] {
 			return refuse("pin: %s is both pinned and excluded", id)
@@ -122,16 +122,19 @@ func NewPlan(ctx context.Context, plugs *host.Host, s schema.Settings) (*Plan, e
 		p.warnings = append(p.warnings, "init and repair are for the strategy rtm, and were not used")
 	}
 
-	requested := map[string]string{}
-	if m.Strategy == Winnow && s.Embedder == "" {
-		requested["features"] = "phrases"
-	}
-	maps.Copy(requested, s.Options)
 	var err error
 	if p.Embedder, err = plugs.Describe(ctx, m.Embedder); err != nil {
 		return nil, err
 	}
-	if p.Options, err = plugs.Options(p.Embedder, requested); err != nil {
+	if m.Strategy == Winnow && s.Embedder == "" { // our best, unless an option says otherwise
+		p.Embedder.Options = slices.Clone(p.Embedder.Options)
+		for i, o := range p.Embedder.Options {
+			if o.Name == "features" {
+				p.Embedder.Options[i].Default = "phrases"
+			}
+		}
+	}
+	if p.Options, err = plugs.Options(p.Embedder, s.Options); err != nil {
 		return nil, err
 	}
 	m.EmbedderVersion = p.Embedder.Version
@@ -174,11 +177,3 @@ func (p *Plan) Input(t *suite.Test) string {
 }
 
 func on(flag *bool) bool { return flag != nil && *flag }
-
-func setOf(items []string) map[string]bool {
-	set := make(map[string]bool, len(items))
-	for _, item := range items {
-		set[item] = true
-	}
-	return set
-}

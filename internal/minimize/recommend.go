@@ -206,7 +206,9 @@ func (e *Embedded) Recommend(ctx context.Context, plan *Plan, facts Facts, expla
 	rec.Method.Weights, rec.Method.Generation, rec.Method.Approximate = e.Weights, e.Generation, !e.Space.Exact()
 	s.warnOf("no text to compare, so treated as nobody's duplicate",
 		e.ids(slices.DeleteFunc(slices.Clone(s.scope), func(t int32) bool { return !e.Space.Blank(int(t)) })))
-	rec.Warnings = s.warnings
+	if rec.Warnings = s.warnings; s.problem.Cost == nil {
+		rec.Floor = len(s.problem.Cover())
+	}
 	if explain {
 		rec.Kept, rec.Dropped, rec.Gaps = s.reasons(have), s.dropped(index, kept), s.gaps()
 	}

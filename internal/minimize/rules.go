@@ -68,7 +68,7 @@ func (r *run) warnUnmatched(selectors ...*selector) {
 // narrow finds the tests and requirements in scope.
 func (r *run) narrow(all []suite.Requirement) error {
 	rules := r.plan.Method.Rules
-	labels, wanted := newSelector("scope_labels", rules.ScopeLabels), setOf(rules.ScopeRequirements)
+	labels, wanted := newSelector("scope_labels", rules.ScopeLabels), suite.Set(rules.ScopeRequirements)
 	reached := map[string]bool{}
 	for i := range r.Tests {
 		t := &r.Tests[i]
@@ -105,7 +105,7 @@ func (r *run) narrow(all []suite.Requirement) error {
 func (r *run) checkIDs() error {
 	var unknown, deleted, outside, idle []string
 	for _, id := range r.plan.Method.Pin {
-		switch i, ok := r.find(id); {
+		switch i, ok := r.Find(id); {
 		case !ok && r.facts.Deleted[id]:
 			deleted = append(deleted, id)
 		case !ok:
@@ -118,7 +118,7 @@ func (r *run) checkIDs() error {
 		return refuse("pin: there is no such test: %s", suite.Join(unknown))
 	}
 	for _, id := range r.plan.Method.Exclude {
-		if _, ok := r.find(id); !ok {
+		if _, ok := r.Find(id); !ok {
 			idle = append(idle, id)
 		}
 	}
@@ -133,7 +133,7 @@ func (r *run) checkIDs() error {
 // beats the rules that look at history. Each conflict is a warning.
 func (r *run) pinAndBar() {
 	rules := r.plan.Method.Rules
-	pin, exclude := setOf(rules.Pin), setOf(rules.Exclude)
+	pin, exclude := suite.Set(rules.Pin), suite.Set(rules.Exclude)
 	pinLabels, pinPriorities := newSelector("pin_labels", rules.PinLabels), newSelector("pin_priorities", rules.PinPriorities)
 	barLabels, barPriorities := newSelector("exclude_labels", rules.ExcludeLabels), newSelector("exclude_priorities", rules.ExcludePriorities)
 	due := r.historyRules()

@@ -41,7 +41,7 @@ func denseOf(matrix kernel.Matrix, angular bool) *dense {
 	for i := range matrix.Rows {
 		m.squares = append(m.squares, kernel.Dot(matrix.Row(i), matrix.Row(i)))
 	}
-	m.panels = sync.OnceValue(func() []float32 { return interleave(&m.vectors, 0, matrix.Rows, kernel.TileCols) })
+	m.panels = sync.OnceValue(func() []float32 { return interleave(&m.vectors, Sequence(matrix.Rows), kernel.TileCols) })
 	return m
 }
 
@@ -59,14 +59,15 @@ func (m *dense) pair(i, j int) float32 {
 	return m.distance(kernel.SquaredDistance(m.vectors.Row(i), m.vectors.Row(j)))
 }
 
-func (m *dense) rows(from, to int, out []float32, _ bool) {
+func (m *dense) rows(tests []int, out []float32, _ bool) {
 	// Below this share of the squares, a distance taken from the dot product has
 	// lost too many digits, and is computed from the difference instead.
 	const near = 0.01
 	n := m.vectors.Rows
-	products(&m.vectors, from, to, m.panels(), func(i, first int, dots []float32) {
+	products(&m.vectors, tests, m.panels(), func(r, first int, dots []float32) {
+		i := tests[r]
 		squares := m.squares[first:min(n, first+len(dots))]
-		row, own := out[(i-from)*n+first:][:len(squares)], m.squares[i]
+		row, own := out[r*n+first:][:len(squares)], m.squares[i]
 		for k, other := range squares {
 			if squared := own + other - 2*dots[k]; squared < near*(own+other) {
 				row[k] = m.pair(i, first+k)
@@ -92,9 +93,11 @@ func (m *dense) sketch(sketches []sketch) {
 		}
 		offsets[p] = kernel.Dot(planes.Row(p), mean)
 	}
-	panels := interleave(&planes, 0, sketchBits, kernel.TileCols)
+	panels := interleave(&planes, Sequence(sketchBits), kernel.TileCols)
+	all := Sequence(n)
 	parallel.For((n+rowBlock-1)/rowBlock, func(block int) {
-		products(&m.vectors, block*rowBlock, min(n, (block+1)*rowBlock), panels, func(i, first int, dots []float32) {
+		products(&m.vectors, all[block*rowBlock:min(n, (block+1)*rowBlock)], panels, func(r, first int, dots []float32) {
+			i := block*rowBlock + r
 			var word uint64
 			for k, dot := range dots {
 				word |= uint64(math.Float32bits(dot-offsets[first+k])>>31) << k
@@ -114,28 +117,28 @@ type denseProbe struct {
 func (p *denseProbe) from(i int)                  { p.i = i }
 func (p *denseProbe) to(j int, _ float32) float32 { return p.pair(p.i, j) }
 
-// interleave lays the vectors from..to out in groups of width, as kernel.Tile reads them.
-func interleave(m *kernel.Matrix, from, to, width int) []float32 {
-	groups := kernel.NewMatrix((to-from+width-1)/width*width, m.Stride)
-	for i := range to - from {
+// interleave lays some vectors out in groups of width, as kernel.Tile reads them.
+func interleave(m *kernel.Matrix, rows []int, width int) []float32 {
+	groups := kernel.NewMatrix((len(rows)+width-1)/width*width, m.Stride)
+	for i, row := range rows {
 		group := groups.Data[i/width*width*m.Stride+i%width:]
-		for k, v := range m.Row(from + i) {
+		for k, v := range m.Row(row) {
 			group[k*width] = v
 		}
 	}
 	return groups.Data
 }
 
-// products hands take the dot products of each vector i in from..to with the
+// products hands take the dot products of each vector rows[r] with the
 // vectors of each panel, the first of which is number first.
-func products(m *kernel.Matrix, from, to int, panels []float32, take func(i, first int, dots []float32)) {
-	strips := interleave(m, from, to, kernel.TileRows)
+func products(m *kernel.Matrix, rows []int, panels []float32, take func(r, first int, dots []float32)) {
+	strips := interleave(m, rows, kernel.TileRows)
 	tile := new([kernel.TileRows * kernel.TileCols]float32)
 	for first := 0; first*m.Stride < len(panels); first += kernel.TileCols {
 		panel := panels[first*m.Stride:][:kernel.TileCols*m.Stride]
-		for top := from; top < to; top += kernel.TileRows {
-			kernel.Tile(strips[(top-from)*m.Stride:][:kernel.TileRows*m.Stride], panel, tile)
-			for r := range min(kernel.TileRows, to-top) {
+		for top := 0; top < len(rows); top += kernel.TileRows {
+			kernel.Tile(strips[top*m.Stride:][:kernel.TileRows*m.Stride], panel, tile)
+			for r := range min(kernel.TileRows, len(rows)-top) {
 				take(top+r, first, tile[r*kernel.TileCols:][:kernel.TileCols])
 			}
 		}

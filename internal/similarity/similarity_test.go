@@ -14,7 +14,7 @@ import (
 )
 
 func table(s *Space) (rows [][]float32) {
-	_ = s.Rows(func(_ int, row []float32) error {
+	_ = s.Rows(Sequence(s.Len()), func(_ int, row []float32) error {
 		rows = append(rows, slices.Clone(row))
 		return nil
 	})

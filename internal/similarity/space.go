@@ -6,6 +6,7 @@ package similarity
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/winnow/winnow/internal/parallel"
@@ -32,9 +33,9 @@ type metric interface {
 	// blank is true of a test with no vector. Nothing else is asked about such a test.
 	blank(i int) bool
 	probe() probe
-	// rows fills out with the distances from the tests from..to to every test.
+	// rows fills out with the distances from the given tests to every test.
 	// With bounds set it may give, negated, a positive lower bound instead.
-	rows(from, to int, out []float32, bounds bool)
+	rows(tests []int, out []float32, bounds bool)
 	sketch(nodes []sketch)
 	bytes() int
 }
@@ -106,16 +107,16 @@ func (s *Space) Similarity(distance float32) float64 {
 // rowBlock is how many rows a metric computes at once: a multiple of kernel.TileRows.
 const rowBlock = 96
 
-// Rows calls visit with the exact distances from each test to all, in order. It
-// holds only a few rows at a time, and reuses them.
-func (s *Space) Rows(visit func(i int, distances []float32) error) error {
-	const blocks = 8
-	out := make([]float32, min(s.n, blocks*rowBlock)*s.n)
-	for first := 0; first < s.n; first += blocks * rowBlock {
-		last := min(s.n, first+blocks*rowBlock)
-		s.fill(first, last, out, false)
-		for i := first; i < last; i++ {
-			if err := visit(i, out[(i-first)*s.n:][:s.n]); err != nil {
+// Rows calls visit with the exact distances from each of tests to all, in order.
+// It holds only a few rows at a time, and reuses them.
+func (s *Space) Rows(tests []int, visit func(row int, distances []float32) error) error {
+	const held = 8 * rowBlock
+	out := make([]float32, min(len(tests), held)*s.n)
+	for first := 0; first < len(tests); first += held {
+		some := tests[first:min(len(tests), first+held)]
+		s.fill(some, out, false)
+		for row := range some {
+			if err := visit(first+row, out[row*s.n:][:s.n]); err != nil {
 				return err
 			}
 		}
@@ -123,19 +124,13 @@ func (s *Space) Rows(visit func(i int, distances []float32) error) error {
 	return nil
 }
 
-func (s *Space) fill(first, last int, out []float32, bounds bool) {
-	var blanks []int
-	for j := range s.n {
-		if s.Blank(j) {
-			blanks = append(blanks, j)
-		}
-	}
-	parallel.For((last-first+rowBlock-1)/rowBlock, func(block int) {
-		from := first + block*rowBlock
-		to := min(last, from+rowBlock)
-		s.metric.rows(from, to, out[(from-first)*s.n:(to-first)*s.n], bounds)
-		for i := from; i < to; i++ {
-			row := out[(i-first)*s.n:][:s.n]
+func (s *Space) fill(tests []int, out []float32, bounds bool) {
+	blanks := slices.DeleteFunc(Sequence(s.n), func(j int) bool { return !s.Blank(j) })
+	parallel.For((len(tests)+rowBlock-1)/rowBlock, func(block int) {
+		some, out := tests[block*rowBlock:min(len(tests), (block+1)*rowBlock)], out[block*rowBlock*s.n:]
+		s.metric.rows(some, out, bounds)
+		for r, i := range some {
+			row := out[r*s.n:][:s.n]
 			for _, j := range blanks {
 				row[j] = far
 			}
@@ -147,9 +142,18 @@ func (s *Space) fill(first, last int, out []float32, bounds bool) {
 	})
 }
 
+// Sequence returns the numbers from 0 up to n.
+func Sequence(n int) []int {
+	numbers := make([]int, n)
+	for i := range numbers {
+		numbers[i] = i
+	}
+	return numbers
+}
+
 func (s *Space) buildMatrix() []uint32 {
 	distances := make([]float32, s.n*s.n)
-	s.fill(0, s.n, distances, true)
+	s.fill(Sequence(s.n), distances, true)
 	bits := make([]uint32, len(distances))
 	for i, d := range distances {
 		bits[i] = math.Float32bits(d)

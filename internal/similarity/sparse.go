@@ -107,9 +107,9 @@ func (m *sparse) distance(i, j int, dot float64) float32 {
 	return float32(math.Sqrt(both - 2*dot))
 }
 
-func (m *sparse) rows(from, to int, out []float32, _ bool) {
+func (m *sparse) rows(tests []int, out []float32, _ bool) {
 	postings, dots := m.postings(), make([]float64, len(m.vectors))
-	for i := from; i < to; i++ {
+	for r, i := range tests {
 		clear(dots)
 		for k, c := range m.vectors[i].Columns {
 			value := float64(m.vectors[i].Values[k])
@@ -118,7 +118,7 @@ func (m *sparse) rows(from, to int, out []float32, _ bool) {
 			}
 		}
 		for j, dot := range dots {
-			out[(i-from)*len(dots)+j] = m.distance(i, j, dot)
+			out[r*len(dots)+j] = m.distance(i, j, dot)
 		}
 	}
 }

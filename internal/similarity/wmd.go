@@ -80,12 +80,12 @@ type bag struct {
 func (m *mover) blank(i int) bool { return m.bags[i].total == 0 }
 func (m *mover) bytes() int       { return m.words.bytes() + m.means.bytes() + 4*len(m.table) }
 
-func (m *mover) rows(from, to int, out []float32, bounds bool) {
+func (m *mover) rows(tests []int, out []float32, bounds bool) {
 	p := m.probe()
-	for i := from; i < to; i++ {
+	for r, i := range tests {
 		p.from(i)
 		for j := range m.bags {
-			at := &out[(i-from)*len(m.bags)+j]
+			at := &out[r*len(m.bags)+j]
 			if bound := m.meanBound(i, j); bounds && bound > 0 {
 				*at = -bound
 			} else if !m.blank(i) && !m.blank(j) {

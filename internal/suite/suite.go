@@ -19,6 +19,8 @@ const (
 	MaxID = 1024
 	// MaxText is the most text in one test or requirement, in bytes.
 	MaxText = 1 << 20
+	// MaxSeconds is the longest that a test can take: a year.
+	MaxSeconds = 365 * 24 * 3600
 )
 
 // Test is one test case.
@@ -124,4 +126,31 @@ func Count(n int, noun string) string {
 		return "1 " + noun
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// Difference returns the ids that only after has, and those that only before has.
+func Difference(before, after []string) (added, removed []string) {
+	without := func(ids, others []string) []string {
+		skip := Set(others)
+		return slices.DeleteFunc(append([]string{}, ids...), func(id string) bool { return skip[id] })
+	}
+	return without(after, before), without(before, after)
+}
+
+// Set returns the given items as a set.
+func Set(items []string) map[string]bool {
+	set := make(map[string]bool, len(items))
+	for _, item := range items {
+		set[item] = true
+	}
+	return set
+}
+
+// Index returns tests by id.
+func Index(tests []Test) map[string]*Test {
+	index := make(map[string]*Test, len(tests))
+	for i := range tests {
+		index[tests[i].ID] = &tests[i]
+	}
+	return index
 }

@@ -1,0 +1,89 @@
+package service
+
+import (
+	"context"
+	"strconv"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+)
+
+type metrics struct {
+	registry             *prometheus.Registry
+	events, answers      *prometheus.CounterVec
+	late, pluginFailures prometheus.Counter
+	jobs                 *prometheus.HistogramVec
+}
+
+func newMetrics(s *Service) *metrics {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), gauges{s})
+	with := promauto.With(registry)
+	m := &metrics{
+		registry: registry,
+		events: with.NewCounterVec(prometheus.CounterOpts{
+			Name: "winnow_events_total", Help: "Events read by this instance, by outcome.",
+		}, []string{"outcome"}),
+		answers: with.NewCounterVec(prometheus.CounterOpts{
+			Name: "winnow_releases_total", Help: "Releases settled by this instance, by state.",
+		}, []string{"state"}),
+		late: with.NewCounter(prometheus.CounterOpts{
+			Name: "winnow_late_changes_total", Help: "Changes that lost to a newer one on arrival.",
+		}),
+		pluginFailures: with.NewCounter(prometheus.CounterOpts{
+			Name: "winnow_plugin_failures_total", Help: "Tries in which a plugin failed.",
+		}),
+		jobs: with.NewHistogramVec(prometheus.HistogramOpts{
+			Name: "winnow_job_seconds", Help: "Time spent in each stage of a project's job.", Buckets: prometheus.ExponentialBuckets(0.005, 3, 12),
+		}, []string{"stage"}),
+	}
+	// A series that starts at 0 lets an alert see its first increase.
+	for _, outcome := range []string{"accepted", "duplicate", "ignored", "rejected"} {
+		m.events.WithLabelValues(outcome)
+	}
+	m.answers.WithLabelValues("answered")
+	m.answers.WithLabelValues("failed")
+	return m
+}
+
+// time starts timing a stage, and returns what stops it.
+func (m *metrics) time(stage string) func() {
+	start := time.Now()
+	return func() { m.jobs.WithLabelValues(stage).Observe(time.Since(start).Seconds()) }
+}
+
+// Metrics is what Prometheus scrapes.
+func (s *Service) Metrics() prometheus.Gatherer { return s.metrics.registry }
+
+// gauges reads the Status at each scrape. It is the same on every instance.
+type gauges struct{ service *Service }
+
+func (gauges) Describe(chan<- *prometheus.Desc) {}
+
+func (g gauges) Collect(out chan<- prometheus.Metric) {
+	gauge := func(name, help string, value float64, labels prometheus.Labels) {
+		out <- prometheus.MustNewConstMetric(prometheus.NewDesc(name, help, nil, labels), prometheus.GaugeValue, value)
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second)
+	defer cancel()
+	status, err := g.service.Status(ctx)
+	up := 1.0
+	if err != nil {
+		up = 0
+	}
+	gauge("winnow_up", "1 if the database and the broker answer.", up, nil)
+	if status.Partitions == nil { // not even the database did
+		return
+	}
+	gauge("winnow_unapplied_changes", "Logged changes that no job has applied yet.", float64(status.Changes), nil)
+	gauge("winnow_pending_releases", "Releases that wait for an answer.", float64(status.Releases), nil)
+	gauge("winnow_dead_letters", "Dead letters in the store.", float64(status.DeadLetters), nil)
+	gauge("winnow_outbox_messages", "Events that wait to be published.", float64(status.Outbox), nil)
+	gauge("winnow_outbox_age_seconds", "Age of the oldest event that waits to be published.", status.OutboxSeconds, nil)
+	for _, p := range status.Partitions {
+		gauge("winnow_consumer_lag", "Offsets between the stored position and the end of the partition.", float64(p.Lag),
+			prometheus.Labels{"topic": p.Topic, "partition": strconv.Itoa(p.Partition)})
+	}
+}

@@ -1,0 +1,108 @@
+package service
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/plugins"
+	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
+)
+
+// Verdict compares a stored answer with the same answer computed again.
+type Verdict struct {
+	Verified    bool         `json:"verified"`
+	Stored      schema.Audit `json:"stored"`
+	Recomputed  schema.Audit `json:"recomputed"`
+	Selected    int          `json:"selected"`
+	Differences []string     `json:"differences"`
+}
+
+// ErrNoRecommendation is returned by Verify for a release that failed, or still waits.
+var ErrNoRecommendation = errors.New("the release has no recommendation")
+
+// Verify recomputes a release from the log, as of its stored cut. A model that
+// depends on its history is taken from the store, and any other is made afresh.
+func (s *Service) Verify(ctx context.Context, ref Ref) (Verdict, error) {
+	if !s.verifying.TryLock() {
+		return Verdict{}, fmt.Errorf("%w: another release is being verified", ErrBusy)
+	}
+	defer s.verifying.Unlock()
+	r, err := s.request(ctx, ref)
+	if err != nil {
+		return Verdict{}, err
+	} else if r.State != store.Answered {
+		return Verdict{}, ErrNoRecommendation
+	}
+	release, err := s.store.Release(ctx, r.Digest, false)
+	var stored schema.Recommendation
+	if err == nil {
+		err = json.Unmarshal(release.Answer, &stored)
+	}
+	if err != nil {
+		return Verdict{}, err
+	}
+
+	verdict := Verdict{Stored: stored.Audit, Selected: len(stored.Selected), Differences: []string{}}
+	differ := func(format string, args ...any) {
+		verdict.Differences = append(verdict.Differences, fmt.Sprintf(format, args...))
+	}
+	again, err := s.recompute(ctx, &r, stored.Method.Generation)
+	if f := asFailure(err); f != nil {
+		differ("it cannot be recomputed: %v", f)
+		return verdict, nil
+	} else if err != nil {
+		return verdict, err
+	}
+	if verdict.Recomputed = again.Audit; again.Audit.Input != stored.Audit.Input {
+		differ("the log gives other tests, requirements or results than the answer was made from")
+	}
+	if a, b := stored.Method, again.Method; a.EmbedderVersion != b.EmbedderVersion || a.Weights != b.Weights {
+		differ("the embedder was version %s %s, and is now %s %s", a.EmbedderVersion, a.Weights, b.EmbedderVersion, b.Weights)
+	}
+	if added, removed := suite.Difference(stored.Selected, again.Selected); len(added)+len(removed) > 0 {
+		differ("it would now add [%s] and drop [%s]", suite.Join(added), suite.Join(removed))
+	} else if !slices.Equal(stored.Selected, again.Selected) {
+		differ("it has the same tests in another order")
+	}
+	verdict.Verified = len(verdict.Differences) == 0
+	return verdict, nil
+}
+
+func (s *Service) recompute(ctx context.Context, r *store.Request, generation int64) (*schema.Recommendation, error) {
+	var c cut
+	if err := json.Unmarshal(r.Cut, &c); err != nil {
+		return nil, err
+	}
+	m := newMemory(s.store, r.Project)
+	log, err := m.headers(ctx, c.Seq)
+	if err != nil {
+		return nil, err
+	}
+	v := fold(log, &r.Position)
+	q, err := m.question(ctx, v, r, func(int) ([][]byte, error) { return c.Earlier, nil })
+	if err != nil {
+		return nil, err
+	}
+	var plan *minimize.Plan
+	var embedded *minimize.Embedded
+	if err := s.withPlugin(ctx, func() (err error) {
+		if plan, err = minimize.NewPlan(ctx, s.config.Plugins, q.settings); err != nil {
+			return err
+		}
+		k := &keeper{Service: s, memory: m, snap: q.snapshot}
+		if plan.Embedder.Learning != plugins.Exact {
+			k.models = []store.Model{{Generation: generation, ModelKey: digest(plan.ModelKey())}}
+		}
+		embedded, err = minimize.Embed(ctx, plan, q.Tests, k.vectors)
+		return err
+	}); err != nil {
+		return nil, err
+	}
+	return embedded.Recommend(ctx, plan, q.facts, false)
+}
