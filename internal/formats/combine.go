@@ -1,0 +1,278 @@
+package formats
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// Import is a suite, and the account of how it was read.
+type Import struct {
+	suite.Suite
+	Files []Account
+	// NoSteps and NoRequirement list tests, and Repeated the ids that several had.
+	NoSteps, NoRequirement, Repeated []string
+	// Partial is true if a file is one page of a longer listing.
+	Partial  bool
+	Warnings []string
+}
+
+// partial starts the warning about a file that is one page of a longer listing.
+const partial = "it is one page of a longer listing, so the suite is incomplete unless the other pages are given too"
+
+// Summary is the account in one line.
+func (x *Import) Summary() string {
+	var formats, ignored []string
+	rows := 0
+	for _, a := range x.Files {
+		rows, ignored = rows+a.Rows, append(ignored, a.Ignored...)
+		if !slices.Contains(formats, a.Format) {
+			formats = append(formats, a.Format)
+		}
+	}
+	line := fmt.Sprintf("read %s of %s: %s, %s", suite.Count(rows, "row"), strings.Join(formats, " and "),
+		suite.Count(len(x.Tests), "test"), suite.Count(len(x.AllRequirements()), "requirement"))
+	for _, part := range []struct {
+		n    int
+		what string
+	}{{len(x.Results), "results"}, {len(x.NoSteps), "with no steps"}, {len(x.NoRequirement), "with no requirement"}, {len(x.Repeated), "repeated ids"}} {
+		if part.n > 0 {
+			line += fmt.Sprintf(", %d %s", part.n, part.what)
+		}
+	}
+	if len(ignored) > 0 {
+		line += "; columns ignored: " + suite.Join(slices.Compact(slices.Sorted(slices.Values(ignored))))
+	}
+	return line
+}
+
+type combiner struct {
+	*Import
+	index  map[string]int
+	origin []func() string // where each test came from
+	copies map[string]int  // how often an id has been given a number
+	shared map[string]string
+}
+
+func combine(sources []*source, options Options, warnings []string) (*Import, error) {
+	c := &combiner{Import: &Import{Warnings: warnings}, index: map[string]int{}, copies: map[string]int{}, shared: map[string]string{}}
+	for _, s := range sources {
+		for id, steps := range s.shared {
+			c.shared[id] = steps
+		}
+	}
+	// Tables that may be traceability sheets come last, when it shows whether their tests are known.
+	for _, late := range []bool{false, true} {
+		for _, s := range sources {
+			if s.maybeLinks == late {
+				if err := c.add(s); err != nil {
+					return nil, fmt.Errorf("%s: %w", s.name(), err)
+				}
+			}
+		}
+	}
+	for _, s := range sources {
+		c.Files = append(c.Files, s.Account)
+		for _, message := range s.warnings {
+			if c.Partial = c.Partial || message == partial; len(s.findings[message]) > 0 {
+				message += ": " + suite.Join(s.findings[message])
+			}
+			c.Warnings = append(c.Warnings, s.name()+": "+message)
+		}
+	}
+	c.finish(options)
+	return c.Import, nil
+}
+
+func (c *combiner) add(s *source) error {
+	known := func(link [2]string) bool { _, ok := c.index[link[0]]; return ok }
+	if s.maybeLinks && (len(s.Suite.Tests) == 0 || slices.ContainsFunc(s.links, known)) {
+		s.Format, s.Suite.Tests, s.warnings = "a traceability sheet", nil, nil
+		clear(s.findings)
+		c.link(s)
+	}
+	for i := range s.Suite.Tests {
+		if err := c.addTest(s, i); err != nil {
+			return fmt.Errorf("%s: %w", s.places[i], err)
+		}
+	}
+	for _, r := range s.Suite.Requirements {
+		if err := suite.CheckID(r.ID); err != nil {
+			return fmt.Errorf("a requirement's id %w", err)
+		}
+		if len(r.Title)+len(r.Text) > suite.MaxText {
+			return fmt.Errorf("requirement %s: %w", r.ID, errLongText)
+		}
+	}
+	c.Requirements, c.Results = append(c.Requirements, s.Suite.Requirements...), append(c.Results, s.Suite.Results...)
+	s.Account.Requirements, s.Account.Results = len(s.Suite.Requirements), len(s.Suite.Results)
+	return nil
+}
+
+func (c *combiner) link(s *source) {
+	for _, link := range s.links {
+		if at, ok := c.index[link[0]]; ok {
+			c.Tests[at].Requirements = append(c.Tests[at].Requirements, link[1])
+			s.Links++
+			continue
+		}
+		if !slices.ContainsFunc(c.Requirements, func(r suite.Requirement) bool { return r.ID == link[1] }) {
+			c.Requirements = append(c.Requirements, suite.Requirement{ID: link[1]})
+		}
+		if link[0] != "" {
+			s.warn("it links tests that no file has", link[0])
+		}
+	}
+}
+
+var errLongText = fmt.Errorf("more than the limit of %d KiB of text for one test", suite.MaxText>>10)
+
+func (c *combiner) addTest(s *source, i int) error {
+	t := s.Suite.Tests[i]
+	if strings.Contains(t.Steps, referenceMark) {
+		t.Steps = c.expand(s, t.Steps, 0)
+	}
+	_, unnamed := slices.BinarySearch(s.unnamed, i)
+	if unnamed {
+		t.ID = cmp.Or(fmt.Sprintf("%.200s", oneLine(t.Title)), s.places[i])
+	}
+	if len(t.Title)+len(t.Steps) > suite.MaxText {
+		return errLongText
+	}
+	for field, ids := range map[string][]string{"the id": {t.ID}, "a requirement": t.Requirements, "a label": t.Labels} {
+		for _, id := range ids {
+			if err := suite.CheckID(id); err != nil {
+				return fmt.Errorf("%s %w", field, err)
+			}
+		}
+	}
+	if at, taken := c.index[t.ID]; taken {
+		first, id := &c.Tests[at], t.ID
+		if c.copies[id] == 0 && !unnamed {
+			c.Repeated = append(c.Repeated, id)
+		}
+		switch name, place, _ := strings.Cut(c.origin[at](), "\x00"); {
+		case s.strict && name == s.name():
+			return fmt.Errorf("the id %s is repeated: %s has it too", id, place)
+		case first.Title == t.Title && first.Steps == t.Steps && !unnamed:
+			first.Requirements, c.copies[id] = append(first.Requirements, t.Requirements...), max(1, c.copies[id])
+			s.warn("repeated ids with the same text, each read as one test", fmt.Sprintf("%s (%s)", id, s.places[i]))
+			return nil
+		}
+		for taken {
+			c.copies[id] = max(1, c.copies[id]) + 1
+			t.ID = fmt.Sprintf("%s#%d", id, c.copies[id])
+			_, taken = c.index[t.ID]
+		}
+		s.warn("repeated ids or titles, kept apart under new ids", fmt.Sprintf("%s (%s)", t.ID, s.places[i]))
+	}
+	c.index[t.ID], c.Tests = len(c.Tests), append(c.Tests, t)
+	c.origin = append(c.origin, func() string { return s.name() + "\x00" + s.places[i] })
+	s.Account.Tests++
+	return nil
+}
+
+// referenceMark brackets a reference to shared steps until all files are read. It is a noncharacter.
+const referenceMark = "\uFDD0"
+
+// reference stands for the shared steps with an id, or for fallback if no file has them.
+func reference(id, fallback string) string {
+	return referenceMark + id + referenceMark + fallback + referenceMark
+}
+
+var references = regexp.MustCompile("\uFDD0([^\uFDD0]*)\uFDD0([^\uFDD0]*)\uFDD0")
+
+func (c *combiner) expand(s *source, steps string, depth int) string {
+	size := 0
+	return references.ReplaceAllStringFunc(steps, func(match string) string {
+		parts := references.FindStringSubmatch(match)
+		shared, ok := c.shared[parts[1]]
+		if !ok || depth == 3 || size > suite.MaxText {
+			if warning := "shared steps that no file has, so only their name is read"; !slices.Contains(s.findings[warning], parts[1]) {
+				s.warn(warning, parts[1])
+			}
+			return parts[2]
+		}
+		shared = c.expand(s, shared, depth+1)
+		size += len(shared)
+		return shared
+	})
+}
+
+func (c *combiner) finish(options Options) {
+	for i := range c.Tests {
+		t := &c.Tests[i]
+		switch options.RequirementsFrom {
+		case "section":
+			t.Requirements = nonEmpty(oneLine(t.Section))
+		case "labels":
+			t.Requirements = t.Labels
+		}
+		if t.Requirements = distinct(t.Requirements); len(t.Requirements) == 0 {
+			c.NoRequirement = append(c.NoRequirement, t.ID)
+		}
+		if t.Steps == "" {
+			c.NoSteps = append(c.NoSteps, t.ID)
+		}
+		t.Labels = distinct(t.Labels)
+	}
+	switch {
+	case options.RequirementsFrom == "section" || options.RequirementsFrom == "labels":
+		c.Requirements = nil
+	case len(c.Tests) > 0 && len(c.NoRequirement) == len(c.Tests):
+		c.Warnings = append(c.Warnings, "no test is linked to a requirement, so nothing protects coverage; "+
+			"--requirements-from section uses folders or features in their place")
+	}
+	var repeated []string
+	seen := map[string]bool{}
+	c.Requirements = slices.DeleteFunc(c.Requirements, func(r suite.Requirement) bool {
+		again := seen[r.ID]
+		if seen[r.ID] = true; again && r.Title+r.Text != "" {
+			repeated = append(repeated, r.ID)
+		}
+		return again
+	})
+	if len(repeated) > 0 {
+		c.Warnings = append(c.Warnings, "requirements defined more than once, of which the first is kept: "+suite.Join(repeated))
+	}
+	if len(c.Tests) > 0 {
+		c.AddResults(nil)
+	}
+}
+
+// idInName finds what may be a test's id within the name of an automated test.
+var idInName = regexp.MustCompile(`[A-Za-z]+(?:-[A-Za-z]*)?\d+`)
+
+// AddResults adds results to those that were read, and finds the test of each: by
+// its id, by its title, or by an id within its name. Those of no test are a warning.
+func (x *Import) AddResults(results []suite.Result) {
+	if x.Results = append(x.Results, results...); len(x.Results) == 0 {
+		return
+	}
+	ids, titles := suite.Index(x.Tests), map[string][]string{}
+	for _, t := range x.Tests {
+		titles[t.Title] = append(titles[t.Title], t.ID)
+	}
+	var strays []string
+	matched := x.Results[:0]
+	for _, r := range x.Results {
+		candidates := []string{r.Test}
+		if len(titles[r.Test]) == 1 {
+			candidates = append(candidates, titles[r.Test][0])
+		}
+		candidates = append(candidates, idInName.FindAllString(r.Test, -1)...)
+		if at := slices.IndexFunc(candidates, func(id string) bool { return ids[id] != nil }); at >= 0 {
+			r.Test = candidates[at]
+			matched = append(matched, r)
+		} else {
+			strays = append(strays, r.Test)
+		}
+	}
+	if x.Results = matched; len(strays) > 0 {
+		x.Warnings = append(x.Warnings, "results of tests that the suite does not have were left out: "+suite.Join(distinct(strays)))
+	}
+}

@@ -1,0 +1,144 @@
+package formats
+
+import (
+	"cmp"
+	"maps"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/winnow/winnow/internal/suite"
+)
+
+func (s *source) testRailObject(o Object, place string) {
+	t, ignored, live := TestRailCase(o)
+	if !live {
+		s.warn("cases marked as deleted were left out", t.ID)
+		return
+	}
+	for _, name := range ignored {
+		s.ignore(name)
+	}
+	t.Seconds = s.seconds(timeStyle{unit: 1}, cmp.Or(o.text("estimate"), o.text("seconds")), place)
+	s.addTest(place, t)
+}
+
+// TestRailCase reads a case as TestRail's API gives it, and lists the fields with text that it left out.
+func TestRailCase(o Object) (t suite.Test, ignored []string, live bool) {
+	t = suite.Test{
+		ID: oneLine(o.text("id")), Title: oneLine(o.text("title")), Requirements: splitLabels(o.text("refs")),
+		Priority: cmp.Or(o.text("priority"), o.text("priority_id")), Section: cmp.Or(o.text("section"), o.text("section_id")),
+	}
+	t.Seconds, _ = Seconds(o.text("estimate")) // a bad estimate counts as none
+	if t.ID != "" && strings.Trim(t.ID, "0123456789") == "" {
+		t.ID = "C" + t.ID // as TestRail shows it, and as its other exports write it
+	}
+	for _, label := range o.objects("labels") {
+		t.Labels = append(t.Labels, nonEmpty(oneLine(label.text("title")))...)
+	}
+	// An installation can rename its fields, so they are known by their shape, and put in order by their names.
+	byField := map[string][]string{}
+	for _, key := range slices.Sorted(maps.Keys(o)) {
+		name, custom := strings.CutPrefix(strings.ToLower(key), "custom_")
+		field := classify(0, name, Options{}).field
+		switch value := o[key].(type) {
+		case string:
+			if slices.Contains(textFields, field) || custom && isTestRailText(name, value) {
+				if !slices.Contains(textFields, field) {
+					field = fieldDescription
+				}
+				byField[field] = append(byField[field], Text(value))
+			} else if field == fieldRequirements && name != "refs" {
+				t.Requirements = append(t.Requirements, SplitIDs(value)...)
+			} else if custom && value != "" {
+				ignored = append(ignored, key)
+			}
+		case []any:
+			for _, item := range value {
+				if text, ok := item.(string); ok && field == fieldRequirements {
+					t.Requirements = append(t.Requirements, SplitIDs(text)...)
+				} else if ok && slices.Contains(textFields, field) {
+					byField[field] = append(byField[field], Text(text))
+				}
+			}
+			for _, step := range o.objects(key) {
+				for _, part := range []string{"content", "action", "additional_info", "data", "expected", "expected_result"} {
+					byField[fieldSteps] = append(byField[fieldSteps], Text(step.text(part)))
+				}
+				t.Requirements = append(t.Requirements, splitLabels(step.text("refs"))...)
+			}
+		}
+	}
+	for _, field := range textFields {
+		t.Steps = Lines(t.Steps, Lines(byField[field]...))
+	}
+	t.Requirements = distinct(t.Requirements)
+	return t, ignored, o.text("is_deleted") != "1" && o.text("is_deleted") != "true"
+}
+
+func (s *source) workItem(o Object, place string) {
+	fields, id := o.object("fields"), cmp.Or(o.text("id"), o.object("fields").text("System.Id"))
+	title, description := oneLine(fields.text("System.Title")), Text(fields.text("System.Description"))
+	steps, err := azureSteps(fields.text("Microsoft.VSTS.TCM.Steps"))
+	if err != nil {
+		s.warn("steps that are not well-formed XML were read as plain text", place)
+		steps = htmlText(htmlText(fields.text("Microsoft.VSTS.TCM.Steps")))
+	}
+	switch kind := fields.text("System.WorkItemType"); roleOf(kind) {
+	case sharedSteps:
+		s.shared[id] = cmp.Or(steps, title)
+	case aRequirement:
+		s.Suite.Requirements = append(s.Suite.Requirements, suite.Requirement{ID: id, Title: title, Text: description})
+	case somethingElse:
+		s.warn("work items that are not tests were not read", id+" ("+kind+")")
+	case aCase:
+		t := suite.Test{
+			ID: id, Title: title, Steps: Lines(description, steps, azureParameters(fields.text("Microsoft.VSTS.TCM.LocalDataSource"))),
+			Priority: fields.text("Microsoft.VSTS.Common.Priority"), Labels: splitLabels(fields.text("System.Tags")), Section: fields.text("System.AreaPath"),
+		}
+		for _, relation := range o.objects("relations") {
+			if strings.EqualFold(relation.text("rel"), "Microsoft.VSTS.Common.TestedBy-Reverse") {
+				t.Requirements = append(t.Requirements, path.Base(relation.text("url")))
+			}
+		}
+		s.addTest(place, t)
+	}
+}
+
+// azureSteps reads Azure DevOps's steps: XML that holds escaped HTML. A compref
+// calls shared steps, and the steps that follow the call are nested in it.
+func azureSteps(document string) (string, error) {
+	var lines []string
+	var visit func(*node)
+	visit = func(n *node) {
+		switch n.name {
+		case "compref":
+			lines = append(lines, reference(n.attributes["ref"], "Shared steps "+n.attributes["ref"]))
+		case "parameterizedstring":
+			lines = append(lines, htmlText(n.text()))
+			return
+		}
+		for _, child := range n.children {
+			visit(child)
+		}
+	}
+	err := walk(strings.NewReader(document), func(n *node) (bool, error) {
+		if n.parent == nil {
+			visit(n)
+		}
+		return false, nil
+	})
+	return Lines(lines...), err
+}
+
+// azureParameters returns the values that a test is run with, which may be all that tells it from another.
+func azureParameters(document string) string {
+	var lines []string
+	_ = walk(strings.NewReader(document), func(n *node) (bool, error) { // shared parameters are JSON instead, and have no values
+		if n.parent != nil && n.parent.name == "table1" && n.text() != "" {
+			lines = append(lines, n.name+" = "+n.text())
+		}
+		return false, nil
+	})
+	return Lines(lines...)
+}

@@ -1,0 +1,434 @@
+package formats
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// row is one row of a table.
+type row struct {
+	number int
+	cells  []string
+	// above has the values of the cells that are merged with one in a row above.
+	above map[int]string
+}
+
+func (r row) place() string { return "row " + strconv.Itoa(r.number) }
+
+func (r row) cell(i int) string {
+	if i < len(r.cells) {
+		return trim(r.cells[i])
+	}
+	return ""
+}
+
+func (r row) filled() int { return countIf(r.cells, func(s string) bool { return trim(s) != "" }) }
+func (r row) empty() bool { return r.filled() == 0 }
+
+// take reads the rows in which a header is looked for, and by which columns are judged.
+func take(next func() (row, error)) (rows []row, err error) {
+	const sample = 60
+	for len(rows) < sample {
+		r, err := next()
+		if err != nil {
+			return rows, err
+		}
+		if !r.empty() {
+			rows = append(rows, r)
+		}
+	}
+	return rows, nil
+}
+
+// The kinds of table.
+const (
+	ofTests = iota
+	ofLinks
+	ofRequirements
+	ofResults
+)
+
+// table is the one reader under every spreadsheet format.
+type table struct {
+	*source
+	next      func() (row, error)
+	sample    []row // read, and not yet used
+	err       error // that ended the sample
+	separator byte  // 0 in a workbook
+
+	header  row
+	score   int
+	kind    int
+	columns map[string][]column // by field, best first
+	text    []column            // those of textFields, in the order of their text
+	time    timeStyle
+}
+
+func (s *source) openTable(next func() (row, error), separator byte) (*table, error) {
+	t := &table{source: s, next: next, separator: separator, columns: map[string][]column{}}
+	rows, err := take(next)
+	at, score := findHeader(rows, s.options)
+	if t.err = err; at < 0 {
+		if errors.Is(err, io.EOF) {
+			err = fmt.Errorf("%w: it has no rows", errUnknown)
+		}
+		return nil, err
+	}
+	t.header, t.score, t.sample = rows[at], score, rows[at+1:]
+	if at > 0 {
+		s.Notes = append(s.Notes, fmt.Sprintf("the header is %s, and what is above it was not read", t.header.place()))
+	}
+	t.mergeSecondHeader()
+	t.assign()
+	return t, t.check()
+}
+
+// mergeSecondHeader reads a header of two rows, as where "Steps" spans "Action" and "Expected".
+func (t *table) mergeSecondHeader() {
+	if len(t.sample) == 0 {
+		return
+	}
+	second, named, added := t.sample[0], 0, 0
+	for i, cell := range second.cells {
+		if classify(i, cell, t.options).field != "" && !digits.MatchString(cell) {
+			if named++; t.header.cell(i) == "" {
+				added++
+			}
+		}
+	}
+	if named < 2 || named < second.filled() || added == 0 {
+		return
+	}
+	cells := make([]string, max(len(second.cells), len(t.header.cells)))
+	for i := range cells {
+		cells[i] = cmp.Or(second.cell(i), t.header.cell(i))
+	}
+	t.header.cells, t.sample = cells, t.sample[1:]
+}
+
+func (t *table) has(fields ...string) bool {
+	return slices.ContainsFunc(fields, func(f string) bool { return len(t.columns[f]) > 0 })
+}
+
+func (t *table) hasKey(keys ...string) bool {
+	return slices.ContainsFunc(t.header.cells, func(h string) bool { return slices.Contains(keys, headerKey(h)) })
+}
+
+// assign gives each column its field, and the table its kind.
+func (t *table) assign() {
+	for i, header := range t.header.cells {
+		c := classify(i, header, t.options)
+		var values []string
+		for _, r := range t.sample {
+			if r.cell(i) != "" && !t.repeatsHeader(r) {
+				values = append(values, r.cell(i))
+			}
+		}
+		if c.refine(values, t.options.Results); c.field != "" && c.field != fieldIgnore {
+			t.columns[c.field] = append(t.columns[c.field], c)
+		}
+	}
+	for _, columns := range t.columns {
+		slices.SortStableFunc(columns, func(a, b column) int { return a.rank - b.rank })
+	}
+	if ids := t.columns[fieldID]; len(ids) > 1 {
+		t.columns[fieldID] = append(ids[:1], slices.DeleteFunc(ids[1:], func(c column) bool { return c.weak })...)
+	}
+	if titles, descriptions := t.columns[fieldTitle], t.columns[fieldDescription]; len(titles) > 1 {
+		t.columns[fieldTitle] = titles[:1]
+		for _, c := range titles[1:] {
+			if c.field = fieldDescription; !c.weak && c.rank < len(synonyms)-1 {
+				t.columns[fieldDescription] = append(t.columns[fieldDescription], c)
+			}
+		}
+	} else if len(titles) == 0 && len(descriptions) > 0 && descriptions[0].rank >= 0 {
+		t.columns[fieldTitle], t.columns[fieldDescription] = descriptions[:1], descriptions[1:]
+	}
+	for _, field := range []string{fieldSeconds, fieldPriority, fieldStatus, fieldStepNumber, fieldRelease} {
+		t.columns[field] = t.columns[field][:min(1, len(t.columns[field]))]
+	}
+
+	steps := t.has(fieldSteps, fieldExpected, fieldPrecondition, fieldData)
+	used := []string{fieldID, fieldRequirements}
+	switch {
+	case t.options.Results || t.has(fieldID) && t.has(fieldStatus, fieldDefects) && !steps && !t.has(fieldTitle, fieldRequirements):
+		t.kind, used = ofResults, []string{fieldID, fieldTitle, fieldStatus, fieldSeconds, fieldDefects, fieldRelease}
+	case t.has(fieldID) && t.has(fieldRequirements) && !steps && !t.has(fieldTitle):
+		t.kind = ofLinks
+	case !t.has(fieldID) && !steps && t.has(fieldTitle) && t.has(fieldRequirements) && !isEither.MatchString(t.columns[fieldTitle][0].key) &&
+		t.columns[fieldRequirements][0].index < t.columns[fieldTitle][0].index:
+		t.kind, used = ofRequirements, []string{fieldRequirements, fieldTitle, fieldDescription}
+	default:
+		used = slices.DeleteFunc(slices.Clone(Fields), func(f string) bool { return f == fieldStatus || f == fieldDefects || f == fieldRelease })
+	}
+	t.maybeLinks = t.kind == ofLinks || t.kind == ofTests && !steps && t.has(fieldID) && t.has(fieldRequirements)
+	t.account(used)
+	t.orderText()
+	t.nameFormat()
+}
+
+func (t *table) account(used []string) {
+	t.Used = map[string][]string{}
+	read := map[int]bool{}
+	for _, field := range used {
+		for _, c := range t.columns[field] {
+			t.Used[field], read[c.index] = append(t.Used[field], c.header), true
+		}
+	}
+	for i := range t.header.cells {
+		if !read[i] && t.header.cell(i) != "" {
+			t.Ignored = append(t.Ignored, oneLine(t.header.cell(i)))
+		}
+	}
+}
+
+// orderText puts what frames the steps first and last, and numbered steps in their order.
+func (t *table) orderText() {
+	var steps []column
+	for _, field := range textFields[2:5] {
+		for n, c := range t.columns[field] {
+			if c.step == 0 && len(t.columns[field]) == len(t.columns[fieldSteps]) && c.key == t.columns[field][0].key {
+				c.step = n // Step, Expected, Step, Expected
+			}
+			steps = append(steps, c)
+		}
+	}
+	slices.SortStableFunc(steps, func(a, b column) int { return a.step - b.step })
+	t.text = slices.Concat(t.columns[fieldDescription], t.columns[fieldPrecondition], steps, t.columns[fieldAfter])
+}
+
+var unitInHeader = regexp.MustCompile(`(?i)(?:^|[\s(\[_])(\pL+)[\s)\]]*$`)
+
+func (t *table) nameFormat() {
+	t.strict = t.hasKey("id") && t.hasKey("title") && t.hasKey("steps") && !slices.ContainsFunc(t.header.cells, func(h string) bool {
+		return !slices.Contains([]string{"", "id", "title", "steps", "requirements", "seconds", "priority", "labels"}, headerKey(h))
+	})
+	vendor := ""
+	switch {
+	case t.strict:
+		vendor = "plain "
+	case t.hasKey("stepsactions", "vid"):
+		vendor = "Qase "
+	case t.hasKey("workitemtype"):
+		vendor = "Azure DevOps "
+	case t.hasKey("testscriptstepbystepstep", "testscriptplaintext", "coverageissues"):
+		vendor = "Zephyr "
+	case t.hasKey("stepsstep", "sectionhierarchy", "sectiondepth") || t.hasKey("references") && t.hasKey("section"):
+		vendor = "TestRail "
+	case t.hasKey("testsummary", "testrepopath", "gherkindefinition"):
+		vendor = "Xray "
+	}
+	t.Format = vendor + t.Format
+
+	t.time = timeStyle{commas: t.separator == ';'}
+	for _, c := range t.columns[fieldSeconds] {
+		if m := unitInHeader.FindStringSubmatch(c.header); m != nil {
+			t.time.unit = units[strings.ToLower(m[1])]
+		}
+		if vendor == "TestRail " || vendor == "Xray " {
+			t.time.unit = cmp.Or(t.time.unit, 1)
+		}
+		t.time.minuteLead = strings.HasSuffix(c.key, "mmss") && !strings.HasSuffix(c.key, "hhmmss") || t.time.unit == 1 || t.time.unit == 60
+	}
+}
+
+// check refuses a table whose columns are not enough, and lists what it saw.
+func (t *table) check() error {
+	var seen []string
+	for _, header := range nonEmpty(t.header.cells...) {
+		seen = append(seen, fmt.Sprintf("%.40q", oneLine(header)))
+	}
+	saw := fmt.Sprintf("%s has %s", t.header.place(), strings.Join(seen[:min(len(seen), 40)], ", "))
+	for _, field := range Fields {
+		for _, name := range t.options.Columns[field] {
+			if !slices.ContainsFunc(t.header.cells, func(h string) bool { return strings.EqualFold(oneLine(trim(h)), oneLine(name)) }) && t.kind == ofTests {
+				return fmt.Errorf("--column %s=%s: there is no such column; %s", field, name, saw)
+			}
+		}
+	}
+	switch {
+	case t.kind == ofResults && (!t.has(fieldID, fieldTitle) || !t.has(fieldStatus, fieldDefects)):
+		return fmt.Errorf("results need a test and a status: %s. Name them with --column id=NAME and --column status=NAME", saw)
+	case t.kind == ofTests && (t.score < 2 || !t.has(fieldTitle, fieldSteps)):
+		if t.err != nil && !errors.Is(t.err, io.EOF) {
+			return t.err
+		}
+		return fmt.Errorf("%w: no header names the tests' title or steps; %s. Name the columns with --column title=NAME, "+
+			"--column steps=NAME and --column id=NAME", errUnknown, saw)
+	}
+	return nil
+}
+
+func (t *table) repeatsHeader(r row) bool {
+	for i := range max(len(r.cells), len(t.header.cells)) {
+		if !strings.EqualFold(r.cell(i), t.header.cell(i)) {
+			return false
+		}
+	}
+	return true
+}
+
+// read hands each row below the header to the reader of the table's kind.
+func (t *table) read() error {
+	tests := &testRows{table: t}
+	use := [...]func(row) error{ofTests: tests.add, ofLinks: t.addLinks, ofRequirements: t.addRequirement, ofResults: t.addResult}[t.kind]
+	for {
+		r, err := t.nextRow()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
+		}
+		if r.empty() || t.repeatsHeader(r) {
+			continue
+		}
+		t.Rows++
+		if err := t.checkWidth(r); err != nil {
+			return fmt.Errorf("%s: %w", r.place(), err)
+		}
+		if err := use(r); err != nil {
+			return fmt.Errorf("%s: %w", r.place(), err)
+		}
+	}
+	tests.finish()
+	if t.kind == ofTests && len(t.text) == 0 && len(t.Ignored) > 0 {
+		t.warn("no column was read as steps; if one of these holds them, name it with --column steps=NAME", t.Ignored...)
+	}
+	return nil
+}
+
+func (t *table) nextRow() (r row, err error) {
+	switch {
+	case len(t.sample) > 0:
+		r, t.sample = t.sample[0], t.sample[1:]
+		return r, nil
+	case t.err != nil:
+		return r, t.err
+	}
+	return t.next()
+}
+
+func (t *table) checkWidth(r row) error {
+	width := len(t.header.cells)
+	for i := range r.cells {
+		if t.header.cell(i) != "" || r.cell(i) == "" {
+			continue
+		}
+		if i >= width && t.separator != 0 {
+			return fmt.Errorf("it has %d cells, and the header has %d; a cell with %q in it must be in quotes", len(r.cells), width, t.separator)
+		}
+		if name := "column " + strconv.Itoa(i+1) + " (no header)"; !slices.Contains(t.Ignored, name) {
+			t.Ignored = append(t.Ignored, name)
+		}
+	}
+	if t.separator == 0 || len(r.cells) >= width || r.filled() == 1 {
+		return nil
+	}
+	if t.strict && len(r.cells) <= t.columns[fieldSteps][0].index {
+		return fmt.Errorf("it has %d cells, and the header has %d", len(r.cells), width)
+	}
+	if t.header.cell(len(r.cells)) != "" {
+		t.warn("rows with fewer cells than the header, whose last cells were taken to be empty", r.place())
+	}
+	return nil
+}
+
+// value is the first value that a row has for a field.
+func (t *table) value(r row, field string) string {
+	for _, c := range t.columns[field] {
+		if v := r.cell(c.index); v != "" {
+			return v
+		}
+	}
+	return ""
+}
+
+// list is the values of all of a field's columns, each split.
+func (t *table) list(r row, field string, split func(string) []string) (values []string) {
+	for _, c := range t.columns[field] {
+		values = append(values, split(cmp.Or(r.cell(c.index), r.above[c.index]))...)
+	}
+	return values
+}
+
+func (t *table) addLinks(r row) error {
+	tests := t.list(r, fieldID, SplitIDs)
+	if len(tests) == 0 {
+		tests = []string{""} // the requirement exists all the same
+	}
+	for _, requirement := range t.list(r, fieldRequirements, SplitIDs) {
+		if err := suite.CheckID(requirement); err != nil {
+			return fmt.Errorf("a requirement %w", err)
+		}
+		for _, test := range tests {
+			t.links = append(t.links, [2]string{test, requirement})
+		}
+	}
+	return nil
+}
+
+func (t *table) addRequirement(r row) error {
+	id := oneLine(t.value(r, fieldRequirements))
+	if id == "" {
+		t.warn("rows with no requirement id were not read", r.place())
+		return nil
+	}
+	t.Suite.Requirements = append(t.Suite.Requirements, suite.Requirement{
+		ID: id, Title: oneLine(t.value(r, fieldTitle)), Text: Text(t.value(r, fieldDescription)),
+	})
+	return nil
+}
+
+func (t *table) addResult(r row) (err error) {
+	result := suite.Result{
+		Test: oneLine(cmp.Or(t.value(r, fieldID), t.value(r, fieldTitle))), Status: Status(t.value(r, fieldStatus)),
+		Defects: t.list(r, fieldDefects, SplitIDs), Release: t.value(r, fieldRelease),
+	}
+	switch word := t.value(r, fieldStatus); {
+	case word == "" && len(result.Defects) > 0:
+		result.Status = suite.Failed
+	case word == "" || result.Test == "":
+		t.warn("rows with no test or no status were not read", r.place())
+		return nil
+	case result.Status == "":
+		return fmt.Errorf("status: %.40q is not passed, failed, blocked or skipped", word)
+	}
+	result.Seconds, err = t.duration(r)
+	t.Suite.Results = append(t.Suite.Results, result)
+	return err
+}
+
+// duration reads a row's seconds, and warns of each guess.
+func (t *table) duration(r row) (float64, error) {
+	value, style := t.value(r, fieldSeconds), t.time
+	if value == "" {
+		return 0, nil
+	}
+	header := t.columns[fieldSeconds][0].header
+	if style.unit == 0 {
+		if _, err := parseNumber(value, true); err == nil {
+			t.warn(fmt.Sprintf("the column %q names no unit, so its numbers were read as seconds; add (min) or (h) to its header if they are not", header))
+		}
+		style.unit = 1
+	}
+	if strings.Count(value, ":") == 1 && !strings.HasPrefix(t.Format, "Zephyr") && !strings.Contains(strings.ToLower(header), "mm") {
+		t.warn(fmt.Sprintf("in the column %q, times such as 1:45 were read as %s; write 0:01:45 or 1:45:00 to be sure",
+			header, map[bool]string{true: "minutes and seconds", false: "hours and minutes"}[style.minuteLead]))
+	}
+	if !t.strict {
+		return t.seconds(style, value, r.place()), nil
+	}
+	seconds, err := style.seconds(value)
+	if err != nil {
+		return 0, fmt.Errorf("seconds: %w", err)
+	}
+	return seconds, nil
+}

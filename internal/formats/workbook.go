@@ -1,0 +1,196 @@
+package formats
+
+import (
+	"archive/zip"
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+)
+
+// readArchive reads a workbook, or the ReqIF files in a .reqifz.
+func readArchive(name string, r io.Reader, options Options) (sources []*source, err error) {
+	defer func() {
+		if cause := recover(); cause != nil { // excelize indexes by what the file claims
+			err = fmt.Errorf("the workbook is damaged: %v", cause)
+		}
+		if err != nil {
+			err = fmt.Errorf("%s: %w", name, err)
+		}
+	}()
+	data, err := io.ReadAll(r)
+	if err != nil {
+		return nil, err
+	}
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	if err != nil {
+		return nil, fmt.Errorf("a damaged or incomplete workbook: %w", err)
+	}
+	// archive/zip holds each entry to the size that it declares.
+	limit := cmp.Or(options.MaxUnpacked, MaxUnpacked)
+	left, workbook := uint64(limit), false
+	for _, f := range archive.File {
+		if f.UncompressedSize64 > left {
+			return nil, fmt.Errorf("it unpacks to more than the limit of %d MiB", limit>>20)
+		}
+		left, workbook = left-f.UncompressedSize64, workbook || strings.HasPrefix(f.Name, "xl/") || strings.HasPrefix(f.Name, `xl\`)
+	}
+	if workbook {
+		return readWorkbook(name, data, options)
+	}
+	for _, f := range archive.File {
+		if !strings.HasSuffix(strings.ToLower(f.Name), ".reqif") {
+			continue
+		}
+		entry, err := f.Open()
+		if err != nil {
+			return nil, err
+		}
+		s := newSource(name+": "+f.Name, options)
+		if err := errors.Join(s.readXML(newDecoder(nil).reader(entry)), entry.Close()); err != nil {
+			return nil, fmt.Errorf("%s: %w", f.Name, err)
+		}
+		sources = append(sources, s)
+	}
+	if len(sources) == 0 {
+		return nil, fmt.Errorf("%w: an archive that is neither an .xlsx workbook nor a .reqifz; unpack it, or save it as .xlsx", errUnknown)
+	}
+	return sources, nil
+}
+
+// readWorkbook reads every visible sheet that has steps, or else the likeliest
+// sheet, and any traceability sheet beside them.
+func readWorkbook(name string, data []byte, options Options) (sources []*source, err error) {
+	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: MaxUnpacked})
+	if err != nil {
+		return nil, fmt.Errorf("the workbook cannot be opened: %w", err)
+	}
+	defer book.Close()
+	all := book.GetSheetList()
+	named := func(sheets []string, sheet string) bool {
+		return slices.ContainsFunc(sheets, func(s string) bool { return strings.EqualFold(trim(s), trim(sheet)) })
+	}
+	for _, sheet := range options.Sheets {
+		if !named(all, sheet) {
+			return nil, fmt.Errorf("--sheet: there is no sheet %q; there are %q", sheet, all)
+		}
+	}
+
+	var tables []*table
+	var refusals []string
+	for _, sheet := range all {
+		if visible, _ := book.GetSheetVisible(sheet); !named(options.Sheets, sheet) && (len(options.Sheets) > 0 || !visible) {
+			continue
+		}
+		rows, err := openSheet(book, sheet)
+		if err != nil {
+			return nil, fmt.Errorf("sheet %q: %w", sheet, err)
+		}
+		defer rows.Close()
+		s := newSource(name, options)
+		s.Sheet, s.Format = sheet, "XLSX"
+		if t, err := s.openTable(rows.next, 0); err == nil {
+			tables = append(tables, t)
+		} else if refusals = append(refusals, fmt.Sprintf("sheet %q: %v", sheet, err)); len(options.Sheets) > 0 {
+			return nil, errors.New(refusals[0])
+		}
+	}
+	if len(tables) == 0 {
+		return nil, fmt.Errorf("no sheet can be read; choose one of %q with --sheet.\n%s", all, strings.Join(refusals, "\n"))
+	}
+	chosen := tables
+	if len(options.Sheets) == 0 {
+		chosen = chooseSheets(tables)
+	}
+	for _, t := range chosen {
+		if err := t.read(); err != nil {
+			return nil, fmt.Errorf("sheet %q: %w", t.Sheet, err)
+		}
+		sources, all = append(sources, t.source), slices.DeleteFunc(all, func(sheet string) bool { return sheet == t.Sheet })
+	}
+	if len(all) > 0 {
+		sources[0].Notes = append(sources[0].Notes, fmt.Sprintf("sheets not read: %q", all))
+	}
+	for _, t := range tables {
+		if !slices.Contains(chosen, t) && t.score >= 3 {
+			sources[0].warn("other sheets look like tests, requirements or results, and were not read; --sheet chooses", t.Sheet)
+		}
+	}
+	return sources, nil
+}
+
+func chooseSheets(tables []*table) []*table {
+	hasSteps := func(t *table) bool {
+		return t.kind == ofTests && t.has(fieldID, fieldTitle) && t.has(fieldSteps, fieldExpected) && t.score >= 4 && !t.hasKey("bugid", "defectid", "stepstoreproduce")
+	}
+	chosen := slices.DeleteFunc(slices.Clone(tables), func(t *table) bool { return !hasSteps(t) })
+	if len(chosen) == 0 {
+		chosen = []*table{slices.MaxFunc(tables, func(a, b *table) int { return cmp.Or(b.kind-a.kind, a.score-b.score) })}
+	}
+	for _, t := range tables {
+		if t.maybeLinks && !t.options.Results && !slices.Contains(chosen, t) && (t.kind == ofLinks || t.columns[fieldID][0].key != "id") {
+			t.kind, chosen = ofLinks, append(chosen, t)
+		}
+	}
+	return chosen
+}
+
+// sheetRows streams a sheet, with the values of its merged cells.
+type sheetRows struct {
+	*excelize.Rows
+	number          int
+	waiting, active []merge
+}
+
+// merge is a cell that spans rows.
+type merge struct {
+	column, top, bottom int
+	value               string
+}
+
+func openSheet(book *excelize.File, sheet string) (*sheetRows, error) {
+	cells, err := book.GetMergeCells(sheet, true)
+	if err != nil && !strings.Contains(err.Error(), "not a worksheet") {
+		return nil, err
+	}
+	s := &sheetRows{}
+	for _, cell := range cells {
+		column, top, startErr := excelize.CellNameToCoordinates(cell.GetStartAxis())
+		_, bottom, endErr := excelize.CellNameToCoordinates(cell.GetEndAxis())
+		if startErr == nil && endErr == nil && bottom > top {
+			s.waiting = append(s.waiting, merge{column: column - 1, top: top, bottom: bottom})
+		}
+	}
+	slices.SortFunc(s.waiting, func(a, b merge) int { return a.top - b.top })
+	s.Rows, err = book.Rows(sheet)
+	return s, err
+}
+
+func (s *sheetRows) next() (r row, err error) {
+	if !s.Next() {
+		return r, cmp.Or(s.Error(), io.EOF)
+	}
+	s.number++
+	if r.cells, err = s.Columns(); err != nil {
+		return r, fmt.Errorf("row %d: %w", s.number, err)
+	}
+	r.number, s.active = s.number, slices.DeleteFunc(s.active, func(m merge) bool { return m.bottom < s.number })
+	for _, m := range s.active {
+		if r.above == nil {
+			r.above = map[int]string{}
+		}
+		if r.above[m.column] = m.value; m.column < len(r.cells) {
+			r.cells[m.column] = "" // what a merge hides is not part of the sheet
+		}
+	}
+	for ; len(s.waiting) > 0 && s.waiting[0].top <= s.number; s.waiting = s.waiting[1:] {
+		s.waiting[0].value = r.cell(s.waiting[0].column)
+		s.active = append(s.active, s.waiting[0])
+	}
+	return r, nil
+}
