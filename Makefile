@@ -1,0 +1,82 @@
+# `make demo` and `make test` need only Go.
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+BUILD    = -trimpath -ldflags "-s -w -X github.com/winnow/winnow/internal/version.stamped=$(VERSION)"
+SERVICES = deploy/services/services.sh
+LINT     = .tools/golangci-lint
+PYTHON   = .tools/python/bin
+SHARED  ?= ../shared
+SEEDS   ?= 1 2 3 4 5
+# Flags for go test, such as -race.
+TESTFLAGS ?=
+
+.PHONY: build install demo test test-real test-python services services-stop lint lint-python chaos evaluate bench proto dist
+
+build:
+	CGO_ENABLED=0 go build $(BUILD) -o bin/winnow ./cmd/winnow
+
+install:
+	CGO_ENABLED=0 go install $(BUILD) ./cmd/...
+
+demo: build
+	@examples/demo.sh
+
+test:
+	go test $(TESTFLAGS) ./...
+	go test -tags noasm ./internal/kernel ./internal/similarity
+
+# The tests that have a part on real Kafka, PostgreSQL or Chromium. They start services of their own.
+test-real:
+	@export WINNOW_SERVICES="$(CURDIR)/.services/test"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \
+		go test $(TESTFLAGS) -tags real -count=1 -p 1 -timeout 20m ./store ./internal/system
+
+chaos:
+	@export WINNOW_SERVICES="$(CURDIR)/.services/chaos"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \
+		go test -tags real -count=1 -timeout 60m -v ./internal/system -run TestChaos -chaos.long -chaos.seeds "$(SEEDS)"
+
+test-python: build $(PYTHON)/.extras
+	$(PYTHON)/pip install -q --no-deps ./embedders/python
+	$(PYTHON)/pytest -q embedders/python
+
+services:
+	@$(SERVICES) start
+
+services-stop:
+	@$(SERVICES) stop
+
+lint: $(LINT)
+	go vet -tags real ./...
+	GOARCH=arm64 go vet ./internal/kernel
+	$(LINT) run
+	cd examples/plugin && go vet ./... && ../../$(LINT) run
+
+lint-python: $(PYTHON)/pip
+	$(PYTHON)/ruff check --no-cache .
+	cd embedders/python && ../../$(PYTHON)/mypy winnow_embedders
+	$(PYTHON)/mypy --strict --ignore-missing-imports --follow-imports=skip bench
+
+evaluate: build
+	go run ./internal/evaluate/docgen "$(SHARED)/corpora" docs
+
+bench: build $(PYTHON)/pip
+	$(PYTHON)/pip install -q -r bench/requirements.txt
+	@export WINNOW_SERVICES="$(CURDIR)/.services/bench"; trap '$(SERVICES) stop' EXIT; \
+		$(PYTHON)/python bench/bench.py "$(SHARED)" $(ROWS)
+
+# Needs protoc, protoc-gen-go and protoc-gen-go-grpc. The results are committed.
+proto:
+	protoc -I plugins --go_out=paths=source_relative:plugins/internal/wire --go-grpc_out=paths=source_relative:plugins/internal/wire \
+		--python_out=embedders/python/winnow_embedders --pyi_out=embedders/python/winnow_embedders embedder.proto
+
+dist:
+	deploy/dist.sh "$(VERSION)"
+
+$(LINT):
+	GOBIN="$(CURDIR)/.tools" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+$(PYTHON)/pip:
+	python3 -m venv .tools/python
+	$(PYTHON)/pip install -q "./embedders/python[test]"
+
+$(PYTHON)/.extras: $(PYTHON)/pip
+	$(PYTHON)/pip install -q "./embedders/python[sentence-transformers,longt5,use]"
+	touch $@

@@ -1,0 +1,117 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/similarity"
+	"github.com/winnow/winnow/internal/text"
+	"github.com/winnow/winnow/schema"
+)
+
+// value is a flag that is given by a function.
+type value struct {
+	kind, shown string
+	set         func(string) error
+}
+
+func (v value) Type() string       { return v.kind }
+func (v value) String() string     { return v.shown }
+func (v value) Set(s string) error { return v.set(s) }
+
+// choice is a flag with one of a few values.
+func choice(f *pflag.FlagSet, into *string, name, usage string, choices ...string) {
+	f.Var(value{"string", *into, func(s string) error {
+		if *into = s; !slices.Contains(choices, s) {
+			return fmt.Errorf("must be one of %s", strings.Join(choices, ", "))
+		}
+		return nil
+	}}, name, usage+": "+strings.Join(choices, ", "))
+}
+
+// pairs is a flag of KEY=VALUE that can be repeated.
+func pairs(f *pflag.FlagSet, name, usage string, set func(key, value string) error) {
+	f.Var(value{"stringArray", "", func(s string) error {
+		key, v, ok := strings.Cut(s, "=")
+		if !ok || key == "" {
+			return fmt.Errorf("must have the form KEY=VALUE")
+		}
+		return set(key, v)
+	}}, name, usage)
+}
+
+func into[M ~map[string]string](m *M) func(key, value string) error {
+	return func(key, value string) error {
+		if *m == nil {
+			*m = M{}
+		}
+		(*m)[key] = value
+		return nil
+	}
+}
+
+// optional is a flag that stays nil unless it is given, so that a project's default can apply.
+func optional[T any](f *pflag.FlagSet, target **T, name, kind, usage string, parse func(string) (T, error)) {
+	flag := f.VarPF(value{kind, map[string]string{"bool": "false"}[kind], func(s string) error {
+		parsed, err := parse(s)
+		*target = &parsed
+		return err
+	}}, name, "", usage)
+	if kind == "bool" {
+		flag.NoOptDefVal = "true"
+	}
+}
+
+func embedderFlags(f *pflag.FlagSet, s *schema.Settings) {
+	f.StringVar(&s.Embedder, "embedder", "", "`NAME` of the embedder: tfidf, word2vec, glove, fasttext, or any of winnow plugins list")
+	choice(f, &s.Preprocess, "preprocess", "what is done to the text first (default raw)", text.Methods...)
+	choice(f, &s.Similarity, "similarity", "how tests are compared (default cosine, or wmd for word vectors)", similarity.Measures...)
+	optional(f, &s.Seed, "seed", "int", "decides ties and all that is random (default 1)", func(s string) (int64, error) { return strconv.ParseInt(s, 10, 64) })
+}
+
+func settingsFlags(f *pflag.FlagSet, s *schema.Settings) {
+	f.SortFlags = false
+	f.StringVar(&s.Budget, "budget", "", "a share (30%), a count (120), a time (8h) or min (default 50%)")
+	choice(f, &s.Strategy, "strategy", "how tests are chosen (default winnow)", minimize.Strategies...)
+	optional(f, new(*int), "init", "int", "for rtm: the paper's initialisation, 1, 2 or 3 (default 2)", func(text string) (_ int, err error) {
+		if s.Init, err = strconv.Atoi(text); s.Init < 1 || s.Init > 3 {
+			err = fmt.Errorf("must be 1, 2 or 3")
+		}
+		return 0, err
+	})
+	optional(f, &s.Repair, "repair", "bool", "for rtm: repair children that lose a requirement", strconv.ParseBool)
+	embedderFlags(f, s)
+
+	f.StringArrayVar(&s.Pin, "pin", nil, "always keep the test with this `ID`")
+	f.StringArrayVar(&s.PinLabels, "pin-label", nil, "always keep the tests with this `LABEL`")
+	f.StringArrayVar(&s.PinPriorities, "pin-priority", nil, "always keep the tests with this `PRIORITY`")
+	f.StringArrayVar(&s.Exclude, "exclude", nil, "never keep the test with this `ID`")
+	f.StringArrayVar(&s.ExcludeLabels, "exclude-label", nil, "never keep the tests with this `LABEL`")
+	f.StringArrayVar(&s.ExcludePriorities, "exclude-priority", nil, "never keep the tests with this `PRIORITY`")
+	f.StringArrayVar(&s.ScopeLabels, "scope-label", nil, "consider only the tests with this `LABEL`")
+	f.StringArrayVar(&s.ScopeRequirements, "scope-requirement", nil, "consider only the tests of the requirement with this `ID`")
+	f.IntVar(&s.MinPerRequirement, "min-per-requirement", 0, "keep at least `N` tests for each requirement (default 1)")
+	pairs(f, "min-tests", "keep at least N tests for one requirement, as `ID=N`", func(id, n string) (err error) {
+		if s.MinTests == nil {
+			s.MinTests = map[string]int{}
+		}
+		s.MinTests[id], err = strconv.Atoi(n)
+		return err
+	})
+	optional(f, &s.KeepChanged, "keep-changed", "bool", "keep the tests that are new or edited since the last release", strconv.ParseBool)
+	optional(f, &s.CoverChanged, "cover-changed", "bool", "keep one more test for each requirement changed since then", strconv.ParseBool)
+	optional(f, &s.KeepFailed, "keep-failed", "bool", "keep the tests that failed when they last ran", strconv.ParseBool)
+	optional(f, &s.MaxSkips, "max-skips", "int", "skip no test more than `N` releases running", strconv.Atoi)
+}
+
+func checkSettings(s schema.Settings) error {
+	if err := minimize.Check(s); err != nil {
+		return usageError{err}
+	}
+	return nil
+}

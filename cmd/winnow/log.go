@@ -1,0 +1,25 @@
+package main
+
+import (
+	"log/slog"
+	"os"
+
+	"github.com/spf13/pflag"
+)
+
+// logFlags are for the commands that keep running.
+type logFlags struct{ level, format string }
+
+func (l *logFlags) flags(f *pflag.FlagSet) {
+	l.level, l.format = "info", "text"
+	choice(f, &l.level, "log-level", "the least that is logged", "debug", "info", "warn", "error")
+	choice(f, &l.format, "log-format", "the form of the log", "text", "json")
+}
+
+func (l *logFlags) logger() *slog.Logger {
+	options := &slog.HandlerOptions{Level: map[string]slog.Level{"debug": slog.LevelDebug, "warn": slog.LevelWarn, "error": slog.LevelError}[l.level]}
+	if l.format == "json" {
+		return slog.New(slog.NewJSONHandler(os.Stderr, options))
+	}
+	return slog.New(slog.NewTextHandler(os.Stderr, options))
+}

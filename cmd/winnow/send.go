@@ -1,0 +1,94 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/winnow/winnow/internal/client"
+	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/suite"
+)
+
+type sender struct {
+	input          input
+	to             destination
+	project        string
+	replace, force bool
+}
+
+func sendCommand() *cobra.Command {
+	var s sender
+	cmd := &cobra.Command{
+		Use: "send FILE... --project P", Short: "Send exports to the service, as the events of one import", Args: cobra.MinimumNArgs(1),
+		Example: `  winnow send export.xlsx --project brakes
+  winnow send export.xlsx --project brakes --replace
+  winnow send junit.xml --project brakes --brokers localhost:9092`,
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			return s.run(cmd.Context(), paths, s.to.viaKafka(cmd.Flags()))
+		},
+	}
+	f := cmd.Flags()
+	f.SortFlags = false
+	f.StringVar(&s.project, "project", "", "the project's `NAME`")
+	f.BoolVar(&s.replace, "replace", false, "also delete the project's tests that the files lack")
+	f.BoolVar(&s.force, "force", false, "with --replace: even if that is more than half of them")
+	s.input.flags(f)
+	s.to.flags(f)
+	return cmd
+}
+
+func (s *sender) run(ctx context.Context, paths []string, viaKafka bool) error {
+	if err := suite.CheckID(s.project); err != nil {
+		return usagef("--project %v", err)
+	}
+	x, err := s.input.read(paths)
+	if err != nil {
+		return err
+	}
+	say("%s", x.Summary())
+	if warn(x.Warnings); len(x.Tests)+len(x.Requirements)+len(x.Results) == 0 || s.replace && len(x.Tests) == 0 {
+		return fmt.Errorf("%s: there are no tests", strings.Join(paths, ", "))
+	}
+	if s.replace && !s.force {
+		if err := s.checkReplace(ctx, x); err != nil {
+			return err
+		}
+	}
+	events := event.Import("winnow-send", s.project, event.NewID(), event.Changes{Suite: x.Suite, Replace: s.replace})
+	if err := s.to.send(ctx, s.project, events, viaKafka); err != nil {
+		return fmt.Errorf("%w\nIf part of the import arrived, releases wait until it is sent again.", err) //nolint:staticcheck // two sentences for a person
+	}
+	fmt.Printf("Sent %s, %s and %s to %s.\n", suite.Count(len(x.Tests), "test"), suite.Count(len(x.AllRequirements()), "requirement"),
+		suite.Count(len(x.Results), "result"), s.project)
+	return nil
+}
+
+// checkReplace refuses what is more likely the wrong file than a real deletion.
+func (s *sender) checkReplace(ctx context.Context, x *formats.Import) error {
+	if x.Partial {
+		return fmt.Errorf("--replace with a page of a longer listing would delete the tests on other pages; add --force if all pages are given")
+	}
+	var current struct{ Tests []string }
+	if err := s.to.get(ctx, client.Path(s.project, "tests"), &current); err != nil && !client.NotFound(err) {
+		return fmt.Errorf("--replace asks the service what it would delete; give --server, or --force to go without: %w", err)
+	}
+	var gone []string
+	sent := suite.Index(x.Tests)
+	for _, id := range current.Tests {
+		if sent[id] == nil {
+			gone = append(gone, id)
+		}
+	}
+	if 2*len(gone) > len(current.Tests) {
+		return fmt.Errorf("--replace would delete %d of the project's %d tests (%s), so nothing was sent; add --force if that is right",
+			len(gone), len(current.Tests), suite.Join(gone))
+	}
+	if len(gone) > 0 {
+		say("deleting %s: %s", suite.Count(len(gone), "test"), suite.Join(gone))
+	}
+	return nil
+}

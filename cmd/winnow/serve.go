@@ -1,0 +1,213 @@
+package main
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"os"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/winnow/winnow/consumer"
+	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/version"
+	"github.com/winnow/winnow/internal/web"
+	"github.com/winnow/winnow/store"
+)
+
+const defaultDatabase = "winnow.db"
+
+type server struct {
+	listen, database, cert, key string
+	tokens                      []string
+	rebuild                     bool
+	cacheMiB                    int
+	config                      service.Config
+	kafka                       kafkaFlags
+	plugins                     pluginFlags
+	logs                        logFlags
+	log                         *slog.Logger
+}
+
+func serveCommand() *cobra.Command {
+	var s server
+	cmd := &cobra.Command{
+		Use: "serve", Short: "Follow edits, and answer each release with a smaller suite", Args: cobra.NoArgs,
+		Long:    "Run the service. With no flags it keeps its data in winnow.db, takes events over HTTP,\nand has pages at http://" + defaultAddress + ".",
+		Example: "  winnow serve\n  winnow serve --brokers localhost:9092 --database postgres://winnow@localhost/winnow",
+		RunE:    func(cmd *cobra.Command, _ []string) error { return s.run(cmd.Context()) },
+	}
+	f, c, d, k := cmd.Flags(), &s.config, service.Defaults, &s.kafka.config
+	f.SortFlags = false
+	f.StringVar(&s.listen, "listen", defaultAddress, "the `ADDRESS` for HTTP; any but loopback needs --token")
+	f.StringVar(&s.database, "database", defaultDatabase, "an SQLite `FILE`, or a postgres:// URL")
+	f.StringArrayVar(&s.tokens, "token", nil, "a token, as `SECRET` or SECRET;read;project=NAME; better given in WINNOW_TOKEN, one a line")
+	f.StringVar(&s.cert, "tls-cert", "", "PEM `FILE` of the certificate, for HTTPS")
+	f.StringVar(&s.key, "tls-key", "", "PEM `FILE` of its key")
+	s.kafka.flags(f)
+	f.StringVar(&k.OutTopic, "out-topic", "winnow.recommendations", "`TOPIC` for answers")
+	f.StringVar(&k.DeadLetterTopic, "dead-letter-topic", "winnow.dead-letters", "`TOPIC` for records that cannot be taken")
+	f.StringVar(&k.Group, "group", "winnow", "consumer `GROUP`; one for each database")
+	f.IntVar(&c.MessageBytes, "max-message-bytes", d.MessageBytes, "largest event to produce; larger answers go in parts")
+	f.BoolVar(&s.rebuild, "rebuild", false, "fill an empty database from the topics, and publish nothing for what they hold now")
+	f.BoolVar(&k.AcceptGap, "accept-gap", false, "go on past events that retention deleted before they were read")
+	f.IntVar(&c.Workers, "workers", d.Workers, "projects worked on at once")
+	f.DurationVar(&c.Quiet, "draft-quiet", d.Quiet, "how long edits must pause before the draft is recomputed")
+	f.DurationVar(&c.Overdue, "draft-overdue", d.Overdue, "how long constant edits can put that off")
+	f.DurationVar(&c.WaitLimit, "wait-limit", d.WaitLimit, "how long a release waits for an import or partition that makes no progress")
+	f.DurationVar(&c.Retention, "retention", d.Retention, "how long superseded changes keep their data")
+	f.IntVar(&s.cacheMiB, "cache-mib", d.CacheBytes>>20, "memory for suites and vectors between jobs")
+	s.plugins.flags(f)
+	s.logs.flags(f)
+	return cmd
+}
+
+func (s *server) check() (tokens []web.Token, err error) {
+	for _, text := range s.tokens {
+		token, err := web.ParseToken(text)
+		if err != nil {
+			return nil, usagef("--token: %v", err)
+		}
+		tokens = append(tokens, token)
+	}
+	for key := range s.plugins.config.Options {
+		if !strings.Contains(key, ".") {
+			return nil, usagef("--option: name the embedder too, as in EMBEDDER.%s=VALUE", key)
+		}
+	}
+	switch c := s.config; {
+	case len(tokens) == 0 && !web.Loopback(s.listen):
+		return nil, usagef("--listen %s can be reached from other machines, so it needs --token", s.listen)
+	case s.rebuild && len(s.kafka.config.Brokers) == 0:
+		return nil, usagef("--rebuild reads the topics, so it needs --brokers")
+	case min(c.Quiet, c.Overdue, c.WaitLimit, c.Retention) <= 0 || min(c.Workers, s.cacheMiB) < 1 || c.MessageBytes < 10_000:
+		return nil, usagef("durations, --workers and --cache-mib must be above 0, and --max-message-bytes at least 10000")
+	}
+	return tokens, nil
+}
+
+func (s *server) run(ctx context.Context) error {
+	tokens, err := s.check()
+	if err != nil {
+		return err
+	}
+	s.log = s.logs.logger()
+	listener, err := s.open(ctx)
+	if err != nil {
+		return err
+	}
+	defer listener.Close()
+	if err := s.serve(ctx, listener, tokens); err != nil && ctx.Err() == nil {
+		return err
+	}
+	s.log.Info("stopped")
+	return nil
+}
+
+func (s *server) open(ctx context.Context) (net.Listener, error) {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", s.listen)
+	if err != nil || s.cert+s.key == "" {
+		return listener, err
+	}
+	pair, err := tls.LoadX509KeyPair(s.cert, s.key)
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("--tls-cert and --tls-key: %w", err), listener.Close())
+	}
+	return tls.NewListener(listener, &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}), nil
+}
+
+// await tries until something works, or fails in a way that waiting will not mend.
+func (s *server) await(ctx context.Context, what string, passing func(error) bool, try func() error) error {
+	for {
+		err := try()
+		if err == nil || !passing(err) || ctx.Err() != nil {
+			return err
+		}
+		s.log.Warn("waiting for "+what, "error", err)
+		select {
+		case <-time.After(time.Second):
+		case <-ctx.Done():
+		}
+	}
+}
+
+func (s *server) serve(ctx context.Context, listener net.Listener, tokens []web.Token) (err error) {
+	c := s.config
+	c.Log, c.CacheBytes = s.log, s.cacheMiB<<20
+	if c.Plugins, err = s.plugins.host(s.log); err != nil {
+		return err
+	}
+	defer c.Plugins.Close()
+	var kafka *consumer.Kafka
+	if len(s.kafka.config.Brokers) > 0 {
+		if kafka, err = s.kafka.connect(s.log); err != nil {
+			return err
+		}
+		defer kafka.Close()
+		c.Broker = kafka
+	}
+	if err := s.await(ctx, "the database", func(err error) bool { return errors.Is(err, store.ErrUnreachable) }, func() (err error) {
+		c.Store, err = store.Open(ctx, s.database)
+		return err
+	}); err != nil {
+		return err
+	}
+	defer c.Store.Close()
+
+	svc := service.New(c)
+	var joined atomic.Bool
+	httpServer := web.NewServer(web.Config{Service: svc, Tokens: tokens, Log: s.log, Ready: func() error {
+		if kafka != nil && !joined.Load() {
+			return errors.New("not in the consumer group")
+		}
+		return nil
+	}})
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error {
+		if err := httpServer.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			return err
+		}
+		return nil
+	})
+	group.Go(func() error {
+		svc.Run(ctx)
+		last, cancel := context.WithTimeout(context.WithoutCancel(ctx), 3*time.Second)
+		defer cancel()
+		if httpServer.Shutdown(last) != nil {
+			return httpServer.Close()
+		}
+		return nil
+	})
+	if kafka != nil {
+		group.Go(func() error {
+			if err := s.prepare(ctx, kafka, c.Store); err != nil {
+				return err
+			}
+			return kafka.Run(ctx, svc, joined.Store)
+		})
+	}
+	s.log.Info("listening", "address", listener.Addr().String(), "version", version.String(), "pid", os.Getpid())
+	return group.Wait()
+}
+
+func (s *server) prepare(ctx context.Context, kafka *consumer.Kafka, db *store.Store) error {
+	var offsets []store.Offset
+	err := s.await(ctx, "Kafka", func(err error) bool { return !errors.As(err, new(*consumer.FatalError)) }, func() (err error) {
+		if err = kafka.Prepare(ctx); err == nil && s.rebuild {
+			offsets, err = kafka.RebuildOffsets(ctx)
+		}
+		return err
+	})
+	if err != nil || !s.rebuild {
+		return err
+	}
+	return db.BeginRebuild(ctx, offsets)
+}

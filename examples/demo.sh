@@ -1,0 +1,27 @@
+#!/bin/sh
+# Starts the embedded service, sends a suite, edits a test, requests a release, and ends.
+set -eu
+cd "$(dirname "$0")/.."
+work=$(mktemp -d)
+# The demo must not reach a service that the environment is set up for.
+for name in $(env | sed -n 's/^\(WINNOW_[A-Z_]*\)=.*/\1/p'); do unset "$name"; done
+
+bin/winnow serve --listen 127.0.0.1:0 --database "$work/demo.db" 2>"$work/log" &
+service=$!
+trap 'kill $service 2>/dev/null; wait; rm -rf "$work"' EXIT
+until address=$(sed -n 's/.*msg=listening address=\([^ ]*\).*/\1/p' "$work/log") && [ -n "$address" ]; do
+	kill -0 $service 2>/dev/null || { cat "$work/log" >&2; exit 1; }
+	sleep 0.1
+done
+export WINNOW_SERVER="$address"
+
+step() {
+	printf '\n# %s\n' "$1"
+	shift
+	echo "\$ winnow $*"
+	bin/winnow "$@"
+}
+echo "Winnow is serving at $address. The suite is made up: diagnostics of a brake controller."
+step "Send the suite." send examples/diagnostics.csv --project brakes
+step "A tester edits one test." send examples/edit.jsonl --project brakes
+step "Ask for a release that can afford a fifth of the tests." release brakes 4.2 --budget 20%

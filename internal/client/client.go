@@ -1,0 +1,153 @@
+// Package client talks to a Winnow service over HTTP.
+package client
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/patient"
+	"github.com/winnow/winnow/schema"
+)
+
+// Client is one service.
+type Client struct {
+	base, token string
+	http        *http.Client
+}
+
+// New returns a client. token may be empty.
+func New(server, token string) (*Client, error) {
+	if !strings.Contains(server, "://") {
+		server = "http://" + server
+	}
+	if _, err := patient.ParseURL(server); err != nil {
+		return nil, fmt.Errorf("--server %w", err)
+	}
+	token, _, _ = strings.Cut(token, ";") // as serve takes it
+	return &Client{strings.TrimSuffix(server, "/"), token, patient.Client(false)}, nil
+}
+
+// Error is a refusal by the service.
+type Error struct {
+	Status  int
+	Message string `json:"error"`
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// NotFound reports whether err says that the thing asked for does not exist.
+func NotFound(err error) bool {
+	var refusal *Error
+	return errors.As(err, &refusal) && refusal.Status == http.StatusNotFound
+}
+
+// passing reports whether an error may come from a restart or an outage.
+func passing(err error) bool {
+	var refusal *Error
+	return err != nil && (!errors.As(err, &refusal) || refusal.Status >= http.StatusInternalServerError)
+}
+
+// Path returns the API's path for a project, and for what lies under it.
+func Path(project string, more ...string) string {
+	path := "/v1/projects"
+	for _, segment := range append([]string{project}, more...) {
+		if segment = url.PathEscape(segment); strings.Trim(segment, ".") == "" {
+			segment = strings.ReplaceAll(segment, ".", "%2E")
+		}
+		path += "/" + segment
+	}
+	return path
+}
+
+// Do makes one request. A status of 400 or more is an *Error.
+func (c *Client) Do(ctx context.Context, method, path, contentType string, body []byte) (status int, answer []byte, err error) {
+	request, err := http.NewRequestWithContext(ctx, method, c.base+path, bytes.NewReader(body))
+	if err != nil {
+		return 0, nil, err
+	}
+	if request.Header.Set("Content-Type", contentType); c.token != "" {
+		request.Header.Set("Authorization", "Bearer "+c.token)
+	}
+	response, err := c.http.Do(request)
+	if err != nil {
+		return 0, nil, fmt.Errorf("is `winnow serve` running at %s? %w", c.base, cmp.Or(errors.Unwrap(err), err))
+	}
+	defer response.Body.Close()
+	if answer, err = io.ReadAll(response.Body); err == nil && response.StatusCode >= http.StatusMultipleChoices {
+		refusal := &Error{Message: "the service answered " + response.Status}
+		_ = json.Unmarshal(answer, refusal) // a proxy's page has no message for us
+		refusal.Status, err = response.StatusCode, refusal
+	}
+	return response.StatusCode, answer, err
+}
+
+// Get reads JSON.
+func (c *Client) Get(ctx context.Context, path string, into any) error {
+	_, answer, err := c.Do(ctx, http.MethodGet, path, "", nil)
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(answer, into)
+}
+
+// Send posts events in order. A batch is tried again after an outage, which their ids make safe.
+func (c *Client) Send(ctx context.Context, events []schema.Event) error {
+	const most, mostBytes, tries = 2000, 4 << 20, 4
+	for len(events) > 0 {
+		n, size := 0, 0
+		for ; n < min(len(events), most) && size < mostBytes; n++ {
+			size += len(events[n].Data)
+		}
+		for try := 1; ; try++ {
+			_, _, err := c.Do(ctx, http.MethodPost, "/v1/events", "application/cloudevents-batch+json", event.JSON(events[:n]))
+			if err == nil {
+				break
+			} else if !passing(err) || try == tries || sleep(ctx, time.Duration(try)*300*time.Millisecond) != nil {
+				return err
+			}
+		}
+		events = events[n:]
+	}
+	return nil
+}
+
+// Await polls the path of an answer until it is there or ctx ends, through any outage.
+func (c *Client) Await(ctx context.Context, path string) ([]byte, error) {
+	waiting := errors.New("it is still being worked on")
+	for pause := 20 * time.Millisecond; ; pause = min(2*pause, 500*time.Millisecond) {
+		status, answer, err := c.Do(ctx, http.MethodGet, path, "", nil)
+		var pending struct {
+			For string `json:"waiting_for"`
+		}
+		switch {
+		case ctx.Err() != nil:
+		case passing(err):
+			waiting = err
+		case status != http.StatusAccepted:
+			return answer, err
+		case json.Unmarshal(answer, &pending) == nil && pending.For != "":
+			waiting = errors.New("it waits for " + pending.For)
+		}
+		if sleep(ctx, pause) != nil {
+			return nil, fmt.Errorf("no answer came in time: %w", waiting)
+		}
+	}
+}
+
+func sleep(ctx context.Context, d time.Duration) error {
+	select {
+	case <-time.After(d):
+	case <-ctx.Done():
+	}
+	return ctx.Err()
+}

@@ -1,0 +1,34 @@
+package report
+
+import (
+	_ "embed"
+	"fmt"
+	"html/template"
+	"io"
+	"strings"
+
+	"github.com/winnow/winnow/internal/suite"
+)
+
+var (
+	// Style is the style sheet of reports and pages alike.
+	//go:embed style.css
+	Style string
+
+	//go:embed report.html
+	reportHTML string
+)
+
+// Functions are what Winnow's templates share.
+var Functions = template.FuncMap{
+	"join":     strings.Join,
+	"some":     suite.Join,
+	"duration": suite.FormatSeconds,
+	"next":     func(i int) int { return i + 1 },
+	"percent":  func(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) },
+	"style":    func() template.CSS { return template.CSS(Style) }, //nolint:gosec // our own file
+}
+
+var page = template.Must(template.New("").Funcs(Functions).Parse(reportHTML))
+
+func (r *Report) html(w io.Writer) error { return page.Execute(w, r) }

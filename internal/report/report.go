@@ -1,0 +1,209 @@
+// Package report writes a recommendation for people and for other programs.
+package report
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+
+	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
+)
+
+// Formats lists what Write can write.
+var Formats = []string{"table", "json", "ids", "csv", "xlsx", "html"}
+
+// NeedsSuite reports whether a format needs an explained recommendation and its suite.
+func NeedsSuite(format string, explain bool) bool {
+	return explain || format != "json" && format != "ids"
+}
+
+// Report is a recommendation and the suite that it was made from.
+type Report struct {
+	*schema.Recommendation
+	Suite *suite.Suite
+	tests map[string]*suite.Test
+}
+
+// New returns the report of a recommendation, which it does not change. s may be nil unless NeedsSuite.
+func New(rec *schema.Recommendation, s *suite.Suite) *Report {
+	r := &Report{Recommendation: rec, Suite: s}
+	if s != nil {
+		r.tests = suite.Index(s.Tests)
+	}
+	return r
+}
+
+// Write writes the report in one of Formats. explain adds the dropped tests to a table, and the reasons to JSON.
+func (r *Report) Write(w io.Writer, format string, explain bool) error {
+	switch format {
+	case "json":
+		rec := *r.Recommendation
+		if explain {
+			rec.Dropped = r.Differences(r.Dropped)
+		}
+		return JSON(w, rec)
+	case "ids":
+		_, err := io.WriteString(w, strings.Join(r.Selected, "\n")+"\n")
+		return err
+	case "csv":
+		return r.csv(w)
+	case "xlsx":
+		return r.xlsx(w)
+	case "html":
+		return r.html(w)
+	}
+	return r.table(w, explain)
+}
+
+// JSON writes any value, indented.
+func JSON(w io.Writer, value any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
+}
+
+// Test returns a test of the suite.
+func (r *Report) Test(id string) *suite.Test { return r.tests[id] }
+
+// Differences returns a copy of some dropped tests, with what only each of them has.
+func (r *Report) Differences(dropped []schema.Dropped) []schema.Dropped {
+	dropped = slices.Clone(dropped)
+	minimize.AddDifferences(dropped, r.tests)
+	return dropped
+}
+
+// Name is what the report is of.
+func (r *Report) Name() string {
+	if r.Project == "" {
+		return "Recommended suite"
+	}
+	return r.Project + " " + cmp.Or(r.Release, "draft")
+}
+
+// Headline is the answer in one sentence.
+func (r *Report) Headline() string {
+	line := fmt.Sprintf("Run %d of %d tests (budget %s)", len(r.Selected), r.Total, r.Budget)
+	if c := r.Requirements; c.Total > 0 {
+		line += fmt.Sprintf(", covering %d of %d requirements", c.Covered, c.Total)
+	}
+	if r.Time != nil {
+		line += fmt.Sprintf(", in %s of %s", suite.FormatSeconds(r.Time.Selected), suite.FormatSeconds(r.Time.Total))
+	}
+	return line + "."
+}
+
+// Facts lists what an auditor needs, as pairs of name and value.
+func (r *Report) Facts() (facts [][2]string) {
+	add := func(name, format string, args ...any) {
+		facts = append(facts, [2]string{name, fmt.Sprintf(format, args...)})
+	}
+	if r.Request != nil {
+		add("Request", "%s from %s", r.Request.ID, r.Request.Source)
+	}
+	m := r.Method
+	add("Method", "strategy %s, %s similarity, %s text, seed %d", m.Strategy, m.Similarity, m.Preprocess, m.Seed)
+	model := []string{m.Embedder + " version " + m.EmbedderVersion, m.Weights}
+	for key, value := range m.Options {
+		model = append(model, key+"="+value)
+	}
+	if slices.Sort(model[2:]); m.Generation > 0 {
+		model = append(model, fmt.Sprint("generation ", m.Generation))
+	}
+	add("Model", "%s", strings.Join(slices.DeleteFunc(model, func(s string) bool { return s == "" }), ", "))
+	if rules, _ := json.Marshal(m.Rules); len(rules) > len("{}") {
+		add("Rules", "%s", rules)
+	}
+	if t := r.Time; t != nil {
+		add("Durations", "%d recorded, %d estimated, %d guessed", t.Recorded, t.Estimated, t.Guessed)
+	}
+	add("Input digest", "%s", r.Audit.Input)
+	add("Winnow version", "%s", r.Audit.Program)
+	return facts
+}
+
+// Row is one requirement with its tests.
+type Row struct {
+	suite.Requirement
+	Kept, Dropped []string
+}
+
+// Total is the number of the requirement's tests.
+func (r Row) Total() int { return len(r.Kept) + len(r.Dropped) }
+
+// Matrix returns the requirements in scope, each with its tests.
+func (r *Report) Matrix() []Row {
+	all := r.Suite.AllRequirements()
+	rows, byID := make([]Row, len(all)), make(map[string]*Row, len(all))
+	for i, requirement := range all {
+		rows[i].Requirement, byID[requirement.ID] = requirement, &rows[i]
+	}
+	for _, id := range r.Selected {
+		for _, link := range r.tests[id].Requirements {
+			byID[link].Kept = append(byID[link].Kept, id)
+		}
+	}
+	for _, d := range r.Dropped {
+		for _, link := range r.tests[d.ID].Requirements {
+			byID[link].Dropped = append(byID[link].Dropped, d.ID)
+		}
+	}
+	untested, scope := suite.Set(r.Requirements.Untested), suite.Set(r.Method.ScopeRequirements)
+	return slices.DeleteFunc(rows, func(row Row) bool {
+		return row.Total() == 0 && !untested[row.ID] || len(scope) > 0 && !scope[row.ID]
+	})
+}
+
+// Printable makes users' text safe for a terminal, where control characters are commands.
+func Printable(s string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
+			return ' '
+		}
+		return r
+	}, s)
+}
+
+// Cell is Printable, cut to a width.
+func Cell(s string, width int) string {
+	if runes := []rune(s); len(runes) > width {
+		s = string(runes[:width-1]) + "…"
+	}
+	return Printable(s)
+}
+
+func (r *Report) table(w io.Writer, explain bool) error {
+	t := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(t, "#\tID\tTITLE\tWHY")
+	for i, k := range r.Kept {
+		fmt.Fprintf(t, "%d\t%s\t%s\t%s\n", i+1, k.ID, Cell(r.tests[k.ID].Title, 56), Cell(k.Detail, 60))
+	}
+	if explain && len(r.Dropped) > 0 {
+		fmt.Fprintln(t, "\nDROPPED, RISKIEST FIRST\tNEAREST KEPT\tSIMILARITY\tWORDS THAT ONLY IT HAS")
+		for _, d := range r.Differences(r.Dropped) {
+			fmt.Fprintf(t, "%s\t%s\t%.2f\t%s\n", d.ID, d.Nearest, d.Similarity, Cell(strings.Join(d.Words, " "), 60))
+		}
+	}
+	fmt.Fprintf(t, "\n%s\n", r.Headline())
+	var groups []string
+	for _, group := range r.Gaps.Duplicates {
+		groups = append(groups, "["+suite.Join(group)+"]")
+	}
+	gaps := []struct {
+		name string
+		ids  []string
+	}{{"Requirements with no test", r.Requirements.Untested}, {"Tests with no requirement", r.Gaps.Unlinked}, {"Near-duplicates worth merging", groups}}
+	for i, gap := range gaps {
+		if len(gap.ids) > 0 && (explain || i == 0) {
+			fmt.Fprintf(t, "%s: %s\n", gap.name, suite.Join(gap.ids))
+		}
+	}
+	return t.Flush()
+}

@@ -1,0 +1,127 @@
+package report
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+)
+
+// testRows yields a header, the kept tests in the order to run, and the dropped ones, riskiest first.
+func (r *Report) testRows(yield func([]any) bool) {
+	row := func(id, decision string, more ...any) bool {
+		t := r.tests[id]
+		var seconds any = ""
+		if t.Seconds > 0 {
+			seconds = t.Seconds
+		}
+		return yield(append([]any{id, t.Title, t.Steps, strings.Join(t.Requirements, ";"), seconds, decision}, more...))
+	}
+	more := yield([]any{"id", "title", "steps", "requirements", "seconds", "decision", "order", "reason", "nearest", "similarity", "own words"})
+	for i, k := range r.Kept {
+		more = more && row(k.ID, "kept", i+1, k.Detail, "", "", "")
+	}
+	for _, d := range r.Differences(r.Dropped) {
+		reason := "another test stands in for it"
+		if d.Excluded {
+			reason = "excluded"
+		}
+		more = more && row(d.ID, "dropped", "", reason, d.Nearest, d.Similarity, strings.Join(d.Words, " "))
+	}
+}
+
+// Inert keeps a cell of CSV from running as a formula when a spreadsheet opens it.
+func Inert(cell string) string {
+	if start := strings.TrimLeft(cell, " \n"); start != "" && strings.ContainsAny(string([]rune(start[:min(4, len(start))])[0]), "=+-@\t\r＝＋－＠") {
+		return "'" + cell
+	}
+	return cell
+}
+
+func (r *Report) csv(w io.Writer) error {
+	out := csv.NewWriter(w)
+	for row := range r.testRows {
+		cells := make([]string, len(row))
+		for i, value := range row {
+			cells[i] = Inert(fmt.Sprint(value))
+		}
+		if err := out.Write(cells); err != nil {
+			return err
+		}
+	}
+	out.Flush()
+	return out.Error()
+}
+
+func (r *Report) xlsx(w io.Writer) (err error) {
+	book := excelize.NewFile()
+	defer func() { err = errors.Join(err, book.Close()) }()
+
+	summary := [][]any{{r.Name(), r.Headline()}}
+	for _, fact := range r.Facts() {
+		summary = append(summary, []any{fact[0], fact[1]})
+	}
+	for _, warning := range r.Warnings {
+		summary = append(summary, []any{"Warning", warning})
+	}
+	matrix := [][]any{{"requirement", "title", "kept", "total", "kept tests", "dropped tests"}}
+	for _, row := range r.Matrix() {
+		matrix = append(matrix, []any{row.ID, row.Title, len(row.Kept), row.Total(), strings.Join(row.Kept, "; "), strings.Join(row.Dropped, "; ")})
+	}
+	gaps := [][]any{{"gap", "ids"}}
+	for _, id := range r.Requirements.Untested {
+		gaps = append(gaps, []any{"requirement with no test", id})
+	}
+	for _, id := range r.Gaps.Unlinked {
+		gaps = append(gaps, []any{"test with no requirement", id})
+	}
+	for _, group := range r.Gaps.Duplicates {
+		gaps = append(gaps, []any{"near-duplicates", strings.Join(group, "; ")})
+	}
+	if err := errors.Join(
+		book.SetSheetName("Sheet1", "Tests"),
+		writeSheet(book, "Tests", r.testRows, 16, 50, 50, 18, 9, 10, 8, 34, 16, 10, 40),
+		writeSheet(book, "Requirements", slices.Values(matrix), 20, 40, 8, 8, 50, 50),
+		writeSheet(book, "Gaps", slices.Values(gaps), 28, 80),
+		writeSheet(book, "Summary", slices.Values(summary), 24, 110),
+	); err != nil {
+		return err
+	}
+	return book.Write(w)
+}
+
+// writeSheet stores text as strings, which a spreadsheet never evaluates.
+func writeSheet(book *excelize.File, name string, rows iter.Seq[[]any], widths ...float64) error {
+	if _, err := book.NewSheet(name); err != nil {
+		return err
+	}
+	bold, styleErr := book.NewStyle(&excelize.Style{Font: &excelize.Font{Bold: true}})
+	sheet, err := book.NewStreamWriter(name)
+	if err = errors.Join(err, styleErr); err != nil {
+		return err
+	}
+	for i, width := range widths {
+		err = errors.Join(err, sheet.SetColWidth(i+1, i+1, width))
+	}
+	err = errors.Join(err, sheet.SetPanes(&excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}))
+	n, style := 0, excelize.RowOpts{StyleID: bold}
+	for row := range rows {
+		for i, value := range row {
+			const room, cut = 32000, "… [cut: a cell holds no more]"
+			if text, ok := value.(string); ok && len(text) > room {
+				row[i] = strings.ToValidUTF8(text[:room], "") + cut
+			}
+		}
+		n++
+		if err := sheet.SetRow(fmt.Sprint("A", n), row, style); err != nil {
+			return err
+		}
+		style = excelize.RowOpts{}
+	}
+	return errors.Join(err, sheet.Flush())
+}

@@ -1,0 +1,153 @@
+package web
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"mime"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/winnow/winnow/internal/report"
+	"github.com/winnow/winnow/internal/service"
+)
+
+// answer responds with what a query of the service returned.
+func answer[T any](w http.ResponseWriter, name string) func(T, error) error {
+	return func(value T, err error) error {
+		if err != nil {
+			return err
+		} else if name == "" {
+			return respond(w, http.StatusOK, value)
+		}
+		return respond(w, http.StatusOK, map[string]T{name: value})
+	}
+}
+
+func (s *server) projects(ctx context.Context, token *Token) ([]string, error) {
+	names, err := s.Service.Projects(ctx)
+	return slices.DeleteFunc(names, func(name string) bool { return !token.reaches(name) }), err
+}
+
+func (s *server) getProjects(w http.ResponseWriter, r *http.Request, token *Token) error {
+	return answer[[]string](w, "projects")(s.projects(r.Context(), token))
+}
+
+func (s *server) getProject(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	return answer[any](w, "")(s.Service.Counts(r.Context(), r.PathValue("project")))
+}
+
+func (s *server) getTests(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	return answer[[]string](w, "tests")(s.Service.TestIDs(r.Context(), r.PathValue("project")))
+}
+
+func (s *server) getReleases(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	return answer[any](w, "releases")(s.Service.Releases(r.Context(), r.PathValue("project")))
+}
+
+func (s *server) getVerdict(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	return answer[any](w, "")(s.Service.Verify(r.Context(), refOf(r)))
+}
+
+func (s *server) getStatus(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	return answer[any](w, "")(s.status(r.Context()))
+}
+
+// status says which part is down, but not why: /readyz needs no token.
+func (s *server) status(ctx context.Context) (service.Status, error) {
+	ctx, cancel := context.WithTimeout(ctx, 3*time.Second)
+	defer cancel()
+	status, err := s.Service.Status(ctx)
+	if errors.Is(err, service.ErrUnavailable) {
+		s.Log.Warn("not ready", "error", err)
+		part, _, _ := strings.Cut(err.Error(), ":")
+		err = refuse(http.StatusServiceUnavailable, "%s", part)
+	}
+	return status, err
+}
+
+func (s *server) getReady(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	status, err := s.status(r.Context())
+	if err != nil {
+		return err
+	}
+	if status.Rebuilding {
+		return refuse(http.StatusServiceUnavailable, "a rebuild is still reading the topic")
+	}
+	if s.Ready != nil {
+		if err := s.Ready(); err != nil {
+			return refuse(http.StatusServiceUnavailable, "%v", err)
+		}
+	}
+	return respond(w, http.StatusOK, ok)
+}
+
+func refOf(r *http.Request) service.Ref {
+	return service.Ref{Project: r.PathValue("project"), Release: r.PathValue("release"), Request: r.URL.Query().Get("request")}
+}
+
+var contentTypes = map[string]string{
+	"json": "application/json", "csv": "text/csv; charset=utf-8", "html": "text/html; charset=utf-8",
+	"xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+func (s *server) getAnswer(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	format, explain := cmp.Or(r.URL.Query().Get("format"), "json"), slices.Contains([]string{"true", "1"}, r.URL.Query().Get("explain"))
+	if !slices.Contains(report.Formats, format) {
+		return refuse(http.StatusBadRequest, "format: must be one of %s", strings.Join(report.Formats, ", "))
+	}
+	a, err := s.Service.Answer(r.Context(), refOf(r), report.NeedsSuite(format, explain))
+	switch {
+	case err != nil:
+		return err
+	case a.Failure != nil:
+		return respond(w, http.StatusUnprocessableEntity, a.Failure)
+	case a.Recommendation == nil:
+		return respond(w, http.StatusAccepted, map[string]string{"status": "pending", "waiting_for": a.Waiting})
+	}
+	written := report.New(a.Recommendation, a.Suite)
+	w.Header().Set("Content-Type", cmp.Or(contentTypes[format], "text/plain; charset=utf-8"))
+	if format != "json" && contentTypes[format] != "" {
+		w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": written.Name() + "." + format}))
+	}
+	out := bufio.NewWriter(w)
+	if err := errors.Join(written.Write(out, format, explain), out.Flush()); err != nil {
+		panic(http.ErrAbortHandler) // so that half a report does not pass for a whole one
+	}
+	return nil
+}
+
+// explained returns the report of an answer that must be a recommendation.
+func (s *server) explained(ctx context.Context, ref service.Ref) (*report.Report, error) {
+	a, err := s.Service.Answer(ctx, ref, true)
+	if err != nil {
+		return nil, err
+	} else if a.Recommendation == nil {
+		return nil, refuse(http.StatusConflict, "%s has no recommendation", cmp.Or(ref.Release, "the draft"))
+	}
+	return report.New(a.Recommendation, a.Suite), nil
+}
+
+// compare compares the release named by ?with= to the one in the path.
+func (s *server) compare(r *http.Request) (report.Comparison, error) {
+	with := r.URL.Query().Get("with")
+	if with == "" {
+		return report.Comparison{}, refuse(http.StatusBadRequest, "with: must name the release to compare with")
+	}
+	from, err := s.explained(r.Context(), service.Ref{Project: r.PathValue("project"), Release: with})
+	if err != nil {
+		return report.Comparison{}, err
+	}
+	to, err := s.explained(r.Context(), refOf(r))
+	if err != nil {
+		return report.Comparison{}, err
+	}
+	return report.Compare(from, to), nil
+}
+
+func (s *server) getComparison(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	return answer[any](w, "")(s.compare(r))
+}

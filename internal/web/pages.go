@@ -1,0 +1,213 @@
+package web
+
+import (
+	"bytes"
+	"cmp"
+	"embed"
+	"html/template"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/report"
+	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/store"
+)
+
+//go:embed pages
+var pageFiles embed.FS
+
+var templates = template.Must(template.New("").Funcs(report.Functions).Funcs(template.FuncMap{"segment": url.PathEscape}).
+	ParseFS(pageFiles, "pages/*.html"))
+
+func (s *server) addPages(routes map[string]route) {
+	routes["GET /{$}"] = route{toRead, s.homePage}
+	routes["GET /projects/{project}"] = route{toRead, s.projectPage}
+	routes["GET /projects/{project}/draft"] = route{toRead, s.answerPage}
+	routes["GET /projects/{project}/releases/{release}"] = route{toRead, s.answerPage}
+	routes["POST /projects/{project}/upload"] = route{toWrite, s.upload}
+	routes["POST /session"] = route{nothing, s.signIn}
+	routes["GET /style.css"] = route{nothing, func(w http.ResponseWriter, _ *http.Request, _ *Token) error {
+		w.Header().Set("Content-Type", "text/css; charset=utf-8")
+		_, err := w.Write([]byte(report.Style))
+		return err
+	}}
+	routes["GET /pages.js"] = route{nothing, func(w http.ResponseWriter, r *http.Request, _ *Token) error {
+		http.ServeFileFS(w, r, pageFiles, "pages/pages.js")
+		return nil
+	}}
+}
+
+// frame is what every page has.
+type frame struct {
+	Title, Project     string
+	CanWrite, SignedIn bool
+	// Refresh reloads a page that waits for something.
+	Refresh bool
+	query   url.Values
+}
+
+func (s *server) frame(r *http.Request, token *Token, title string) frame {
+	return frame{Title: title, Project: r.PathValue("project"), CanWrite: !token.ReadOnly, SignedIn: len(s.Tokens) > 0, query: r.URL.Query()}
+}
+
+// Query returns a parameter of the page's address.
+func (f frame) Query(name string) string { return f.query.Get(name) }
+
+// Link returns the address of the same page with other parameters, given in pairs.
+func (f frame) Link(pairs ...string) string {
+	query := url.Values{}
+	for _, name := range []string{"request", "tab", "q", "with"} {
+		pairs = append([]string{name, f.Query(name)}, pairs...)
+	}
+	for i := 0; i < len(pairs); i += 2 {
+		if query.Set(pairs[i], pairs[i+1]); pairs[i+1] == "" {
+			query.Del(pairs[i])
+		}
+	}
+	return "?" + query.Encode()
+}
+
+// pager says which part of a list a page shows.
+type pager struct {
+	First, Last, Total int
+	Previous, Next     string
+}
+
+const pageSize = 50
+
+func paged[T any](f frame, items []T) ([]T, pager) {
+	n, _ := strconv.Atoi(f.Query("page"))
+	n = min(max(n, 1), max(1, (len(items)+pageSize-1)/pageSize))
+	p := pager{First: (n-1)*pageSize + 1, Last: min(n*pageSize, len(items)), Total: len(items)}
+	if n > 1 {
+		p.Previous = f.Link("page", strconv.Itoa(n-1))
+	}
+	if p.Last < p.Total {
+		p.Next = f.Link("page", strconv.Itoa(n+1))
+	}
+	return items[p.First-1 : p.Last], p
+}
+
+func render(w http.ResponseWriter, status int, name string, data any) error {
+	var page bytes.Buffer
+	if err := templates.ExecuteTemplate(&page, name, data); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	w.WriteHeader(status)
+	_, _ = page.WriteTo(w) // the browser may have gone
+	return nil
+}
+
+func (s *server) failPage(w http.ResponseWriter, f *refusal) {
+	name, title := "error", http.StatusText(f.status)
+	if f.status == http.StatusUnauthorized {
+		name, title = "sign-in", "Sign in"
+	}
+	if err := render(w, f.status, name, struct {
+		frame
+		Message string
+	}{frame{Title: title}, f.message}); err != nil {
+		s.Log.Error("rendering a page", "error", err)
+	}
+}
+
+func (s *server) homePage(w http.ResponseWriter, r *http.Request, token *Token) error {
+	type project struct {
+		Name string
+		store.Counts
+	}
+	page := struct {
+		frame
+		Projects []project
+		Pager    pager
+	}{frame: s.frame(r, token, "Projects")}
+	names, err := s.projects(r.Context(), token)
+	if err != nil {
+		return err
+	}
+	names, page.Pager = paged(page.frame, names)
+	for _, name := range names {
+		counts, err := s.Service.Counts(r.Context(), name)
+		if err != nil {
+			return err
+		}
+		page.Projects = append(page.Projects, project{name, counts})
+	}
+	return render(w, http.StatusOK, "home", page)
+}
+
+func (s *server) projectPage(w http.ResponseWriter, r *http.Request, token *Token) (err error) {
+	page := struct {
+		frame
+		store.Counts
+		Draft    service.Answer
+		Headline string
+		Stale    bool
+		Releases []service.ReleaseSummary
+		Pager    pager
+	}{frame: s.frame(r, token, r.PathValue("project"))}
+	if page.Counts, err = s.Service.Counts(r.Context(), page.Project); err != nil {
+		return err
+	}
+	page.Draft, _ = s.Service.Answer(r.Context(), service.Ref{Project: page.Project}, false) // a project may have none
+	if rec := page.Draft.Recommendation; rec != nil {
+		page.Headline, page.Stale = report.New(rec, nil).Headline(), *rec.Stale
+	}
+	if page.Releases, err = s.Service.Releases(r.Context(), page.Project); err != nil {
+		return err
+	}
+	page.Releases, page.Pager = paged(page.frame, page.Releases)
+	return render(w, http.StatusOK, "project", page)
+}
+
+// signIn keeps a token in a cookie that scripts and other sites cannot use. An empty one signs out.
+func (s *server) signIn(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	return s.withBody(w, r, func(body []byte) error {
+		c := &http.Cookie{ //nolint:gosec // Secure follows the connection, since loopback has no TLS
+			Name: cookie, Value: url.QueryEscape(string(body)), Path: "/", HttpOnly: true, SameSite: http.SameSiteStrictMode,
+			Secure: r.TLS != nil || strings.HasPrefix(r.Header.Get("Origin"), "https:"),
+		}
+		if len(body) == 0 {
+			c.MaxAge = -1
+		} else if s.find(string(body)) == nil {
+			return refuse(http.StatusUnauthorized, "That token is not known.")
+		}
+		http.SetCookie(w, c)
+		return respond(w, http.StatusOK, ok)
+	})
+}
+
+// upload reads an export, and submits it as the events of one import.
+func (s *server) upload(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	if r.Header.Get("Content-Type") != "application/octet-stream" {
+		return refuse(http.StatusUnsupportedMediaType, "Content-Type must be application/octet-stream")
+	}
+	return s.withBody(w, r, func(body []byte) error {
+		query := r.URL.Query()
+		read, err := formats.ReadOne(cmp.Or(query.Get("name"), "the file"), bytes.NewReader(body),
+			formats.Options{RequirementsFrom: query.Get("from"), MaxUnpacked: 4 * MaxBody})
+		if err != nil {
+			return refuse(http.StatusBadRequest, "%v", err)
+		} else if len(read.Tests)+len(read.Requirements)+len(read.Results) == 0 {
+			return refuse(http.StatusBadRequest, "the file has no tests, requirements or results")
+		}
+		var events []event.Checked
+		for i, e := range event.Import("winnow-pages", r.PathValue("project"), event.NewID(), event.Changes{Suite: read.Suite}) {
+			checked, err := event.Decode(event.JSON(e), nil)
+			if err != nil {
+				return badEvent(i, checked.Entity, err)
+			}
+			events = append(events, checked)
+		}
+		if err := s.Service.Submit(r.Context(), events); err != nil {
+			return err
+		}
+		notes := append([]string{"The upload " + read.Summary() + "."}, read.Warnings...)
+		return respond(w, http.StatusAccepted, map[string][]string{"notes": notes})
+	})
+}
