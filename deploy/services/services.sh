@@ -40,7 +40,7 @@ choose_ports() {
 	while :; do
 		base=$((20000 + RANDOM % 1200 * 10))
 		for port in 0 1 2 3 4; do listening $((base + port)) && continue 2; done
-		return
+		return 0
 	done
 }
 

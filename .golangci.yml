@@ -1,0 +1,17 @@
+version: "2"
+run:
+  build-tags: [real]
+linters:
+  default: standard
+  enable: [bodyclose, copyloopvar, errorlint, misspell, nilnil, nolintlint, gosec, revive, rowserrcheck, unconvert, usestdlibvars]
+  settings:
+    gosec:
+      # Conversions between tests' numbers and ints, seeded generators, and reports that others may read.
+      excludes: [G115, G404, G301, G306, G602]
+  exclusions:
+    presets: [std-error-handling]
+    rules:
+      - path: _test\.go|internal/plugintest
+        linters: [gosec]
+formatters:
+  enable: [gofmt]
