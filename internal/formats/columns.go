@@ -131,7 +131,13 @@ type column struct {
 	step        int // the number in its header
 }
 
-var digits = regexp.MustCompile(`\d{1,6}`)
+var (
+	digits      = regexp.MustCompile(`\d{1,6}`)
+	customField = regexp.MustCompile(`(?i)^custom field \((.+)\)$`) // as Jira writes a header
+)
+
+// longestHeader is in letters. Longer cells are prose.
+const longestHeader = 60
 
 // classify finds a header's field by its name alone. field is "" if it has none.
 func classify(index int, header string, options Options) column {
@@ -143,8 +149,10 @@ func classify(index int, header string, options Options) column {
 			return c
 		}
 	}
-	const longest = 60 // longer cells are prose
-	if c.header == "" || len([]rune(c.header)) > longest || c.key == "" && c.header != "#" && c.header != "№" {
+	if m := customField.FindStringSubmatch(c.header); m != nil {
+		c.key = headerKey(m[1])
+	}
+	if c.header == "" || len([]rune(c.header)) > longestHeader || c.key == "" && c.header != "#" && c.header != "№" {
 		return c
 	}
 	if strings.HasSuffix(c.header, "#") && c.key != "" {
@@ -204,6 +212,7 @@ var (
 
 // refine corrects the fields whose headers are ambiguous, by the values below them.
 func (c *column) refine(values []string, results bool) {
+	values = slices.DeleteFunc(slices.Clone(values), func(s string) bool { return footer.MatchString(s) && !key.MatchString(s) })
 	all := func(test func(string) bool) bool { return len(values) > 0 && countIf(values, test) == len(values) }
 	isStatus := func(s string) bool { return Status(s) != "" }
 	switch {

@@ -65,6 +65,7 @@ func combine(sources []*source, options Options, warnings []string) (*Import, er
 			c.shared[id] = steps
 		}
 	}
+	findRequirementLists(sources)
 	// Tables that may be traceability sheets come last, when it shows whether their tests are known.
 	for _, late := range []bool{false, true} {
 		for _, s := range sources {
@@ -113,28 +114,15 @@ func (c *combiner) add(s *source) error {
 	return nil
 }
 
-func (c *combiner) link(s *source) {
-	for _, link := range s.links {
-		if at, ok := c.index[link[0]]; ok {
-			c.Tests[at].Requirements = append(c.Tests[at].Requirements, link[1])
-			s.Links++
-			continue
-		}
-		if !slices.ContainsFunc(c.Requirements, func(r suite.Requirement) bool { return r.ID == link[1] }) {
-			c.Requirements = append(c.Requirements, suite.Requirement{ID: link[1]})
-		}
-		if link[0] != "" {
-			s.warn("it links tests that no file has", link[0])
-		}
-	}
-}
-
 var errLongText = fmt.Errorf("more than the limit of %d KiB of text for one test", suite.MaxText>>10)
 
 func (c *combiner) addTest(s *source, i int) error {
 	t := s.Suite.Tests[i]
 	if strings.Contains(t.Steps, referenceMark) {
 		t.Steps = c.expand(s, t.Steps, 0)
+		if s.expanded += len(t.Steps); s.expanded > MaxBytes {
+			return fmt.Errorf("its shared steps expand to a suite %w", errTooLarge)
+		}
 	}
 	_, unnamed := slices.BinarySearch(s.unnamed, i)
 	if unnamed {
@@ -190,7 +178,10 @@ func (c *combiner) expand(s *source, steps string, depth int) string {
 	size := 0
 	return references.ReplaceAllStringFunc(steps, func(match string) string {
 		parts := references.FindStringSubmatch(match)
-		shared, ok := c.shared[parts[1]]
+		shared, ok := s.shared[parts[1]] // Xray numbers them anew in each file
+		if !ok {
+			shared, ok = c.shared[parts[1]]
+		}
 		if !ok || depth == 3 || size > suite.MaxText {
 			if warning := "shared steps that no file has, so only their name is read"; !slices.Contains(s.findings[warning], parts[1]) {
 				s.warn(warning, parts[1])
@@ -198,7 +189,7 @@ func (c *combiner) expand(s *source, steps string, depth int) string {
 			return parts[2]
 		}
 		shared = c.expand(s, shared, depth+1)
-		size += len(shared)
+		size += len(shared) + len(match)
 		return shared
 	})
 }

@@ -69,10 +69,13 @@ type source struct {
 	// traceability sheet they are applied in place of its tests.
 	links      [][2]string
 	maybeLinks bool
-	strict     bool // our own format, in which a repeated id is an error
+	filled     []string // the rows of such a table whose first column was blank
+	// maybeRequirements is true of a list with no steps and no links, which other files may link to.
+	maybeRequirements bool
+	strict            bool // our own format, in which a repeated id is an error
 	// shared has steps that tests refer to, by id.
 	shared map[string]string
-	// expanded counts the bytes of text made from backgrounds and outlines.
+	// expanded counts the bytes of text made from backgrounds, outlines and shared steps.
 	expanded int
 
 	warnings []string
@@ -259,6 +262,8 @@ func (s *source) readText(raw io.Reader, head []byte) error {
 		err = s.readXML(text)
 	case looksLikeJSON.Match(start):
 		err = s.readJSON(text)
+	case wrapped.Match(start):
+		return errors.New("it starts with a comment or a Markdown fence, which JSON and XML cannot have; remove those lines")
 	case gherkinLanguage(start) != "":
 		err = s.readGherkin(text, gherkinLanguage(start))
 	default:

@@ -33,6 +33,14 @@ func Text(s string) string {
 	return trim(strings.ReplaceAll(s, "\r\n", "\n"))
 }
 
+// plainTitle returns a title on one line. Tags within it are kept, since it may be about them.
+func plainTitle(s string) string {
+	if strings.HasPrefix(s, "<") && allMarkup.MatchString(s) {
+		s = htmlText(s)
+	}
+	return oneLine(s)
+}
+
 // htmlText returns the text of HTML, with a line for each block.
 func htmlText(s string) string {
 	var b strings.Builder

@@ -15,7 +15,11 @@ import (
 	"github.com/winnow/winnow/internal/event"
 )
 
-var looksLikeJSON = regexp.MustCompile(`^(\{\s*["}]|\[\s*[\[{\]]|\[\s*$|\{\s*$)`)
+var (
+	looksLikeJSON = regexp.MustCompile(`^(\{\s*["}]|\[\s*[\[{\]]|\[\s*$|\{\s*$)`)
+	// wrapped is JSON or XML below a comment or a Markdown fence, which would else be split at its commas.
+	wrapped = regexp.MustCompile("^(?:(?:```|//|#|/\\*)[^\\n]*\\n\\s*)+(?:(?:\\[\\s*)?\\{\\s*\"|<\\?xml)")
+)
 
 // Object is a JSON object whose keys are found in any letter case.
 type Object map[string]any
@@ -185,7 +189,7 @@ func (j *jsonReader) record(o Object, held, depth int) {
 	case o.object("fields") != nil:
 		j.Format, j.Rows = "Azure DevOps JSON", j.Rows+1
 		j.workItem(o, place)
-	case o.get("title") != nil:
+	case o.get("title") != nil && (depth > 0 || o.get("id") != nil || o.get("steps") != nil): // a lone title may be any document's
 		j.Format, j.Rows = "TestRail JSON", j.Rows+1
 		j.testRailObject(o, place)
 	case depth > 0 && len(o) > 0:

@@ -2,6 +2,7 @@ package formats
 
 import (
 	"cmp"
+	"encoding/json"
 	"maps"
 	"path"
 	"slices"
@@ -26,7 +27,7 @@ func (s *source) testRailObject(o Object, place string) {
 // TestRailCase reads a case as TestRail's API gives it, and lists the fields with text that it left out.
 func TestRailCase(o Object) (t suite.Test, ignored []string, live bool) {
 	t = suite.Test{
-		ID: oneLine(o.text("id")), Title: oneLine(o.text("title")), Requirements: splitLabels(o.text("refs")),
+		ID: oneLine(cmp.Or(o.text("case_id"), o.text("id"))), Title: oneLine(o.text("title")), Requirements: splitLabels(o.text("refs")),
 		Priority: cmp.Or(o.text("priority"), o.text("priority_id")), Section: cmp.Or(o.text("section"), o.text("section_id")),
 	}
 	t.Seconds, _ = Seconds(o.text("estimate")) // a bad estimate counts as none
@@ -74,6 +75,34 @@ func TestRailCase(o Object) (t suite.Test, ignored []string, live bool) {
 	}
 	t.Requirements = distinct(t.Requirements)
 	return t, ignored, o.text("is_deleted") != "1" && o.text("is_deleted") != "true"
+}
+
+// jsonSteps reads the list in which Jira exports Xray's steps. Any other cell is returned as it is.
+func jsonSteps(cell string) string {
+	var steps []Object
+	if json.Unmarshal([]byte(cell), &steps) != nil {
+		return cell
+	}
+	var lines []string
+	for _, step := range steps {
+		if fields := step.object("fields"); fields != nil {
+			step = fields
+		} else if step.text("action")+step.text("step") == "" {
+			return cell
+		}
+		byField := map[string][]string{}
+		for _, name := range slices.Sorted(maps.Keys(step)) {
+			if text, ok := step[name].(string); ok && name != "id" {
+				field := classify(0, name, Options{}).field
+				if field != fieldSteps && field != fieldExpected {
+					field = fieldData
+				}
+				byField[field] = append(byField[field], Text(text))
+			}
+		}
+		lines = append(lines, slices.Concat(byField[fieldSteps], byField[fieldData], byField[fieldExpected])...)
+	}
+	return cmp.Or(Lines(lines...), cell)
 }
 
 func (s *source) workItem(o Object, place string) {

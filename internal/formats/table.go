@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/winnow/winnow/internal/suite"
+	"golang.org/x/text/width"
 )
 
 // row is one row of a table.
@@ -31,7 +31,12 @@ func (r row) cell(i int) string {
 }
 
 func (r row) filled() int { return countIf(r.cells, func(s string) bool { return trim(s) != "" }) }
-func (r row) empty() bool { return r.filled() == 0 }
+
+// empty is true of a row with nothing in it, or only the fence of text that was copied from Markdown.
+func (r row) empty() bool {
+	n := r.filled()
+	return n == 0 || n == 1 && strings.HasPrefix(r.cell(0), "```") && !strings.Contains(r.cell(0), "\n")
+}
 
 // take reads the rows in which a header is looked for, and by which columns are judged.
 func take(next func() (row, error)) (rows []row, err error) {
@@ -63,6 +68,8 @@ type table struct {
 	sample    []row // read, and not yet used
 	err       error // that ended the sample
 	separator byte  // 0 in a workbook
+	// stored gives the number behind a workbook's cell, for rows in rising order.
+	stored func(row, column int) (float64, bool)
 
 	header  row
 	score   int
@@ -70,6 +77,12 @@ type table struct {
 	columns map[string][]column // by field, best first
 	text    []column            // those of textFields, in the order of their text
 	time    timeStyle
+
+	prose  []string        // the headers of unknown columns that hold sentences
+	names  map[string]bool // the headers, in lower case
+	layout []int           // where each column is, below a header that repeats in another order
+	marked []int           // the columns of a matrix, whose headers are ids
+	group  []string        // the last value in a traceability sheet's first column
 }
 
 func (s *source) openTable(next func() (row, error), separator byte) (*table, error) {
@@ -124,7 +137,9 @@ func (t *table) hasKey(keys ...string) bool {
 
 // assign gives each column its field, and the table its kind.
 func (t *table) assign() {
+	t.names = map[string]bool{}
 	for i, header := range t.header.cells {
+		t.names[strings.ToLower(trim(header))] = true
 		c := classify(i, header, t.options)
 		var values []string
 		for _, r := range t.sample {
@@ -134,6 +149,8 @@ func (t *table) assign() {
 		}
 		if c.refine(values, t.options.Results); c.field != "" && c.field != fieldIgnore {
 			t.columns[c.field] = append(t.columns[c.field], c)
+		} else if c.field == "" && c.header != "" && 2*countIf(values, isSentence) > len(values) {
+			t.prose = append(t.prose, c.header)
 		}
 	}
 	for _, columns := range t.columns {
@@ -159,6 +176,8 @@ func (t *table) assign() {
 	steps := t.has(fieldSteps, fieldExpected, fieldPrecondition, fieldData)
 	used := []string{fieldID, fieldRequirements}
 	switch {
+	case !t.options.Results && !steps && t.findMatrix():
+		t.kind = ofLinks
 	case t.options.Results || t.has(fieldID) && t.has(fieldStatus, fieldDefects) && !steps && !t.has(fieldTitle, fieldRequirements):
 		t.kind, used = ofResults, []string{fieldID, fieldTitle, fieldStatus, fieldSeconds, fieldDefects, fieldRelease}
 	case t.has(fieldID) && t.has(fieldRequirements) && !steps && !t.has(fieldTitle):
@@ -170,10 +189,13 @@ func (t *table) assign() {
 		used = slices.DeleteFunc(slices.Clone(Fields), func(f string) bool { return f == fieldStatus || f == fieldDefects || f == fieldRelease })
 	}
 	t.maybeLinks = t.kind == ofLinks || t.kind == ofTests && !steps && t.has(fieldID) && t.has(fieldRequirements)
+	t.maybeRequirements = t.kind == ofTests && !steps && t.has(fieldID) && !t.has(fieldRequirements)
 	t.account(used)
 	t.orderText()
 	t.nameFormat()
 }
+
+func isSentence(s string) bool { return strings.Count(s, " ") >= 3 }
 
 func (t *table) account(used []string) {
 	t.Used = map[string][]string{}
@@ -182,6 +204,9 @@ func (t *table) account(used []string) {
 		for _, c := range t.columns[field] {
 			t.Used[field], read[c.index] = append(t.Used[field], c.header), true
 		}
+	}
+	for _, i := range t.marked {
+		t.Used["links"], read[i] = append(t.Used["links"], t.header.cell(i)), true
 	}
 	for i := range t.header.cells {
 		if !read[i] && t.header.cell(i) != "" {
@@ -223,17 +248,19 @@ func (t *table) nameFormat() {
 		vendor = "Zephyr "
 	case t.hasKey("stepsstep", "sectionhierarchy", "sectiondepth") || t.hasKey("references") && t.hasKey("section"):
 		vendor = "TestRail "
-	case t.hasKey("testsummary", "testrepopath", "gherkindefinition"):
+	case t.hasKey("executionid") && t.hasKey("orderid"):
+		vendor = "Zephyr "
+	case t.hasKey("testsummary", "testrepopath", "gherkindefinition", "customfieldmanualteststeps"):
 		vendor = "Xray "
 	}
 	t.Format = vendor + t.Format
 
 	t.time = timeStyle{commas: t.separator == ';'}
 	for _, c := range t.columns[fieldSeconds] {
-		if m := unitInHeader.FindStringSubmatch(c.header); m != nil {
+		if m := unitInHeader.FindStringSubmatch(width.Fold.String(c.header)); m != nil {
 			t.time.unit = units[strings.ToLower(m[1])]
 		}
-		if vendor == "TestRail " || vendor == "Xray " {
+		if vendor == "TestRail " || vendor == "Xray " || c.key == "originalestimate" && t.hasKey("issuekey") {
 			t.time.unit = cmp.Or(t.time.unit, 1)
 		}
 		t.time.minuteLead = strings.HasSuffix(c.key, "mmss") && !strings.HasSuffix(c.key, "hhmmss") || t.time.unit == 1 || t.time.unit == 60
@@ -265,170 +292,4 @@ func (t *table) check() error {
 			"--column steps=NAME and --column id=NAME", errUnknown, saw)
 	}
 	return nil
-}
-
-func (t *table) repeatsHeader(r row) bool {
-	for i := range max(len(r.cells), len(t.header.cells)) {
-		if !strings.EqualFold(r.cell(i), t.header.cell(i)) {
-			return false
-		}
-	}
-	return true
-}
-
-// read hands each row below the header to the reader of the table's kind.
-func (t *table) read() error {
-	tests := &testRows{table: t}
-	use := [...]func(row) error{ofTests: tests.add, ofLinks: t.addLinks, ofRequirements: t.addRequirement, ofResults: t.addResult}[t.kind]
-	for {
-		r, err := t.nextRow()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return err
-		}
-		if r.empty() || t.repeatsHeader(r) {
-			continue
-		}
-		t.Rows++
-		if err := t.checkWidth(r); err != nil {
-			return fmt.Errorf("%s: %w", r.place(), err)
-		}
-		if err := use(r); err != nil {
-			return fmt.Errorf("%s: %w", r.place(), err)
-		}
-	}
-	tests.finish()
-	if t.kind == ofTests && len(t.text) == 0 && len(t.Ignored) > 0 {
-		t.warn("no column was read as steps; if one of these holds them, name it with --column steps=NAME", t.Ignored...)
-	}
-	return nil
-}
-
-func (t *table) nextRow() (r row, err error) {
-	switch {
-	case len(t.sample) > 0:
-		r, t.sample = t.sample[0], t.sample[1:]
-		return r, nil
-	case t.err != nil:
-		return r, t.err
-	}
-	return t.next()
-}
-
-func (t *table) checkWidth(r row) error {
-	width := len(t.header.cells)
-	for i := range r.cells {
-		if t.header.cell(i) != "" || r.cell(i) == "" {
-			continue
-		}
-		if i >= width && t.separator != 0 {
-			return fmt.Errorf("it has %d cells, and the header has %d; a cell with %q in it must be in quotes", len(r.cells), width, t.separator)
-		}
-		if name := "column " + strconv.Itoa(i+1) + " (no header)"; !slices.Contains(t.Ignored, name) {
-			t.Ignored = append(t.Ignored, name)
-		}
-	}
-	if t.separator == 0 || len(r.cells) >= width || r.filled() == 1 {
-		return nil
-	}
-	if t.strict && len(r.cells) <= t.columns[fieldSteps][0].index {
-		return fmt.Errorf("it has %d cells, and the header has %d", len(r.cells), width)
-	}
-	if t.header.cell(len(r.cells)) != "" {
-		t.warn("rows with fewer cells than the header, whose last cells were taken to be empty", r.place())
-	}
-	return nil
-}
-
-// value is the first value that a row has for a field.
-func (t *table) value(r row, field string) string {
-	for _, c := range t.columns[field] {
-		if v := r.cell(c.index); v != "" {
-			return v
-		}
-	}
-	return ""
-}
-
-// list is the values of all of a field's columns, each split.
-func (t *table) list(r row, field string, split func(string) []string) (values []string) {
-	for _, c := range t.columns[field] {
-		values = append(values, split(cmp.Or(r.cell(c.index), r.above[c.index]))...)
-	}
-	return values
-}
-
-func (t *table) addLinks(r row) error {
-	tests := t.list(r, fieldID, SplitIDs)
-	if len(tests) == 0 {
-		tests = []string{""} // the requirement exists all the same
-	}
-	for _, requirement := range t.list(r, fieldRequirements, SplitIDs) {
-		if err := suite.CheckID(requirement); err != nil {
-			return fmt.Errorf("a requirement %w", err)
-		}
-		for _, test := range tests {
-			t.links = append(t.links, [2]string{test, requirement})
-		}
-	}
-	return nil
-}
-
-func (t *table) addRequirement(r row) error {
-	id := oneLine(t.value(r, fieldRequirements))
-	if id == "" {
-		t.warn("rows with no requirement id were not read", r.place())
-		return nil
-	}
-	t.Suite.Requirements = append(t.Suite.Requirements, suite.Requirement{
-		ID: id, Title: oneLine(t.value(r, fieldTitle)), Text: Text(t.value(r, fieldDescription)),
-	})
-	return nil
-}
-
-func (t *table) addResult(r row) (err error) {
-	result := suite.Result{
-		Test: oneLine(cmp.Or(t.value(r, fieldID), t.value(r, fieldTitle))), Status: Status(t.value(r, fieldStatus)),
-		Defects: t.list(r, fieldDefects, SplitIDs), Release: t.value(r, fieldRelease),
-	}
-	switch word := t.value(r, fieldStatus); {
-	case word == "" && len(result.Defects) > 0:
-		result.Status = suite.Failed
-	case word == "" || result.Test == "":
-		t.warn("rows with no test or no status were not read", r.place())
-		return nil
-	case result.Status == "":
-		return fmt.Errorf("status: %.40q is not passed, failed, blocked or skipped", word)
-	}
-	result.Seconds, err = t.duration(r)
-	t.Suite.Results = append(t.Suite.Results, result)
-	return err
-}
-
-// duration reads a row's seconds, and warns of each guess.
-func (t *table) duration(r row) (float64, error) {
-	value, style := t.value(r, fieldSeconds), t.time
-	if value == "" {
-		return 0, nil
-	}
-	header := t.columns[fieldSeconds][0].header
-	if style.unit == 0 {
-		if _, err := parseNumber(value, true); err == nil {
-			t.warn(fmt.Sprintf("the column %q names no unit, so its numbers were read as seconds; add (min) or (h) to its header if they are not", header))
-		}
-		style.unit = 1
-	}
-	if strings.Count(value, ":") == 1 && !strings.HasPrefix(t.Format, "Zephyr") && !strings.Contains(strings.ToLower(header), "mm") {
-		t.warn(fmt.Sprintf("in the column %q, times such as 1:45 were read as %s; write 0:01:45 or 1:45:00 to be sure",
-			header, map[bool]string{true: "minutes and seconds", false: "hours and minutes"}[style.minuteLead]))
-	}
-	if !t.strict {
-		return t.seconds(style, value, r.place()), nil
-	}
-	seconds, err := style.seconds(value)
-	if err != nil {
-		return 0, fmt.Errorf("seconds: %w", err)
-	}
-	return seconds, nil
 }

@@ -89,7 +89,9 @@ func (t *testRows) add(r row) error {
 	t.open, t.first, t.role = true, r, role
 	t.test = suite.Test{ID: id, Title: t.value(r, fieldTitle), Priority: t.value(r, fieldPriority), Section: cmp.Or(t.value(r, fieldSection), t.heading)}
 	if !t.strict {
-		t.test.ID, t.test.Title = oneLine(id), oneLine(t.test.Title)
+		t.test.ID, t.test.Title = oneLine(id), plainTitle(t.test.Title)
+	} else if t.has(fieldTitle) {
+		t.test.Title = t.verbatim(r, t.columns[fieldTitle][0])
 	}
 	if nothing.MatchString(t.test.Priority) {
 		t.test.Priority = ""
@@ -98,6 +100,17 @@ func (t *testRows) add(r row) error {
 		t.warn("tests with no id were named by their title", r.place())
 	}
 	return t.gather(r)
+}
+
+// verbatim returns text of the plain CSV as it is written, less any padding: white
+// space at both of its ends, or in a column whose header has some too.
+func (t *testRows) verbatim(r row, c column) string {
+	text := r.cell(c.index)
+	if text == "" || t.header.cells[c.index] != t.header.cell(c.index) ||
+		!strings.HasPrefix(r.cells[c.index], text) && !strings.HasSuffix(r.cells[c.index], text) {
+		return text
+	}
+	return r.cells[c.index]
 }
 
 func (t *testRows) hasText(r row) bool {
@@ -120,7 +133,7 @@ func (t *testRows) continues(r row, id, title string) bool {
 	if !t.open {
 		return false
 	}
-	sameTitle := title == "" || oneLine(title) == oneLine(t.test.Title)
+	sameTitle := title == "" || plainTitle(title) == plainTitle(t.test.Title)
 	number := strings.TrimLeft(t.value(r, fieldStepNumber), "StepSTEP 0")
 	later := number != "" && number != "1" && number != "1."
 	if ids := t.columns[fieldID]; len(ids) == 0 || ids[0].weak && title == "" || id == "" {
@@ -149,7 +162,7 @@ func (t *testRows) extend(r row, title string) error {
 	if t.joined++; t.strict && t.value(r, fieldID) == "" {
 		t.warn("rows with no id were read as more steps of the test above", r.place())
 	}
-	if title != "" && oneLine(title) != oneLine(t.test.Title) {
+	if title != "" && plainTitle(title) != plainTitle(t.test.Title) {
 		t.lines = append(t.lines, title)
 	}
 	r.above = nil
@@ -175,6 +188,8 @@ func (t *testRows) gather(r row) (err error) {
 		case t.strict:
 			if value[0] == '<' && allMarkup.MatchString(value) {
 				value = htmlText(value)
+			} else {
+				value = t.verbatim(r, c)
 			}
 		case strings.HasPrefix(t.Format, "Qase") && strings.HasPrefix(c.key, "steps"):
 			qase, at = append(qase, qaseItems(value)), len(t.lines)
@@ -183,6 +198,8 @@ func (t *testRows) gather(r row) (err error) {
 			if value, err = azureSteps(value); err != nil {
 				return fmt.Errorf("%s: %w", c.header, err)
 			}
+		case c.field == fieldSteps && value[0] == '[' && looksLikeJSON.MatchString(value):
+			value = jsonSteps(value)
 		case c.field == fieldPrecondition && t.has(fieldRowType) && key.MatchString(strings.Split(value, ";")[0]): // Xray
 			ids := SplitIDs(value)
 			for i, id := range ids {
@@ -215,13 +232,13 @@ func (t *testRows) repeatsSeparatedSteps(r row, c column) bool {
 }
 
 var (
-	qaseNumber  = regexp.MustCompile(`(?m)^\s*\d+(?:\.\d+)*\.(?: |$)`)
+	itemNumber  = regexp.MustCompile(`(?m)^\s*\d+(?:\.\d+)*\.(?: |$)`)
 	qaseEscapes = strings.NewReplacer(`\n`, "\n", `\r`, "", `\t`, "\t", `\"`, `"`, `\/`, "/", `\\`, `\`)
 )
 
 // qaseItems reads a cell that lists one part of each step: 1. "Press \"Renew\"".
 func qaseItems(cell string) []string {
-	items := qaseNumber.Split(cell, -1)
+	items := itemNumber.Split(cell, -1)
 	if trim(items[0]) == "" {
 		items = items[1:]
 	}
@@ -248,7 +265,9 @@ func (t *testRows) flush() {
 	if !t.open {
 		return
 	}
-	t.test.Steps = Lines(t.lines...)
+	if t.test.Steps = Lines(t.lines...); t.strict && len(t.lines) == 1 {
+		t.test.Steps = t.lines[0]
+	}
 	switch t.role {
 	case aCase:
 		t.addTest(t.first.place(), t.test)

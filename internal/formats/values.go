@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/width"
+
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -51,12 +53,18 @@ var (
 	nothing = regexp.MustCompile(`(?i)^(n/?a|#n/a|none|null|nil|nan|tbd|undefined|[-–—?]+)$`)
 	// key is the usual shape of an id, such as TC1, REQ-7 or B01.2.
 	key = regexp.MustCompile(`^#?[\pL\d_./:-]*\d[\pL\d_./:-]*$`)
+	// namedKey starts with an id that has a prefix, as "REQ-7 (login)" does.
+	namedKey  = regexp.MustCompile(`^\pL[\pL_.-]*\d`)
+	bracketed = regexp.MustCompile(`^\[\s*(?:(?:'[^',]*'|"[^",]*"|[\w.-]*\d\s*,\s*[\w.-]*\d(?:\s*,\s*[\w.-]*\d)*)\s*,?\s*)*\]$`)
 )
 
 // SplitIDs reads a list of ids. Semicolons and line breaks always part them.
 // Commas, bars and spaces do only between things that look like ids, since a
 // requirement may be named by a sentence.
 func SplitIDs(s string) (ids []string) {
+	if strings.HasPrefix(s, "[") && bracketed.MatchString(s) { // ['R-1', 'R-2'], as a script writes it
+		s = strings.NewReplacer("[", "", "]", "", "'", "", `"`, "", ",", ";").Replace(s)
+	}
 	for _, part := range nonEmpty(strings.FieldsFunc(s, func(r rune) bool { return r == ';' || r == '\n' || r == '\r' })...) {
 		if !strings.ContainsAny(part, ",| \t") {
 			ids = append(ids, part)
@@ -67,7 +75,9 @@ func SplitIDs(s string) (ids []string) {
 		switch keys := countIf(words, key.MatchString); {
 		case keys == len(words):
 			ids = append(ids, words...)
-		case len(listed) > 1 && (len(listed) == len(words) && keys > 0 || !slices.ContainsFunc(listed, func(s string) bool { return !endsInDigit(s) })):
+		case countIf(words, func(w string) bool { return key.MatchString(w) && namedKey.MatchString(w) })+countIf(words, isConnector) == len(words) && keys > 1: // R-1 and R-2
+			ids = append(ids, slices.DeleteFunc(words, isConnector)...)
+		case len(listed) > 1 && (len(listed) == len(words) && keys > 0 || countIf(listed, endsInDigit) == len(listed) || countIf(listed, namedKey.MatchString) == len(listed)):
 			for _, id := range listed {
 				ids = append(ids, oneLine(id))
 			}
@@ -77,6 +87,8 @@ func SplitIDs(s string) (ids []string) {
 	}
 	return slices.DeleteFunc(ids, func(id string) bool { return len(id) < 10 && nothing.MatchString(id) })
 }
+
+func isConnector(word string) bool { return word == "and" || word == "&" || word == "/" || word == "+" }
 
 func endsInDigit(s string) bool { return unicode.IsDigit(rune(s[len(s)-1])) }
 
@@ -94,12 +106,13 @@ func splitLabels(s string) []string {
 }
 
 var (
-	decimalComma = regexp.MustCompile(`^(\d+|\d{1,3}(\.\d{3})+),\d+$`)
-	thousands    = regexp.MustCompile(`^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$`)
-	plainNumber  = regexp.MustCompile(`^\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
-	clock        = regexp.MustCompile(`^(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?$`)
-	quantity     = regexp.MustCompile(`^(\d+(?:[.,]\d+)?)\s*(\pL+)\.?[\s,]*`)
-	units        = map[string]float64{}
+	decimalComma   = regexp.MustCompile(`^(\d+|\d{1,3}(\.\d{3})+),\d+$`)
+	thousands      = regexp.MustCompile(`^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$`)
+	pointThousands = regexp.MustCompile(`^[1-9]\d{0,2}\.\d{3}$`)
+	plainNumber    = regexp.MustCompile(`^\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
+	clock          = regexp.MustCompile(`^(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?$`)
+	quantity       = regexp.MustCompile(`^(\d+(?:[.,]\d+)?)\s*(\pL+)\.?[\s,]*`)
+	units          = map[string]float64{}
 )
 
 // A day and a week are working ones, as in TestRail and Jira.
@@ -147,7 +160,7 @@ func (style timeStyle) seconds(s string) (seconds float64, err error) {
 	if n, plain := strconv.ParseUint(s, 10, 32); plain == nil {
 		seconds = float64(n) * style.unit
 	} else if s != "" && !nothing.MatchString(s) {
-		seconds, err = style.parse(s)
+		seconds, err = style.parse(width.Fold.String(s))
 	}
 	if err == nil && seconds > suite.MaxSeconds {
 		return 0, fmt.Errorf("%.40q is more than a year", s)
@@ -195,7 +208,7 @@ func Status(word string) string {
 	case "blocked", "block", "aborted", "blockiert":
 		return suite.Blocked
 	case "skip", "skipped", "untested", "notrun", "notexecuted", "nottested", "retest", "todo", "pending", "ignored",
-		"inprogress", "executing", "na", "notapplicable", "idle", "waived":
+		"inprogress", "executing", "na", "notapplicable", "idle", "waived", "disabled", "unexecuted", "norun", "wip":
 		return suite.Skipped
 	}
 	return ""

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -81,7 +82,7 @@ func readWorkbook(name string, data []byte, options Options) (sources []*source,
 		}
 	}
 
-	var tables []*table
+	var tables, refused []*table
 	var refusals []string
 	for _, sheet := range all {
 		if visible, _ := book.GetSheetVisible(sheet); !named(options.Sheets, sheet) && (len(options.Sheets) > 0 || !visible) {
@@ -91,13 +92,19 @@ func readWorkbook(name string, data []byte, options Options) (sources []*source,
 		if err != nil {
 			return nil, fmt.Errorf("sheet %q: %w", sheet, err)
 		}
-		defer rows.Close()
+		defer rows.close()
 		s := newSource(name, options)
 		s.Sheet, s.Format = sheet, "XLSX"
-		if t, err := s.openTable(rows.next, 0); err == nil {
-			tables = append(tables, t)
-		} else if refusals = append(refusals, fmt.Sprintf("sheet %q: %v", sheet, err)); len(options.Sheets) > 0 {
+		t, err := s.openTable(rows.next, 0)
+		if err == nil {
+			t.stored, tables = rows.stored, append(tables, t)
+			continue
+		}
+		if refusals = append(refusals, fmt.Sprintf("sheet %q: %v", sheet, err)); len(options.Sheets) > 0 {
 			return nil, errors.New(refusals[0])
+		}
+		if t != nil {
+			refused = append(refused, t)
 		}
 	}
 	if len(tables) == 0 {
@@ -116,7 +123,7 @@ func readWorkbook(name string, data []byte, options Options) (sources []*source,
 	if len(all) > 0 {
 		sources[0].Notes = append(sources[0].Notes, fmt.Sprintf("sheets not read: %q", all))
 	}
-	for _, t := range tables {
+	for _, t := range slices.Concat(tables, refused) {
 		if !slices.Contains(chosen, t) && t.score >= 3 {
 			sources[0].warn("other sheets look like tests, requirements or results, and were not read; --sheet chooses", t.Sheet)
 		}
@@ -145,6 +152,10 @@ type sheetRows struct {
 	*excelize.Rows
 	number          int
 	waiting, active []merge
+
+	reopen    func() (*excelize.Rows, error)
+	raw       *excelize.Rows // a second pass, begun only if a stored number is asked for
+	rawNumber int
 }
 
 // merge is a cell that spans rows.
@@ -158,7 +169,7 @@ func openSheet(book *excelize.File, sheet string) (*sheetRows, error) {
 	if err != nil && !strings.Contains(err.Error(), "not a worksheet") {
 		return nil, err
 	}
-	s := &sheetRows{}
+	s := &sheetRows{reopen: func() (*excelize.Rows, error) { return book.Rows(sheet) }}
 	for _, cell := range cells {
 		column, top, startErr := excelize.CellNameToCoordinates(cell.GetStartAxis())
 		_, bottom, endErr := excelize.CellNameToCoordinates(cell.GetEndAxis())
@@ -167,7 +178,7 @@ func openSheet(book *excelize.File, sheet string) (*sheetRows, error) {
 		}
 	}
 	slices.SortFunc(s.waiting, func(a, b merge) int { return a.top - b.top })
-	s.Rows, err = book.Rows(sheet)
+	s.Rows, err = s.reopen()
 	return s, err
 }
 
@@ -193,4 +204,31 @@ func (s *sheetRows) next() (r row, err error) {
 		s.active = append(s.active, s.waiting[0])
 	}
 	return r, nil
+}
+
+// stored returns the number in a cell, where next gives the text that its format makes of it.
+func (s *sheetRows) stored(row, column int) (n float64, ok bool) {
+	var err error
+	if s.raw == nil {
+		if s.raw, err = s.reopen(); err != nil {
+			return 0, false
+		}
+	}
+	for ; s.rawNumber < row; s.rawNumber++ {
+		if !s.raw.Next() {
+			return 0, false
+		}
+	}
+	cells, err := s.raw.Columns(excelize.Options{RawCellValue: true})
+	if err != nil || column < 0 || column >= len(cells) {
+		return 0, false
+	}
+	n, err = strconv.ParseFloat(cells[column], 64)
+	return n, err == nil
+}
+
+func (s *sheetRows) close() {
+	if _ = s.Close(); s.raw != nil { // they only read
+		_ = s.raw.Close()
+	}
 }

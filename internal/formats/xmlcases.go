@@ -84,6 +84,13 @@ func (s *source) testLinkCase(n *node) {
 		Section:  n.folder("testsuite", func(folder *node) string { return folder.attributes["name"] }),
 		Seconds:  s.seconds(timeStyle{unit: 60}, n.text("estimated_exec_duration"), n.place()),
 	}
+	for _, field := range n.all("custom_fields", "custom_field") {
+		if name, value := field.text("name"), field.text("value"); slices.Contains(textFields, classify(0, name, Options{}).field) {
+			t.Steps = Lines(t.Steps, Text(value))
+		} else if value != "" {
+			s.ignore(name)
+		}
+	}
 	for _, keyword := range n.all("keywords", "keyword") {
 		t.Labels = append(t.Labels, nonEmpty(oneLine(keyword.attributes["name"]))...)
 	}
@@ -98,6 +105,7 @@ func (s *source) testLinkRequirement(n *node) {
 
 func (s *source) junitCase(n *node) {
 	r := suite.Result{Test: oneLine(n.attributes["name"]), Status: suite.Passed, Seconds: s.seconds(timeStyle{unit: 1}, n.attributes["time"], n.place())}
+	r.Status = cmp.Or(Status(n.attributes["status"]), r.Status) // GoogleTest and CTest give it here
 	for _, child := range n.children {
 		switch child.name {
 		case "failure", "error":

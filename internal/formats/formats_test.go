@@ -1,0 +1,89 @@
+package formats
+
+import (
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+func TestFolder(t *testing.T) {
+	root := t.TempDir()
+	for name, content := range map[string]string{
+		"a.csv": plainCSV, "deep/b.XML": testRailXML, "notes.md": "# Notes", "package.json": `{"title":"x"}`, ".git/c.csv": twoTests, "~$a.xlsx": "lock",
+	} {
+		writeFile(t, filepath.Join(root, name), content)
+	}
+	x, err := Read(list(root), nil, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	trial{want: slices.Concat(plainTests, testRailTests), warns: list("notes.md, " + filepath.Join(root, "package.json"))}.check(t, x)
+
+	for path, want := range map[string]string{t.TempDir(): "no file that Winnow reads", filepath.Join(root, "absent"): "absent"} {
+		if _, err := Read(list(path), nil, Options{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: the error is %v; want %q", path, err, want)
+		}
+	}
+}
+
+func TestFileTooLarge(t *testing.T) {
+	path := writeFile(t, filepath.Join(t.TempDir(), "sparse.csv"), plainCSV)
+	if err := os.Truncate(path, MaxBytes+1); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := Read(list(path), nil, Options{}); err == nil || !strings.Contains(err.Error(), "1024 MiB") {
+		t.Errorf("the error is %v", err)
+	}
+}
+
+func TestAccount(t *testing.T) {
+	x, err := ReadOne("a.csv", strings.NewReader("Key,Name,Steps,Covers,Owner\nT1,A,a,R-1,x\n,,b,,\nT2,B,,,x\nT1,C,c,R-1,x\n"), Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	const want = "read 4 rows of CSV: 3 tests, 1 requirement, 1 with no steps, 1 with no requirement, 1 repeated ids; columns ignored: Owner"
+	if got := x.Summary(); got != want {
+		t.Errorf("the summary is %q; want %q", got, want)
+	}
+	used := map[string][]string{"id": {"Key"}, "title": {"Name"}, "steps": {"Steps"}, "requirements": {"Covers"}}
+	if got := x.Files[0].Used; !maps.EqualFunc(got, used, slices.Equal) {
+		t.Errorf("the columns used are %q; want %q", got, used)
+	}
+}
+
+// TestPublicExports checks other projects' files, which their licences keep out of this repository.
+func TestPublicExports(t *testing.T) {
+	const shared = "../../../shared"
+	if _, err := os.Stat(shared); err != nil {
+		t.Logf("%s is absent, so no public export is checked", shared)
+		return
+	}
+	for _, folder := range list(shared+"/exports", shared+"/exports/cases") {
+		expected, err := os.ReadFile(folder + "/expected.tsv")
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, line := range strings.Split(strings.TrimSpace(string(expected)), "\n")[1:] {
+			want := strings.Split(line, "\t")
+			t.Run(want[0], func(t *testing.T) {
+				x, err := Read(list(filepath.Join(folder, want[0])), nil, Options{})
+				if err != nil {
+					t.Fatal(err)
+				}
+				count, first := len(x.Tests), ""
+				if strings.HasPrefix(want[0], "junit") {
+					count, first = len(x.Results), x.Results[0].Test
+				} else if count > 0 {
+					first = oneLine(x.Tests[0].Title)
+				}
+				if got := list(strconv.Itoa(count), strconv.Itoa(len(x.AllRequirements())), first); !slices.Equal(got, want[1:4]) {
+					t.Errorf("tests, requirements and first title are %q; want %q", got, want[1:4])
+				}
+			})
+		}
+	}
+}
