@@ -27,7 +27,7 @@ test:
 # The tests that have a part on real Kafka, PostgreSQL or Chromium. They start services of their own.
 test-real:
 	@export WINNOW_SERVICES="$(CURDIR)/.services/test"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \
-		go test $(TESTFLAGS) -tags real -count=1 -p 1 -timeout 20m ./store ./internal/system
+		go test $(TESTFLAGS) -tags real -count=1 -p 1 -timeout 20m ./store ./internal/service ./internal/web ./internal/system
 
 chaos:
 	@export WINNOW_SERVICES="$(CURDIR)/.services/chaos"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \

@@ -104,7 +104,7 @@ func (m *minimizer) run(ctx context.Context, paths []string) error {
 	rec.Warnings = append(rec.Warnings, m.read.Warnings...) // whoever signs the answer should see these too
 	r := report.New(rec, nil)
 	if explained {
-		r = report.New(rec, &suite.Suite{Tests: m.embedded.Tests, Requirements: m.read.Requirements})
+		r = report.New(rec, &m.read.Suite)
 	}
 	return m.output.write(func(w io.Writer) error { return r.Write(w, m.output.format, m.output.explain) })
 }

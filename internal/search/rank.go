@@ -20,7 +20,7 @@ type Tuning struct {
 }
 
 // DefaultTuning is what the strategy "winnow" uses.
-var DefaultTuning = Tuning{Decay: 0.25, Novelty: 0.5, Heirs: 0.1}
+var DefaultTuning = Tuning{Decay: 0.15, Novelty: 0.5, Heirs: 0.1}
 
 // Ranking orders a suite so that every budget is a prefix.
 type Ranking struct {

@@ -1,0 +1,96 @@
+// Command docgen reruns the evaluation, and rewrites the figures and plots of
+// docs/evaluation.md. Each table stands between <!-- NAME --> and <!-- end -->.
+//
+//	docgen CORPORA DOCS [PART...]
+package main
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/winnow/winnow/internal/evaluate"
+	"github.com/winnow/winnow/plugins/host"
+)
+
+type generator struct {
+	runner  evaluate.Runner
+	corpora []*evaluate.Corpus
+	docs    string
+}
+
+func main() {
+	if log.SetFlags(0); len(os.Args) < 3 {
+		log.Fatal("usage: docgen CORPORA DOCS [PART...]")
+	}
+	if err := run(context.Background(), os.Args[1], os.Args[2], os.Args[3:]); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(ctx context.Context, root, docs string, only []string) error {
+	g := &generator{docs: docs}
+	found, _ := filepath.Glob(filepath.Join(root, "*", "faults.csv"))
+	if len(found) == 0 {
+		return fmt.Errorf("there are no corpora with faults in %s; name their parent folder with SHARED=", root)
+	}
+	for _, path := range found {
+		c, err := evaluate.Load(filepath.Dir(path))
+		if err != nil {
+			return err
+		}
+		g.corpora = append(g.corpora, c)
+	}
+	config := host.Config{Builtin: map[string][]string{}}
+	for _, name := range []string{"tfidf", "word2vec", "glove", "fasttext"} {
+		config.Builtin[name] = []string{"bin/winnow", "serve-embedder", name}
+	}
+	g.runner.Plugins = host.New(config)
+	defer g.runner.Plugins.Close()
+
+	for _, part := range []struct {
+		name string
+		make func(context.Context) error
+	}{
+		{"budgets", g.budgets}, {"variations", g.variations}, {"constants", g.constants},
+		{"configurations", g.configurations}, {"redundancy", g.redundancy}, {"times", g.times},
+	} {
+		if len(only) == 0 || slices.Contains(only, part.name) {
+			log.Print("measuring: ", part.name)
+			if err := part.make(ctx); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// table replaces one table of the page. Its first line is the header.
+func (g *generator) table(name string, lines ...[]string) error {
+	var b strings.Builder
+	for i, line := range lines {
+		if b.WriteString("| " + strings.Join(line, " | ") + " |\n"); i == 0 {
+			b.WriteString("|---" + strings.Repeat("|--:", len(line)-1) + "|\n")
+		}
+	}
+	path := filepath.Join(g.docs, "evaluation.md")
+	page, err := os.ReadFile(path) //nolint:gosec // the developer names the folder
+	block := regexp.MustCompile(`(?s)<!-- ` + name + ` -->\n.*?<!-- end -->`)
+	if err != nil || !block.Match(page) {
+		return fmt.Errorf("%s must exist and have a block named %s", path, name)
+	}
+	return os.WriteFile(path, block.ReplaceAllLiteral(page, []byte("<!-- "+name+" -->\n"+b.String()+"<!-- end -->")), 0o644) //nolint:gosec // as above
+}
+
+func (g *generator) plot(name string, result *evaluate.Result) error {
+	figures, err := result.Figures()
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(filepath.Join(g.docs, "evaluation-"+name+".svg"), []byte(figures[0].SVG), 0o644) //nolint:gosec // the developer names the folder
+}

@@ -1,0 +1,168 @@
+//go:build real
+
+package system
+
+import (
+	"encoding/json"
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"os/exec"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/winnow/winnow/internal/testbed"
+)
+
+var (
+	long  = flag.Bool("chaos.long", false, "run the long form of the fault test")
+	seeds = flag.String("chaos.seeds", "1", "its seeds, with spaces between them")
+)
+
+// TestChaos feeds three instances a script while it breaks things, and holds what comes out to the script's model.
+func TestChaos(t *testing.T) {
+	for seed := range strings.FieldsSeq(*seeds) {
+		t.Run(seed, func(t *testing.T) {
+			n, err := strconv.ParseUint(seed, 10, 64)
+			must(t, err)
+			h := &havoc{cluster: newCluster(t), rng: rand.New(rand.NewPCG(n, 1))}
+			if *long {
+				h.run(50_000, 50, 4)
+			} else {
+				h.run(6_000, 12, 1)
+			}
+		})
+	}
+}
+
+type havoc struct {
+	*cluster
+	rng       *rand.Rand
+	instances [3]*instance
+}
+
+func (h *havoc) run(events, releases, kills int) {
+	h.create(h.in, 6)
+	h.create(h.out, 1)
+	h.create(h.dead, 1)
+	for i := range h.instances {
+		h.instances[i] = h.serve()
+	}
+	for _, i := range h.instances {
+		i.until("/readyz", 200, "")
+	}
+	s := newScript(h.cluster, h.rng, events, releases)
+	faults := append(slices.Repeat([]func(){h.killInstance, h.killPlugins}, kills), h.freeze, h.restart("kafka"), h.restart("postgres"))
+	h.rng.Shuffle(len(faults), func(i, j int) { faults[i], faults[j] = faults[j], faults[i] })
+	for n, fault := range faults {
+		// A release is produced only once the broker has all before it, as a real client must.
+		var batch []*kgo.Record
+		for _, r := range s.records[n*events/len(faults) : (n+1)*events/len(faults)] {
+			if strings.Contains(string(r.Value), "release.requested") {
+				produce(h.t, h.Client, batch...)
+				batch = nil
+			}
+			batch = append(batch, r)
+		}
+		produce(h.t, h.Client, batch...)
+		fault() // while they are still working on that
+	}
+	h.check(s)
+}
+
+func (h *havoc) killInstance() {
+	i := h.rng.IntN(len(h.instances))
+	h.instances[i].kill()
+	h.instances[i] = h.serve()
+}
+
+func (h *havoc) killPlugins() {
+	for _, i := range h.instances {
+		for line := range strings.Lines(children(i)) {
+			pid, _ := strconv.Atoi(strings.Fields(line)[0])
+			_ = syscall.Kill(pid, syscall.SIGKILL) // it may have ended
+		}
+	}
+	h.instances[0].until("/v1/status", 200, `"releases": 0`)
+}
+
+// freeze stops an instance for longer than its leases and its session, then wakes it.
+func (h *havoc) freeze() {
+	i := h.instances[h.rng.IntN(len(h.instances))]
+	must(h.t, i.Process.Signal(syscall.SIGSTOP))
+	time.Sleep(12 * time.Second)
+	must(h.t, i.Process.Signal(syscall.SIGCONT))
+}
+
+func (h *havoc) restart(service string) func() {
+	return func() {
+		testbed.Services(h.t, "crash", service)
+		testbed.Services(h.t, "up", service)
+	}
+}
+
+func (h *havoc) check(s *script) {
+	t, out, dead := h.t, h.watch(h.out), h.watch(h.dead)
+	alive := h.instances[0]
+	eventually(t, "all is read, applied, answered and published", func() bool {
+		var status struct {
+			Changes, Releases, Outbox int
+			Partitions                []struct{ Lag int }
+		}
+		settled := func() bool {
+			code, body := alive.get("/v1/status")
+			return code == 200 && json.Unmarshal([]byte(body), &status) == nil && status.Changes+status.Releases+status.Outbox == 0 &&
+				!slices.ContainsFunc(status.Partitions, func(p struct{ Lag int }) bool { return p.Lag > 0 })
+		}
+		first := settled() // its counts are read before its lag, so look again
+		return first && settled()
+	})
+
+	for project := range s.tests {
+		var want, got struct{ Audit struct{ Input string } }
+		must(t, json.Unmarshal([]byte(winnow(t, "minimize", write(t, "model.csv", s.csv(project)), "--format", "json")), &want))
+		must(t, json.Unmarshal([]byte(alive.until("/v1/projects/"+project+"/draft", 200, `"stale": false`)), &got))
+		if _, counts := alive.get("/v1/projects/" + project); got != want || !strings.Contains(counts, fmt.Sprintf(`"tests": %d,`, strings.Count(s.csv(project), "\n"))) {
+			t.Fatalf("the stored suite of %s differs from the model's: %s", project, counts)
+		}
+	}
+
+	answers := map[string][]published{}
+	eventually(t, "every release is on the topic", func() bool {
+		clear(answers)
+		for _, e := range out("suite") {
+			answers[e.Data.Project+"/"+e.Data.Release] = append(answers[e.Data.Project+"/"+e.Data.Release], e)
+		}
+		return len(answers) >= len(s.releases)
+	})
+	for release, suite := range s.releases {
+		want := strings.Fields(winnow(t, "minimize", write(t, "model.csv", suite), "--format", "ids"))
+		for _, e := range answers[release] {
+			if e.ID != answers[release][0].ID || !slices.Equal(e.Data.Selected, want) {
+				t.Errorf("%s: answer %s (%s) has %d tests of %d, which are not the model's", release, e.ID, e.Data.Code, len(e.Data.Selected), e.Data.Total)
+			}
+		}
+	}
+
+	if _, status := alive.get("/v1/status"); len(answers) != len(s.releases) || !strings.Contains(status, fmt.Sprintf(`"dead_letters": %d,`, s.bad)) {
+		t.Fatalf("want %d answers and %d dead letters; there are %d answers, and %s", len(s.releases), s.bad, len(answers), status)
+	}
+	eventually(t, "every bad event is on the dead-letter topic", func() bool {
+		ids := map[string]bool{}
+		for _, e := range dead("") {
+			ids[e.ID] = true
+		}
+		return len(ids) == s.bad
+	})
+
+	h.instances[0].stop()
+	h.instances[1].kill()
+	h.instances[2].stop()
+	eventually(t, "no plugin is left", func() bool { return exec.Command("pgrep", "-f", binary+" serve-embedder").Run() != nil })
+}

@@ -1,0 +1,80 @@
+//go:build real
+
+package system
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+)
+
+// script is a log of events, and what must come of it. It shares no code with the
+// service: it just plays the events in order, keeping the highest version of each test.
+type script struct {
+	records []*kgo.Record
+	tests   map[string]map[string]modelTest // by project and id
+	// releases has the suite that each release must see, in plain CSV, by project/name.
+	releases map[string]string
+	bad      int
+}
+
+type modelTest struct {
+	version            int
+	steps, requirement string // no steps means deleted
+}
+
+func newScript(c *cluster, rng *rand.Rand, events, releases int) *script {
+	s := &script{tests: map[string]map[string]modelTest{}, releases: map[string]string{}}
+	start := time.Now().Add(-time.Hour)
+	var good []*kgo.Record
+	for n := range events {
+		project, id := fmt.Sprint("p", rng.IntN(5)), fmt.Sprint("T", rng.IntN(events/100))
+		if s.tests[project] == nil {
+			s.tests[project] = map[string]modelTest{}
+		}
+		key, old := map[bool]string{true: project, false: id}[project < "p3"], s.tests[project][id]
+		next := modelTest{version: max(0, old.version+rng.IntN(5)-2)} // often late, or equal
+		var r *kgo.Record
+		switch dice := rng.IntN(100); {
+		case (n+1)%(events/releases) == 0:
+			name := fmt.Sprint("r", n)
+			r, s.releases[project+"/"+name] = c.record(key, "release.requested", fields{"project": project, "release": name}), s.csv(project)
+			good, next = append(good, r), old
+		case dice < 1:
+			r, next = c.record(key, "test.upserted", fields{"project": project, "id": id, "seconds": "soon"}), old
+			s.bad++
+		case dice < 6 && len(good) > 0: // a duplicate, which would win again if it were taken
+			original := good[rng.IntN(len(good))]
+			r, next = &kgo.Record{Topic: original.Topic, Key: original.Key, Value: original.Value}, old
+		case dice < 16:
+			r = c.record(key, "test.deleted", fields{"project": project, "id": id, "version": next.version})
+			good = append(good, r)
+		default:
+			next.steps, next.requirement = fmt.Sprintf("set w%d check w%d event%d", rng.IntN(30), rng.IntN(30), n), fmt.Sprint("R", rng.IntN(8))
+			r = c.record(key, "test.upserted", fields{"project": project, "id": id, "version": next.version, "steps": next.steps, "requirements": []string{next.requirement}})
+			good = append(good, r)
+		}
+		if next.version >= old.version {
+			s.tests[project][id] = next
+		}
+		r.Timestamp = start.Add(time.Duration(n) * time.Millisecond)
+		s.records = append(s.records, r)
+	}
+	return s
+}
+
+func (s *script) csv(project string) string {
+	lines := []string{"id,title,steps,requirements"}
+	for _, id := range slices.SortedFunc(maps.Keys(s.tests[project]), cmp.Compare) {
+		if test := s.tests[project][id]; test.steps != "" {
+			lines = append(lines, id+",,"+test.steps+","+test.requirement)
+		}
+	}
+	return strings.Join(lines, "\n")
+}

@@ -1,0 +1,5 @@
+//go:build race
+
+package system
+
+func init() { buildFlags = []string{"-race"} }

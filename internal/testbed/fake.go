@@ -1,0 +1,6 @@
+//go:build !real
+
+package testbed
+
+// Real says whether tests run on PostgreSQL and Apache Kafka.
+const Real = false

@@ -1,0 +1,103 @@
+// Package testbed gives tests a database and a broker. They are SQLite and an
+// in-process Kafka, or under the build tag "real" the PostgreSQL and Apache Kafka
+// that deploy/services/services.sh has started. Missing services fail a test.
+package testbed
+
+import (
+	"crypto/rand"
+	"database/sql"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+
+	_ "github.com/jackc/pgx/v5/stdlib" // the driver "pgx"
+	"github.com/twmb/franz-go/pkg/kfake"
+)
+
+// Root is the checkout.
+func Root() string {
+	_, file, _, _ := runtime.Caller(0)
+	return filepath.Join(filepath.Dir(file), "..", "..")
+}
+
+// ServicesDir is where services.sh keeps its addresses and certificates.
+func ServicesDir() string {
+	if dir := os.Getenv("WINNOW_SERVICES"); dir != "" {
+		return dir
+	}
+	return filepath.Join(Root(), ".services")
+}
+
+func address(t testing.TB, name string) string {
+	t.Helper()
+	env, err := os.ReadFile(filepath.Join(ServicesDir(), "env"))
+	if err != nil {
+		t.Fatalf("the real services are not running; use `make test-real`, or `make services` first: %v", err)
+	}
+	_, value, _ := strings.Cut(string(env), name+"=")
+	return strings.Fields(value)[0]
+}
+
+// Name returns a name that no other test has.
+func Name() string { return "t" + strings.ToLower(rand.Text()[:12]) }
+
+// Database returns a new, empty database.
+func Database(t testing.TB) string {
+	t.Helper()
+	if !Real {
+		return filepath.Join(t.TempDir(), "winnow.db")
+	}
+	server, name := address(t, "WINNOW_DATABASE"), Name()
+	admin, err := sql.Open("pgx", server)
+	Must(t, err)
+	defer admin.Close()
+	_, err = admin.Exec("CREATE DATABASE " + name)
+	Must(t, err)
+	u, err := url.Parse(server)
+	Must(t, err)
+	u.Path = name
+	return u.String()
+}
+
+// Broker returns the address of a broker, which other tests may share.
+func Broker(t testing.TB) string {
+	t.Helper()
+	if Real {
+		return address(t, "WINNOW_BROKERS")
+	}
+	cluster, err := kfake.NewCluster(kfake.NumBrokers(1))
+	Must(t, err)
+	t.Cleanup(cluster.Close)
+	return cluster.ListenAddrs()[0]
+}
+
+// Services runs services.sh, as in Services(t, "crash", "kafka").
+func Services(t testing.TB, args ...string) {
+	t.Helper()
+	if out, err := exec.Command(filepath.Join(Root(), "deploy", "services", "services.sh"), args...).CombinedOutput(); err != nil {
+		t.Fatalf("services.sh %v: %v\n%s", args, err, out)
+	}
+}
+
+// Must fails the test on an error.
+func Must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// Eventually polls until something is so. Its deadline only ends a test that would hang.
+func Eventually(t testing.TB, what string, so func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(3 * time.Minute); !so(); time.Sleep(30 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("gave up waiting until %s", what)
+		}
+	}
+}
