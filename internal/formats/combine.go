@@ -110,7 +110,7 @@ func (c *combiner) add(s *source) error {
 		}
 	}
 	c.Requirements, c.Results = append(c.Requirements, s.Suite.Requirements...), append(c.Results, s.Suite.Results...)
-	s.Account.Requirements, s.Account.Results = len(s.Suite.Requirements), len(s.Suite.Results)
+	s.Requirements, s.Results = len(s.Suite.Requirements), len(s.Suite.Results)
 	return nil
 }
 
@@ -160,7 +160,7 @@ func (c *combiner) addTest(s *source, i int) error {
 	}
 	c.index[t.ID], c.Tests = len(c.Tests), append(c.Tests, t)
 	c.origin = append(c.origin, func() string { return s.name() + "\x00" + s.places[i] })
-	s.Account.Tests++
+	s.Tests++
 	return nil
 }
 

@@ -134,7 +134,7 @@ func (t *testRows) continues(r row, id, title string) bool {
 		return false
 	}
 	sameTitle := title == "" || plainTitle(title) == plainTitle(t.test.Title)
-	number := strings.TrimLeft(t.value(r, fieldStepNumber), "StepSTEP 0")
+	number := strings.TrimLeft(strings.ToLower(t.value(r, fieldStepNumber)), "step 0")
 	later := number != "" && number != "1" && number != "1."
 	if ids := t.columns[fieldID]; len(ids) == 0 || ids[0].weak && title == "" || id == "" {
 		if id == "" && title == "" {

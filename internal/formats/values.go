@@ -85,7 +85,7 @@ func SplitIDs(s string) (ids []string) {
 			ids = append(ids, oneLine(part))
 		}
 	}
-	return slices.DeleteFunc(ids, func(id string) bool { return len(id) < 10 && nothing.MatchString(id) })
+	return slices.DeleteFunc(ids, func(id string) bool { return id == "" || len(id) < 10 && nothing.MatchString(id) })
 }
 
 func isConnector(word string) bool { return word == "and" || word == "&" || word == "/" || word == "+" }

@@ -24,7 +24,7 @@ func TestSeconds(t *testing.T) {
 }
 
 var idLists = map[string][]string{
-	"": nil, "N/A": nil, "R-1;R-2": {"R-1", "R-2"}, "R-1, R-2\nR-3": {"R-1", "R-2", "R-3"}, "R-1 R-2|R-3": {"R-1", "R-2", "R-3"},
+	"": nil, "N/A": nil, "\x01 \x01": nil, "R-1;R-2": {"R-1", "R-2"}, "R-1, R-2\nR-3": {"R-1", "R-2", "R-3"}, "R-1 R-2|R-3": {"R-1", "R-2", "R-3"},
 	"R-1 and R-2": {"R-1", "R-2"}, "R-1 / R-2": {"R-1", "R-2"}, "['R-1', 'R-2']": {"R-1", "R-2"}, "[R-1, R-2]": {"R-1", "R-2"},
 	"R-1 (in), R-2 (out)": {"R-1 (in)", "R-2 (out)"}, "Story 1, Story 2": {"Story 1", "Story 2"},
 	"Pay, then leave": {"Pay, then leave"}, "[Till] Pay": {"[Till] Pay"}, "1 and 2": {"1 and 2"}, "a/b.feature": {"a/b.feature"},
