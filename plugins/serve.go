@@ -23,7 +23,7 @@ func Serve(e Embedder) {
 	go exitWithParent()
 	plugin.Serve(&plugin.ServeConfig{
 		HandshakeConfig: wire.Handshake,
-		Plugins:         plugin.PluginSet{wire.Name: &wire.Plugin{Service: &server{embedder: e}}},
+		Plugins:         plugin.PluginSet{wire.Name: &wire.Plugin{Service: &server{embedder: e, stderr: os.Stderr}}},
 		Logger:          hclog.New(&hclog.LoggerOptions{Level: hclog.Error}),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
 			const window = 8 * wire.Piece // spares large suites the wait for window updates
@@ -55,9 +55,21 @@ type server struct {
 	wire.UnimplementedEmbedderServer
 	embedder Embedder
 	model    Model
+	stderr   *os.File // the process's own
+}
+
+// failure is the embedder's error with no gRPC code of its own. The host would take
+// a code from a service that the embedder calls for a crash, or for its own time-out.
+func failure(ctx context.Context, err error) error {
+	if ctx.Err() != nil {
+		return status.FromContextError(ctx.Err()).Err()
+	}
+	return status.Error(codes.Unknown, err.Error())
 }
 
 func (s *server) Describe(context.Context, *wire.Empty) (*wire.Description, error) {
+	// By this first call go-plugin has put a pipe there, which loses what is written just before an exit.
+	os.Stderr = s.stderr
 	e := s.embedder
 	d := &wire.Description{
 		Name: e.Name, Version: e.Version, Summary: e.Summary,
@@ -81,7 +93,7 @@ func (s *server) Open(stream wire.Embedder_OpenServer) error {
 	s.model = nil
 	model, err := s.embedder.Open(stream.Context(), config)
 	if err != nil {
-		return err
+		return failure(stream.Context(), err)
 	}
 	s.model = model
 	var response wire.OpenResponse
@@ -103,7 +115,7 @@ func (s *server) Learn(stream wire.Embedder_LearnServer) error {
 		return err
 	}
 	if err := learner.Learn(stream.Context(), added, removed); err != nil {
-		return err
+		return failure(stream.Context(), err)
 	}
 	return stream.SendAndClose(&wire.Empty{})
 }
@@ -115,7 +127,7 @@ func (s *server) Save(_ *wire.Empty, stream wire.Embedder_SaveServer) error {
 	}
 	state, err := learner.State()
 	if err != nil {
-		return err
+		return failure(stream.Context(), err)
 	}
 	for piece := range slices.Chunk(state, wire.Piece) {
 		if err := stream.Send(&wire.State{Piece: piece}); err != nil {
@@ -135,7 +147,7 @@ func (s *server) EmbedTests(ctx context.Context, r *wire.EmbedRequest) (*wire.Ve
 	}
 	vectors, err := s.model.Embed(ctx, r.GetInputs())
 	if err != nil {
-		return nil, err
+		return nil, failure(ctx, err)
 	}
 	var values, columns int
 	for _, v := range vectors {

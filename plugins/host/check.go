@@ -119,6 +119,9 @@ func (c *conformance) embeds(ctx context.Context) error {
 			return err
 		}
 		if !slices.ContainsFunc(c.vectors, func(v plugins.Vector) bool { return !alike(v, c.vectors[0]) }) {
+			if len(c.vectors[0].Values) == 0 {
+				return fmt.Errorf("there is no vector for any of %q", c.inputs)
+			}
 			return errors.New("different inputs all have the same vector")
 		}
 		return nil
@@ -144,9 +147,14 @@ func (c *conformance) keepsOrder(ctx context.Context) error {
 	})
 }
 
-func (c *conformance) repeats(ctx context.Context) error {
+// restart has what follows run in a new process, which remembers nothing.
+func (c *conformance) restart() {
 	c.host.Close()
-	c.host = New(c.host.config) // what follows runs in a new process
+	c.host = New(c.host.config)
+}
+
+func (c *conformance) repeats(ctx context.Context) error {
+	c.restart()
 	return c.with(ctx, nil, sample, func(m *Model) error {
 		return c.expect(ctx, m, "a second run gave other vectors")
 	})
@@ -173,6 +181,7 @@ func (c *conformance) restores(ctx context.Context) error {
 	}); err != nil {
 		return err
 	}
+	c.restart()
 	return c.with(ctx, state, nil, func(m *Model) error {
 		return c.expect(ctx, m, "the restored model gave other vectors")
 	})

@@ -35,7 +35,7 @@ type Config struct {
 	Env []string
 	// Checksums pins programs: embedder name to SHA-256 in hex.
 	Checksums map[string]string
-	// Options are set for every model, as EMBEDDER.KEY, or KEY for whichever embedder is opened.
+	// Options are set for every model, as EMBEDDER.KEY, or else KEY for whichever embedder is opened.
 	Options map[string]string
 	// Timeout is the longest that one call may take. The default is 10 minutes.
 	Timeout time.Duration
@@ -61,7 +61,13 @@ func New(config Config) *Host {
 	if config.Log == nil {
 		config.Log = slog.New(slog.DiscardHandler)
 	}
-	return &Host{config: config, idle: map[string][]*process{}}
+	h := &Host{config: config, idle: map[string][]*process{}}
+	for _, name := range slices.Sorted(maps.Keys(config.Checksums)) {
+		if h.Commands()[name] == nil { // a misspelt name would leave the real one unpinned
+			config.Log.Warn("a checksum is pinned for an embedder that is not installed", "embedder", name)
+		}
+	}
+	return h
 }
 
 // UsageError is a request that no retry can mend, such as an unknown embedder.
@@ -194,8 +200,12 @@ func (h *Host) Options(e plugins.Embedder, requested map[string]string) (map[str
 		if !qualified {
 			owner, key = e.Name, full
 		}
+		value, specific := h.config.Options[e.Name+"."+key]
+		if !specific {
+			value = h.config.Options[full]
+		}
 		if _, overridden := requested[key]; owner == e.Name && !overridden {
-			if err := set(key, h.config.Options[full]); err != nil {
+			if err := set(key, value); err != nil {
 				return nil, err
 			}
 		}

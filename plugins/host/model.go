@@ -25,6 +25,7 @@ type Model struct {
 	dim     int      // of the dense vectors so far
 	seen    []uint32 // for each column, the last vector that had it
 	vectors uint32
+	closed  bool
 }
 
 // Open opens a model of the named embedder. The options come from Options.
@@ -58,8 +59,12 @@ func (h *Host) Open(ctx context.Context, name string, config plugins.Config) (*M
 // Weights names the model's pretrained weights, if it has any.
 func (m *Model) Weights() string { return m.weights }
 
-// Close gives the process back to the host.
+// Close gives the process back to the host. A second call does nothing.
 func (m *Model) Close() {
+	if m.closed {
+		return
+	}
+	m.closed = true
 	if p := m.process; !p.broken {
 		ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second)
 		defer cancel()
@@ -139,8 +144,10 @@ func (m *Model) unpack(vectors []plugins.Vector, packed *wire.Vectors, want int)
 		total += int(n)
 	}
 	switch {
-	case len(lengths) != want || len(sizes) != 0 && len(sizes) != want:
+	case len(lengths) != want:
 		return nil, fmt.Errorf("wrong shape: %d vectors for %d inputs", len(lengths), want)
+	case len(sizes) != 0 && len(sizes) != want:
+		return nil, fmt.Errorf("wrong shape: %d sizes for %d inputs", len(sizes), want)
 	case total != len(values) || sparse && total != len(columns) || !sparse && len(columns) != 0:
 		return nil, fmt.Errorf("wrong shape: lengths that sum to %d, for %d values and %d columns", total, len(values), len(columns))
 	case slices.ContainsFunc(values, unsound) || slices.ContainsFunc(sizes, func(s float32) bool { return s < 0 || unsound(s) }):
@@ -190,12 +197,12 @@ func (m *Model) repeats(columns []uint32) bool {
 	return false
 }
 
-// batches cuts inputs into runs that each fit one message.
+// batches cuts inputs into runs that each fit one message. A larger input goes alone.
 func batches(inputs []string) iter.Seq[[]string] {
 	return func(yield func([]string) bool) {
 		for len(inputs) > 0 {
 			n, size := 0, 0
-			for ; n < min(len(inputs), maxBatch) && size < wire.Piece; n++ {
+			for ; n < min(len(inputs), maxBatch) && (n == 0 || size+len(inputs[n]) <= wire.Piece); n++ {
 				size += len(inputs[n])
 			}
 			if !yield(inputs[:n]) {

@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -33,6 +34,7 @@ var baseEnv = []string{"PATH", "HOME", "TMPDIR", "LANG", "GOMAXPROCS", "SSL_CERT
 type process struct {
 	name     string
 	embedder plugins.Embedder
+	cmd      *exec.Cmd
 	client   *plugin.Client
 	rpc      wire.EmbedderClient
 	stderr   *lastWords
@@ -48,7 +50,7 @@ func start(ctx context.Context, name string, command []string, config *Config) (
 	life, abort := context.WithCancel(context.WithoutCancel(ctx))
 	cmd := exec.CommandContext(life, command[0], command[1:]...) //nolint:gosec // only the operator's folders name programs
 	child.Bind(cmd)
-	p := &process{name: name, timeout: config.Timeout, abort: abort}
+	p := &process{name: name, cmd: cmd, timeout: config.Timeout, abort: abort}
 	cmd.Env, p.secrets = environment(name, config.Env)
 	p.stderr = &lastWords{log: config.Log.With("embedder", name), secrets: p.secrets}
 	clientConfig := &plugin.ClientConfig{
@@ -92,7 +94,7 @@ func start(ctx context.Context, name string, command []string, config *Config) (
 	}
 	if err != nil {
 		p.kill()
-		return nil, err
+		return nil, cmp.Or(ctx.Err(), err)
 	}
 	return p, nil
 }
@@ -102,8 +104,13 @@ func (p *process) connect() error {
 	if errors.Is(err, plugin.ErrChecksumsDoNotMatch) {
 		return usagef("embedder %s: its program does not have the pinned SHA-256 checksum", p.name)
 	} else if err != nil {
-		cause, _, _ := strings.Cut(strings.TrimSpace(err.Error()), "\n")
-		return fmt.Errorf("embedder %s: did not start as a Winnow plugin: %s%s", p.name, p.secrets.Replace(cause), p.stderr.String())
+		p.abort()
+		p.kill() // so that all it wrote has arrived
+		cause, _, _ := strings.Cut(p.secrets.Replace(strings.TrimSpace(err.Error())), "\n")
+		if state := p.cmd.ProcessState; state != nil && state.ExitCode() > 0 {
+			cause = state.String()
+		}
+		return fmt.Errorf("embedder %s: did not start as a Winnow plugin: %s%s", p.name, strings.TrimRight(cause, ": "), p.stderr.String())
 	}
 	service, err := conn.Dispense(wire.Name)
 	if err != nil {
@@ -123,6 +130,8 @@ func (p *process) describe(ctx context.Context) error {
 			return fmt.Errorf("it calls itself %q, so its file must be named %s%s", d.GetName(), prefix, d.GetName())
 		case d.GetVersion() == "":
 			return errors.New("it has no version")
+		case wire.Level_name[int32(d.GetLevel())] == "" || wire.Learning_name[int32(d.GetLearning())] == "":
+			return errors.New("its level or its kind of learning is not one that this Winnow knows")
 		case d.GetSparse() && d.GetLevel() == wire.Level_LEVEL_WORD:
 			return errors.New("word vectors must be dense")
 		}
@@ -157,7 +166,7 @@ func (p *process) call(parent context.Context, doing string, exchange func(conte
 		cause = fmt.Sprintf("no answer within %s (--plugin-timeout)", p.timeout)
 	case status.Code(err) == codes.Unavailable:
 		p.kill() // so that all it wrote has arrived
-		cause = "it crashed" + p.stderr.String()
+		cause = fmt.Sprintf("it crashed (%s)%s", p.cmd.ProcessState, p.stderr.String())
 	}
 	return fmt.Errorf("embedder %s, %s: %s", p.name, doing, cause)
 }
@@ -165,7 +174,7 @@ func (p *process) call(parent context.Context, doing string, exchange func(conte
 // environment returns the variables granted to an embedder, and a replacer that
 // hides those among them that look like credentials.
 func environment(embedder string, grants []string) ([]string, *strings.Replacer) {
-	var env, hidden []string
+	var env, secrets, hidden []string
 	for _, entry := range os.Environ() {
 		name, value, _ := strings.Cut(entry, "=")
 		granted := slices.ContainsFunc(slices.Concat(baseEnv, grants), func(grant string) bool {
@@ -179,9 +188,16 @@ func environment(embedder string, grants []string) ([]string, *strings.Replacer)
 		secret := slices.ContainsFunc([]string{"KEY", "TOKEN", "SECRET", "PASSWORD"}, func(word string) bool {
 			return strings.Contains(strings.ToUpper(name), word)
 		})
-		if secret && len(value) >= 4 {
-			hidden = append(hidden, value, "[hidden]")
+		// Line by line, as standard error arrives, and without the line end that a key read from a file has.
+		for line := range strings.Lines(value) {
+			if line = strings.TrimSpace(line); secret && len(line) >= 4 && !slices.Contains([]string{"true", "false"}, strings.ToLower(line)) {
+				secrets = append(secrets, line)
+			}
 		}
+	}
+	slices.SortFunc(secrets, func(a, b string) int { return len(b) - len(a) }) // one may start with another
+	for _, secret := range secrets {
+		hidden = append(hidden, secret, "[hidden]")
 	}
 	return env, strings.NewReplacer(hidden...)
 }
