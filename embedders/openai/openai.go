@@ -11,6 +11,7 @@ import (
 	"io"
 	"net/http"
 	"os"
+	"strings"
 
 	"github.com/winnow/winnow/embedders/internal/pieces"
 	"github.com/winnow/winnow/internal/patient"
@@ -88,7 +89,8 @@ func (m *model) request(ctx context.Context, inputs []string) ([][]float32, erro
 		return nil, err
 	}
 	request.Header.Set("Content-Type", "application/json")
-	if key := os.Getenv("OPENAI_API_KEY"); key != "" {
+	key := strings.TrimSpace(os.Getenv("OPENAI_API_KEY"))
+	if key != "" {
 		request.Header.Set("Authorization", "Bearer "+key)
 	}
 	response, err := m.client.Do(request)
@@ -102,14 +104,15 @@ func (m *model) request(ctx context.Context, inputs []string) ([][]float32, erro
 			Index     int
 			Embedding []float32
 		}
-		Error struct{ Message string }
 	}
-	err = json.NewDecoder(io.LimitReader(response.Body, 1<<30)).Decode(&answer)
+	if response.StatusCode == http.StatusOK {
+		err = json.NewDecoder(io.LimitReader(response.Body, 1<<30)).Decode(&answer)
+	}
 	switch status := response.StatusCode; {
 	case status == http.StatusUnauthorized || status == http.StatusForbidden:
 		return nil, fmt.Errorf("the endpoint answered %s: check OPENAI_API_KEY", response.Status) // its text may quote part of the key
 	case status != http.StatusOK:
-		return nil, fmt.Errorf("the endpoint answered %s: %.1000s", response.Status, answer.Error.Message)
+		return nil, fmt.Errorf("the endpoint answered %s: %.1000s", response.Status, complaint(response.Body, key))
 	case err != nil:
 		return nil, fmt.Errorf("reading the endpoint's answer: %w", err)
 	case len(answer.Data) != len(inputs):
@@ -123,4 +126,16 @@ func (m *model) request(ctx context.Context, inputs []string) ([][]float32, erro
 		vectors[item.Index] = item.Embedding
 	}
 	return vectors, nil
+}
+
+// complaint is the cause in a refusal: OpenAI's message, or else all that another server says.
+func complaint(body io.Reader, key string) string {
+	said, _ := io.ReadAll(io.LimitReader(body, 1<<16))
+	var answer struct{ Error struct{ Message string } }
+	_ = json.Unmarshal(said, &answer)
+	cause := cmp.Or(answer.Error.Message, string(said))
+	if key != "" { // here, since the host would not know a key that is cut short
+		cause = strings.ReplaceAll(cause, key, "[hidden]")
+	}
+	return strings.Join(strings.Fields(cause), " ")
 }

@@ -8,18 +8,23 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net/http"
 	"os"
 	"strconv"
+	"strings"
+	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	"github.com/aws/aws-sdk-go-v2/aws/ratelimit"
 	"github.com/aws/aws-sdk-go-v2/aws/retry"
+	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
 	awsconfig "github.com/aws/aws-sdk-go-v2/config"
 	"github.com/aws/aws-sdk-go-v2/credentials"
 	"github.com/aws/aws-sdk-go-v2/service/bedrockruntime"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/winnow/winnow/embedders/internal/pieces"
+	"github.com/winnow/winnow/internal/patient"
 	"github.com/winnow/winnow/plugins"
 )
 
@@ -60,12 +65,23 @@ func open(ctx context.Context, config plugins.Config) (plugins.Model, error) {
 	options := bedrockruntime.Options{
 		Region: config.Options["region"],
 		// The quota is in requests a minute, so throttling must be outlasted: no budget of retries, and up to 20 s between them.
-		Retryer: retry.NewStandard(func(o *retry.StandardOptions) { o.MaxAttempts, o.RateLimiter = 12, ratelimit.None }),
+		Retryer: retry.NewStandard(func(o *retry.StandardOptions) {
+			o.MaxAttempts, o.RateLimiter, o.Backoff = 12, ratelimit.None, retry.BackoffDelayerFunc(delay)
+		}),
+		// The SDK's own client would follow a redirect to any host, with the text of the tests.
+		HTTPClient: &http.Client{
+			Transport:     awshttp.NewBuildableClient().GetTransport(),
+			Timeout:       2 * time.Minute,
+			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+		},
 	}
 	if options.Region == "" {
 		return nil, errors.New("name the region with --option titan.region=REGION")
 	}
 	if endpoint := config.Options["endpoint"]; endpoint != "" {
+		if _, err := patient.ParseURL(endpoint); err != nil {
+			return nil, fmt.Errorf("--option titan.endpoint %w", err)
+		}
 		options.BaseEndpoint = &endpoint
 	}
 	if source == "chain" {
@@ -84,6 +100,16 @@ func open(ctx context.Context, config plugins.Config) (plugins.Model, error) {
 	m := &model{client: bedrockruntime.New(options), concurrency: concurrency}
 	m.dimensions, _ = strconv.Atoi(dimensions)
 	return m, nil
+}
+
+// delay is what Retry-After asks for, or else the SDK's own wait.
+func delay(attempt int, err error) (time.Duration, error) {
+	if refusal, ok := errors.AsType[*awshttp.ResponseError](err); ok && refusal.Response != nil && refusal.Response.Response != nil {
+		if seconds, err := strconv.ParseUint(refusal.Response.Header.Get("Retry-After"), 10, 16); err == nil {
+			return time.Duration(seconds) * time.Second, nil
+		}
+	}
+	return retry.NewExponentialJitterBackoff(retry.DefaultMaxBackoff).BackoffDelay(attempt, err)
 }
 
 func (*model) Weights() string { return modelID }
@@ -112,7 +138,9 @@ func (m *model) invoke(ctx context.Context, text string) ([]float32, error) {
 		ModelId: aws.String(modelID), ContentType: aws.String("application/json"), Accept: aws.String("application/json"), Body: body,
 	})
 	if err != nil {
-		return nil, err
+		// After its first line, a complaint about the signature quotes the request with its session token.
+		cause, _, _ := strings.Cut(err.Error(), "\n")
+		return nil, errors.New(cause)
 	}
 	var answer struct{ Embedding []float32 }
 	if err := json.Unmarshal(response.Body, &answer); err != nil {

@@ -73,7 +73,9 @@ func (m *model) load(output []byte) (err error) {
 
 func (m *model) Learn(ctx context.Context, added, _ []string) error {
 	program, err := exec.LookPath(m.program)
-	if err != nil {
+	if err != nil && m.program != "wego" {
+		return fmt.Errorf("option program: %w", err)
+	} else if err != nil {
 		return errors.New("there is no wego program on PATH. Install it with `go install github.com/ynqa/wego@latest`, " +
 			"name it with --option wego.program=PATH, or use Winnow's own word2vec or glove")
 	}

@@ -3,12 +3,14 @@
 package patient
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/hashicorp/go-retryablehttp"
@@ -20,7 +22,15 @@ import (
 func Client(repeatable bool, statuses ...int) *http.Client {
 	c := retryablehttp.NewClient()
 	c.Logger, c.RetryMax, c.RetryWaitMin, c.RetryWaitMax = nil, 6, 250*time.Millisecond, 30*time.Second
-	c.ErrorHandler = retryablehttp.PassthroughErrorHandler
+	c.ErrorHandler = func(last *http.Response, err error, _ int) (*http.Response, error) {
+		if err == nil {
+			return last, nil // the caller words the status
+		}
+		if last != nil { // net/http logs a complaint if it gets both
+			_ = last.Body.Close()
+		}
+		return nil, err
+	}
 	c.HTTPClient.Timeout = 2 * time.Minute
 	c.HTTPClient.CheckRedirect = func(next *http.Request, via []*http.Request) error {
 		if !SameOrigin(next.URL, via[0].URL) || len(via) > 5 {
@@ -47,7 +57,10 @@ func Client(repeatable bool, statuses ...int) *http.Client {
 var errRedirect = errors.New("refused to follow a redirect")
 
 // SameOrigin reports whether two URLs have the same scheme, host and port.
-func SameOrigin(a, b *url.URL) bool { return a.Scheme == b.Scheme && a.Host == b.Host }
+func SameOrigin(a, b *url.URL) bool {
+	usual := map[string]string{"http": "80", "https": "443"}[a.Scheme]
+	return a.Scheme == b.Scheme && strings.EqualFold(a.Hostname(), b.Hostname()) && cmp.Or(a.Port(), usual) == cmp.Or(b.Port(), usual)
+}
 
 // ParseURL reads a service's address. Its errors never quote it, and it refuses
 // one with a password, which would end up in messages.

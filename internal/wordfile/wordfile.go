@@ -34,7 +34,7 @@ func Read(r io.Reader) (*File, error) {
 	lines := bufio.NewScanner(transform.NewReader(io.TeeReader(r, hash), unicode.BOMOverride(transform.Nop)))
 	lines.Buffer(nil, maxLine)
 	f := &File{vectors: map[string][]float32{}}
-	dim, promised, rows, number := 0, -1, 0, 0
+	dim, promised, rows, number := 0, 0, 0, 0
 	for lines.Scan() {
 		number++
 		fields := bytes.FieldsFunc(lines.Bytes(), func(r rune) bool { return r == ' ' || r == '\t' || r == '\r' })
@@ -42,10 +42,10 @@ func Read(r io.Reader) (*File, error) {
 			continue
 		}
 		if dim == 0 {
-			if n, _ := fmt.Sscanf(string(bytes.Join(fields, []byte(" "))), "%d %d", &promised, &dim); n == 2 && len(fields) == 2 && dim > 1 {
+			if promised, dim = header(fields); dim > 0 {
 				continue
 			}
-			dim, promised = len(fields)-1, -1
+			dim = len(fields) - 1
 		}
 		word, vector, err := parse(fields, dim)
 		if err != nil {
@@ -56,6 +56,8 @@ func Read(r io.Reader) (*File, error) {
 		}
 	}
 	switch {
+	case errors.Is(lines.Err(), bufio.ErrTooLong):
+		return nil, fmt.Errorf("line %d: it is longer than %d bytes; is this a text file of word vectors?", number+1, maxLine)
 	case lines.Err() != nil:
 		return nil, fmt.Errorf("line %d: %w", number+1, lines.Err())
 	case rows == 0:
@@ -67,12 +69,29 @@ func Read(r io.Reader) (*File, error) {
 	return f, nil
 }
 
+// header returns the counts on word2vec's first line, or zeros if this is not one.
+func header(fields [][]byte) (words, dim int) {
+	if len(fields) != 2 {
+		return 0, 0
+	}
+	words, wordsErr := strconv.Atoi(string(fields[0]))
+	dim, dimErr := strconv.Atoi(string(fields[1]))
+	if wordsErr != nil || dimErr != nil || dim < 2 {
+		return 0, 0
+	}
+	return words, dim
+}
+
+func isNumber(field []byte) bool {
+	_, err := strconv.ParseFloat(string(field), 32)
+	return err == nil
+}
+
 func parse(fields [][]byte, dim int) (string, []float32, error) {
 	first := len(fields) - dim // above 1 for a word with spaces, which GloVe's files have
-	if first > 1 {
-		if _, err := strconv.ParseFloat(string(fields[first-1]), 32); err == nil {
-			first = 0
-		}
+	// A number there is a value too many, and so many parts are two lines run together.
+	if first > 1 && (isNumber(fields[first-1]) || first > dim+1 && isNumber(fields[first-2])) {
+		first = 0
 	}
 	if first < 1 || dim == 0 {
 		return "", nil, fmt.Errorf("%d values, where %d are expected; is this a text file of word vectors?", len(fields)-1, max(dim, 1))

@@ -14,7 +14,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-
 from winnow_embedders.model import Model, pieces
 
 ROOT = Path(__file__).parents[3]
@@ -111,6 +110,20 @@ def test_a_missing_model_says_what_to_do():
     done = winnow("minimize", ROOT / "examples" / "diagnostics.csv", "--embedder", "use")
     assert done.returncode == 1
     assert "--option use.model=FOLDER" in done.stderr
+
+
+def test_a_missing_folder_is_named(tmp_path):
+    flags = ["--embedder", "longt5", "--option", f"model={tmp_path / 'typo'}"]
+    done = winnow("minimize", ROOT / "examples" / "diagnostics.csv", *flags)
+    assert done.returncode == 1
+    assert f"there is no folder {tmp_path / 'typo'}" in done.stderr
+
+
+def test_a_plugin_ends_with_its_parent():
+    """Its standard error closes only when it has ended. The parent leaves once it has read the handshake."""
+    parent = "import subprocess, sys; print(subprocess.Popen(sys.argv[1], stdout=subprocess.PIPE).stdout.readline())"
+    command, env = [sys.executable, "-c", parent, BIN / "winnow-embedder-use"], {"WINNOW_PLUGIN": "embedder"}
+    assert "1|1|unix|" in subprocess.run(command, env=env, capture_output=True, text=True, timeout=60).stdout
 
 
 @pytest.mark.parametrize("text", ["one two\nthree four five " * 20, "x" * 333, "用户登录" * 40])

@@ -41,6 +41,9 @@ class Service:
         name = next(requests).options["model"]
         if not name:
             raise ValueError(f"name its model with --option {self.plugin.name}.model=FOLDER")
+        # Else a mistyped folder would be taken for a name on Hugging Face.
+        if (os.path.isabs(name) or name.startswith((".", "~"))) and not os.path.isdir(name):
+            raise ValueError(f"there is no folder {name}")
         if self.loaded is None or self.loaded[0] != name:
             try:
                 self.loaded = name, self.plugin.load(name)
@@ -83,11 +86,12 @@ def serve(plugin: Plugin) -> None:
         "EmbedTests": _handler(service.embed, wire.EmbedRequest),
         "Close": _handler(lambda _: wire.Empty(), wire.Empty),
     }
+    controls = {"Shutdown": _handler(shut_down, wire.Empty)}
     server = grpc.server(
         ThreadPoolExecutor(2),
         handlers=[
             grpc.method_handlers_generic_handler("winnow.embedder.v1.Embedder", calls),
-            grpc.method_handlers_generic_handler("plugin.GRPCController", {"Shutdown": _handler(shut_down, wire.Empty)}),
+            grpc.method_handlers_generic_handler("plugin.GRPCController", controls),
         ],
         options=[("grpc.max_receive_message_length", 64 << 20)],
     )
