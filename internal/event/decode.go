@@ -5,6 +5,7 @@ package event
 import (
 	"bytes"
 	"cmp"
+	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -77,16 +78,19 @@ func structured(body []byte) (schema.Event, error) {
 	}
 	var envelope struct {
 		schema.Event
-		Base64 []byte `json:"data_base64"`
+		Base64 *string `json:"data_base64"`
 	}
 	err := unmarshal(body, &envelope, "")
 	switch {
+	case errors.Is(err, ErrTooLarge):
 	case err != nil:
 		err = fmt.Errorf("%w: %w", errEnvelope, err)
 	case envelope.Base64 != nil && envelope.Data != nil:
 		err = fmt.Errorf("%w: it has both data and data_base64", errEnvelope)
 	case envelope.Base64 != nil:
-		envelope.Data = envelope.Base64
+		if envelope.Data, err = base64.StdEncoding.DecodeString(*envelope.Base64); err != nil {
+			envelope.Data, err = nil, fmt.Errorf("data_base64: %w", err)
+		}
 	}
 	return envelope.Event, err
 }
@@ -118,11 +122,12 @@ func checkIDs(prefix string, pairs ...string) error {
 
 // unmarshal is json.Unmarshal within the limits, with errors that name the field after prefix.
 func unmarshal(data []byte, into any, prefix string) error {
-	whole := strings.Replace(prefix, ".", ": ", 1)
+	// Data counts its envelope's level in every mode, since it has one once it is sent on to Kafka.
+	whole, depth := strings.Replace(prefix, ".", ": ", 1), MaxDepth-strings.Count(prefix, ".")
 	switch {
 	case len(data) > MaxBytes:
 		return fmt.Errorf("%s%w: %d bytes, and the limit is %d", whole, ErrTooLarge, len(data), MaxBytes)
-	case TooDeep(data, MaxDepth):
+	case TooDeep(data, depth):
 		return fmt.Errorf("%s%w: nested more than %d levels deep", whole, ErrTooLarge, MaxDepth)
 	}
 	err := json.Unmarshal(data, into)

@@ -10,7 +10,8 @@ func lists(r *schema.Recommendation) []*[]string {
 }
 
 // Split cuts a recommendation into parts whose JSON is at most limit bytes. One
-// that fits comes back whole.
+// that fits comes back whole, and so does one whose other fields leave next to no
+// room for its lists: each part would repeat those fields for a test or two.
 func Split(whole schema.Recommendation, limit int) []schema.Recommendation {
 	if len(JSON(whole)) <= limit {
 		return []schema.Recommendation{whole}
@@ -23,6 +24,9 @@ func Split(whole schema.Recommendation, limit int) []schema.Recommendation {
 	}
 	const numbering = 64 // room for part, parts and the name of a list that is left out when empty
 	room := limit - len(JSON(bare)) - numbering
+	if room < limit/16 {
+		return []schema.Recommendation{whole}
+	}
 	parts, used := []schema.Recommendation{bare}, 0
 	for l, list := range lists(&whole) {
 		for _, item := range *list {

@@ -183,12 +183,12 @@ func (r *Report) table(w io.Writer, explain bool) error {
 	t := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(t, "#\tID\tTITLE\tWHY")
 	for i, k := range r.Kept {
-		fmt.Fprintf(t, "%d\t%s\t%s\t%s\n", i+1, k.ID, Cell(r.tests[k.ID].Title, 56), Cell(k.Detail, 60))
+		fmt.Fprintf(t, "%d\t%s\t%s\t%s\n", i+1, Printable(k.ID), Cell(r.tests[k.ID].Title, 56), Cell(k.Detail, 60))
 	}
 	if explain && len(r.Dropped) > 0 {
 		fmt.Fprintln(t, "\nDROPPED, RISKIEST FIRST\tNEAREST KEPT\tSIMILARITY\tWORDS THAT ONLY IT HAS")
 		for _, d := range r.Differences(r.Dropped) {
-			fmt.Fprintf(t, "%s\t%s\t%.2f\t%s\n", d.ID, d.Nearest, d.Similarity, Cell(strings.Join(d.Words, " "), 60))
+			fmt.Fprintf(t, "%s\t%s\t%.2f\t%s\n", Printable(d.ID), Printable(d.Nearest), d.Similarity, Cell(strings.Join(d.Words, " "), 60))
 		}
 	}
 	fmt.Fprintf(t, "\n%s\n", r.Headline())
@@ -202,7 +202,7 @@ func (r *Report) table(w io.Writer, explain bool) error {
 	}{{"Requirements with no test", r.Requirements.Untested}, {"Tests with no requirement", r.Gaps.Unlinked}, {"Near-duplicates worth merging", groups}}
 	for i, gap := range gaps {
 		if len(gap.ids) > 0 && (explain || i == 0) {
-			fmt.Fprintf(t, "%s: %s\n", gap.name, suite.Join(gap.ids))
+			fmt.Fprintf(t, "%s: %s\n", gap.name, Printable(suite.Join(gap.ids)))
 		}
 	}
 	return t.Flush()

@@ -48,7 +48,11 @@ func (r *Report) csv(w io.Writer) error {
 	for row := range r.testRows {
 		cells := make([]string, len(row))
 		for i, value := range row {
-			cells[i] = Inert(fmt.Sprint(value))
+			if text, ok := value.(string); ok {
+				cells[i] = Inert(text)
+			} else { // a negative similarity is no formula
+				cells[i] = fmt.Sprint(value)
+			}
 		}
 		if err := out.Write(cells); err != nil {
 			return err

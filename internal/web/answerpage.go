@@ -31,7 +31,8 @@ type answerView struct {
 	Kept         []keptRow
 	Dropped      []schema.Dropped
 	Requirements []report.Row
-	Gaps         [][2]string
+	Gaps         [][3]string // the kind, the ids and a title
+	Comparison   *report.Comparison
 	Changes      []changeRow
 	Others       []string // releases to compare with
 	Pair         []side
@@ -49,7 +50,7 @@ type changeRow struct {
 
 func (s *server) answerPage(w http.ResponseWriter, r *http.Request, token *Token) (err error) {
 	ref := refOf(r)
-	v := &answerView{frame: s.frame(r, token, "Draft"), Download: "/v1" + r.URL.EscapedPath() + "?request=" + url.QueryEscape(ref.Request) + "&format="}
+	v := &answerView{frame: s.frame(r, token, "Draft")}
 	if ref.Release != "" {
 		v.Title = "Release " + ref.Release
 	}
@@ -62,12 +63,10 @@ func (s *server) answerPage(w http.ResponseWriter, r *http.Request, token *Token
 		return render(w, http.StatusOK, "no-answer", v)
 	}
 	v.Report, v.Tab, v.Stale = report.New(rec, v.Answer.Suite), cmp.Or(v.Query("tab"), "kept"), rec.Stale != nil && *rec.Stale
-	if id := v.Query("test"); id != "" {
-		if !v.pair(id) {
-			return refuse(http.StatusNotFound, "no test %q was skipped here", id)
-		}
-		return render(w, http.StatusOK, "pair", v)
+	if rec.Request != nil { // the download is what the page shows, even once a newer request has an answer
+		ref.Request = rec.Request.ID
 	}
+	v.Download = "/v1" + r.URL.EscapedPath() + "?request=" + url.QueryEscape(ref.Request) + "&format="
 	m := rec.Method
 	settings, err := json.Marshal(schema.Settings{
 		Budget: rec.Budget, Strategy: m.Strategy, Embedder: m.Embedder, Options: m.Options, Preprocess: m.Preprocess,
@@ -76,7 +75,14 @@ func (s *server) answerPage(w http.ResponseWriter, r *http.Request, token *Token
 	if err != nil {
 		return err
 	}
-	v.Settings, v.Curve = string(settings), s.curves.of(v.Report)
+	v.Settings = string(settings)
+	if id := v.Query("test"); id != "" {
+		if !v.pair(id) {
+			return refuse(http.StatusNotFound, "no test %q was skipped here", id)
+		}
+		return render(w, http.StatusOK, "pair", v)
+	}
+	v.Curve = s.curves.of(v.Report)
 	if v.fillList(); v.Tab == "compare" && ref.Release != "" {
 		if err := s.fillComparison(r, v); err != nil {
 			return err
@@ -94,8 +100,14 @@ func (v *answerView) fillList() {
 	has := func(texts ...string) bool {
 		return q == "" || slices.ContainsFunc(texts, func(s string) bool { return strings.Contains(strings.ToLower(s), q) })
 	}
+	// A requirement's whole id finds its tests alone, and not those of R-10 for R-1.
+	linked := func(t suite.Test) bool { return slices.Contains(t.Requirements, v.Query("q")) }
+	byRequirement := q != "" && slices.ContainsFunc(v.Report.Suite.Tests, linked)
 	matches := func(id string) bool {
 		t := v.Report.Test(id)
+		if byRequirement {
+			return linked(*t) || id == v.Query("q")
+		}
 		return has(t.ID, t.Title, t.Steps) || has(t.Requirements...)
 	}
 	switch v.Tab {
@@ -113,15 +125,15 @@ func (v *answerView) fillList() {
 		v.Requirements, v.Pager = paged(v.frame, where(v.Report.Matrix(), func(row report.Row) bool { return has(row.ID, row.Title) }))
 	case "gaps":
 		for _, id := range v.Report.Requirements.Untested {
-			v.Gaps = append(v.Gaps, [2]string{"Requirement with no test", id})
+			v.Gaps = append(v.Gaps, [3]string{"Requirement with no test", id})
 		}
 		for _, group := range v.Report.Gaps.Duplicates {
-			v.Gaps = append(v.Gaps, [2]string{"Near-duplicates", suite.Join(group) + " (" + v.Report.Test(group[0]).Title + ")"})
+			v.Gaps = append(v.Gaps, [3]string{"Near-duplicates", suite.Join(group), v.Report.Test(group[0]).Title})
 		}
 		for _, id := range v.Report.Gaps.Unlinked {
-			v.Gaps = append(v.Gaps, [2]string{"Test with no requirement", id})
+			v.Gaps = append(v.Gaps, [3]string{"Test with no requirement", id, v.Report.Test(id).Title})
 		}
-		v.Gaps, v.Pager = paged(v.frame, where(v.Gaps, func(gap [2]string) bool { return has(gap[:]...) }))
+		v.Gaps, v.Pager = paged(v.frame, where(v.Gaps, func(gap [3]string) bool { return has(gap[:]...) }))
 	}
 }
 
@@ -136,6 +148,7 @@ func (s *server) fillComparison(r *http.Request, v *answerView) error {
 		return err
 	}
 	c, err := s.compare(r)
+	v.Comparison = &c
 	for i, change := range slices.Concat(c.Added, c.Removed) {
 		v.Changes = append(v.Changes, changeRow{change, i < len(c.Added)})
 	}

@@ -117,6 +117,10 @@ func (s *server) guard(next http.Handler) http.Handler {
 		h.Set("Cache-Control", "no-store")
 		origin, err := url.Parse(r.Header.Get("Origin"))
 		foreign := err != nil || r.Header.Get("Origin") != "" && origin.Host != r.Host && r.Header.Get("Sec-Fetch-Site") != "same-origin"
+		if site := r.Header.Get("Sec-Fetch-Site"); site == "cross-site" || site == "same-site" {
+			// A link may lead here. An image or a frame, which sends no Origin, may not set us to work.
+			foreign = foreign || r.Header.Get("Sec-Fetch-Dest") != "document"
+		}
 		switch {
 		case len(s.Tokens) == 0 && !Loopback(r.Host):
 			_ = respond(w, http.StatusForbidden, map[string]string{"error": "with no token, the Host must be localhost or a loopback address"})

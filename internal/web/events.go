@@ -41,8 +41,11 @@ func (s *server) postEvents(w http.ResponseWriter, r *http.Request, token *Token
 		}
 		events := make([]event.Checked, len(bodies))
 		for i, body := range bodies {
-			if events[i], err = event.Decode(body, attribute); err != nil {
+			if err := s.decode(r.Context(), len(body), func() (err error) {
+				events[i], err = event.Decode(body, attribute)
 				return badEvent(i, events[i].ID, err)
+			}); err != nil {
+				return err
 			}
 			if !events[i].Foreign() {
 				if err := token.check(events[i].Project); err != nil {
@@ -57,7 +60,11 @@ func (s *server) postEvents(w http.ResponseWriter, r *http.Request, token *Token
 	})
 }
 
+// badEvent names the event that err is about. It is nil if err is.
 func badEvent(i int, id string, err error) error {
+	if err == nil {
+		return nil
+	}
 	status := http.StatusBadRequest
 	if errors.Is(err, event.ErrTooLarge) {
 		status = http.StatusRequestEntityTooLarge
@@ -133,9 +140,12 @@ func (s *server) retryDeadLetter(w http.ResponseWriter, r *http.Request, token *
 		return refuse(http.StatusNotFound, "there is no dead letter %.20s", r.PathValue("id"))
 	}
 	return s.withBody(w, r, func(corrected []byte) error {
-		mended, err := service.Mended(letters[0], corrected)
-		if err != nil {
+		var mended event.Checked
+		if err := s.decode(r.Context(), len(corrected)+len(letters[0].Value), func() (err error) {
+			mended, err = service.Mended(letters[0], corrected)
 			return badEvent(0, mended.ID, err)
+		}); err != nil {
+			return err
 		}
 		if err := token.check(mended.Project); err != nil {
 			return err

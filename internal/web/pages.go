@@ -4,7 +4,9 @@ import (
 	"bytes"
 	"cmp"
 	"embed"
+	"errors"
 	"html/template"
+	"io"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -14,14 +16,25 @@ import (
 	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/store"
 )
 
 //go:embed pages
 var pageFiles embed.FS
 
-var templates = template.Must(template.New("").Funcs(report.Functions).Funcs(template.FuncMap{"segment": url.PathEscape}).
-	ParseFS(pageFiles, "pages/*.html"))
+var templates = template.Must(template.New("").Funcs(report.Functions).Funcs(template.FuncMap{
+	"segment": url.PathEscape, "count": suite.Count, "words": words,
+}).ParseFS(pageFiles, "pages/*.html"))
+
+// words lists the first few, with no "and" that could be taken for one of them.
+func words(all []string) string {
+	const most = 8
+	if len(all) > most {
+		return strings.Join(all[:most], " ") + " (+" + strconv.Itoa(len(all)-most) + ")"
+	}
+	return strings.Join(all, " ")
+}
 
 func (s *server) addPages(routes map[string]route) {
 	routes["GET /{$}"] = route{toRead, s.homePage}
@@ -35,10 +48,12 @@ func (s *server) addPages(routes map[string]route) {
 		_, err := w.Write([]byte(report.Style))
 		return err
 	}}
-	routes["GET /pages.js"] = route{nothing, func(w http.ResponseWriter, r *http.Request, _ *Token) error {
-		http.ServeFileFS(w, r, pageFiles, "pages/pages.js")
-		return nil
-	}}
+	for _, file := range []string{"/pages.js", "/icon.svg"} {
+		routes["GET "+file] = route{nothing, func(w http.ResponseWriter, r *http.Request, _ *Token) error {
+			http.ServeFileFS(w, r, pageFiles, "pages"+file)
+			return nil
+		}}
+	}
 }
 
 // frame is what every page has.
@@ -145,16 +160,20 @@ func (s *server) projectPage(w http.ResponseWriter, r *http.Request, token *Toke
 	page := struct {
 		frame
 		store.Counts
-		Draft    service.Answer
-		Headline string
-		Stale    bool
-		Releases []service.ReleaseSummary
-		Pager    pager
+		Draft           service.Answer
+		Headline        string
+		Stale, Drafting bool
+		Releases        []service.ReleaseSummary
+		Pager           pager
 	}{frame: s.frame(r, token, r.PathValue("project"))}
 	if page.Counts, err = s.Service.Counts(r.Context(), page.Project); err != nil {
 		return err
 	}
-	page.Draft, _ = s.Service.Answer(r.Context(), service.Ref{Project: page.Project}, false) // a project may have none
+	page.Draft, err = s.Service.Answer(r.Context(), service.Ref{Project: page.Project}, false)
+	if err != nil && !errors.Is(err, service.ErrNotFound) { // a project may have none
+		return err
+	}
+	page.Drafting = err == nil && page.Draft.Recommendation == nil && page.Draft.Failure == nil
 	if rec := page.Draft.Recommendation; rec != nil {
 		page.Headline, page.Stale = report.New(rec, nil).Headline(), *rec.Stale
 	}
@@ -166,48 +185,88 @@ func (s *server) projectPage(w http.ResponseWriter, r *http.Request, token *Toke
 }
 
 // signIn keeps a token in a cookie that scripts and other sites cannot use. An empty one signs out.
+// Anyone may call it, so it takes none of the room that bodies share.
 func (s *server) signIn(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	return s.withBody(w, r, func(body []byte) error {
-		c := &http.Cookie{ //nolint:gosec // Secure follows the connection, since loopback has no TLS
-			Name: cookie, Value: url.QueryEscape(string(body)), Path: "/", HttpOnly: true, SameSite: http.SameSiteStrictMode,
-			Secure: r.TLS != nil || strings.HasPrefix(r.Header.Get("Origin"), "https:"),
-		}
-		if len(body) == 0 {
-			c.MaxAge = -1
-		} else if s.find(string(body)) == nil {
-			return refuse(http.StatusUnauthorized, "That token is not known.")
-		}
-		http.SetCookie(w, c)
-		return respond(w, http.StatusOK, ok)
-	})
+	const most = 4 << 10 // what a cookie holds
+	if err := needBytes(r); err != nil {
+		return err
+	}
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, most))
+	if err != nil {
+		return refuse(http.StatusBadRequest, "the body must be a token of at most %d bytes", most)
+	}
+	// Lax, so that a link to a release from another site finds the user signed in. No GET changes anything.
+	c := &http.Cookie{ //nolint:gosec // Secure follows the connection, since loopback has no TLS
+		Name: cookie, Value: url.QueryEscape(string(body)), Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode,
+		Secure: r.TLS != nil || strings.HasPrefix(r.Header.Get("Origin"), "https:"),
+	}
+	if len(body) == 0 {
+		c.MaxAge = -1
+	} else if s.find(string(body)) == nil {
+		return refuse(http.StatusUnauthorized, "That token is not known.")
+	}
+	http.SetCookie(w, c)
+	return respond(w, http.StatusOK, ok)
 }
 
-// upload reads an export, and submits it as the events of one import.
-func (s *server) upload(w http.ResponseWriter, r *http.Request, _ *Token) error {
+// needBytes asks for a content type that a form on another site cannot send.
+func needBytes(r *http.Request) error {
 	if r.Header.Get("Content-Type") != "application/octet-stream" {
 		return refuse(http.StatusUnsupportedMediaType, "Content-Type must be application/octet-stream")
 	}
+	return nil
+}
+
+// Limits on an upload, which is held in memory whole. Short rows take far more there than in the file.
+const (
+	maxUploadLines = 500_000
+	maxUploadItems = 50_000
+)
+
+// upload reads an export, and submits it as the events of one import.
+func (s *server) upload(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	if err := needBytes(r); err != nil {
+		return err
+	}
 	return s.withBody(w, r, func(body []byte) error {
-		query := r.URL.Query()
-		read, err := formats.ReadOne(cmp.Or(query.Get("name"), "the file"), bytes.NewReader(body),
-			formats.Options{RequirementsFrom: query.Get("from"), MaxUnpacked: 4 * MaxBody})
-		if err != nil {
-			return refuse(http.StatusBadRequest, "%v", err)
-		} else if len(read.Tests)+len(read.Requirements)+len(read.Results) == 0 {
-			return refuse(http.StatusBadRequest, "the file has no tests, requirements or results")
-		}
 		var events []event.Checked
-		for i, e := range event.Import("winnow-pages", r.PathValue("project"), event.NewID(), event.Changes{Suite: read.Suite}) {
-			checked, err := event.Decode(event.JSON(e), nil)
-			if err != nil {
-				return badEvent(i, checked.Entity, err)
-			}
-			events = append(events, checked)
+		var notes []string
+		// As if it were of the greatest size, since it may be an archive.
+		if err := s.decode(r.Context(), maxDecoding, func() (err error) {
+			events, notes, err = readUpload(r, body)
+			return err
+		}); err != nil {
+			return err
 		}
 		if err := s.Service.Submit(r.Context(), events); err != nil {
 			return err
 		}
-		notes := append([]string{"The upload " + read.Summary() + "."}, read.Warnings...)
 		return respond(w, http.StatusAccepted, map[string][]string{"notes": notes})
 	})
+}
+
+func readUpload(r *http.Request, body []byte) (events []event.Checked, notes []string, err error) {
+	const tooMany = "the file has more than the limit of %d %s; use winnow send"
+	if max(bytes.Count(body, []byte("\n")), bytes.Count(body, []byte("\r"))) > maxUploadLines {
+		return nil, nil, refuse(http.StatusRequestEntityTooLarge, tooMany, maxUploadLines, "lines")
+	}
+	query := r.URL.Query()
+	read, err := formats.ReadOne(cmp.Or(query.Get("name"), "the file"), bytes.NewReader(body),
+		formats.Options{RequirementsFrom: query.Get("from"), MaxUnpacked: MaxBody})
+	if err != nil {
+		return nil, nil, refuse(http.StatusBadRequest, "%v", err)
+	}
+	if n := len(read.Tests) + len(read.Requirements) + len(read.Results); n == 0 {
+		return nil, nil, refuse(http.StatusBadRequest, "the file has no tests, requirements or results")
+	} else if n > maxUploadItems {
+		return nil, nil, refuse(http.StatusRequestEntityTooLarge, tooMany, maxUploadItems, "tests, requirements and results")
+	}
+	for i, e := range event.Import("winnow-pages", r.PathValue("project"), event.NewID(), event.Changes{Suite: read.Suite}) {
+		checked, err := event.Decode(event.JSON(e), nil)
+		if err != nil {
+			return nil, nil, badEvent(i, checked.Entity, err)
+		}
+		events = append(events, checked)
+	}
+	return events, append([]string{"The upload " + read.Summary() + "."}, read.Warnings...), nil
 }

@@ -28,6 +28,8 @@ const (
 	// maxHeld bounds the bodies in memory at once. A request that finds no room in time gets 429.
 	maxHeld     = 4 * MaxBody
 	waitForRoom = 5 * time.Second
+	// maxDecoding bounds the bytes being decoded at once: a list of tiny items grows fifty-fold in memory.
+	maxDecoding = event.MaxBytes
 )
 
 // Config sets a server up.
@@ -42,14 +44,14 @@ type Config struct {
 
 type server struct {
 	Config
-	held   *semaphore.Weighted
-	curves curves
+	held, decoding *semaphore.Weighted
+	curves         curves
 }
 
 // NewServer returns a server with its time-outs set.
 func NewServer(c Config) *http.Server {
 	c.Log = cmp.Or(c.Log, slog.New(slog.DiscardHandler))
-	s := &server{Config: c, held: semaphore.NewWeighted(maxHeld)}
+	s := &server{Config: c, held: semaphore.NewWeighted(maxHeld), decoding: semaphore.NewWeighted(maxDecoding)}
 	mux := http.NewServeMux()
 	for pattern, r := range s.routes() {
 		mux.Handle(pattern, s.serve(r))
@@ -179,17 +181,28 @@ func (s *server) withBody(w http.ResponseWriter, r *http.Request, use func(body 
 	} else if size < 0 {
 		size = MaxBody
 	}
-	ctx, cancel := context.WithTimeout(r.Context(), waitForRoom)
+	return withRoom(r.Context(), s.held, size, func() error {
+		body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, MaxBody))
+		if errors.As(err, new(*http.MaxBytesError)) {
+			return tooLarge
+		} else if err != nil {
+			return refuse(http.StatusBadRequest, "reading the body: %v", err)
+		}
+		return use(body)
+	})
+}
+
+// decode runs work that decodes size bytes, once there is room for it.
+func (s *server) decode(ctx context.Context, size int, work func() error) error {
+	return withRoom(ctx, s.decoding, int64(min(size, maxDecoding)), work)
+}
+
+func withRoom(ctx context.Context, room *semaphore.Weighted, size int64, work func() error) error {
+	ctx, cancel := context.WithTimeout(ctx, waitForRoom)
 	defer cancel()
-	if s.held.Acquire(ctx, size) != nil {
+	if room.Acquire(ctx, size) != nil {
 		return refuse(http.StatusTooManyRequests, "too many large requests at once")
 	}
-	defer s.held.Release(size)
-	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, MaxBody))
-	if errors.As(err, new(*http.MaxBytesError)) {
-		return tooLarge
-	} else if err != nil {
-		return refuse(http.StatusBadRequest, "reading the body: %v", err)
-	}
-	return use(body)
+	defer room.Release(size)
+	return work()
 }

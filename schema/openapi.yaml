@@ -1,0 +1,425 @@
+openapi: 3.1.0
+info:
+  title: Winnow over HTTP
+  version: '1'
+  description: Send changes to a test suite as events, and read the smaller suite that Winnow recommends.
+  license: {name: Apache-2.0, identifier: Apache-2.0}
+servers:
+  - url: http://127.0.0.1:8080
+security:
+  - token: []
+  - {} # a service on loopback may run with no token
+
+paths:
+  /v1/events:
+    post:
+      operationId: postEvents
+      summary: Send one event or a batch
+      description: |
+        A refused batch is refused whole. With a `ce-specversion` header, the attributes are in
+        `ce-` headers and the body is the event's data. Types that do not start with `winnow.` are ignored.
+      requestBody:
+        required: true
+        content:
+          application/cloudevents+json: {schema: {$ref: '#/components/schemas/Event'}}
+          application/cloudevents-batch+json: {schema: {$ref: '#/components/schemas/Batch'}}
+          application/json:
+            schema:
+              anyOf:
+                - $ref: '#/components/schemas/Event'
+                - $ref: '#/components/schemas/Batch'
+                - {type: object, description: The data of an event in binary mode.}
+      responses:
+        '202':
+          description: All of the events are durable.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Accepted'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/WrongType'}
+        '429': {$ref: '#/components/responses/Busy'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects:
+    get:
+      operationId: listProjects
+      summary: List the projects that the token reaches
+      responses:
+        '200':
+          description: Their names.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Projects'}}}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}:
+    get:
+      operationId: getProject
+      summary: Size up a project
+      parameters:
+        - $ref: '#/components/parameters/project'
+      responses:
+        '200':
+          description: Its counts.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Counts'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/tests:
+    get:
+      operationId: listTests
+      summary: List a project's live tests
+      parameters:
+        - $ref: '#/components/parameters/project'
+      responses:
+        '200':
+          description: Their ids, in order.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Tests'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/draft:
+    get:
+      operationId: getDraft
+      summary: Get the standing recommendation
+      parameters:
+        - $ref: '#/components/parameters/project'
+        - $ref: '#/components/parameters/format'
+        - $ref: '#/components/parameters/explain'
+      responses:
+        '200': {$ref: '#/components/responses/Recommendation'}
+        '202':
+          description: It is being worked on. Ask again.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Pending'}}}
+        '422':
+          description: It failed.
+          content: {application/json: {schema: {$ref: 'types.json#/$defs/Failure'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/releases:
+    get:
+      operationId: listReleases
+      summary: List a project's release requests
+      parameters:
+        - $ref: '#/components/parameters/project'
+      responses:
+        '200':
+          description: Latest first. An unknown project has none.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Releases'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/releases/{release}:
+    get:
+      operationId: getRelease
+      summary: Get a release's answer
+      parameters:
+        - $ref: '#/components/parameters/project'
+        - $ref: '#/components/parameters/release'
+        - $ref: '#/components/parameters/request'
+        - $ref: '#/components/parameters/format'
+        - $ref: '#/components/parameters/explain'
+      responses:
+        '200': {$ref: '#/components/responses/Recommendation'}
+        '202':
+          description: It is being worked on. Ask again.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Pending'}}}
+        '422':
+          description: It failed.
+          content: {application/json: {schema: {$ref: 'types.json#/$defs/Failure'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/releases/{release}/compare:
+    get:
+      operationId: compareReleases
+      summary: Compare a release with another
+      parameters:
+        - $ref: '#/components/parameters/project'
+        - $ref: '#/components/parameters/release'
+        - $ref: '#/components/parameters/request'
+        - $ref: '#/components/parameters/with'
+      responses:
+        '200':
+          description: How this release differs from the other.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Comparison'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/releases/{release}/verify:
+    get:
+      operationId: verifyRelease
+      summary: Recompute a release from the log, and compare
+      parameters:
+        - $ref: '#/components/parameters/project'
+        - $ref: '#/components/parameters/release'
+        - $ref: '#/components/parameters/request'
+      responses:
+        '200':
+          description: The verdict, whichever it is.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Verdict'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '429': {$ref: '#/components/responses/Busy'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/dead-letters:
+    get:
+      operationId: listDeadLetters
+      summary: List the dead letters that the token reaches
+      parameters:
+        - $ref: '#/components/parameters/after'
+      responses:
+        '200':
+          description: Up to 100, oldest first.
+          content: {application/json: {schema: {$ref: '#/components/schemas/DeadLetters'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/dead-letters/{id}/retry:
+    post:
+      operationId: retryDeadLetter
+      summary: Send a dead letter again, and remove it
+      parameters:
+        - $ref: '#/components/parameters/letter'
+      requestBody:
+        description: A corrected event to send in its place. With no body, the Content-Type must still be JSON.
+        content: {application/json: {schema: {$ref: '#/components/schemas/Event'}}}
+      responses:
+        '202':
+          description: The event is durable.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Accepted'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/WrongType'}
+        '429': {$ref: '#/components/responses/Busy'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/status:
+    get:
+      operationId: getStatus
+      summary: See the work that waits in all projects
+      responses:
+        '200':
+          description: The status.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Status'}}}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /healthz:
+    get:
+      operationId: getHealth
+      summary: Ask whether the process is alive
+      security: []
+      responses:
+        '200':
+          description: It is.
+          content: {application/json: {schema: {$ref: '#/components/schemas/OK'}}}
+        '403': {$ref: '#/components/responses/Forbidden'}
+  /readyz:
+    get:
+      operationId: getReadiness
+      summary: Ask whether the service can work
+      security: []
+      responses:
+        '200':
+          description: It can.
+          content: {application/json: {schema: {$ref: '#/components/schemas/OK'}}}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /metrics:
+    get:
+      operationId: getMetrics
+      summary: Get metrics for Prometheus
+      responses:
+        '200':
+          description: The metrics.
+          content: {text/plain: {schema: {type: string}}}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer}
+
+  parameters:
+    project: {name: project, in: path, required: true, schema: {type: string}}
+    release: {name: release, in: path, required: true, schema: {type: string}}
+    letter: {name: id, in: path, required: true, schema: {type: integer}}
+    request: {name: request, in: query, schema: {type: string}, description: The id of the event that asked. The default is the latest.}
+    with: {name: with, in: query, required: true, schema: {type: string}, description: The release to compare with.}
+    after: {name: after, in: query, schema: {type: integer}, description: The `next` of the page before.}
+    explain: {name: explain, in: query, schema: {type: boolean}, description: 'Adds `kept`, `dropped` and `gaps`.'}
+    format: {name: format, in: query, schema: {type: string, enum: [table, json, ids, csv, xlsx, html], default: json}}
+
+  responses:
+    Recommendation:
+      description: The recommendation, in the format asked for.
+      content:
+        application/json: {schema: {$ref: 'types.json#/$defs/Recommendation'}}
+        text/plain: {schema: {type: string}}
+        text/csv: {schema: {type: string}}
+        text/html: {schema: {type: string}}
+        application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+    BadRequest:
+      description: An event, a name or a parameter is malformed. The error names it.
+      content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+    Unauthorized:
+      description: The token is missing or unknown.
+      content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+    Forbidden:
+      description: The token does not allow this, or the request comes from another site.
+      content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+    NotFound:
+      description: There is no such project, release or dead letter.
+      content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+    Conflict:
+      description: A release has failed or still waits, so it has no recommendation.
+      content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+    TooLarge:
+      description: A limit on size or nesting is passed.
+      content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+    WrongType:
+      description: The Content-Type is not JSON.
+      content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+    Busy:
+      description: Too much work is queued or under way.
+      headers: {Retry-After: {schema: {type: integer}, description: Seconds to wait.}}
+      content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+    Unavailable:
+      description: The database or the broker does not answer, or the service is not ready.
+      headers: {Retry-After: {schema: {type: integer}, description: Seconds to wait.}}
+      content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+
+  schemas:
+    Event:
+      oneOf:
+        - $ref: 'events/winnow.test.upserted.json'
+        - $ref: 'events/winnow.test.deleted.json'
+        - $ref: 'events/winnow.requirement.upserted.json'
+        - $ref: 'events/winnow.requirement.deleted.json'
+        - $ref: 'events/winnow.result.recorded.json'
+        - $ref: 'events/winnow.import.started.json'
+        - $ref: 'events/winnow.import.finished.json'
+        - $ref: 'events/winnow.project.configured.json'
+        - $ref: 'events/winnow.release.requested.json'
+    Batch: {type: array, maxItems: 10000, items: {$ref: '#/components/schemas/Event'}}
+    Error:
+      type: object
+      required: [error]
+      properties:
+        error: {type: string}
+    OK:
+      type: object
+      required: [status]
+      properties:
+        status: {type: string, enum: [ok]}
+    Accepted:
+      type: object
+      required: [accepted]
+      properties:
+        accepted: {type: integer, description: Repeated and ignored events count too.}
+    Pending:
+      type: object
+      required: [status, waiting_for]
+      properties:
+        status: {type: string, enum: [pending]}
+        waiting_for: {type: string, description: The import or partition that it waits for. It may be empty.}
+    Projects:
+      type: object
+      required: [projects]
+      properties:
+        projects: {type: array, items: {type: string}}
+    Tests:
+      type: object
+      required: [tests]
+      properties:
+        tests: {type: array, items: {type: string}}
+    Counts:
+      type: object
+      required: [tests, requirements, vocabulary, behind]
+      properties:
+        tests: {type: integer}
+        requirements: {type: integer}
+        vocabulary: {type: integer, description: Distinct words.}
+        behind: {type: integer, description: Logged changes that these counts do not reflect yet.}
+    Releases:
+      type: object
+      required: [releases]
+      properties:
+        releases: {type: array, items: {$ref: '#/components/schemas/ReleaseSummary'}}
+    ReleaseSummary:
+      type: object
+      required: [release, request, state, requested]
+      properties:
+        release: {type: string}
+        request: {$ref: 'types.json#/$defs/Request'}
+        state: {type: string, enum: [accepted, pending, answered, failed]}
+        requested: {type: string, format: date-time}
+    Comparison:
+      type: object
+      required: [from, to, same, added, removed]
+      properties:
+        from: {type: string}
+        to: {type: string}
+        same: {type: integer, description: Tests that both select.}
+        added: {type: array, items: {$ref: '#/components/schemas/Change'}}
+        removed: {type: array, items: {$ref: '#/components/schemas/Change'}}
+    Change:
+      type: object
+      required: [id, title, why]
+      properties:
+        id: {type: string}
+        title: {type: string}
+        why: {type: string}
+    Verdict:
+      type: object
+      required: [verified, stored, recomputed, selected, differences]
+      properties:
+        verified: {type: boolean}
+        stored: {$ref: 'types.json#/$defs/Audit'}
+        recomputed: {$ref: 'types.json#/$defs/Audit'}
+        selected: {type: integer}
+        differences: {type: array, items: {type: string}}
+    DeadLetters:
+      type: object
+      required: [dead_letters]
+      properties:
+        dead_letters: {type: array, items: {$ref: 'types.json#/$defs/DeadLetter'}}
+        next: {type: integer, description: Present if there are more.}
+    Status:
+      type: object
+      required: [changes, releases, outbox, dead_letters, outbox_seconds, partitions, rebuilding]
+      properties:
+        changes: {type: integer, description: Logged and not yet applied.}
+        releases: {type: integer, description: Not yet answered.}
+        outbox: {type: integer, description: Messages not yet published.}
+        dead_letters: {type: integer}
+        outbox_seconds: {type: number, description: The age of the oldest of those messages.}
+        partitions: {type: array, items: {$ref: '#/components/schemas/Partition'}}
+        rebuilding: {type: boolean}
+    Partition:
+      type: object
+      required: [topic, partition, next, lag]
+      properties:
+        topic: {type: string}
+        partition: {type: integer}
+        next: {type: integer}
+        lag: {type: integer}
