@@ -11,7 +11,7 @@ linters:
   exclusions:
     presets: [std-error-handling]
     rules:
-      - path: _test\.go|internal/(plugintest|testbed)
+      - path: _test\.go|internal/(plugintest|testbed)|bench/
         linters: [gosec]
 formatters:
   enable: [gofmt]

@@ -9,7 +9,7 @@ SEEDS   ?= 1 2 3 4 5
 # Flags for go test, such as -race.
 TESTFLAGS ?=
 
-.PHONY: build install demo test test-real test-python services services-stop lint lint-python chaos evaluate bench proto dist
+.PHONY: build install demo test test-real test-python services services-stop kiwi lint lint-python chaos evaluate bench proto dist
 
 build:
 	CGO_ENABLED=0 go build $(BUILD) -o bin/winnow ./cmd/winnow
@@ -24,7 +24,7 @@ test:
 	go test $(TESTFLAGS) ./...
 	go test -tags noasm ./internal/kernel ./internal/similarity
 
-# The tests that have a part on real Kafka, PostgreSQL or Chromium. They start services of their own.
+# The tests that have a part on real Kafka, PostgreSQL, Chromium or Kiwi TCMS. They start services of their own.
 test-real:
 	@export WINNOW_SERVICES="$(CURDIR)/.services/test"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \
 		go test $(TESTFLAGS) -tags real -count=1 -p 1 -timeout 20m ./store ./internal/service ./internal/web ./internal/system
@@ -42,6 +42,9 @@ services:
 
 services-stop:
 	@$(SERVICES) stop
+
+kiwi:
+	deploy/services/kiwi.sh
 
 lint: $(LINT)
 	go vet -tags real ./...

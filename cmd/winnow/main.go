@@ -51,7 +51,7 @@ A flag --some-name can also be WINNOW_SOME_NAME, or a key in --config FILE.`,
 	root.PersistentFlags().String("config", "", "a YAML or JSON `FILE` of flags")
 	root.AddCommand(minimizeCommand(), inspectCommand(), similarityCommand(), vectorsCommand(), evaluateCommand(),
 		serveCommand(), sendCommand(), releaseCommand(), configureCommand(), verifyCommand(), compareCommand(),
-		statusCommand(), deadLettersCommand(), backupCommand(), pluginsCommand())
+		statusCommand(), deadLettersCommand(), backupCommand(), pluginsCommand(), syncCommand())
 
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {

@@ -91,7 +91,13 @@ type instance struct {
 
 func serve(t *testing.T, args ...string) *instance {
 	t.Helper()
-	i := &instance{Cmd: command(append([]string{"serve", "--listen", "127.0.0.1:0"}, args...)...), t: t, ended: make(chan struct{})}
+	return start(t, append([]string{"serve", "--listen", "127.0.0.1:0"}, args...))
+}
+
+// start runs a command that listens, until the test ends.
+func start(t *testing.T, args []string) *instance {
+	t.Helper()
+	i := &instance{Cmd: command(args...), t: t, ended: make(chan struct{})}
 	log, err := os.CreateTemp(t.TempDir(), "log")
 	must(t, err)
 	defer log.Close()

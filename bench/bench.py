@@ -1,0 +1,21 @@
+"""bench.py SHARED [ROW...]: measure Winnow against its peers, and print each ratio with its target.
+
+SHARED holds corpora/ and tools/grow. wego cannot be installed from a registry: put it on PATH to include it.
+"""
+
+import sys
+
+from accuracy import ceiling, exactness, quality
+from common import SHARED, WEB
+from service import service
+from speed import dense, growth, large, training, wmd
+
+ROWS = {row.__name__: row for row in (large, growth, training, wmd, dense, service, exactness, quality, ceiling)}
+
+if __name__ == "__main__":
+    if not WEB.exists():
+        sys.exit(f"The benchmarks need the corpora, and {SHARED} has none; name their folder with SHARED=")
+    if unknown := set(sys.argv[2:]) - set(ROWS):
+        sys.exit(f"There is no row {', '.join(unknown)}; there are {', '.join(ROWS)}")
+    for name in sys.argv[2:] or ROWS:
+        ROWS[name]()

@@ -1,0 +1,98 @@
+"""What the rows of the benchmark share: inputs, and timing a process with its plugins."""
+
+import contextlib
+import csv
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+ROOT = Path(__file__).resolve().parents[1]
+WINNOW = ROOT / "bin" / "winnow"
+SHARED = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT
+_scratch = tempfile.TemporaryDirectory(prefix="winnow-bench-")
+WORK = Path(_scratch.name)
+WEB = SHARED / "corpora" / "owncloud-web-ui" / "tests.csv"
+# These settings make NumPy slower than it can be.
+ENV = {k: v for k, v in os.environ.items() if not k.startswith("OPENBLAS_")}
+csv.field_size_limit(1 << 30)
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    mebibytes: float
+    """The peak of the resident memory of the process and its children together."""
+    output: str
+
+
+def run(*command: object, threads: int | None = None) -> Run:
+    limits = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"] if threads else [], str(threads))
+    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
+        start, peak = time.perf_counter(), 0
+        process = psutil.Popen([str(part) for part in command], stdout=out, stderr=errors, env=ENV | limits, cwd=ROOT)
+        family, polls = [process], 0
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                if polls % 10 == 1:
+                    family = [process, *process.children()]
+                peak = max(peak, sum(p.memory_info().rss for p in family if p.is_running()))
+            polls += 1
+            time.sleep(0.01)
+        seconds = time.perf_counter() - start
+        out.seek(0)
+        errors.seek(0)
+        if process.returncode:
+            raise RuntimeError(f"{command}: {errors.read()[-2000:]}")
+        return Run(seconds, peak / 2**20, out.read())
+
+
+def peer(*arguments: object, threads: int | None = None) -> Run:
+    return run(sys.executable, ROOT / "bench" / "peers.py", *arguments, threads=threads)
+
+
+def probe(*arguments: object) -> Run:
+    if not (WORK / "probe").exists():
+        run("go", "build", "-o", WORK / "probe", "./bench/probe")
+    return run(WORK / "probe", *arguments)
+
+
+def read(path: Path) -> list[dict[str, str]]:
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def write(name: str, tests: list[dict[str, str]]) -> Path:
+    with (WORK / name).open("w", newline="", encoding="utf-8") as file:
+        out = csv.DictWriter(file, list(tests[0]))
+        out.writeheader()
+        out.writerows(tests)
+    return WORK / name
+
+
+def grown(tests: int) -> Path:
+    path = WORK / f"{tests}.csv"
+    if not path.exists():
+        with path.open("w") as file:
+            subprocess.run([sys.executable, SHARED / "tools" / "grow", WEB, str(tests)], stdout=file, check=True)
+    return path
+
+
+def tokenized(suite: Path) -> Path:
+    """A line of tokens for each test, as Winnow's trainers get them."""
+    lines = (" ".join(re.findall(r"\w+", t["title"] + "\n" + t["steps"])) + "\n" for t in read(suite))
+    (WORK / "tokens.txt").write_text("".join(lines), encoding="utf-8")
+    return WORK / "tokens.txt"
+
+
+def report(what: str, figure: float, target: str, detail: str) -> None:
+    sign, bound = target.split() if target else ("", "0")
+    met = figure <= float(bound) if sign == "<=" else figure >= float(bound)
+    verdict = f"{target} {'met' if met else 'MISSED'}" if target else ""
+    print(f"{what:<58} {figure:>9.3g}  {verdict:<16} {detail}", flush=True)

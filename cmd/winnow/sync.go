@@ -1,0 +1,127 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"net"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/tms"
+)
+
+type syncRunner struct {
+	syncer         tms.Syncer
+	system         tms.Config
+	server         serverFlags
+	logs           logFlags
+	every          time.Duration
+	listen, secret string
+	versions       bool
+}
+
+func syncCommand() *cobra.Command {
+	var s syncRunner
+	cmd := &cobra.Command{
+		Use: "sync kiwi|testrail|xray", Short: "Follow a test-management system, and write recommendations back as runs",
+		Args: cobra.MatchAll(cobra.ExactArgs(1), cobra.OnlyValidArgs), ValidArgs: slices.Sorted(maps.Keys(tms.Systems)),
+		Example: `  export WINNOW_PASSWORD=...
+  winnow sync kiwi --url https://kiwi.example.com --user qa --from Brakes --project brakes
+  winnow sync testrail --url https://example.testrail.io --user qa@example.com --from 3 --project brakes --every 5m --runs`,
+		RunE: func(cmd *cobra.Command, args []string) error { return s.run(cmd.Context(), args[0]) },
+	}
+	f := cmd.Flags()
+	f.SortFlags = false
+	f.StringVar(&s.system.URL, "url", "", "the system's `URL`")
+	f.StringVar(&s.system.User, "user", "", "its user, or Xray's client id")
+	f.StringVar(&s.system.Password, "password", "", "its password, API key or client secret; better given as WINNOW_PASSWORD")
+	f.StringVar(&s.system.Project, "from", "", "Kiwi's product, or the numeric id of the TestRail or Jira `PROJECT`")
+	f.StringVar(&s.system.Suite, "suite", "", "TestRail: the suite's `ID`, if the project has several")
+	f.StringVar(&s.system.Suite, "plan", "", "Kiwi: the `ID` of the plan for runs, if the product has several")
+	f.StringVar(&s.syncer.Project, "project", "", "the project's `NAME` in Winnow")
+	f.StringVar(&s.syncer.StatePath, "state", "winnow-sync.json", "the `FILE` in which it remembers what was sent")
+	f.DurationVar(&s.every, "every", 0, "keep running, and sync this often")
+	f.BoolVar(&s.syncer.Runs, "runs", false, "create a run for each release requested since the first sync")
+	f.StringVar(&s.syncer.Release, "release", "", "create the run for the release with this `NAME`")
+	f.BoolVar(&s.syncer.DryRun, "dry-run", false, "show what would be sent and created, and change nothing")
+	f.BoolVar(&s.syncer.Force, "force", false, "go on even if more than half of the tests are gone")
+	f.StringVar(&s.listen, "webhook-listen", "", "with --every: take webhooks at POST /webhook on this `ADDRESS`")
+	f.StringVar(&s.secret, "webhook-secret", "", "their secret; better given as WINNOW_WEBHOOK_SECRET")
+	f.BoolVar(&s.versions, "release-on-version", false, "Xray: request a release when Jira's webhook says that a version was released")
+	s.server.flags(f)
+	s.logs.flags(f)
+	return cmd
+}
+
+func (s *syncRunner) run(ctx context.Context, name string) (err error) {
+	switch c := s.system; {
+	case slices.Contains([]string{c.URL, c.User, c.Password, c.Project}, "") || suite.CheckID(s.syncer.Project) != nil:
+		return usagef("--url, --user, --password, --from and --project are all needed")
+	case s.listen != "" && (s.secret == "" || s.every <= 0), s.versions && (s.listen == "" || name != "xray"):
+		return usagef("--webhook-listen needs --webhook-secret and --every, and --release-on-version needs them all, with xray")
+	}
+	if s.syncer.System, err = tms.Systems[name](s.system); err != nil {
+		return usageError{err}
+	}
+	if s.syncer.Winnow, err = s.server.client(); err != nil {
+		return err
+	}
+	s.syncer.Source, s.syncer.Log = name+":"+s.system.Project, s.logs.logger()
+	if err := s.syncer.Open(); err != nil {
+		return err
+	}
+	if s.every <= 0 {
+		return s.syncer.Once(ctx)
+	}
+
+	triggered := make(chan struct{}, 1)
+	if s.listen != "" {
+		stop, err := s.takeWebhooks(ctx, triggered)
+		if err != nil {
+			return err
+		}
+		defer stop()
+	}
+	for ctx.Err() == nil {
+		if err := s.syncer.Once(ctx); err != nil && ctx.Err() == nil {
+			s.syncer.Log.Error("the sync failed, and will be tried again", "error", err)
+		}
+		select {
+		case <-ctx.Done():
+		case <-triggered:
+		case <-time.After(s.every):
+		}
+	}
+	return nil
+}
+
+func (s *syncRunner) takeWebhooks(ctx context.Context, triggered chan<- struct{}) (stop func(), err error) {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", s.listen)
+	if err != nil {
+		return nil, err
+	}
+	hook := &tms.Webhook{Syncer: &s.syncer, Secret: s.secret, Trigger: func() {
+		select {
+		case triggered <- struct{}{}:
+		default: // a sync is due already
+		}
+	}}
+	if s.versions {
+		hook.JiraProject = s.system.Project
+	}
+	mux := http.NewServeMux()
+	mux.Handle("POST /webhook", hook)
+	server := &http.Server{Handler: mux, ReadTimeout: 30 * time.Second, WriteTimeout: 30 * time.Second}
+	go func() {
+		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			s.syncer.Log.Error("webhooks are no longer taken", "error", err)
+		}
+	}()
+	s.syncer.Log.Info("listening", "address", listener.Addr().String())
+	return func() { _ = server.Close() }, nil
+}

@@ -1,0 +1,126 @@
+//go:build real
+
+package system
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"net"
+	"net/http"
+	"net/http/cookiejar"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/winnow/winnow/internal/testbed"
+)
+
+// kiwi is a real Kiwi TCMS, used as a tester would use it.
+type kiwi struct {
+	t      *testing.T
+	url    string
+	client *http.Client
+}
+
+func startKiwi(t *testing.T) *kiwi {
+	free, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	address := free.Addr().String()
+	must(t, free.Close())
+	var log bytes.Buffer
+	server, ended := exec.Command(filepath.Join(testbed.Root(), "deploy", "services", "kiwi.sh"), strings.Split(address, ":")[1]), make(chan error, 1)
+	server.Stdout, server.Stderr = &log, &log
+	must(t, server.Start())
+	go func() { ended <- server.Wait() }()
+	t.Cleanup(func() { _ = server.Process.Kill() })
+	eventually(t, "Kiwi listens", func() bool {
+		if len(ended) > 0 {
+			t.Fatalf("Kiwi ended: %v\n%s", <-ended, &log)
+		}
+		conn, err := net.Dial("tcp", address)
+		return err == nil && conn.Close() == nil
+	})
+	jar, _ := cookiejar.New(nil)
+	k := &kiwi{t, "http://" + address, &http.Client{Jar: jar}}
+	k.call("Auth.login", "winnow", "throwaway")
+	return k
+}
+
+// call returns the objects that a method gives.
+func (k *kiwi) call(method string, params ...any) (objects []fields) {
+	k.t.Helper()
+	response, err := k.client.Post(k.url+"/json-rpc/", "application/json", bytes.NewReader(marshal(fields{"jsonrpc": "2.0", "id": 1, "method": method, "params": params})))
+	must(k.t, err)
+	defer response.Body.Close()
+	var answer struct{ Result, Error json.RawMessage }
+	if err := json.NewDecoder(response.Body).Decode(&answer); err != nil || answer.Error != nil {
+		k.t.Fatalf("%s: %s, %s, %v", method, response.Status, answer.Error, err)
+	}
+	if json.Unmarshal(answer.Result, &objects) != nil {
+		_ = json.Unmarshal([]byte("["+string(answer.Result)+"]"), &objects) // one object, or something else
+	}
+	return objects
+}
+
+func (k *kiwi) id(method string, params ...any) any { return k.call(method, params...)[0]["id"] }
+
+func TestTheLoopWithKiwi(t *testing.T) {
+	k, s := startKiwi(t), newCluster(t).serve("--draft-quiet", "100ms")
+	product := k.id("Product.create", fields{"name": "Brakes", "classification": k.id("Classification.create", fields{"name": "ECU"})})
+	version := k.id("Version.create", fields{"product": product, "value": "1"})
+	k.call("TestPlan.create", fields{"name": "Regression", "product": product, "product_version": version, "type": 1, "is_active": true})
+	category, confirmed := k.id("Category.filter", fields{"product": product}), k.id("TestCaseStatus.filter", fields{"is_confirmed": true})
+	for i := range 200 {
+		k.call("TestCase.create", fields{
+			"summary": fmt.Sprint("Fault ", i), "text": fmt.Sprintf("Set U_BAT = %d\nCheck DTC_%d", i%17, i%29), "requirement": fmt.Sprint("R-", i%10),
+			"product": product, "category": category, "priority": 1, "case_status": confirmed, "testing_duration": "00:01:30",
+		})
+	}
+	k.call("TestCase.add_tag", 5, "smoke")
+	state := filepath.Join(t.TempDir(), "state.json")
+	sync := func(more ...string) string {
+		t.Helper()
+		_, log, code := try(append([]string{
+			"sync", "kiwi", "--url", k.url, "--user", "winnow", "--password", "throwaway", "--from", "Brakes", "--project", "p", "--server", s.url, "--state", state,
+		}, more...)...)
+		if code != 0 {
+			t.Fatal(log)
+		}
+		return log
+	}
+	s.until("/readyz", 200, "")
+	contains(t, sync(), "changed=200")
+	contains(t, s.until("/v1/projects/p/draft", 200, `"total": 200`), `"total": 18000`, `"covered": 10`)
+
+	k.call("TestCase.update", 7, fields{"text": "Drown the unit in brine"})
+	k.call("TestCase.remove", fields{"pk": 8})
+	contains(t, sync(), "changed=1 deleted=1")
+	s.until("/v1/projects/p/draft", 200, `"total": 199`)
+	contains(t, s.until("/v1/projects/p/draft?format=csv", 200, ""), "brine")
+
+	want := strings.Fields(winnow(t, "release", "p", "4.2", "--budget", "20", "--pin-label", "smoke", "--format", "ids", "--server", s.url))
+	k.call("TestCase.remove", fields{"pk": want[18][3:]})
+	k.call("TestCase.update", want[19][3:], fields{"case_status": k.id("TestCaseStatus.filter", fields{"is_confirmed": false})})
+	if contains(t, sync("--runs", "--dry-run"), "would write a run"); len(k.call("TestRun.filter", fields{})) > 0 {
+		t.Fatal("a dry run made a run")
+	}
+	contains(t, sync("--runs"), "case="+want[18]+" deleted=true", "case="+want[19]+" deleted=false unconfirmed=true")
+	must(t, os.Remove(state)) // so the recommendation is delivered again
+	sync("--release", "4.2")
+	var got []string
+	executions := k.call("TestExecution.filter", fields{})
+	for _, e := range executions {
+		got = append(got, fmt.Sprint("TC-", e["case"]))
+	}
+	if slices.Sort(got); len(k.call("TestRun.filter", fields{})) != 1 || want[0] != "TC-5" || !slices.Equal(got, slices.Sorted(slices.Values(want[:18]))) {
+		t.Errorf("the runs have %v, want one with %v", got, want[:18])
+	}
+
+	k.call("TestExecution.update", executions[3]["id"], fields{"status": k.id("TestExecutionStatus.filter", fields{"name": "FAILED"})})
+	contains(t, sync(), "new=1")
+	contains(t, winnow(t, "release", "p", "4.3", "--keep-failed", "--server", s.url), "failed when it last ran")
+}

@@ -1,0 +1,200 @@
+package tms
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"log/slog"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/winnow/winnow/internal/client"
+	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
+)
+
+// Syncer keeps one Winnow project in step with one project of a system.
+type Syncer struct {
+	System System
+	// Source names the system and its project, in events.
+	Source  string
+	Winnow  *client.Client
+	Project string
+	// StatePath is the file that it remembers in.
+	StatePath string
+	// DryRun logs what would be done, and changes nothing on either side.
+	DryRun bool
+	// Force lets one sync delete more than half of the tests.
+	Force bool
+	// Runs creates a run for each release requested since the first sync, and Release for that one too.
+	Runs    bool
+	Release string
+	Log     *slog.Logger
+
+	mu    sync.Mutex // guards the state's file, and its Requests
+	state *state
+}
+
+// Open reads the state. Call it first.
+func (s *Syncer) Open() (err error) {
+	s.state, err = loadState(s.StatePath, s.Source+" into "+s.Project)
+	return err
+}
+
+// update changes the state and saves it.
+func (s *Syncer) update(change func(*state)) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.DryRun {
+		return nil
+	}
+	change(s.state)
+	return s.state.save(s.StatePath)
+}
+
+// Once syncs once. After a failure, the next call goes on from where this one stopped.
+func (s *Syncer) Once(ctx context.Context) error {
+	cases, err := s.sendCases(ctx)
+	if err != nil {
+		return err
+	}
+	if err := s.sendResults(ctx, cases); err != nil {
+		return err
+	}
+	if err := s.sendRequests(ctx); err != nil {
+		return err
+	}
+	return s.writeRuns(ctx, cases)
+}
+
+func digest(value any) string { return fmt.Sprintf("%.12x", sha256.Sum256(event.JSON(value))) }
+
+func (s *Syncer) list(ctx context.Context, into map[string]Case) error {
+	cases, err := s.System.Cases(ctx)
+	for _, c := range cases {
+		c.Section = "" // events do not carry it
+		slices.Sort(c.Labels)
+		into[c.ID] = c
+	}
+	return err
+}
+
+// sendCases sends what changed, as one import. Nothing is sent until all has been read.
+func (s *Syncer) sendCases(ctx context.Context) (map[string]Case, error) {
+	known, err := s.known(ctx)
+	cases := map[string]Case{}
+	if err == nil {
+		err = s.list(ctx, cases)
+	}
+	missing := func() []string {
+		return slices.DeleteFunc(slices.Sorted(maps.Keys(known)), func(id string) bool { return cases[id].ID != "" })
+	}
+	if err == nil && len(missing()) > 0 { // a deletion while pages are read shifts them, and hides another case
+		err = s.list(ctx, cases)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("reading the cases: %w", err)
+	}
+	changes := event.Changes{Deleted: missing()}
+	if n := len(changes.Deleted); n > 1 && 2*n > len(known) && !s.Force {
+		return nil, fmt.Errorf("the listing lacks %d of the project's %d tests, so nothing was sent; add --force if they were deleted", n, len(known))
+	}
+	sent, unsure := map[string]string{}, maps.Clone(known)
+	for _, id := range slices.Sorted(maps.Keys(cases)) {
+		if sent[id] = digest(cases[id].Test); sent[id] != known[id] {
+			changes.Tests, unsure[id] = append(changes.Tests, cases[id].Test), ""
+		}
+	}
+	for _, id := range changes.Deleted {
+		unsure[id] = ""
+	}
+	s.Log.Info("read the cases", "cases", len(cases), "changed", len(changes.Tests), "deleted", len(changes.Deleted))
+	if err := s.update(func(st *state) { st.Tests = unsure }); err != nil {
+		return nil, err
+	}
+	// If this stops halfway the import stays open, and releases wait for the next, which supersedes it.
+	if err := s.send(ctx, event.Import(s.Source, s.Project, event.NewID(), changes)); err != nil {
+		return nil, err
+	}
+	return cases, s.update(func(st *state) { st.Tests = sent })
+}
+
+// known returns what Winnow has of each test. With no state, the service is asked which tests those are.
+func (s *Syncer) known(ctx context.Context) (map[string]string, error) {
+	err := s.Winnow.Get(ctx, client.Path(s.Project), new(any))
+	if err == nil && s.state.Tests != nil {
+		return s.state.Tests, nil
+	}
+	var current struct{ Tests []string }
+	if err == nil {
+		err = s.Winnow.Get(ctx, client.Path(s.Project, "tests"), &current)
+	}
+	if client.NotFound(err) { // also when the service has lost its database
+		err = s.update(func(st *state) { clear(st.Results); clear(st.Finished) })
+	}
+	known := map[string]string{}
+	for _, id := range current.Tests {
+		known[id] = ""
+	}
+	return known, err
+}
+
+func (s *Syncer) send(ctx context.Context, events []schema.Event) error {
+	if s.DryRun {
+		return nil
+	}
+	return s.Winnow.Send(ctx, events)
+}
+
+func (s *Syncer) sendResults(ctx context.Context, cases map[string]Case) error {
+	finished := maps.Clone(s.state.Finished)
+	results, err := s.System.Results(ctx, finished)
+	if err != nil {
+		return fmt.Errorf("reading the results: %w", err)
+	}
+	results = slices.DeleteFunc(results, func(r Result) bool {
+		return s.state.Results[r.ID] || cases[r.Test].ID == "" || r.Status == "" || r.Status == suite.Skipped
+	})
+	events := make([]schema.Event, len(results))
+	for i, r := range results {
+		if r.Seconds < 0 || r.Seconds > suite.MaxSeconds {
+			r.Seconds = 0
+		}
+		events[i] = event.New(s.Source, "result-"+r.ID, schema.ResultRecorded, schema.Result{
+			Project: s.Project, Test: r.Test, Status: r.Status, Seconds: r.Seconds, Defects: r.Defects, Release: r.Release,
+		})
+		if !r.Time.IsZero() {
+			events[i].Time = r.Time.UTC().Format(time.RFC3339Nano)
+		}
+	}
+	if err := s.send(ctx, events); err != nil {
+		return err
+	}
+	s.Log.Info("read the results", "new", len(results))
+	return s.update(func(st *state) {
+		for _, r := range results {
+			st.Results[r.ID] = true
+		}
+		st.Finished = finished
+	})
+}
+
+// sendRequests requests the releases that webhooks asked for, now that the cases are current.
+func (s *Syncer) sendRequests(ctx context.Context) error {
+	s.mu.Lock()
+	requests := maps.Clone(s.state.Requests)
+	s.mu.Unlock()
+	for id, name := range requests {
+		if err := s.send(ctx, []schema.Event{event.New(s.Source, id, schema.ReleaseRequested, schema.Release{Project: s.Project, Release: name})}); err != nil {
+			return err
+		}
+		s.Log.Info("requested a release", "release", name)
+		if err := s.update(func(st *state) { delete(st.Requests, id) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}

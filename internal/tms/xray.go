@@ -1,0 +1,166 @@
+package tms
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// xray is Xray Cloud, over GraphQL.
+type xray struct {
+	*api
+	config  Config
+	token   string
+	results []Result // they come with the cases
+}
+
+func newXray(c Config) (System, error) {
+	a, err := newAPI(c)
+	if err != nil {
+		return nil, err
+	}
+	x := &xray{api: a, config: c}
+	a.authorize = func(r *http.Request) { r.Header.Set("Authorization", "Bearer "+x.token) }
+	return x, nil
+}
+
+// graphQL returns the one field of the answer's data. It signs in when it has no token, or that has expired.
+func (x *xray) graphQL(ctx context.Context, client *http.Client, document string, variables query, into any) error {
+	var answer struct {
+		Data   map[string]json.RawMessage
+		Errors []struct{ Message string }
+	}
+	ask := func() error {
+		return x.call(ctx, client, "/api/v2/graphql", query{"query": document, "variables": variables}, &answer)
+	}
+	var err error = &statusError{status: http.StatusUnauthorized}
+	if x.token != "" {
+		err = ask()
+	}
+	if refusal := new(*statusError); errors.As(err, refusal) && (*refusal).status == http.StatusUnauthorized {
+		if err = x.call(ctx, x.read, "/api/v2/authenticate", query{"client_id": x.config.User, "client_secret": x.config.Password}, &x.token); err == nil {
+			err = ask()
+		}
+	}
+	if err == nil && len(answer.Errors) > 0 { // they come with status 200, and perhaps with part of the data
+		err = fmt.Errorf("the query was refused: %s", answer.Errors[0].Message)
+	}
+	for _, field := range answer.Data {
+		if err == nil && string(field) != "null" {
+			return json.Unmarshal(field, into)
+		}
+	}
+	return cmp.Or(err, errors.New("the answer has no data"))
+}
+
+// The limits keep a call below Xray's 10,000 items: 50 × (100 + 20).
+const xrayTests = `query($project: String, $start: Int) { getExpandedTests(projectId: $project, start: $start, limit: 50) { total results {
+	issueId jira(fields: ["key", "summary", "priority", "labels", "timeoriginalestimate"]) steps { action data result } gherkin unstructured
+	coverableIssues(limit: 100) { total results { jira(fields: ["key"]) } }
+	testRuns(limit: 20) { results { id status { name } startedOn finishedOn defects } } } } }`
+
+type xrayTest struct {
+	IssueID string
+	Jira    struct {
+		Key, Summary string
+		Priority     struct{ Name string }
+		Labels       []string
+		Estimate     float64 `json:"timeoriginalestimate"`
+	}
+	Steps                 []struct{ Action, Data, Result string }
+	Gherkin, Unstructured string
+	CoverableIssues       struct {
+		Total   int
+		Results []struct{ Jira struct{ Key string } }
+	}
+	TestRuns struct {
+		Results []struct {
+			ID                    string
+			Status                struct{ Name string }
+			StartedOn, FinishedOn time.Time
+			Defects               []string
+		}
+	}
+}
+
+func (x *xray) Cases(ctx context.Context) (cases []Case, err error) {
+	x.results = nil
+	for total := 1; len(cases) < total; {
+		var page struct {
+			Total   int
+			Results []xrayTest
+		}
+		if err := x.graphQL(ctx, x.read, xrayTests, query{"project": x.config.Project, "start": len(cases)}, &page); err != nil {
+			return nil, err
+		}
+		if len(cases) > 0 && page.Total != total || len(page.Results) == 0 && page.Total > 0 {
+			return nil, fmt.Errorf("the listing changed or ended early, at test %d of %d", len(cases), total)
+		}
+		for _, t := range page.Results {
+			if t.CoverableIssues.Total > len(t.CoverableIssues.Results) {
+				return nil, fmt.Errorf("%s covers more than 100 issues, which cannot be read", t.Jira.Key)
+			}
+			cases = append(cases, x.convert(&t))
+		}
+		total = page.Total
+	}
+	return cases, nil
+}
+
+func (x *xray) convert(t *xrayTest) Case {
+	c := Case{Ref: t.IssueID, Test: suite.Test{
+		ID: t.Jira.Key, Title: t.Jira.Summary, Steps: formats.Lines(t.Gherkin, t.Unstructured),
+		Priority: t.Jira.Priority.Name, Labels: t.Jira.Labels, Seconds: t.Jira.Estimate,
+	}}
+	for _, step := range t.Steps {
+		c.Steps = formats.Lines(c.Steps, step.Action, step.Data, step.Result)
+	}
+	for _, issue := range t.CoverableIssues.Results {
+		c.Requirements = append(c.Requirements, issue.Jira.Key)
+	}
+	for _, run := range t.TestRuns.Results {
+		r := Result{ID: fmt.Sprint(run.ID, "-", run.Status.Name, "-", run.FinishedOn.Unix()), Time: run.FinishedOn}
+		if r.Result = (suite.Result{Test: c.ID, Status: formats.Status(run.Status.Name), Defects: run.Defects}); !run.StartedOn.IsZero() {
+			r.Seconds = run.FinishedOn.Sub(run.StartedOn).Seconds()
+		}
+		x.results = append(x.results, r)
+	}
+	return c
+}
+
+func (x *xray) Results(context.Context, map[string]bool) ([]Result, error) { return x.results, nil }
+
+func (x *xray) FindRun(ctx context.Context, marker string) (string, error) {
+	var found struct{ Results []struct{ IssueID string } }
+	err := x.graphQL(ctx, x.read, `query($jql: String) { getTestExecutions(jql: $jql, limit: 1) { results { issueId } } }`,
+		query{"jql": `labels = "` + marker + `"`}, &found)
+	if err != nil || len(found.Results) == 0 {
+		return "", err
+	}
+	return found.Results[0].IssueID, nil
+}
+
+func (x *xray) CreateRun(ctx context.Context, name, marker string, _ []Case) (string, error) {
+	var created struct{ TestExecution struct{ IssueID string } }
+	err := x.graphQL(ctx, x.write, `mutation($jira: JSON!) { createTestExecution(jira: $jira) { testExecution { issueId } } }`,
+		query{"jira": query{"fields": query{"summary": name, "project": query{"id": x.config.Project}, "labels": []string{marker}}}}, &created)
+	return created.TestExecution.IssueID, err
+}
+
+func (x *xray) FillRun(ctx context.Context, run string, cases []Case) error {
+	for chunk := range slices.Chunk(refs[string](cases), 100) {
+		if err := x.graphQL(ctx, x.read, `mutation($run: String!, $tests: [String]) { addTestsToTestExecution(issueId: $run, testIssueIds: $tests) { warning } }`,
+			query{"run": run, "tests": chunk}, new(any)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
