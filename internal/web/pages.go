@@ -231,8 +231,8 @@ func (s *server) upload(w http.ResponseWriter, r *http.Request, _ *Token) error 
 	return s.withBody(w, r, func(body []byte) error {
 		var events []event.Checked
 		var notes []string
-		// As if it were of the greatest size, since it may be an archive.
-		if err := s.decode(r.Context(), maxDecoding, func() (err error) {
+		// One at a time, since a small archive may hold much; and apart from events, since it may take long.
+		if err := withRoom(r.Context(), s.uploading, 1, func() (err error) {
 			events, notes, err = readUpload(r, body)
 			return err
 		}); err != nil {

@@ -44,14 +44,14 @@ type Config struct {
 
 type server struct {
 	Config
-	held, decoding *semaphore.Weighted
-	curves         curves
+	held, decoding, uploading *semaphore.Weighted
+	curves                    curves
 }
 
 // NewServer returns a server with its time-outs set.
 func NewServer(c Config) *http.Server {
 	c.Log = cmp.Or(c.Log, slog.New(slog.DiscardHandler))
-	s := &server{Config: c, held: semaphore.NewWeighted(maxHeld), decoding: semaphore.NewWeighted(maxDecoding)}
+	s := &server{Config: c, held: semaphore.NewWeighted(maxHeld), decoding: semaphore.NewWeighted(maxDecoding), uploading: semaphore.NewWeighted(1)}
 	mux := http.NewServeMux()
 	for pattern, r := range s.routes() {
 		mux.Handle(pattern, s.serve(r))
