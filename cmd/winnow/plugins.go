@@ -78,7 +78,13 @@ func (p *pluginFlags) hostConfig() (host.Config, error) {
 func (p *pluginFlags) host(log *slog.Logger) (*host.Host, error) {
 	c, err := p.hostConfig()
 	c.Log = log
-	return host.New(c), err
+	plugs := host.New(c)
+	for name := range c.Checksums {
+		if plugs.Commands()[name] == nil { // a misspelt name would pin nothing
+			return nil, usagef("--plugin-sha256: there is no embedder %q", name)
+		}
+	}
+	return plugs, err
 }
 
 func pluginsCommand() *cobra.Command {

@@ -131,6 +131,9 @@ func (e *Embedded) embedWords(ctx context.Context, job Job, source Source) (err 
 	if e.Embedding, err = source(ctx, job); err != nil {
 		return err
 	}
+	if len(e.Words) > 0 && !slices.ContainsFunc(e.Vectors, func(v plugins.Vector) bool { return len(v.Values) > 0 }) {
+		return refuse("embedder: %s has a vector for none of the suite's %d words", job.Plan.Method.Embedder, len(e.Words))
+	}
 	e.Space = similarity.OfWords(tokens, e.Vectors, job.Plan.Method.Similarity)
 	e.columns = sync.OnceValue(e.wordColumns)
 	return nil

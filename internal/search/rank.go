@@ -52,8 +52,8 @@ func (r *Ranking) Fits(limit int64) bool { return r.problem.Total(r.Order[:r.Flo
 // A test's loss is the geometric mean of its distance to the remaining test that
 // best stands in for it, and its novelty within its requirement. It grows a little
 // with the number of dropped tests that it stands in for, and is divided by its
-// cost. Losses only rise as tests go, so they are recomputed lazily: about three
-// neighbour queries for each test.
+// cost. Losses only rise as tests go, so they are recomputed lazily: a
+// couple of neighbour queries for each test.
 //
 // Dropping one by one can end above the smallest cover. With tight set, that
 // cover is protected first, so that the floor costs no more than Cover.
@@ -61,7 +61,7 @@ func Rank(ctx context.Context, p *Problem, features *Features, tuning Tuning, se
 	p.prepare()
 	d := &dropper{
 		subset: p.pins(), tuning: tuning,
-		nearest: make([]similarity.Neighbour, len(p.Status)),
+		nearest: make([][standIns]similarity.Neighbour, len(p.Status)),
 		heirs:   slices.Repeat([]float64{1}, len(p.Status)),
 	}
 	for _, t := range p.free {
@@ -80,7 +80,7 @@ func Rank(ctx context.Context, p *Problem, features *Features, tuning Tuning, se
 		return func(i int) {
 			if ctx.Err() == nil {
 				d.find(finder, q[i].test)
-				q[i].key = d.loss(q[i].test)
+				q[i].key = d.loss(q[i].test, d.novelty.of(q[i].test))
 			}
 		}
 	})
@@ -100,14 +100,17 @@ func Rank(ctx context.Context, p *Problem, features *Features, tuning Tuning, se
 	return &Ranking{problem: p, Order: d.dropped, Floor: floor}, ctx.Err()
 }
 
+// standIns is how many neighbours each query keeps, to spare the next.
+const standIns = 3
+
 type dropper struct {
 	*subset
 	tuning  Tuning
 	index   *similarity.Index
 	finder  *similarity.Finder
 	novelty *novelty
-	nearest []similarity.Neighbour // Test is -1 where there is none
-	heirs   []float64              // the test itself, and those it stands in for
+	nearest [][standIns]similarity.Neighbour // Test is -1 past the last
+	heirs   []float64                        // the test itself, and those it stands in for
 	dropped []int32
 }
 
@@ -123,10 +126,14 @@ func (d *dropper) drop(ctx context.Context, q queue, mayGo func(t int32) bool) (
 			q.pop()
 			continue
 		}
-		if j := d.nearest[t].Test; j >= 0 && !d.in.has(j) {
+		// A stand-in that is gone still bounds the distance, so a new one is sought only if that bound is not enough.
+		current, novelty := d.refresh(t), d.novelty.of(t)
+		loss := d.loss(t, novelty)
+		if !current && loss <= q[0].key*settled {
 			d.find(d.finder, t)
+			loss = d.loss(t, novelty)
 		}
-		if loss := d.loss(t); loss > q[0].key*settled {
+		if loss > q[0].key*settled {
 			q.raise(loss)
 			continue
 		}
@@ -134,7 +141,7 @@ func (d *dropper) drop(ctx context.Context, q queue, mayGo func(t int32) bool) (
 		d.remove(t)
 		d.index.Remove(t)
 		d.novelty.remove(t)
-		if j := d.nearest[t].Test; j >= 0 {
+		if j := d.nearest[t][0].Test; j >= 0 {
 			d.heirs[j] += d.heirs[t]
 		}
 		d.dropped = append(d.dropped, t)
@@ -143,18 +150,31 @@ func (d *dropper) drop(ctx context.Context, q queue, mayGo func(t int32) bool) (
 }
 
 func (d *dropper) find(finder *similarity.Finder, t int32) {
-	d.nearest[t] = similarity.Neighbour{Test: -1}
-	if found := finder.Nearest(t, 1); len(found) > 0 {
-		d.nearest[t] = found[0]
+	for k := copy(d.nearest[t][:], finder.Nearest(t, standIns)); k < standIns; k++ {
+		d.nearest[t][k].Test = -1
 	}
 }
 
-func (d *dropper) loss(t int32) float64 {
-	if d.nearest[t].Test < 0 { // it has no text, or is the last: nobody's duplicate
+// refresh moves on to the next stand-in of t's list that remains, and reports whether the list had the answer.
+func (d *dropper) refresh(t int32) bool {
+	list := &d.nearest[t]
+	for k, n := range list {
+		if n.Test < 0 && k > 0 {
+			break
+		}
+		if list[0] = n; n.Test < 0 || d.in.has(n.Test) {
+			return true
+		}
+	}
+	return false
+}
+
+func (d *dropper) loss(t int32, novelty float64) float64 {
+	if d.nearest[t][0].Test < 0 { // it has no text, or is the last: nobody's duplicate
 		return math.Inf(1)
 	}
 	// The small terms let each factor order the tests for which the other is zero.
-	distance, novelty := float64(max(d.nearest[t].Distance, 0))+1e-7, d.novelty.of(t)+0.01
+	distance, novelty := float64(max(d.nearest[t][0].Distance, 0))+1e-7, novelty+0.01
 	logLoss := (1-d.tuning.Novelty)*math.Log(distance) + d.tuning.Novelty*math.Log(novelty) + d.tuning.Heirs*math.Log(d.heirs[t])
 	return math.Exp(logLoss) / float64(d.cost(t))
 }

@@ -19,8 +19,8 @@ const (
 	// The first groupedOrders sort by group before key.
 	groupedOrders = 2
 	reach         = 2
-	// measured is how many candidates are measured beyond those asked for.
-	measured   = 2
+	// measured is the fewest candidates that are measured, however few are asked for.
+	measured   = 3
 	sketchBits = 64 * orderCount
 )
 
@@ -132,7 +132,7 @@ func unlink(all []links, i int32) {
 // candidates returns the members worth measuring from i, by the bits in which their sketches differ.
 func (f *Finder) candidates(i int32) []Neighbour {
 	sketches := f.space.orders().sketches
-	own, want := &sketches[i], f.k+measured
+	own, want := &sketches[i], max(f.k, measured)
 	front := f.links[i]
 	for range max(reach, f.k/orderCount) {
 		// All the orders advance together, so that their cache misses overlap.
