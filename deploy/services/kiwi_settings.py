@@ -1,8 +1,12 @@
 """Settings for a throwaway Kiwi TCMS on loopback. KIWI_DATA names its folder."""
 
+import inspect
 import os
 
 from tcms.settings.common import *  # noqa: F403
+
+# Kiwi 12.4's RPC library uses this function, which Python 3.11 removed.
+inspect.getargspec = lambda f: inspect.getfullargspec(f)[:4]
 
 DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": os.environ["KIWI_DATA"] + "/kiwi.sqlite"}}
 DEBUG = True
