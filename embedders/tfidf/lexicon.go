@@ -12,10 +12,10 @@ import (
 // features, the chance that any two collide is 3 in a million.
 type lexicon struct {
 	phrases bool
-	numbers map[uint64]uint32
+	numbers table[uint32]
 	hashes  []uint64
 	// lines remembers the features of each line, by its hash, since suites repeat their steps.
-	lines map[uint64]span
+	lines table[span]
 	arena []uint32
 }
 
@@ -24,16 +24,11 @@ type span struct{ from, to uint32 }
 // maxArena bounds what is remembered of lines, to 256 MB.
 const maxArena = 1 << 26
 
-func newLexicon(phrases bool) *lexicon {
-	return &lexicon{phrases: phrases, numbers: map[uint64]uint32{}, lines: map[uint64]span{}}
-}
-
+// number adds a feature that is new.
 func (l *lexicon) number(hash uint64) uint32 {
-	n, ok := l.numbers[hash]
-	if !ok {
-		n = uint32(len(l.hashes))
-		l.numbers[hash], l.hashes = n, append(l.hashes, hash)
-	}
+	n := uint32(len(l.hashes))
+	l.numbers.add(hash, n)
+	l.hashes = append(l.hashes, hash)
 	return n
 }
 
@@ -43,6 +38,7 @@ type reader struct {
 	test     uint32
 	features []uint32
 	line     []uint32
+	hashes   []uint64
 }
 
 type mark struct{ test, times uint32 }
@@ -76,17 +72,12 @@ func (r *reader) readLine(l *lexicon, line string, title, learning bool) []uint3
 	if title {
 		key ^= titleSalt
 	}
-	if s, ok := l.lines[key]; ok {
+	if s, ok := l.lines.get(key); ok {
 		return l.arena[s.from:s.to]
 	}
 	r.line = r.line[:0]
-	add := func(hash uint64) {
-		if learning {
-			r.line = append(r.line, l.number(hash))
-		} else if n, ok := l.numbers[hash]; ok {
-			r.line = append(r.line, n)
-		}
-	}
+	r.hashes = r.hashes[:0]
+	add := func(hash uint64) { r.hashes = append(r.hashes, hash) }
 	if l.phrases {
 		line = strings.ToLower(line)
 	}
@@ -113,8 +104,15 @@ func (r *reader) readLine(l *lexicon, line string, title, learning bool) []uint3
 		}
 		last, lastPair = word, pair
 	}
+	for _, hash := range r.hashes { // in a loop of their own, so that the cache misses overlap
+		if n, ok := l.numbers.get(hash); ok {
+			r.line = append(r.line, n)
+		} else if learning {
+			r.line = append(r.line, l.number(hash))
+		}
+	}
 	if learning && len(l.arena) < maxArena {
-		l.lines[key] = span{uint32(len(l.arena)), uint32(len(l.arena) + len(r.line))}
+		l.lines.add(key, span{uint32(len(l.arena)), uint32(len(l.arena) + len(r.line))})
 		l.arena = append(l.arena, r.line...)
 	}
 	return r.line

@@ -50,7 +50,7 @@ func open(_ context.Context, config plugins.Config) (plugins.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &model{lexicon: newLexicon(features == "phrases"), readers: []*reader{{}, {}}}
+	m := &model{lexicon: &lexicon{phrases: features == "phrases"}, readers: []*reader{{}, {}}}
 	if state := config.State; len(state) > 0 {
 		if len(state)%recordSize != 4 {
 			return nil, errors.New("its stored state is damaged")

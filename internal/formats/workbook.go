@@ -42,7 +42,7 @@ func readArchive(name string, r io.Reader, options Options) (sources []*source, 
 		left, workbook = left-f.UncompressedSize64, workbook || strings.HasPrefix(f.Name, "xl/") || strings.HasPrefix(f.Name, `xl\`)
 	}
 	if workbook {
-		return readWorkbook(name, data, options)
+		return readWorkbook(name, data, archive, options)
 	}
 	for _, f := range archive.File {
 		if !strings.HasSuffix(strings.ToLower(f.Name), ".reqif") {
@@ -66,7 +66,7 @@ func readArchive(name string, r io.Reader, options Options) (sources []*source, 
 
 // readWorkbook reads every visible sheet that has steps, or else the likeliest
 // sheet, and any traceability sheet beside them.
-func readWorkbook(name string, data []byte, options Options) (sources []*source, err error) {
+func readWorkbook(name string, data []byte, archive *zip.Reader, options Options) (sources []*source, err error) {
 	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: MaxUnpacked})
 	if err != nil {
 		return nil, fmt.Errorf("the workbook cannot be opened: %w", err)
@@ -88,7 +88,7 @@ func readWorkbook(name string, data []byte, options Options) (sources []*source,
 		if visible, _ := book.GetSheetVisible(sheet); !named(options.Sheets, sheet) && (len(options.Sheets) > 0 || !visible) {
 			continue
 		}
-		rows, err := openSheet(book, sheet)
+		rows, err := openSheet(book, archive, sheet)
 		if err != nil {
 			return nil, fmt.Errorf("sheet %q: %w", sheet, err)
 		}
@@ -164,20 +164,12 @@ type merge struct {
 	value               string
 }
 
-func openSheet(book *excelize.File, sheet string) (*sheetRows, error) {
-	cells, err := book.GetMergeCells(sheet, true)
-	if err != nil && !strings.Contains(err.Error(), "not a worksheet") {
+func openSheet(book *excelize.File, archive *zip.Reader, sheet string) (*sheetRows, error) {
+	merges, err := readMerges(archive, sheet)
+	if err != nil {
 		return nil, err
 	}
-	s := &sheetRows{reopen: func() (*excelize.Rows, error) { return book.Rows(sheet) }}
-	for _, cell := range cells {
-		column, top, startErr := excelize.CellNameToCoordinates(cell.GetStartAxis())
-		_, bottom, endErr := excelize.CellNameToCoordinates(cell.GetEndAxis())
-		if startErr == nil && endErr == nil && bottom > top {
-			s.waiting = append(s.waiting, merge{column: column - 1, top: top, bottom: bottom})
-		}
-	}
-	slices.SortFunc(s.waiting, func(a, b merge) int { return a.top - b.top })
+	s := &sheetRows{waiting: merges, reopen: func() (*excelize.Rows, error) { return book.Rows(sheet) }}
 	s.Rows, err = s.reopen()
 	return s, err
 }

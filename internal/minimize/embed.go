@@ -140,14 +140,16 @@ func (e *Embedded) embedWords(ctx context.Context, job Job, source Source) (err 
 }
 
 func (e *Embedded) embedTests(ctx context.Context, job Job, source Source) (err error) {
-	// Tests with no text are not sent, and equal texts are sent once.
-	place, first := make([]int, len(job.Texts)), make(map[string]int, len(job.Texts))
+	// Tests with no text are not sent. A stateless embedder, which may charge for each text, gets equal ones once.
+	place, first := make([]int, len(job.Texts)), map[string]int{}
 	for i, input := range job.Texts {
 		at, seen := first[input]
 		if text.Blank(input) {
 			at = -1
 		} else if !seen {
-			at, first[input], job.Inputs = len(job.Inputs), len(job.Inputs), append(job.Inputs, input)
+			if at, job.Inputs = len(job.Inputs), append(job.Inputs, input); job.Plan.Embedder.Learning == plugins.Stateless {
+				first[input] = at
+			}
 		}
 		place[i] = at
 	}
