@@ -26,6 +26,7 @@ test:
 
 # The tests that have a part on real Kafka, PostgreSQL, Chromium or Kiwi TCMS. They start services of their own.
 test-real:
+	deploy/services/kiwi.sh install
 	@export WINNOW_SERVICES="$(CURDIR)/.services/test"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \
 		go test $(TESTFLAGS) -tags real -count=1 -p 1 -timeout 20m ./store ./internal/service ./internal/web ./internal/system
 

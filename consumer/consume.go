@@ -9,6 +9,7 @@ import (
 	"github.com/segmentio/kafka-go"
 
 	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/wait"
 	"github.com/winnow/winnow/store"
 )
 
@@ -48,8 +49,8 @@ func (k *Kafka) Run(ctx context.Context, sink Sink, joined func(bool)) error {
 		}
 		k.assign(ctx, stop, generation, sink)
 	}
-	if fatal := new(*FatalError); errors.As(context.Cause(ctx), fatal) {
-		return *fatal
+	if cause := context.Cause(ctx); errors.As(cause, new(*FatalError)) {
+		return cause
 	}
 	return nil
 }
@@ -104,7 +105,7 @@ func (r *reader) follow(ctx context.Context) error {
 			if !errors.Is(err, store.ErrMoved) {
 				r.config.Log.Warn("reading a partition failed, and will be tried again", "topic", r.topic, "partition", r.partition, "error", err)
 			}
-			sleep(ctx, pause)
+			wait.For(ctx, pause)
 		}
 	}
 	return nil

@@ -11,7 +11,6 @@ package consumer
 
 import (
 	"cmp"
-	"context"
 	"crypto/tls"
 	"errors"
 	"fmt"
@@ -83,10 +82,3 @@ func (k *Kafka) connect() (*kafka.Client, *kafka.Transport) {
 
 // Close ends the connections.
 func (k *Kafka) Close() { k.transport.CloseIdleConnections() }
-
-func sleep(ctx context.Context, d time.Duration) {
-	select {
-	case <-time.After(d):
-	case <-ctx.Done():
-	}
-}

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/segmentio/kafka-go"
+
+	"github.com/winnow/winnow/internal/wait"
 )
 
 // batchBytes keeps a batch of several events well below a broker's default limit of 1 MiB.
@@ -81,6 +83,6 @@ func retry(ctx context.Context, try func() error) error {
 		if err == nil || ctx.Err() != nil || time.Now().After(deadline) || errors.As(err, new(*FatalError)) {
 			return err
 		}
-		sleep(ctx, pause/5)
+		wait.For(ctx, pause/5)
 	}
 }

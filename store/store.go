@@ -72,7 +72,8 @@ func (s *Store) dialect(database string) (gorm.Dialector, error) {
 		pool.SetMaxIdleConns(16)
 		return postgres.New(postgres.Config{Conn: pool}), nil
 	}
-	if strings.Contains(database, "://") || strings.Contains(database, "password=") {
+	if database == "" || database == ":memory:" || strings.HasPrefix(database, "postgres") && strings.Contains(database, ":") ||
+		strings.Contains(database, "://") || strings.Contains(database, "password=") {
 		return nil, errors.New("database: must be a file name or a postgres:// URL")
 	}
 	if _, err := os.Stat(filepath.Dir(database)); err != nil {

@@ -152,7 +152,7 @@ func TestMigration(t *testing.T) {
 }
 
 func TestErrorsHideThePassword(t *testing.T) {
-	for _, database := range []string{"postgres://u:s3cret@127.0.0.1:bad/x", "mysql://u:s3cret@127.0.0.1/x", "host=127.0.0.1 password=s3cret"} {
+	for _, database := range []string{"postgres://u:s3cret@127.0.0.1:bad/x", "postgres:/u:s3cret@db/x", "", "mysql://u:s3cret@127.0.0.1/x", "host=127.0.0.1 password=s3cret"} {
 		if _, err := Open(t.Context(), database); err == nil || strings.Contains(err.Error(), "s3cret") {
 			t.Errorf("got %v", err)
 		}

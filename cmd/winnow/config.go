@@ -11,8 +11,8 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// configure gives each flag that was not set its value from the environment, or else from --config.
-func configure(cmd *cobra.Command) (err error) {
+// fillFlags gives each flag that was not set its value from the environment, or else from --config.
+func fillFlags(cmd *cobra.Command) (err error) {
 	path, _ := cmd.Flags().GetString("config")
 	path = cmp.Or(path, os.Getenv("WINNOW_CONFIG"))
 	file, err := readConfig(path, cmd.Root())
@@ -23,11 +23,15 @@ func configure(cmd *cobra.Command) (err error) {
 		variable := "WINNOW_" + strings.ToUpper(strings.ReplaceAll(f.Name, "-", "_"))
 		values, source := file[f.Name], path+": "+f.Name
 		if value := strings.TrimSpace(os.Getenv(variable)); value != "" {
-			if values, source = []string{value}, variable; f.Value.Type() == "stringArray" {
+			if values, source = []string{value}, variable; f.Value.Type() == "stringArray" || f.Value.Type() == "stringSlice" {
 				values = strings.Split(value, "\n")
 			}
 		}
 		for _, value := range values {
+			// EMBEDDER.KEY is the operator's, and means nothing to a command that only sends a request.
+			if key, _, _ := strings.Cut(value, "="); f.Name == "option" && strings.Contains(key, ".") && cmd.Flags().Lookup("plugin-dir") == nil {
+				continue
+			}
 			if f.Value.Set(value) != nil { // the error would quote the value, which may be a secret
 				err = fmt.Errorf("%s: not a valid %s", source, f.Value.Type())
 			}
@@ -57,7 +61,7 @@ func readConfig(path string, root *cobra.Command) (map[string][]string, error) {
 		if !hasFlag(root, name) {
 			return nil, fmt.Errorf("%s, line %d: no command has a flag --%s", path, node.Line, name)
 		}
-		if node.Kind == yaml.ScalarNode {
+		if node.Kind == yaml.ScalarNode && node.Tag != "!!null" {
 			values[name] = []string{node.Value}
 		}
 		for i, item := range node.Content {

@@ -22,7 +22,7 @@ func inspectCommand() *cobra.Command {
 		Use: "inspect FILE...", Short: "Show what is read from exports, and what is not", Args: cobra.MinimumNArgs(1),
 		Example: "  winnow inspect export.xlsx\n  winnow inspect tests.csv traceability.csv --format json",
 		RunE: func(_ *cobra.Command, paths []string) error {
-			if err := out.spare(paths); err != nil {
+			if err := out.spare(paths, in.results); err != nil {
 				return err
 			}
 			x, err := in.read(paths)

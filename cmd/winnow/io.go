@@ -119,9 +119,9 @@ func (o *output) settle() error {
 }
 
 // spare refuses to write over a file that is being read.
-func (o *output) spare(inputs []string) error {
+func (o *output) spare(inputs ...[]string) error {
 	target, err := os.Stat(o.path)
-	for _, path := range inputs {
+	for _, path := range slices.Concat(inputs...) {
 		if source, statErr := os.Stat(path); err == nil && statErr == nil && os.SameFile(source, target) {
 			return usagef("-o %s would write over the input", o.path)
 		}

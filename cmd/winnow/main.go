@@ -46,7 +46,7 @@ A flag --some-name can also be WINNOW_SOME_NAME, or a key in --config FILE.`,
 		Example: "  winnow minimize export.xlsx --budget 30%\n  winnow serve",
 		Version: version.String(), SilenceUsage: true, SilenceErrors: true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
-			if err := configure(cmd); err != nil {
+			if err := fillFlags(cmd); err != nil {
 				return err
 			}
 			err := cmd.ValidateRequiredFlags()

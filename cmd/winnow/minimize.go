@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -34,7 +35,7 @@ func (p *pipeline) embed(ctx context.Context, paths []string) error {
 	if err := checkSettings(p.settings); err != nil {
 		return err
 	}
-	if err := p.output.spare(paths); err != nil {
+	if err := p.output.spare(paths, p.input.results); err != nil {
 		return err
 	}
 	plugs, err := p.plugins.host(nil)
@@ -84,7 +85,7 @@ func minimizeCommand() *cobra.Command {
 }
 
 func (m *minimizer) run(ctx context.Context, paths []string) error {
-	if err := m.output.settle(); err != nil {
+	if err := cmp.Or(m.output.settle(), m.output.spare(m.baseline, m.previous)); err != nil {
 		return err
 	}
 	if err := m.embed(ctx, paths); err != nil {

@@ -60,7 +60,7 @@ func (s *sender) run(ctx context.Context, paths []string, viaKafka bool) error {
 	}
 	events := event.Import("winnow-send", s.project, event.NewID(), event.Changes{Suite: x.Suite, Replace: s.replace})
 	if err := s.to.send(ctx, s.project, events, viaKafka); err != nil {
-		return fmt.Errorf("%w\nIf part of the import arrived, releases wait until it is sent again.", err) //nolint:staticcheck // two sentences for a person
+		return fmt.Errorf("%w\nif part of the import arrived, releases wait until it is sent again", err)
 	}
 	fmt.Printf("Sent %s, %s and %s to %s.\n", suite.Count(len(x.Tests), "test"), suite.Count(len(x.AllRequirements()), "requirement"),
 		suite.Count(len(x.Results), "result"), s.project)

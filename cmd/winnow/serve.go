@@ -19,6 +19,7 @@ import (
 	"github.com/winnow/winnow/consumer"
 	"github.com/winnow/winnow/internal/service"
 	"github.com/winnow/winnow/internal/version"
+	"github.com/winnow/winnow/internal/wait"
 	"github.com/winnow/winnow/internal/web"
 	"github.com/winnow/winnow/store"
 )
@@ -132,10 +133,7 @@ func (s *server) await(ctx context.Context, what string, passing func(error) boo
 			return err
 		}
 		s.log.Warn("waiting for "+what, "error", err)
-		select {
-		case <-time.After(time.Second):
-		case <-ctx.Done():
-		}
+		wait.For(ctx, time.Second)
 	}
 }
 

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # kiwi.sh [PORT] runs an empty Kiwi TCMS on loopback until it is stopped. Sign in
 # as winnow, with the password throwaway. Its makers' package for pip ends at 12.4.
+# kiwi.sh install only sets it up, which takes a few minutes the first time.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 venv=$here/../../.tools/kiwi
@@ -16,6 +17,7 @@ if [ ! -f "$venv/ready" ]; then
 	"$venv/bin/django-admin" createsuperuser --noinput --skip-checks --username winnow --email winnow@example.com
 	touch "$venv/ready"
 fi
+[ "${1:-}" != install ] || exit 0
 KIWI_DATA=$venv/port-${1:-8000}
 rm -rf "$KIWI_DATA"
 cp -r "$venv/empty" "$KIWI_DATA"

@@ -16,6 +16,7 @@ import (
 
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/patient"
+	"github.com/winnow/winnow/internal/wait"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -33,7 +34,8 @@ func New(server, token string) (*Client, error) {
 	if _, err := patient.ParseURL(server); err != nil {
 		return nil, fmt.Errorf("--server %w", err)
 	}
-	token, _, _ = strings.Cut(token, ";") // as serve takes it
+	// As serve takes it, it may have scopes and more lines.
+	token, _, _ = strings.Cut(strings.ReplaceAll(token, "\n", ";"), ";")
 	return &Client{strings.TrimSuffix(server, "/"), token, patient.Client(false)}, nil
 }
 
@@ -112,7 +114,7 @@ func (c *Client) Send(ctx context.Context, events []schema.Event) error {
 			_, _, err := c.Do(ctx, http.MethodPost, "/v1/events", "application/cloudevents-batch+json", event.JSON(events[:n]))
 			if err == nil {
 				break
-			} else if !passing(err) || try == tries || sleep(ctx, time.Duration(try)*300*time.Millisecond) != nil {
+			} else if !passing(err) || try == tries || !wait.For(ctx, time.Duration(try)*300*time.Millisecond) {
 				return err
 			}
 		}
@@ -138,16 +140,8 @@ func (c *Client) Await(ctx context.Context, path string) ([]byte, error) {
 		case json.Unmarshal(answer, &pending) == nil && pending.For != "":
 			waiting = errors.New("it waits for " + pending.For)
 		}
-		if sleep(ctx, pause) != nil {
+		if !wait.For(ctx, pause) {
 			return nil, fmt.Errorf("no answer came in time: %w", waiting)
 		}
 	}
-}
-
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-	case <-ctx.Done():
-	}
-	return ctx.Err()
 }

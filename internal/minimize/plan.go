@@ -37,16 +37,16 @@ func Covering(strategy string) bool {
 	return strategy == Winnow || strategy == RTM || strategy == RandomReq
 }
 
-// RequestError is a request that cannot be met as it stands. It names the field.
-type RequestError struct{ message string }
+// requestError is a request that cannot be met as it stands. It names the field.
+type requestError struct{ message string }
 
-func (e *RequestError) Error() string { return e.message }
+func (e *requestError) Error() string { return e.message }
 
-func refuse(format string, args ...any) error { return &RequestError{fmt.Sprintf(format, args...)} }
+func refuse(format string, args ...any) error { return &requestError{fmt.Sprintf(format, args...)} }
 
 // IsRequestError reports whether the request is at fault for err, so that trying again is no use.
 func IsRequestError(err error) bool {
-	return errors.As(err, new(*RequestError)) || errors.As(err, new(*host.UsageError))
+	return errors.As(err, new(*requestError)) || errors.As(err, new(*host.UsageError))
 }
 
 // maxNeed is far above any useful number of tests for a requirement.

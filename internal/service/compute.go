@@ -10,6 +10,7 @@ import (
 
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/wait"
 	"github.com/winnow/winnow/schema"
 	"github.com/winnow/winnow/store"
 )
@@ -67,7 +68,7 @@ func (s *Service) withPlugin(ctx context.Context, work func() error) error {
 			return &failure{schema.CodeEmbedder, fmt.Errorf("%w (tried %d times)", err, try)}
 		}
 		s.log.Warn("a plugin failed, and will be restarted", "error", err)
-		signal(nil).wait(ctx, time.Duration(try)*3*poll)
+		wait.For(ctx, time.Duration(try)*3*poll)
 	}
 }
 

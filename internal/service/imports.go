@@ -35,9 +35,10 @@ type imports struct {
 	// waitedFor are the import that was open at the cut and those that superseded
 	// it. The view has the whole of them, though they end past the cut.
 	waitedFor []*importRun
-	// replacing is the last import that deletes what it lacks, and kept the tests that it has.
-	replacing *importRun
-	kept      map[string]bool
+	// replacing is the last import that deletes what it lacks. kept are the tests
+	// that it has, and older those that there were before it.
+	replacing   *importRun
+	kept, older map[string]bool
 }
 
 func readImports(log []store.Header, inCut func(*store.Header) bool) *imports {
@@ -68,12 +69,14 @@ func readImports(log []store.Header, inCut func(*store.Header) bool) *imports {
 	}
 	for _, r := range runs[:last+1] {
 		if r.complete() && r.finish.ImportReplace {
-			x.replacing, x.kept = r, map[string]bool{}
+			x.replacing, x.kept, x.older = r, map[string]bool{}, map[string]bool{}
 		}
 	}
 	for i := 0; x.replacing != nil && i < len(log); i++ {
 		if h := &log[i]; h.Type == schema.TestUpserted && x.runOf(h) == x.replacing {
 			x.kept[h.Entity] = true
+		} else if h.Type == schema.TestUpserted && before(h.Position, x.replacing.start.Position) {
+			x.older[h.Entity] = true
 		}
 	}
 	return x
@@ -126,7 +129,11 @@ func (x *imports) runOf(h *store.Header) *importRun {
 func (x *imports) awaited(h *store.Header) bool { return slices.Contains(x.waitedFor, x.runOf(h)) }
 
 // deletes reports whether an import deletes the test that h upserted. A test
-// edited while the import ran is newer than the import's listing, and stays.
+// edited while the import ran is newer than the import's listing, and stays. An
+// edit that was made before the import, and only logged after it, revives nothing.
 func (x *imports) deletes(h *store.Header) bool {
-	return x.replacing != nil && !x.kept[h.Entity] && before(h.Position, x.replacing.start.Position)
+	if !x.older[h.Entity] || x.kept[h.Entity] {
+		return false
+	}
+	return before(h.Position, x.replacing.start.Position) || h.Version == 0 && h.EventTime < x.replacing.start.EventTime
 }

@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/winnow/winnow/internal/wait"
 	"github.com/winnow/winnow/store"
 )
 
@@ -61,6 +62,8 @@ type job struct {
 	store *store.Store
 	// head is the project's log as last read. The current suite reflects all of it.
 	head store.Project
+	// stalled is what a release has just timed out on. Those behind it need not wait for it again.
+	stalled string
 }
 
 func (s *Service) runJob(parent context.Context, lease *store.Lease) {
@@ -70,7 +73,7 @@ func (s *Service) runJob(parent context.Context, lease *store.Lease) {
 	renewing.Go(func() {
 		defer stop()
 		for {
-			signal(nil).wait(ctx, s.config.Lease/4)
+			wait.For(ctx, s.config.Lease/4)
 			if ctx.Err() != nil || errors.Is(lease.Renew(ctx, s.config.Lease), store.ErrLeaseLost) {
 				return
 			}

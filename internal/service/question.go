@@ -92,11 +92,11 @@ func (j *job) earlierReleases(ctx context.Context, r *store.Request, n int) (dig
 	return digests, err
 }
 
-// latest returns the last of some requests in the log. One that has not come back from Kafka yet is later still.
+// latest returns the last of some requests in the log. One that has not come back from Kafka goes by when it was accepted.
 func latest(requests []store.Request) store.Request {
 	last := requests[0]
 	for _, r := range requests[1:] {
-		if r.Seq == 0 || last.Seq != 0 && before(last.Position, r.Position) {
+		if logged := r.Seq != 0 && last.Seq != 0; logged && before(last.Position, r.Position) || !logged && r.Received > last.Received {
 			last = r
 		}
 	}

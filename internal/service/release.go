@@ -64,7 +64,10 @@ func (j *job) answerReleases(ctx context.Context) (waiting bool, err error) {
 			if behind, err := j.behind(ctx, r, c); err != nil {
 				return false, err
 			} else if behind != "" {
-				return true, j.wait(ctx, r, c, behind)
+				if waiting, err := j.wait(ctx, r, c, behind); err != nil || waiting {
+					return waiting, err
+				}
+				continue
 			}
 			// What has just been read may hold an earlier release, so look again.
 			arrived = r.Seq
@@ -120,21 +123,22 @@ func (j *job) behind(ctx context.Context, r *store.Request, c cut) (which string
 }
 
 // wait counts one more poll, and fails the release if what it waits for has stood still too long.
-func (j *job) wait(ctx context.Context, r *store.Request, c cut, progress string) error {
+func (j *job) wait(ctx context.Context, r *store.Request, c cut, progress string) (waiting bool, err error) {
 	if c.Waited++; progress != c.Progress {
 		c.Progress, c.Waited = progress, 0
 	}
-	if time.Duration(c.Waited)*poll >= j.config.WaitLimit {
+	if time.Duration(c.Waited)*poll >= j.config.WaitLimit || progress == j.stalled {
 		var outage error
 		if j.config.Broker != nil {
 			_, outage = j.config.Broker.Ends(ctx)
 		}
 		if outage == nil {
-			return j.fail(ctx, r, c, &failure{schema.CodeTimeout, fmt.Errorf("waited %s for %s", j.config.WaitLimit, progress)})
+			j.stalled = progress
+			return false, j.fail(ctx, r, c, &failure{schema.CodeTimeout, fmt.Errorf("waited %s for %s", j.config.WaitLimit, progress)})
 		}
 		c.Waited = 0
 	}
-	return j.lease.SaveCut(ctx, r.Digest, event.JSON(c))
+	return true, j.lease.SaveCut(ctx, r.Digest, event.JSON(c))
 }
 
 func (j *job) answer(ctx context.Context, r *store.Request, c cut) (waiting bool, err error) {
@@ -150,7 +154,7 @@ func (j *job) answer(ctx context.Context, r *store.Request, c cut) (waiting bool
 		return false, err
 	}
 	if v.open != nil {
-		return true, j.wait(ctx, r, c, v.open.String())
+		return j.wait(ctx, r, c, v.open.String())
 	}
 	if c.Starts++; c.Starts > maxStarts {
 		return false, j.fail(ctx, r, c, &failure{schema.CodeInternal, fmt.Errorf("%d attempts were cut short; does the instance run out of memory?", maxStarts)})

@@ -14,6 +14,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/winnow/winnow/internal/wait"
 	"github.com/winnow/winnow/plugins/host"
 	"github.com/winnow/winnow/store"
 )
@@ -166,7 +167,7 @@ func (s signal) raise() {
 	}
 }
 
-// wait returns when s is raised, d has passed or ctx has ended. A nil signal just sleeps.
+// wait returns when s is raised, d has passed or ctx has ended.
 func (s signal) wait(ctx context.Context, d time.Duration) {
 	select {
 	case <-s:
@@ -186,6 +187,6 @@ const (
 func (s *Service) stumble(ctx context.Context, doing string, err error) {
 	if ctx.Err() == nil {
 		s.log.Warn(doing+" failed, and will be tried again", "error", err)
-		signal(nil).wait(ctx, pause)
+		wait.For(ctx, pause)
 	}
 }

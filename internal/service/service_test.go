@@ -45,7 +45,9 @@ func (path counting) Embed(_ context.Context, inputs []string) (vectors []plugin
 func TestMain(m *testing.M) {
 	plugintest.Main(m, tfidf.Embedder(), word2vec.Embedder(), plugins.Embedder{
 		Name: "counting", Version: "1", Options: []plugins.Option{{Name: "log"}},
-		Open: func(_ context.Context, c plugins.Config) (plugins.Model, error) { return counting(c.Options["log"]), nil },
+		Open: func(_ context.Context, c plugins.Config) (plugins.Model, error) {
+			return counting(c.Options["log"]), nil
+		},
 	})
 }
 
@@ -205,7 +207,24 @@ func TestImports(t *testing.T) {
 	r.start()
 	r.log("import.started", fields{"import": "nightly"})
 	r.release("3", nil)
+	r.release("4", nil)
 	r.expect("3", "timeout")
+	r.expect("4", "timeout")
+}
+
+func TestALateEditDoesNotReviveAReplacedTest(t *testing.T) {
+	r := newRig(t, Config{})
+	r.at(0, 10, "test.upserted", fields{"id": "gone"})
+	r.at(0, 30, "import.started", fields{"import": "all"})
+	r.at(0, 31, "import.finished", fields{"import": "all", "count": 0, "replace": true})
+	r.at(0, 20, "test.upserted", fields{"id": "gone"})
+	r.at(0, 20, "test.upserted", fields{"id": "new"})
+	r.at(0, 40, "release.requested", fields{"release": "1", "budget": "100%"})
+	r.at(0, 50, "test.upserted", fields{"id": "gone"})
+	r.at(0, 60, "release.requested", fields{"release": "2", "budget": "100%"})
+	r.start()
+	r.expect("1", "new")
+	r.expect("2", "gone new")
 }
 
 func TestDefaultsAndHistory(t *testing.T) {

@@ -11,8 +11,8 @@ import (
 	"github.com/winnow/winnow/internal/event"
 )
 
-// state is what a sync remembers between runs. Losing it costs time, and nothing
-// else: events and runs are named so that repeating them is harmless.
+// state is what a sync remembers between runs. Events and runs are named so that
+// repeating them is harmless, so losing it loses only Since and Requests.
 type state struct {
 	Format int `json:"format"`
 	// Source names the system and both projects, so that a file serves one pair.

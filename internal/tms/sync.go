@@ -3,6 +3,7 @@ package tms
 import (
 	"context"
 	"crypto/sha256"
+	"encoding/json"
 	"fmt"
 	"log/slog"
 	"maps"
@@ -122,27 +123,39 @@ func (s *Syncer) sendCases(ctx context.Context) (map[string]Case, error) {
 	return cases, s.update(func(st *state) { st.Tests = sent })
 }
 
-// known returns what Winnow has of each test. With no state, the service is asked which tests those are.
+// known returns the digest of each test that Winnow has, or "" where that is not
+// sure. The service is asked too, since either side may have lost what it knew.
 func (s *Syncer) known(ctx context.Context) (map[string]string, error) {
-	err := s.Winnow.Get(ctx, client.Path(s.Project), new(any))
-	if err == nil && s.state.Tests != nil {
-		return s.state.Tests, nil
-	}
 	var current struct{ Tests []string }
-	if err == nil {
-		err = s.Winnow.Get(ctx, client.Path(s.Project, "tests"), &current)
+	if err := s.Winnow.Get(ctx, client.Path(s.Project, "tests"), &current); err != nil && !client.NotFound(err) {
+		return nil, err
 	}
-	if client.NotFound(err) { // also when the service has lost its database
-		err = s.update(func(st *state) { clear(st.Results); clear(st.Finished) })
+	known, has, lost := map[string]string{}, suite.Set(current.Tests), false
+	for id, sent := range s.state.Tests {
+		if known[id] = sent; !has[id] {
+			known[id], lost = "", true
+		}
 	}
-	known := map[string]string{}
-	for _, id := range current.Tests {
-		known[id] = ""
+	for id := range has {
+		if s.state.Tests == nil {
+			known[id] = ""
+		}
 	}
-	return known, err
+	if lost {
+		return known, s.update(func(st *state) { clear(st.Results); clear(st.Finished) })
+	}
+	return known, nil
 }
 
+// send checks every event first, so that one bad case cannot leave an import open.
 func (s *Syncer) send(ctx context.Context, events []schema.Event) error {
+	for _, e := range events {
+		if _, err := event.Decode(event.JSON(e), nil); err != nil {
+			var of struct{ ID, Test string }
+			_ = json.Unmarshal(e.Data, &of) // it is our own JSON
+			return fmt.Errorf("nothing was sent, because of the case %.100s: %w", of.ID+of.Test, err)
+		}
+	}
 	if s.DryRun {
 		return nil
 	}

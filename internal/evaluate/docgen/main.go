@@ -92,5 +92,5 @@ func (g *generator) plot(name string, result *evaluate.Result) error {
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(filepath.Join(g.docs, "evaluation-"+name+".svg"), []byte(figures[0].SVG), 0o644) //nolint:gosec // the developer names the folder
+	return os.WriteFile(filepath.Join(g.docs, "evaluation-"+name+".svg"), []byte(figures[0].SVG), 0o644)
 }

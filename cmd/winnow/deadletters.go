@@ -6,42 +6,13 @@ import (
 	"net/http"
 	"net/url"
 	"os"
-	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/winnow/winnow/internal/report"
-	"github.com/winnow/winnow/internal/service"
 	"github.com/winnow/winnow/schema"
-	"github.com/winnow/winnow/store"
 )
-
-func statusCommand() *cobra.Command {
-	var server serverFlags
-	format := "table"
-	cmd := &cobra.Command{
-		Use: "status", Short: "Show a service's lag and the work that waits", Args: cobra.NoArgs, Example: "  winnow status --format json",
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			var s service.Status
-			if err := server.get(cmd.Context(), "/v1/status", &s); err != nil {
-				return err
-			} else if format == "json" {
-				return report.JSON(os.Stdout, s)
-			}
-			t := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-			fmt.Fprintf(t, "Changes to apply\t%d\nReleases waiting\t%d\nOutbox\t%d, the oldest for %.0f s\nDead letters\t%d\nRebuilding\t%t\n",
-				s.Changes, s.Releases, s.Outbox, s.OutboxSeconds, s.DeadLetters, s.Rebuilding)
-			for _, p := range s.Partitions {
-				fmt.Fprintf(t, "%s/%d\tread to %d, lag %d\n", p.Topic, p.Partition, p.Next, p.Lag)
-			}
-			return t.Flush()
-		},
-	}
-	choice(cmd.Flags(), &format, "format", "the output", "table", "json")
-	server.flags(cmd.Flags())
-	return cmd
-}
 
 func deadLettersCommand() *cobra.Command {
 	var server serverFlags
@@ -105,25 +76,4 @@ func retryDeadLetters(cmd *cobra.Command, server *serverFlags, ids []string, fil
 		}
 	}
 	return errors.Join(failures...)
-}
-
-func backupCommand() *cobra.Command {
-	var database string
-	cmd := &cobra.Command{
-		Use: "backup FILE", Short: "Copy an SQLite database, also while it is in use", Args: cobra.ExactArgs(1),
-		Long:    "Copy an SQLite database to a new file. To restore, stop the service and serve the copy.\nFor PostgreSQL use pg_dump.",
-		Example: "  winnow backup winnow-copy.db",
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if _, err := os.Stat(database); err != nil && !strings.Contains(database, "://") {
-				return fmt.Errorf("--database: %w", errors.Unwrap(err))
-			}
-			s, err := store.Open(cmd.Context(), database)
-			if err != nil {
-				return err
-			}
-			return errors.Join(s.Backup(cmd.Context(), args[0]), s.Close())
-		},
-	}
-	cmd.Flags().StringVar(&database, "database", defaultDatabase, "the SQLite `FILE`")
-	return cmd
 }
