@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # kiwi.sh [PORT] runs an empty Kiwi TCMS on loopback until it is stopped. Sign in
 # as winnow, with the password throwaway. Its makers' package for pip ends at 12.4.
-# kiwi.sh install only sets it up, which takes a few minutes the first time.
+# kiwi.sh install only sets it up.
 set -euo pipefail
 here=$(cd "$(dirname "$0")" && pwd)
 venv=$here/../../.tools/kiwi
@@ -13,7 +13,8 @@ if [ ! -f "$venv/ready" ]; then
 	"$venv/bin/pip" install -q wheel 'setuptools<80' kiwitcms==12.4
 	rm -rf "$KIWI_DATA"
 	mkdir "$KIWI_DATA"
-	"$venv/bin/django-admin" migrate --verbosity 0 --skip-checks
+	"$venv/bin/django-admin" migrate --run-syncdb --verbosity 0 --skip-checks
+	"$venv/bin/django-admin" loaddata --verbosity 0 --skip-checks "$here/kiwi_rows.json"
 	"$venv/bin/django-admin" createsuperuser --noinput --skip-checks --username winnow --email winnow@example.com
 	touch "$venv/ready"
 fi
