@@ -6,18 +6,20 @@ import random
 import shutil
 from pathlib import Path
 from statistics import mean
+from typing import Any
 
 import numpy as np
 from common import SHARED, WEB, WINNOW, WORK, peer, probe, read, report, run, tokenized, write
 
 
-def similarities(*arguments: object) -> np.ndarray:
+def similarities(*arguments: object) -> Any:
     text = run(WINNOW, "similarity", *arguments).output
     return np.loadtxt(io.StringIO(text), delimiter=",", skiprows=1, converters={0: lambda _: 0})[:, 1:]
 
 
 def exactness() -> None:
     import ot
+    from scipy.spatial.distance import cdist
     from sklearn.feature_extraction.text import TfidfVectorizer
 
     tests = [line.split() for line in tokenized(WEB).read_text(encoding="utf-8").splitlines()]
@@ -32,11 +34,10 @@ def exactness() -> None:
     ours = 1 / similarities(some, "--embedder", "vectors", "--option", f"path={vectors}") - 1
     bags = [np.unique(tests[i], return_counts=True) for i in places]
     points = [(np.array([words[w] for w in names]), counts / counts.sum()) for names, counts in bags]
-    cost = lambda x, y: np.linalg.norm(x[:, None] - y, axis=2)  # noqa: E731
-    theirs = np.array([[ot.emd2(a, b, cost(x, y)) for y, b in points] for x, a in points])
+    theirs = np.array([[ot.emd2(a, b, cdist(x, y)) for y, b in points] for x, a in points])
     report("WMD: largest difference from POT", np.abs(ours - theirs).max(), "<= 1e-5", f"{len(places)} tests")
     nearest = [(d + 1e9 * np.eye(len(places))).argmin(axis=1) for d in (ours, theirs)]
-    report("WMD: share with POT's nearest neighbour", np.mean(nearest[0] == nearest[1]), ">= 1", "")
+    report("WMD: share with POT's nearest neighbour", float(np.mean(nearest[0] == nearest[1])), ">= 1", "")
 
 
 def corpora() -> list[Path]:

@@ -3,7 +3,6 @@
 import contextlib
 import csv
 import os
-import re
 import subprocess
 import sys
 import tempfile
@@ -86,8 +85,7 @@ def grown(tests: int) -> Path:
 
 def tokenized(suite: Path) -> Path:
     """A line of tokens for each test, as Winnow's trainers get them."""
-    lines = (" ".join(re.findall(r"\w+", t["title"] + "\n" + t["steps"])) + "\n" for t in read(suite))
-    (WORK / "tokens.txt").write_text("".join(lines), encoding="utf-8")
+    (WORK / "tokens.txt").write_text(probe("tokens", suite).output, encoding="utf-8")
     return WORK / "tokens.txt"
 
 

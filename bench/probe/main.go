@@ -12,7 +12,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/similarity"
+	"github.com/winnow/winnow/internal/text"
 	"github.com/winnow/winnow/internal/wordfile"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/plugins/host"
@@ -22,7 +24,7 @@ var ctx = context.Background()
 
 func main() {
 	map[string]func([]string){
-		"wmd": wmd, "dense": dense, "warm": warm, "insert": insert, "roundtrip": roundTrip, "size": size,
+		"tokens": tokens, "wmd": wmd, "dense": dense, "warm": warm, "insert": insert, "roundtrip": roundTrip, "size": size,
 	}[os.Args[1]](os.Args[2:])
 }
 
@@ -39,6 +41,12 @@ func must[T any](value T, err error) T {
 
 func lines(path string) []string {
 	return strings.Split(strings.TrimSuffix(string(must(os.ReadFile(path))), "\n"), "\n")
+}
+
+func tokens(args []string) {
+	for _, t := range must(formats.Read(args, nil, formats.Options{})).Tests {
+		fmt.Println(text.Spaced(t.Text()))
+	}
 }
 
 func vocabulary(tests []string) []string {
@@ -58,8 +66,8 @@ func wmd(args []string) {
 	runtime.GOMAXPROCS(1)
 	texts := lines(args[1])
 	words, tests := vocabulary(texts), make([][]uint32, len(texts))
-	for i, text := range texts {
-		for word := range strings.FieldsSeq(text) {
+	for i, line := range texts {
+		for word := range strings.FieldsSeq(line) {
 			at, _ := slices.BinarySearch(words, word)
 			tests[i] = append(tests[i], uint32(at))
 		}

@@ -110,17 +110,31 @@ func (f *Finder) scan(i int32) {
 		return
 	}
 	f.probe.from(int(i))
+	measure := func(j int32) {
+		d := f.probe.to(int(j), f.worst())
+		atomic.StoreUint32(&row[j], math.Float32bits(d))
+		atomic.StoreUint32(&matrix[int(j)*n+int(i)], math.Float32bits(d))
+		if d >= 0 {
+			f.offer(i, j, d)
+		}
+	}
+	// The lowest few bounds go first, since they rule most others out before any sorting.
+	lowest := make([]Neighbour, 0, f.k)
+	for _, c := range f.open {
+		lowest = keepLeast(lowest, c, f.k)
+	}
+	for _, c := range lowest {
+		if c.Distance <= f.worst() {
+			measure(c.Test)
+		}
+	}
+	f.open = slices.DeleteFunc(f.open, func(c Neighbour) bool { return c.Distance > f.worst() || compare(c, lowest[len(lowest)-1]) <= 0 })
 	slices.SortFunc(f.open, compare)
 	for _, c := range f.open {
 		if c.Distance > f.worst() {
 			break
 		}
-		d := f.probe.to(int(c.Test), f.worst())
-		atomic.StoreUint32(&row[c.Test], math.Float32bits(d))
-		atomic.StoreUint32(&matrix[int(c.Test)*n+int(i)], math.Float32bits(d))
-		if d >= 0 {
-			f.offer(i, c.Test, d)
-		}
+		measure(c.Test)
 	}
 }
 

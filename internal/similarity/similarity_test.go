@@ -65,7 +65,7 @@ func TestTransportAgreesWithSimplex(t *testing.T) {
 		}
 		want, _, err := lp.Simplex(c, a, b[:m+n-1], 1e-9, nil)
 		if err != nil {
-			t.Skip("gonum's simplex gave up on this degenerate case: ", err)
+			t.Fatal(err)
 		}
 		if got := solver.solve(supply, demand, cost); math.Abs(got-want) > 1e-6 {
 			t.Fatalf("cost %v, want %v", got, want)

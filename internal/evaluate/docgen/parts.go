@@ -146,12 +146,14 @@ func (g *generator) constants(ctx context.Context) error {
 }
 
 func (g *generator) configurations(ctx context.Context) error {
-	result, err := g.runner.Run(ctx, 1, g.corpora)
+	// Word Mover's Distance makes the grid take hours on larger corpora.
+	small := slices.DeleteFunc(slices.Clone(g.corpora), func(c *evaluate.Corpus) bool { return len(c.Tests) > 1100 })
+	result, err := g.runner.Run(ctx, 1, small)
 	if err != nil {
 		return err
 	}
 	lines := [][]string{{"FDR at 50%", "`rtm` init 1", "init 2", "init 3", "`winnow`"}}
-	for _, r := range where(result.Rows, func(r row) bool { return r.Corpus == g.corpora[0].Name && r.Strategy == minimize.Winnow }) {
+	for _, r := range where(result.Rows, func(r row) bool { return r.Corpus == small[0].Name && r.Strategy == minimize.Winnow }) {
 		line := []string{r.Configuration}
 		for _, suffix := range []string{" init 1", " init 2", " init 3", ""} {
 			line = append(line, mean(result.Rows, evaluate.FDR, func(o row) bool { return o.Configuration == r.Configuration+suffix }))
