@@ -57,8 +57,11 @@ func (k *Kafka) Run(ctx context.Context, sink Sink, joined func(bool)) error {
 
 // closeGroup leaves the group, but does not wait long for a join that is under way.
 func closeGroup(group *kafka.ConsumerGroup) {
-	closed := make(chan error, 1)
-	go func() { closed <- group.Close() }()
+	closed := make(chan struct{})
+	go func() {
+		_ = group.Close() // it has no error to give
+		close(closed)
+	}()
 	select {
 	case <-closed:
 	case <-time.After(4 * time.Second):
