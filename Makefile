@@ -82,5 +82,5 @@ $(PYTHON)/pip:
 	$(PYTHON)/pip install -q "./embedders/python[test]"
 
 $(PYTHON)/.extras: $(PYTHON)/pip
-	$(PYTHON)/pip install -q "./embedders/python[sentence-transformers,longt5,use]"
+	$(PYTHON)/pip install -q --no-compile "./embedders/python[sentence-transformers,longt5,use]"
 	touch $@

@@ -164,17 +164,17 @@ func (g *generator) configurations(ctx context.Context) error {
 }
 
 // levels keeps studies 3 and 4 to a few minutes.
-const levels = 4
+const levels = 3
 
 func (g *generator) redundancy(ctx context.Context) error {
 	runner := g.runner
-	runner.Levels = levels
+	runner.Levels, runner.Budgets = levels, []string{"30%", "60%", "90%"}
 	result, err := runner.Run(ctx, 3, g.corpora)
 	if err != nil {
 		return err
 	}
 	lines := [][]string{{"FDR, %", "Level", "`winnow`", "`rtm`", "`random-req`", "`fast-cs`"}}
-	for _, r := range where(result.Rows, func(r row) bool { return r.Strategy == minimize.Winnow && r.Budget == "50%" }) {
+	for _, r := range where(result.Rows, func(r row) bool { return r.Strategy == minimize.Winnow && r.Budget == "30%" }) {
 		line := []string{r.Corpus, fmt.Sprintf("%.1f", r.Redundancy)}
 		for _, strategy := range []string{minimize.Winnow, minimize.RTM, minimize.RandomReq, search.FastCS} {
 			line = append(line, mean(result.Rows, evaluate.FDR, func(o row) bool {
@@ -188,7 +188,7 @@ func (g *generator) redundancy(ctx context.Context) error {
 
 func (g *generator) times(ctx context.Context) error {
 	runner := g.runner
-	runner.Levels = levels
+	runner.Levels, runner.Seeds = levels, 3
 	result, err := runner.Run(ctx, 4, g.corpora)
 	if err != nil {
 		return err
