@@ -14,8 +14,11 @@ import (
 	"github.com/winnow/winnow/store"
 )
 
-// retryDraft is when a draft whose embedder failed is tried again, even with no edit.
-const retryDraft = time.Minute
+const (
+	// retryDraft is when a draft whose embedder failed is tried again, even with no edit.
+	retryDraft = time.Minute
+	lookAgain  = 10 * time.Second
+)
 
 // refreshDraft recomputes the draft once edits have paused, or have gone on too long.
 func (j *job) refreshDraft(ctx context.Context) error {
@@ -27,7 +30,8 @@ func (j *job) refreshDraft(ctx context.Context) error {
 		j.lease.DirtySince = now
 	}
 	if due := min(j.head.EditedAt+j.config.Quiet.Milliseconds(), j.lease.DirtySince+j.config.Overdue.Milliseconds()); due > now {
-		j.comeBack(time.UnixMilli(due))
+		// Not too far ahead, since the next instance to have the job may be set to wait less.
+		j.comeBack(time.UnixMilli(min(due, now+lookAgain.Milliseconds())))
 		return nil
 	}
 	v, err := j.view(ctx, nil)

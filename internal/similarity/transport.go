@@ -51,7 +51,7 @@ func (t *transport) solve(supply, demand []int64, cost []float32) float64 {
 	for _, c := range cost[:n] {
 		floor = min(floor, -tolerance*(1+float64(c)))
 	}
-	block := max(1, int(math.Sqrt(float64(m*n)))*2/n)
+	block := max(1, int(math.Sqrt(float64(m*n)))/n)
 	sinks := t.potential[m : m+n]
 	for i, clean := 0, 0; clean < m; {
 		best, from, to := floor, none, none
