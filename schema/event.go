@@ -18,7 +18,9 @@ const (
 	ImportStarted       = "winnow.import.started"       // Import
 	ImportFinished      = "winnow.import.finished"      // Import
 	ProjectConfigured   = "winnow.project.configured"   // Configuration
+	ProjectDeleted      = "winnow.project.deleted"      // only "project"
 	ReleaseRequested    = "winnow.release.requested"    // Release
+	ReleaseCancelled    = "winnow.release.cancelled"    // Cancellation
 )
 
 // The types of the events that Winnow publishes.
@@ -54,6 +56,8 @@ type Test struct {
 	Seconds      float64  `json:"seconds,omitempty"`
 	Priority     string   `json:"priority,omitempty"`
 	Labels       []string `json:"labels,omitempty"`
+	// Overwrite makes the change beat all that were logged before it, whatever their version and time.
+	Overwrite bool `json:"overwrite,omitempty"`
 }
 
 // Steps is text. In JSON it may also be a list of {"action", "expected"}, which
@@ -90,6 +94,8 @@ type Requirement struct {
 	Title    string `json:"title,omitempty"`
 	Text     string `json:"text,omitempty"`
 	MinTests int    `json:"min_tests,omitempty"`
+	// Overwrite is as in Test.
+	Overwrite bool `json:"overwrite,omitempty"`
 }
 
 // Deletion removes a test or a requirement.
@@ -98,6 +104,8 @@ type Deletion struct {
 	ID      string `json:"id"`
 	Version int64  `json:"version,omitempty"`
 	Import  string `json:"import,omitempty"`
+	// Overwrite is as in Test.
+	Overwrite bool `json:"overwrite,omitempty"`
 }
 
 // Result records one run of a test.
@@ -119,6 +127,8 @@ type Import struct {
 	Count *int `json:"count,omitempty"`
 	// Replace, on finishing, deletes the tests that the import lacks.
 	Replace bool `json:"replace,omitempty"`
+	// Failed, on finishing, says that no more will come. The import then deletes nothing, and answers warn of it.
+	Failed bool `json:"failed,omitempty"`
 }
 
 // Configuration replaces a project's defaults for its releases and its draft.
@@ -133,6 +143,14 @@ type Release struct {
 	Project string `json:"project"`
 	Release string `json:"release"`
 	Settings
+}
+
+// Cancellation fails the requests for a release that were logged before it, and have no answer yet.
+type Cancellation struct {
+	Project string `json:"project"`
+	Release string `json:"release"`
+	// Request is the id of one request's event. Without it all are cancelled.
+	Request string `json:"request,omitempty"`
 }
 
 // DeadLetter is a Kafka record that could not be taken, and why.

@@ -1,0 +1,68 @@
+package ledger
+
+import (
+	"slices"
+
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
+)
+
+// Change is a header with its data read.
+type Change struct {
+	Header
+	// Value is a suite.Test, suite.Requirement, suite.Result or schema.Settings, or nil for a deletion.
+	Value any
+}
+
+// Project is what the inputs of a view make.
+type Project struct {
+	suite.Suite
+	Defaults schema.Settings
+	// TestSeqs has the change of each of Tests, and UnlinkSeqs those that deleted requirements.
+	TestSeqs   []int64
+	UnlinkSeqs []int64
+}
+
+// Assemble makes a project of a view's inputs, which it leaves as they are.
+// Tests and requirements keep the order of the inputs.
+func Assemble(inputs []*Change) *Project {
+	p := &Project{}
+	var results []*Change
+	deleted := map[string]bool{}
+	for _, c := range inputs {
+		switch value := c.Value.(type) {
+		case suite.Test:
+			p.Tests = append(p.Tests, value)
+			p.TestSeqs = append(p.TestSeqs, c.Seq)
+		case suite.Requirement:
+			p.Requirements = append(p.Requirements, value)
+		case suite.Result:
+			results = append(results, c)
+		case schema.Settings:
+			p.Defaults = value
+		default:
+			deleted[c.Entity] = true
+			p.UnlinkSeqs = append(p.UnlinkSeqs, c.Seq)
+		}
+	}
+
+	slices.SortFunc(results, func(a, b *Change) int { return Compare(&a.Header, &b.Header) })
+	for _, c := range results {
+		result, _ := c.Value.(suite.Result)
+		p.Results = append(p.Results, result)
+	}
+	if len(deleted) > 0 {
+		unlink(p.Tests, deleted)
+	}
+	return p
+}
+
+func unlink(tests []suite.Test, deleted map[string]bool) {
+	gone := func(id string) bool { return deleted[id] }
+	for i := range tests {
+		t := &tests[i]
+		if slices.ContainsFunc(t.Requirements, gone) {
+			t.Requirements = slices.DeleteFunc(slices.Clone(t.Requirements), gone)
+		}
+	}
+}

@@ -1,0 +1,214 @@
+package ledger
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"iter"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
+)
+
+// View is a project as of one cut: a line through its log, with the changes that
+// count on one side. It is valid until its Log is used again.
+type View struct {
+	state *state
+	// Unseen is a Seq below which no change to a test lies past the cut.
+	Unseen int64
+}
+
+// Current returns the view of all changes.
+func (l *Log) Current() *View { return &View{state: l.head(), Unseen: math.MaxInt64} }
+
+// ErrSettled says that a request came too late for a Log. A new Log that settles
+// only up to the request can give its view.
+var ErrSettled = errors.New("changes after the request are settled")
+
+// At returns what a request sees: the changes logged before it, and the whole of
+// each import that was open then.
+func (l *Log) At(request Position) (*View, error) {
+	if !l.settled.Frontier.all(Before, request) {
+		return nil, ErrSettled
+	}
+	l.Settle(0, &request)
+	v := &View{state: l.settled.branch(), Unseen: math.MaxInt64}
+	if len(l.recent) == 0 {
+		return v, nil
+	}
+
+	// In one partition all that is left lies past the cut, so a queue of requests need not each look at it.
+	if !l.head().Frontier.all(samePartition, request) {
+		for _, e := range l.recent {
+			if Before(e.Position, request) {
+				v.state.add(e)
+			}
+		}
+	} else if len(l.awaited(v.state)) == 0 {
+		v.Unseen = l.recent[0].Seq
+		return v, nil
+	}
+
+	awaited := l.awaited(v.state)
+	for _, e := range l.recent {
+		switch {
+		case Before(e.Position, request):
+		case awaited[e.run]:
+			v.state.add(e)
+		case e.Type == schema.TestUpserted || e.Type == schema.TestDeleted:
+			v.Unseen = min(v.Unseen, e.Seq)
+		}
+	}
+	return v, nil
+}
+
+// awaited returns the imports that a request sees beyond its cut. They are those
+// that were open. If the newest of them never ends well, they are also those after
+// it, up to a whole one, which is most likely the same suite sent again.
+func (l *Log) awaited(atCut *state) map[runKey]bool {
+	head := l.head()
+	awaited := map[runKey]bool{}
+	for key := range atCut.Unfinished {
+		if atCut.run(key).Changes < head.run(key).Changes {
+			awaited[key] = true
+		}
+	}
+	newest := atCut.Newest
+	if !atCut.Unfinished[newest] || atCut.run(newest).failed() {
+		return awaited
+	}
+	for r := head.run(newest); !r.whole() && !r.failed() && r.Follower != nil; {
+		next := l.runOf(r.Follower)
+		if awaited[next] {
+			break
+		}
+		awaited[next] = true
+		r = head.run(next)
+	}
+	return awaited
+}
+
+// Entity is a test, a requirement or the configuration, as a view has it.
+type Entity struct {
+	Key
+	// Winner is the change that decides it.
+	Winner *Header
+	Live   bool
+}
+
+// Entity returns one entity, if the view has had a change to it.
+func (v *View) Entity(key Key) (Entity, bool) {
+	t, ok := v.state.Entities.get(key)
+	if !ok {
+		return Entity{}, false
+	}
+	return Entity{key, t.Winner, v.state.live(t)}, true
+}
+
+// Entities yields every entity, live or not, in no order.
+func (v *View) Entities() iter.Seq[Entity] {
+	return func(yield func(Entity) bool) {
+		for key, t := range v.state.Entities.all() {
+			if !yield(Entity{key, t.Winner, v.state.live(t)}) {
+				return
+			}
+		}
+	}
+}
+
+// Inputs returns the changes that Assemble needs, in order of Seq.
+func (v *View) Inputs() []*Header {
+	inputs := make([]*Header, 0, v.state.Entities.size())
+	for e := range v.Entities() {
+		if e.Live || e.Kind == Requirement {
+			inputs = append(inputs, e.Winner)
+		}
+	}
+	for _, results := range v.state.Results.all() {
+		inputs = append(inputs, results...)
+	}
+	slices.SortFunc(inputs, func(a, b *Header) int { return cmp.Compare(a.Seq, b.Seq) })
+	return inputs
+}
+
+// Deleted returns those of some tests that once existed, and no longer do.
+func (v *View) Deleted(ids []string) map[string]bool {
+	deleted := map[string]bool{}
+	for _, id := range ids {
+		if e, known := v.Entity(Key{Test, id}); known && !e.Live {
+			deleted[id] = true
+		}
+	}
+	return deleted
+}
+
+// Import is an import that has neither finished nor failed.
+type Import struct {
+	run
+	// MayGiveWay is true if a newer import followed it, or if it never said that it had started.
+	// A view is of use without it once it has been silent for long enough.
+	MayGiveWay bool
+	// SilentSince is when its last change, or else its follower, was received.
+	SilentSince int64
+}
+
+func (r run) String() string {
+	if r.Finish == nil || r.failed() {
+		return fmt.Sprintf("the import %q, which has %d upserts and has not finished", r.Last.ImportName, r.Upserts)
+	}
+	return fmt.Sprintf("the import %q, which has %d of its %d upserts", r.Last.ImportName, r.Upserts, r.Finish.ImportCount)
+}
+
+// unfinished returns the imports that are open or have failed, in order of their last change.
+func (v *View) unfinished() []runKey {
+	return slices.SortedFunc(maps.Keys(v.state.Unfinished), func(a, b runKey) int {
+		return cmp.Compare(v.state.run(a).Last.Seq, v.state.run(b).Last.Seq)
+	})
+}
+
+// Open returns the imports that the view has only a part of.
+func (v *View) Open() (open []Import) {
+	for _, key := range v.unfinished() {
+		r := v.state.run(key)
+		if r.failed() {
+			continue
+		}
+		i := Import{run: r, MayGiveWay: r.Follower != nil || r.Opener == nil, SilentSince: r.Last.Received}
+		if r.Follower != nil {
+			i.SilentSince = max(i.SilentSince, r.Follower.Received)
+		}
+		open = append(open, i)
+	}
+	return open
+}
+
+// Warnings names the imports that failed or gave way, for as long as that may
+// matter: while a change of theirs decides an entity, or they are the last or
+// the last but one. An import that replaces the suite ends the second reason.
+func (v *View) Warnings() []string {
+	s := v.state
+	if len(s.Unfinished) == 0 {
+		return nil
+	}
+	deciding := map[runKey]bool{}
+	for _, t := range s.Entities.all() {
+		if s.Unfinished[t.Run] && !s.replaced(t) {
+			deciding[t.Run] = true
+		}
+	}
+	var imports []string
+	for _, key := range v.unfinished() {
+		r := s.run(key)
+		recent := key == s.Newest || !r.failed() && r.Follower != nil && r.Follower.Seq == s.run(s.Newest).Opener.Seq
+		if deciding[key] || recent && !s.outdated(r) {
+			imports = append(imports, r.String())
+		}
+	}
+	if len(imports) == 0 {
+		return nil
+	}
+	return []string{"the suite may be incomplete, since an import failed or gave way, and only what had arrived of it counts: " + suite.Join(imports)}
+}
