@@ -1,6 +1,6 @@
 version: "2"
 run:
-  build-tags: [real]
+  build-tags: [real, chaos]
 linters:
   default: standard
   enable: [bodyclose, copyloopvar, errorlint, misspell, nilnil, nolintlint, gosec, revive, rowserrcheck, unconvert, usestdlibvars]

@@ -28,11 +28,12 @@ test:
 test-real:
 	deploy/services/kiwi.sh install
 	@export WINNOW_SERVICES="$(CURDIR)/.services/test"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \
-		go test $(TESTFLAGS) -tags real -count=1 -p 1 -timeout 20m ./store ./internal/service ./internal/web ./internal/system
+		go test $(TESTFLAGS) -tags real -count=1 -p 1 -timeout 20m ./store ./internal/storage ./internal/broker ./internal/service ./internal/web ./internal/system
 
+# The long fault test, and the tests of Kafka's own faults, on three brokers.
 chaos:
-	@export WINNOW_SERVICES="$(CURDIR)/.services/chaos"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \
-		go test -tags real -count=1 -timeout 60m -v ./internal/system -run TestChaos -chaos.long -chaos.seeds "$(SEEDS)"
+	@export WINNOW_KAFKA_NODES=3 WINNOW_SERVICES="$(CURDIR)/.services/chaos"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \
+		go test -tags real,chaos -count=1 -timeout 90m -v ./internal/system -run 'TestChaos|TestFault' -chaos.long -chaos.seeds "$(SEEDS)"
 
 test-python: build $(PYTHON)/.extras
 	$(PYTHON)/pip install -q --no-deps ./embedders/python
@@ -48,7 +49,7 @@ kiwi:
 	deploy/services/kiwi.sh
 
 lint: $(LINT)
-	go vet -tags real ./...
+	go vet -tags real,chaos ./...
 	GOARCH=arm64 go vet ./internal/kernel
 	$(LINT) run
 	cd examples/plugin && go vet ./... && ../../$(LINT) run

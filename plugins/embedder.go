@@ -32,6 +32,8 @@ type Embedder struct {
 	Sparse  bool
 	Options []Option
 	// Open returns a model, which must be a Learner unless Learning is Stateless.
+	// An error that has "option NAME: " in it, as those of Config do, blames the
+	// request for that option, and is not tried again.
 	Open func(ctx context.Context, config Config) (Model, error)
 }
 

@@ -25,7 +25,9 @@ channels:
       winnow.import.started: {$ref: '#/components/messages/winnow.import.started'}
       winnow.import.finished: {$ref: '#/components/messages/winnow.import.finished'}
       winnow.project.configured: {$ref: '#/components/messages/winnow.project.configured'}
+      winnow.project.deleted: {$ref: '#/components/messages/winnow.project.deleted'}
       winnow.release.requested: {$ref: '#/components/messages/winnow.release.requested'}
+      winnow.release.cancelled: {$ref: '#/components/messages/winnow.release.cancelled'}
   recommendations:
     address: winnow.recommendations
     description: Set by --out-topic. Keyed by project.
@@ -77,9 +79,15 @@ components:
     winnow.project.configured:
       summary: A project's defaults were set.
       payload: {$ref: 'events/winnow.project.configured.json'}
+    winnow.project.deleted:
+      summary: A project is deleted, with all that was logged before.
+      payload: {$ref: 'events/winnow.project.deleted.json'}
     winnow.release.requested:
       summary: A release needs a recommendation.
       payload: {$ref: 'events/winnow.release.requested.json'}
+    winnow.release.cancelled:
+      summary: A release no longer needs a recommendation.
+      payload: {$ref: 'events/winnow.release.cancelled.json'}
     winnow.suite.recommended:
       summary: The answer to a release request.
       payload: {$ref: 'events/winnow.suite.recommended.json'}

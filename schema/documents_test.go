@@ -16,8 +16,8 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/report"
+	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/similarity"
 	"github.com/winnow/winnow/internal/text"
 	"github.com/winnow/winnow/schema"
@@ -30,6 +30,7 @@ var (
 		schema.RequirementUpserted: schema.Requirement{}, schema.RequirementDeleted: schema.Deletion{},
 		schema.ResultRecorded: schema.Result{}, schema.ImportStarted: schema.Import{}, schema.ImportFinished: schema.Import{},
 		schema.ProjectConfigured: schema.Configuration{}, schema.ReleaseRequested: schema.Release{},
+		schema.ProjectDeleted: event.ProjectDeletion{}, schema.ReleaseCancelled: schema.Cancellation{},
 	}
 	published = map[string]any{
 		schema.SuiteRecommended: schema.Recommendation{}, schema.SuiteFailed: schema.Failure{},
@@ -204,10 +205,13 @@ func TestSchemasAgreeWithDecode(t *testing.T) {
 
 func TestChoicesAreComplete(t *testing.T) {
 	for location, want := range map[string][]string{
-		"Settings/properties/strategy": minimize.Strategies, "Method/properties/strategy": minimize.Strategies,
+		"Settings/properties/strategy": settings.Strategies, "Method/properties/strategy": settings.Strategies,
 		"Settings/properties/preprocess": text.Methods, "Method/properties/preprocess": text.Methods,
 		"Settings/properties/similarity": similarity.Measures, "Method/properties/similarity": similarity.Measures,
-		"Failure/properties/code": {schema.CodeInvalidRequest, schema.CodeNoTests, schema.CodeTimeout, schema.CodeEmbedder, schema.CodePruned, schema.CodeInternal},
+		"Failure/properties/code": {
+			schema.CodeInvalidRequest, schema.CodeNoTests, schema.CodeTimeout, schema.CodeEmbedder, schema.CodePruned, schema.CodeInternal,
+			schema.CodeCancelled, schema.CodeTooLarge, schema.CodeLost,
+		},
 	} {
 		if got := compile(t, "types.json#/$defs/"+location).Enum.Values; !bytes.Equal(event.JSON(got), event.JSON(want)) {
 			t.Errorf("%s allows %v, not %v", location, got, want)

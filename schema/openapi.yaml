@@ -81,6 +81,39 @@ paths:
         '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/limits:
+    get:
+      operationId: getLimits
+      summary: Ask how much a project takes, before sending
+      parameters:
+        - $ref: '#/components/parameters/project'
+      responses:
+        '200':
+          description: The limits. The project need not exist.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Limits'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/imports/{import}:
+    get:
+      operationId: getImport
+      summary: Ask whether an import took effect
+      parameters:
+        - $ref: '#/components/parameters/project'
+        - {name: import, in: path, required: true, schema: {type: string}}
+      responses:
+        '200':
+          description: It has arrived whole. Both lists are empty if all of it took effect.
+          content: {application/json: {schema: {$ref: '#/components/schemas/ImportEffect'}}}
+        '202':
+          description: It has not arrived whole, or not at all. Ask again.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Pending'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /v1/projects/{project}/draft:
     get:
       operationId: getDraft
@@ -319,7 +352,9 @@ components:
         - $ref: 'events/winnow.import.started.json'
         - $ref: 'events/winnow.import.finished.json'
         - $ref: 'events/winnow.project.configured.json'
+        - $ref: 'events/winnow.project.deleted.json'
         - $ref: 'events/winnow.release.requested.json'
+        - $ref: 'events/winnow.release.cancelled.json'
     Batch: {type: array, maxItems: 10000, items: {$ref: '#/components/schemas/Event'}}
     Error:
       type: object
@@ -331,6 +366,7 @@ components:
       required: [status]
       properties:
         status: {type: string, enum: [ok]}
+        warning: {type: string, description: 'What needs an operator, though the service can work.'}
     Accepted:
       type: object
       required: [accepted]
@@ -352,6 +388,19 @@ components:
       required: [tests]
       properties:
         tests: {type: array, items: {type: string}}
+    Limits:
+      type: object
+      required: [event_bytes, project_bytes]
+      properties:
+        event_bytes: {type: integer, description: 'The largest event, in JSON.'}
+        project_bytes: {type: integer, description: The most data that one answer may be made from.}
+    ImportEffect:
+      type: object
+      description: The changes that lost to an earlier one of a higher version or a later time.
+      required: [lost_tests, lost_requirements]
+      properties:
+        lost_tests: {type: array, items: {type: string}}
+        lost_requirements: {type: array, items: {type: string}}
     Counts:
       type: object
       required: [tests, requirements, vocabulary, behind]
@@ -413,8 +462,15 @@ components:
         outbox: {type: integer, description: Messages not yet published.}
         dead_letters: {type: integer}
         outbox_seconds: {type: number, description: The age of the oldest of those messages.}
+        set_aside: {type: array, items: {$ref: '#/components/schemas/Refusal'}, description: Those of them that the broker refused.}
         partitions: {type: array, items: {$ref: '#/components/schemas/Partition'}}
         rebuilding: {type: boolean}
+    Refusal:
+      type: object
+      required: [cause, messages]
+      properties:
+        cause: {type: string}
+        messages: {type: integer}
     Partition:
       type: object
       required: [topic, partition, next, lag]

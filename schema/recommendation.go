@@ -134,7 +134,10 @@ type Failure struct {
 const (
 	CodeInvalidRequest = "invalid_request" // the request, or the project's configuration, cannot be met
 	CodeNoTests        = "no_tests"        // the project is unknown or empty
-	CodeTimeout        = "timeout"         // an import never finished, or a partition was never read
+	CodeTimeout        = "timeout"         // an import never finished, a partition was never read, or the work took too long
+	CodeCancelled      = "cancelled"       // the request was cancelled, or its project deleted
+	CodeTooLarge       = "too_large"       // the project is past the operator's limit
+	CodeLost           = "request_lost"    // Kafka took the request, and no longer had it when it was to be read
 	CodeEmbedder       = "embedder_failed" // the plugin failed three times
 	CodePruned         = "history_pruned"  // the log no longer has the tests as they were
 	CodeInternal       = "internal"        // a fault in Winnow

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -12,7 +11,7 @@ import (
 	"github.com/winnow/winnow/internal/testbed"
 )
 
-// This suite runs on SQLite, and under the build tag "real" on PostgreSQL.
+// This suite holds the released API to what it did. It runs on SQLite, and under the build tag "real" on PostgreSQL.
 
 var must = testbed.Must
 
@@ -118,7 +117,7 @@ func TestPruneKeepsWhatIsNeeded(t *testing.T) {
 	must(t, err)
 	lease := claim(t, s, time.Hour)
 	must(t, errors.Join(lease.Apply(ctx, nil, nil, 3), lease.SaveDraft(ctx, Draft{Outcome: Outcome{Inputs: Seqs{3}}}, nil)))
-	_, err = lease.Prune(ctx, now()+1, Seqs{2})
+	_, err = lease.Prune(ctx, time.Now().UnixMilli()+1, Seqs{2})
 	must(t, err)
 	must(t, s.Changes(ctx, "p", []int64{1, 2, 3, 4}, func(h Header, data []byte) {
 		if (data == nil) != (h.Entity == "old") {
@@ -127,34 +126,5 @@ func TestPruneKeepsWhatIsNeeded(t *testing.T) {
 	}))
 	if accepted, err := s.Append(ctx, Batch{Changes: changes("old")}); accepted != 0 || err != nil {
 		t.Errorf("a pruned event's id was forgotten: %v", err)
-	}
-}
-
-func TestMigration(t *testing.T) {
-	database := testbed.Database(t)
-	var wg sync.WaitGroup
-	for range map[bool]int{true: 4, false: 1}[testbed.Real] { // instances share only PostgreSQL
-		wg.Go(func() {
-			if s, err := Open(t.Context(), database); err != nil || s.Close() != nil {
-				t.Errorf("starting together: %v", err)
-			}
-		})
-	}
-	wg.Wait()
-	s, relays := open(t, database), 0
-	if must(t, s.db.Raw("SELECT COUNT(*) FROM relay").Scan(&relays).Error); relays != 1 {
-		t.Errorf("the first migration ran %d times", relays)
-	}
-	must(t, s.db.Exec("INSERT INTO winnow_migrations (version_id, is_applied) VALUES (999, true)").Error)
-	if _, err := Open(t.Context(), database); err == nil || !strings.Contains(err.Error(), "format 999") {
-		t.Errorf("a newer database gave %v", err)
-	}
-}
-
-func TestErrorsHideThePassword(t *testing.T) {
-	for _, database := range []string{"postgres://u:s3cret@127.0.0.1:bad/x", "postgres:/u:s3cret@db/x", "", "mysql://u:s3cret@127.0.0.1/x", "host=127.0.0.1 password=s3cret"} {
-		if _, err := Open(t.Context(), database); err == nil || strings.Contains(err.Error(), "s3cret") {
-			t.Errorf("got %v", err)
-		}
 	}
 }

@@ -14,13 +14,13 @@ import (
 
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/schema"
-	"github.com/winnow/winnow/store"
 )
 
 // insert DATABASE SUITE times bare inserts of the log's rows, a thousand to a statement, into a table like the log.
 func insert(args []string) {
-	check(must(store.Open(ctx, args[0])).Close())
+	check(must(storage.Open(ctx, args[0])).Close())
 	db := must(pgx.Connect(ctx, args[0]))
 	must(db.Exec(ctx, "CREATE TABLE bare (LIKE changes INCLUDING ALL)"))
 	var rows [][]any

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"os"
 	"strings"
 	"text/tabwriter"
 
@@ -29,7 +28,7 @@ func verifyCommand() *cobra.Command {
 			if !v.Verified {
 				return errors.New("not verified (answered by Winnow " + v.Stored.Program + "):\n" + strings.Join(v.Differences, "\n"))
 			}
-			fmt.Printf("Verified: the log gives the same %d tests in the same order, from input %s.\n", v.Selected, v.Stored.Input)
+			fmt.Fprintf(stdout, "Verified: the log gives the same %d tests in the same order, from input %s.\n", v.Selected, v.Stored.Input)
 			return nil
 		},
 	}
@@ -49,9 +48,9 @@ func compareCommand() *cobra.Command {
 			if err := server.get(cmd.Context(), client.Path(args[0], "releases", args[2], "compare")+"?with="+url.QueryEscape(args[1]), &c); err != nil {
 				return err
 			} else if format == "json" {
-				return report.JSON(os.Stdout, c)
+				return report.JSON(stdout, c)
 			}
-			t := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+			t := tabwriter.NewWriter(stdout, 0, 0, 2, ' ', 0)
 			for i, change := range append(c.Added, c.Removed...) {
 				fmt.Fprintf(t, "%s %s\t%s\t%s\n", map[bool]string{true: "+", false: "-"}[i < len(c.Added)], change.ID, report.Cell(change.Title, 56), change.Why)
 			}

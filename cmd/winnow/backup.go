@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/store"
+	"github.com/winnow/winnow/internal/storage"
 )
 
 func backupCommand() *cobra.Command {
@@ -21,11 +21,7 @@ func backupCommand() *cobra.Command {
 			if _, err := os.Stat(database); err != nil && !strings.Contains(database, "://") {
 				return fmt.Errorf("--database: %w", errors.Unwrap(err))
 			}
-			s, err := store.Open(cmd.Context(), database)
-			if err != nil {
-				return err
-			}
-			return errors.Join(s.Backup(cmd.Context(), args[0]), s.Close())
+			return storage.Backup(cmd.Context(), database, args[0])
 		},
 	}
 	cmd.Flags().StringVar(&database, "database", defaultDatabase, "the SQLite `FILE`")

@@ -21,10 +21,10 @@ func configureCommand() *cobra.Command {
 			}
 			c.Project = args[0]
 			e := event.New("winnow-configure", event.NewID(), schema.ProjectConfigured, c)
-			if err := to.send(cmd.Context(), c.Project, []schema.Event{e}, to.viaKafka(cmd.Flags())); err != nil {
+			if err := to.send(cmd.Context(), c.Project, e); err != nil {
 				return err
 			}
-			fmt.Printf("The defaults of %s are now %s\n", c.Project, event.JSON(c.Settings))
+			fmt.Fprintf(stdout, "The defaults of %s are now %s\n", c.Project, event.JSON(c.Settings))
 			return nil
 		},
 	}

@@ -13,15 +13,13 @@ import (
 	"github.com/segmentio/kafka-go/sasl/scram"
 	"github.com/spf13/pflag"
 
-	"github.com/winnow/winnow/consumer"
+	"github.com/winnow/winnow/internal/broker"
 	"github.com/winnow/winnow/internal/client"
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/schema"
 )
 
 // kafkaFlags say how to reach Kafka.
 type kafkaFlags struct {
-	config                    consumer.Config
+	config                    broker.Config
 	tls                       bool
 	ca, cert, key             string
 	mechanism, user, password string
@@ -31,6 +29,7 @@ func (k *kafkaFlags) flags(f *pflag.FlagSet) {
 	f.StringSliceVar(&k.config.Brokers, "brokers", nil, "Kafka brokers, as `HOST:PORT,...`")
 	f.StringSliceVar(&k.config.Topics, "topic", []string{"winnow.events"}, "input `TOPIC`; events are sent to the first")
 	f.IntVar(&k.config.Partitions, "partitions", 6, "partitions of an input topic that has to be created")
+	f.IntVar(&k.config.Replicas, "replicas", 0, "replicas of a topic that has to be created (default as the cluster is set up, at most 3)")
 	f.BoolVar(&k.tls, "kafka-tls", false, "use TLS; the three flags below imply it")
 	f.StringVar(&k.ca, "kafka-ca", "", "PEM `FILE` of the authorities to trust, in place of the system's")
 	f.StringVar(&k.cert, "kafka-cert", "", "PEM `FILE` of the client's certificate, for mutual TLS")
@@ -40,9 +39,10 @@ func (k *kafkaFlags) flags(f *pflag.FlagSet) {
 	f.StringVar(&k.password, "kafka-password", "", "SASL password; better given as WINNOW_KAFKA_PASSWORD")
 }
 
-func (k *kafkaFlags) connect(log *slog.Logger) (_ *consumer.Kafka, err error) {
+func (k *kafkaFlags) connect(log *slog.Logger) (_ *broker.Kafka, err error) {
 	c := k.config
-	if c.Log = log; k.tls || k.ca+k.cert+k.key != "" {
+	c.Log = log
+	if k.tls || k.ca+k.cert+k.key != "" {
 		if c.TLS, err = k.tlsConfig(); err != nil {
 			return nil, err
 		}
@@ -58,7 +58,7 @@ func (k *kafkaFlags) connect(log *slog.Logger) (_ *consumer.Kafka, err error) {
 			return nil, usagef("the SASL user or password has characters that SCRAM does not allow")
 		}
 	}
-	kafka, err := consumer.New(c)
+	kafka, err := broker.New(c)
 	if err != nil {
 		return nil, usageError{err}
 	}
@@ -107,43 +107,4 @@ func (s *serverFlags) get(ctx context.Context, path string, into any) error {
 		return err
 	}
 	return c.Get(ctx, path, into)
-}
-
-// destination is where a command sends events: the service, or Kafka if only brokers are given.
-type destination struct {
-	serverFlags
-	kafka kafkaFlags
-}
-
-func (d *destination) flags(f *pflag.FlagSet) {
-	d.serverFlags.flags(f)
-	d.kafka.flags(f)
-}
-
-func (d *destination) send(ctx context.Context, project string, events []schema.Event, viaKafka bool) error {
-	if !viaKafka {
-		c, err := d.client()
-		if err != nil {
-			return err
-		}
-		return c.Send(ctx, events)
-	}
-	kafka, err := d.kafka.connect(nil)
-	if err != nil {
-		return err
-	}
-	defer kafka.Close()
-	if err := kafka.Prepare(ctx); err != nil {
-		return err
-	}
-	values := make([][]byte, len(events))
-	for i, e := range events {
-		values[i] = event.JSON(e)
-	}
-	return kafka.Send(ctx, project, values)
-}
-
-// viaKafka prefers what was typed to what the environment or a file says.
-func (d *destination) viaKafka(f *pflag.FlagSet) bool {
-	return len(d.kafka.config.Brokers) > 0 && (d.url == "" || f.Changed("brokers"))
 }

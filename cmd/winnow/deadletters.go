@@ -46,9 +46,9 @@ func listDeadLetters(cmd *cobra.Command, server *serverFlags, format string) err
 		all, after, more = append(all, page.Letters...), page.Next, page.Next > 0
 	}
 	if format == "json" {
-		return report.JSON(os.Stdout, map[string]any{"dead_letters": all})
+		return report.JSON(stdout, map[string]any{"dead_letters": all})
 	}
-	t := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	t := tabwriter.NewWriter(stdout, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(t, "ID\tRECORD\tPROJECT\tCAUSE")
 	for _, l := range all {
 		fmt.Fprintf(t, "%d\t%s/%d@%d\t%s\t%s\n", l.ID, l.Topic, l.Partition, l.Offset, l.Project, report.Cell(l.Cause, 200))
@@ -72,7 +72,7 @@ func retryDeadLetters(cmd *cobra.Command, server *serverFlags, ids []string, fil
 		if _, _, err := c.Do(cmd.Context(), http.MethodPost, "/v1/dead-letters/"+url.PathEscape(id)+"/retry", "application/json", corrected); err != nil {
 			failures = append(failures, fmt.Errorf("dead letter %s stays: %w", id, err))
 		} else {
-			fmt.Printf("Dead letter %s was taken.\n", id)
+			fmt.Fprintf(stdout, "Dead letter %s was taken.\n", id)
 		}
 	}
 	return errors.Join(failures...)

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/similarity"
 	"github.com/winnow/winnow/internal/text"
 	"github.com/winnow/winnow/schema"
@@ -77,7 +77,7 @@ func embedderFlags(f *pflag.FlagSet, s *schema.Settings) {
 func settingsFlags(f *pflag.FlagSet, s *schema.Settings) {
 	f.SortFlags = false
 	f.StringVar(&s.Budget, "budget", "", "a share (30%), a count (120), a time (8h) or min (default 50%)")
-	choice(f, &s.Strategy, "strategy", "how tests are chosen (default winnow)", minimize.Strategies...)
+	choice(f, &s.Strategy, "strategy", "how tests are chosen (default winnow)", settings.Strategies...)
 	optional(f, new(*int), "init", "int", "for rtm: the paper's initialisation, 1, 2 or 3 (default 2)", func(text string) (_ int, err error) {
 		if s.Init, err = strconv.Atoi(text); s.Init < 1 || s.Init > 3 {
 			err = fmt.Errorf("must be 1, 2 or 3")
@@ -110,7 +110,7 @@ func settingsFlags(f *pflag.FlagSet, s *schema.Settings) {
 }
 
 func checkSettings(s schema.Settings) error {
-	if err := minimize.Check(s); err != nil {
+	if err := settings.Check(s); err != nil {
 		return usageError{err}
 	}
 	return nil

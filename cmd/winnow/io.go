@@ -13,7 +13,6 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/pflag"
-	"golang.org/x/term"
 
 	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/report"
@@ -112,7 +111,7 @@ func (o *output) settle() error {
 	} else if o.format == "" {
 		o.format = "table"
 	}
-	if o.format == "xlsx" && o.path == "" && term.IsTerminal(int(os.Stdout.Fd())) {
+	if o.format == "xlsx" && o.path == "" && isTerminal(os.Stdout) {
 		return usagef("a workbook cannot be shown on a terminal: add -o FILE.xlsx")
 	}
 	return nil
@@ -137,7 +136,7 @@ func (o *output) write(content func(io.Writer) error) (err error) {
 		}
 		defer func() { err = errors.Join(err, file.Close()) }()
 	}
-	buffered := bufio.NewWriterSize(file, 1<<16)
+	buffered := bufio.NewWriterSize(guarded(file), 1<<16)
 	if err := content(buffered); err != nil {
 		return err
 	}
@@ -152,7 +151,7 @@ type progress struct {
 
 // show is a minimize.Progress.
 func (p *progress) show(stage string, done, total int) {
-	if !term.IsTerminal(int(os.Stderr.Fd())) {
+	if !isTerminal(os.Stderr) {
 		return
 	}
 	if stage != p.stage {

@@ -10,6 +10,7 @@ import (
 	"runtime/debug"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -25,9 +26,17 @@ func main() {
 	}
 	serveBuiltin(os.Args[1:])
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	context.AfterFunc(ctx, func() {
+		stop() // a second signal ends the process at once
+		time.Sleep(stopWithin)
+		say("winnow: interrupted, and ended with work still under way")
+		os.Exit(1)
+	})
 	os.Exit(run(ctx))
 }
+
+// stopWithin is how long a signal waits for work that cannot be interrupted.
+const stopWithin = 12 * time.Second
 
 // usageError is wrong usage, as opposed to a failure.
 type usageError struct{ error }
@@ -56,15 +65,16 @@ A flag --some-name can also be WINNOW_SOME_NAME, or a key in --config FILE.`,
 	}
 	root.PersistentFlags().String("config", "", "a YAML or JSON `FILE` of flags")
 	root.AddCommand(minimizeCommand(), inspectCommand(), similarityCommand(), vectorsCommand(), evaluateCommand(),
-		serveCommand(), sendCommand(), releaseCommand(), configureCommand(), verifyCommand(), compareCommand(),
-		statusCommand(), deadLettersCommand(), backupCommand(), pluginsCommand(), syncCommand())
+		serveCommand(), sendCommand(), releaseCommand(), cancelCommand(), configureCommand(), verifyCommand(), compareCommand(),
+		deleteProjectCommand(), statusCommand(), deadLettersCommand(), backupCommand(), pluginsCommand(), syncCommand())
 
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return 0
 	}
 	if ctx.Err() != nil {
-		err = errors.New("interrupted")
+		_, advice, _ := strings.Cut(err.Error(), "\n")
+		err = errors.New("interrupted\n" + advice)
 	}
 	for i, line := range strings.Split(strings.TrimSpace(err.Error()), "\n") {
 		fmt.Fprintln(os.Stderr, map[bool]string{true: "winnow:", false: " "}[i == 0], report.Printable(line))

@@ -108,7 +108,7 @@ func listPlugins(cmd *cobra.Command, p *pluginFlags) error {
 		return err
 	}
 	defer plugs.Close()
-	t := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+	t := tabwriter.NewWriter(stdout, 0, 0, 2, ' ', 0)
 	for _, name := range slices.Sorted(maps.Keys(plugs.Commands())) {
 		e, err := plugs.Describe(cmd.Context(), name)
 		if err != nil {
@@ -133,10 +133,10 @@ func checkPlugin(cmd *cobra.Command, p *pluginFlags, target string) error {
 	}
 	for _, f := range host.Check(cmd.Context(), config, target) {
 		if f.Err != nil {
-			fmt.Println("FAIL ", f.Check)
+			fmt.Fprintln(stdout, "FAIL ", f.Check)
 			return errors.Join(fmt.Errorf("%s does not conform", target), f.Err)
 		}
-		fmt.Println("ok   ", f.Check)
+		fmt.Fprintln(stdout, "ok   ", f.Check)
 	}
 	return nil
 }

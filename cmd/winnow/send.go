@@ -2,8 +2,10 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -14,10 +16,13 @@ import (
 )
 
 type sender struct {
-	input          input
-	to             destination
-	project        string
-	replace, force bool
+	input     input
+	to        destination
+	project   string
+	replace   bool
+	force     bool
+	overwrite bool
+	timeout   time.Duration
 }
 
 func sendCommand() *cobra.Command {
@@ -27,21 +32,21 @@ func sendCommand() *cobra.Command {
 		Example: `  winnow send export.xlsx --project brakes
   winnow send export.xlsx --project brakes --replace
   winnow send junit.xml --project brakes --brokers localhost:9092`,
-		RunE: func(cmd *cobra.Command, paths []string) error {
-			return s.run(cmd.Context(), paths, s.to.viaKafka(cmd.Flags()))
-		},
+		RunE: func(cmd *cobra.Command, paths []string) error { return s.run(cmd.Context(), paths) },
 	}
 	f := cmd.Flags()
 	f.SortFlags = false
 	f.StringVar(&s.project, "project", "", "the project's `NAME`")
 	f.BoolVar(&s.replace, "replace", false, "also delete the project's tests that the files lack")
 	f.BoolVar(&s.force, "force", false, "with --replace: even if that is more than half of them")
+	f.BoolVar(&s.overwrite, "overwrite", false, "make the files win over changes with a higher version or a later time")
+	f.DurationVar(&s.timeout, "timeout", 10*time.Minute, "how long to wait for the service to confirm the import")
 	s.input.flags(f)
 	s.to.flags(f)
 	return cmd
 }
 
-func (s *sender) run(ctx context.Context, paths []string, viaKafka bool) error {
+func (s *sender) run(ctx context.Context, paths []string) error {
 	if err := suite.CheckID(s.project); err != nil {
 		return usagef("--project %v", err)
 	}
@@ -50,7 +55,8 @@ func (s *sender) run(ctx context.Context, paths []string, viaKafka bool) error {
 		return err
 	}
 	say("%s", x.Summary())
-	if warn(x.Warnings); len(x.Tests)+len(x.Requirements)+len(x.Results) == 0 || s.replace && len(x.Tests) == 0 {
+	warn(x.Warnings)
+	if len(x.Tests)+len(x.Requirements)+len(x.Results) == 0 || s.replace && len(x.Tests) == 0 {
 		return fmt.Errorf("%s: there are no tests", strings.Join(paths, ", "))
 	}
 	if s.replace && !s.force {
@@ -58,13 +64,46 @@ func (s *sender) run(ctx context.Context, paths []string, viaKafka bool) error {
 			return err
 		}
 	}
-	events := event.Import("winnow-send", s.project, event.NewID(), event.Changes{Suite: x.Suite, Replace: s.replace})
-	if err := s.to.send(ctx, s.project, events, viaKafka); err != nil {
-		return fmt.Errorf("%w\nif part of the import arrived, releases wait until it is sent again", err)
+	i := client.Import{
+		Source:  "winnow-send",
+		Project: s.project,
+		Name:    event.NewID(),
+		Changes: event.Changes{Suite: x.Suite, Replace: s.replace, Overwrite: s.overwrite},
 	}
-	fmt.Printf("Sent %s, %s and %s to %s.\n", suite.Count(len(x.Tests), "test"), suite.Count(len(x.AllRequirements()), "requirement"),
+	if err := s.to.use(ctx, s.project, func(to client.Destination) error { return i.Send(ctx, to) }); err != nil {
+		return err
+	}
+	if err := s.confirm(ctx, i); err != nil {
+		return err
+	}
+	fmt.Fprintf(stdout, "Sent %s, %s and %s to %s.\n", suite.Count(len(x.Tests), "test"), suite.Count(len(x.AllRequirements()), "requirement"),
 		suite.Count(len(x.Results), "result"), s.project)
 	return nil
+}
+
+// confirm fails if part of an import had no effect.
+func (s *sender) confirm(ctx context.Context, i client.Import) error {
+	if !i.IsImport() {
+		return nil
+	}
+	if !s.to.hasServer() {
+		say("warning: Kafka has the import, but only the service knows whether each test took effect; give --server too, to have that checked")
+		return nil
+	}
+	c, err := s.to.client()
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(ctx, s.timeout)
+	defer cancel()
+	effect, err := c.Effect(ctx, i)
+	if errors.Is(err, client.ErrUnconfirmed) {
+		say("warning: %v", err)
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return effect.Err("add --overwrite to make the file win")
 }
 
 // checkReplace refuses what is more likely the wrong file than a real deletion.

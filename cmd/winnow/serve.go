@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"net"
 	"net/http"
 	"os"
@@ -13,15 +14,16 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/winnow/winnow/consumer"
+	"github.com/winnow/winnow/internal/broker"
 	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/version"
 	"github.com/winnow/winnow/internal/wait"
 	"github.com/winnow/winnow/internal/web"
-	"github.com/winnow/winnow/store"
 )
 
 const defaultDatabase = "winnow.db"
@@ -31,6 +33,7 @@ type server struct {
 	tokens                      []string
 	rebuild                     bool
 	cacheMiB                    int
+	projectMiB                  int
 	config                      service.Config
 	kafka                       kafkaFlags
 	plugins                     pluginFlags
@@ -59,16 +62,30 @@ func serveCommand() *cobra.Command {
 	f.StringVar(&k.Group, "group", "winnow", "consumer `GROUP`; one for each database")
 	f.IntVar(&c.MessageBytes, "max-message-bytes", d.MessageBytes, "largest event to produce; larger answers go in parts")
 	f.BoolVar(&s.rebuild, "rebuild", false, "fill an empty database from the topics, and publish nothing for what they hold now")
-	f.BoolVar(&k.AcceptGap, "accept-gap", false, "go on past events that retention deleted before they were read")
-	f.IntVar(&c.Workers, "workers", d.Workers, "projects worked on at once")
+	f.BoolVar(&k.AcceptGap, "accept-gap", false, "go on past events that retention deleted unread, and read a recreated or truncated topic again")
+	f.IntVar(&c.Workers, "workers", d.Workers, "projects worked on at once, beside one whose work is quick")
+	f.DurationVar(&c.JobTimeout, "job-timeout", d.JobTimeout, "the longest that one answer or draft may take")
 	f.DurationVar(&c.Quiet, "draft-quiet", d.Quiet, "how long edits must pause before the draft is recomputed")
 	f.DurationVar(&c.Overdue, "draft-overdue", d.Overdue, "how long constant edits can put that off")
 	f.DurationVar(&c.WaitLimit, "wait-limit", d.WaitLimit, "how long a release waits for an import or partition that makes no progress")
+	f.DurationVar(&c.ImportSilence, "import-silence", d.ImportSilence, "how long an import that a newer one followed must be silent to give way")
 	f.DurationVar(&c.Retention, "retention", d.Retention, "how long superseded changes keep their data")
-	f.IntVar(&s.cacheMiB, "cache-mib", d.CacheBytes>>20, "memory for suites and vectors between jobs")
+	f.DurationVar(&c.ReleaseRetention, "release-retention", 0, "how long releases are kept, but for each project's latest (default for ever)")
+	memory := memoryLimit()
+	f.IntVar(&s.cacheMiB, "cache-mib", int(min(int64(d.CacheBytes), memory/4)>>20), "memory for suites and vectors between jobs")
+	f.IntVar(&s.projectMiB, "max-project-mib", int(min(int64(d.ProjectBytes), memory/8)>>20), "the most data that one answer may be made from")
 	s.plugins.flags(f)
 	s.logs.flags(f)
 	return cmd
+}
+
+// memoryLimit is that of the process's container or unit, or the greatest number if it has none.
+func memoryLimit() int64 {
+	limit, err := memlimit.FromCgroup()
+	if err != nil || limit == 0 {
+		return math.MaxInt64
+	}
+	return int64(min(limit, math.MaxInt64))
 }
 
 func (s *server) check() (tokens []web.Token, err error) {
@@ -89,8 +106,12 @@ func (s *server) check() (tokens []web.Token, err error) {
 		return nil, usagef("--listen %s can be reached from other machines, so it needs --token", s.listen)
 	case s.rebuild && len(s.kafka.config.Brokers) == 0:
 		return nil, usagef("--rebuild reads the topics, so it needs --brokers")
-	case min(c.Quiet, c.Overdue, c.WaitLimit, c.Retention) <= 0 || min(c.Workers, s.cacheMiB) < 1 || c.MessageBytes < 10_000:
-		return nil, usagef("durations, --workers and --cache-mib must be above 0, and --max-message-bytes at least 10000")
+	case min(c.Quiet, c.Overdue, c.WaitLimit, c.ImportSilence, c.JobTimeout, c.Retention) <= 0 || c.ReleaseRetention < 0:
+		return nil, usagef("durations must be above 0")
+	case min(c.Workers, s.cacheMiB, s.projectMiB) < 1 || s.kafka.config.Replicas < 0:
+		return nil, usagef("--workers, --cache-mib, --max-project-mib and --replicas must be above 0")
+	case c.MessageBytes < 10_000:
+		return nil, usagef("--max-message-bytes must be at least 10000")
 	}
 	return tokens, nil
 }
@@ -139,12 +160,14 @@ func (s *server) await(ctx context.Context, what string, passing func(error) boo
 
 func (s *server) serve(ctx context.Context, listener net.Listener, tokens []web.Token) (err error) {
 	c := s.config
-	c.Log, c.CacheBytes = s.log, s.cacheMiB<<20
+	c.Log = s.log
+	c.CacheBytes = s.cacheMiB << 20
+	c.ProjectBytes = s.projectMiB << 20
 	if c.Plugins, err = s.plugins.host(s.log); err != nil {
 		return err
 	}
 	defer c.Plugins.Close()
-	var kafka *consumer.Kafka
+	var kafka *broker.Kafka
 	if len(s.kafka.config.Brokers) > 0 {
 		if kafka, err = s.kafka.connect(s.log); err != nil {
 			return err
@@ -152,8 +175,8 @@ func (s *server) serve(ctx context.Context, listener net.Listener, tokens []web.
 		defer kafka.Close()
 		c.Broker = kafka
 	}
-	if err := s.await(ctx, "the database", func(err error) bool { return errors.Is(err, store.ErrUnreachable) }, func() (err error) {
-		c.Store, err = store.Open(ctx, s.database)
+	if err := s.await(ctx, "the database", func(err error) bool { return errors.Is(err, storage.ErrUnreachable) }, func() (err error) {
+		c.Store, err = storage.Open(ctx, s.database)
 		return err
 	}); err != nil {
 		return err
@@ -196,9 +219,9 @@ func (s *server) serve(ctx context.Context, listener net.Listener, tokens []web.
 	return group.Wait()
 }
 
-func (s *server) prepare(ctx context.Context, kafka *consumer.Kafka, db *store.Store) error {
-	var offsets []store.Offset
-	err := s.await(ctx, "Kafka", func(err error) bool { return !errors.As(err, new(*consumer.FatalError)) }, func() (err error) {
+func (s *server) prepare(ctx context.Context, kafka *broker.Kafka, db *storage.Store) error {
+	var offsets []storage.Offset
+	err := s.await(ctx, "Kafka", func(err error) bool { return !errors.As(err, new(*broker.FatalError)) }, func() (err error) {
 		if err = kafka.Prepare(ctx); err == nil && s.rebuild {
 			offsets, err = kafka.RebuildOffsets(ctx)
 		}

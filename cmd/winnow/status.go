@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"os"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
@@ -21,11 +20,14 @@ func statusCommand() *cobra.Command {
 			if err := server.get(cmd.Context(), "/v1/status", &s); err != nil {
 				return err
 			} else if format == "json" {
-				return report.JSON(os.Stdout, s)
+				return report.JSON(stdout, s)
 			}
-			t := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+			t := tabwriter.NewWriter(stdout, 0, 0, 2, ' ', 0)
 			fmt.Fprintf(t, "Changes to apply\t%d\nReleases waiting\t%d\nOutbox\t%d, the oldest for %.0f s\nDead letters\t%d\nRebuilding\t%t\n",
 				s.Changes, s.Releases, s.Outbox, s.OutboxSeconds, s.DeadLetters, s.Rebuilding)
+			for _, refusal := range s.SetAside {
+				fmt.Fprintf(t, "Set aside\t%d, because %s\n", refusal.Messages, report.Printable(refusal.Cause))
+			}
 			for _, p := range s.Partitions {
 				fmt.Fprintf(t, "%s/%d\tread to %d, lag %d\n", p.Topic, p.Partition, p.Next, p.Lag)
 			}

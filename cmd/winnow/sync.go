@@ -50,6 +50,7 @@ func syncCommand() *cobra.Command {
 	f.StringVar(&s.syncer.Release, "release", "", "create the run for the release with this `NAME`")
 	f.BoolVar(&s.syncer.DryRun, "dry-run", false, "show what would be sent and created, and change nothing")
 	f.BoolVar(&s.syncer.Force, "force", false, "go on even if more than half of the tests are gone")
+	f.BoolVar(&s.syncer.Overwrite, "overwrite", false, "make the cases win over changes with a higher version or a later time")
 	f.StringVar(&s.listen, "webhook-listen", "", "with --every: take webhooks at POST /webhook on this `ADDRESS`")
 	f.StringVar(&s.secret, "webhook-secret", "", "their secret; better given as WINNOW_WEBHOOK_SECRET")
 	f.BoolVar(&s.versions, "release-on-version", false, "Xray: request a release when Jira's webhook says that a version was released")

@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
 # Runs Apache Kafka and PostgreSQL on loopback, for development and tests.
 #
-#   services.sh start | stop             both; stop also deletes their data
-#   services.sh up | down | crash NAME   kafka or postgres, keeping the data
+#   services.sh start | stop                   both; stop also deletes their data
+#   services.sh up | down | crash NAME [NODE]  kafka or postgres, keeping the data
 #
+# Kafka has one node, or $WINNOW_KAFKA_NODES of them, up to three.
 # The addresses go to .services/env, or to env in $WINNOW_SERVICES. The broker also
 # has listeners for mutual TLS and for SASL over TLS, with throwaway credentials.
 set -euo pipefail
@@ -34,14 +35,29 @@ as_owner() {
 	if [ "$(id -u)" -eq 0 ]; then (cd / && setpriv --reuid=nobody --regid="$(id -g nobody)" --clear-groups "$@"); else "$@"; fi
 }
 
-# choose_ports takes five free ports in a row, below the range that the kernel hands out.
+# choose_ports takes ten ports for each node, below the range that the kernel hands out.
 choose_ports() {
 	local port
 	while :; do
-		base=$((20000 + RANDOM % 1200 * 10))
-		for port in 0 1 2 3 4; do listening $((base + port)) && continue 2; done
+		base=$((20000 + RANDOM % 400 * 30))
+		for port in $(seq 0 $((10 * nodes - 1))); do listening $((base + port)) && continue 2; done
 		return 0
 	done
+}
+
+# port_of prints a node's first port.
+port_of() { echo $((base + 10 * ($1 - 1))); }
+
+format_kafka() {
+	local port voters="" other
+	port=$(port_of "$1")
+	for other in $(seq "$nodes"); do voters+=",$other@127.0.0.1:$(($(port_of "$other") + 1))"; done
+	sed -e "s|@DATA@|$data|g; s|@STATE@|$state|g; s|@NODE@|$1|g; s|@NODES@|$nodes|g; s|@MAJORITY@|$((nodes / 2 + 1))|g" \
+		-e "s|@PLAIN@|$port|g; s|@CONTROLLER@|$((port + 1))|g; s|@TLS@|$((port + 2))|g; s|@SASL@|$((port + 3))|g" \
+		-e "s|@VOTERS@|${voters#,}|g" "$here/server.properties" >"$data/server-$1.properties"
+	java -cp "$jars/*" kafka.tools.StorageTool format -t winnowAAAAAAAAAAAAAAAA -c "$data/server-$1.properties" \
+		--add-scram 'SCRAM-SHA-256=[name=winnow,password=throwaway]' --add-scram 'SCRAM-SHA-512=[name=winnow,password=throwaway]' \
+		>"$state/kafka-$1.log" 2>&1 || fail "formatting Kafka's storage failed; see $state/kafka-$1.log"
 }
 
 create() {
@@ -62,39 +78,46 @@ create() {
 	openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 365 -subj /CN=winnow \
 		-addext subjectAltName=IP:127.0.0.1 -keyout "$state/key.pem" -out "$state/cert.pem" 2>/dev/null
 	cat "$state/key.pem" "$state/cert.pem" >"$data/keystore.pem"
-	sed -e "s|@DATA@|$data|g; s|@STATE@|$state|g" -e "s|@PLAIN@|$base|g; s|@CONTROLLER@|$((base + 1))|g" \
-		-e "s|@TLS@|$((base + 2))|g; s|@SASL@|$((base + 3))|g" "$here/server.properties" >"$data/server.properties"
-	java -cp "$jars/*" kafka.tools.StorageTool format --standalone -t winnowAAAAAAAAAAAAAAAA -c "$data/server.properties" \
-		--add-scram 'SCRAM-SHA-256=[name=winnow,password=throwaway]' --add-scram 'SCRAM-SHA-512=[name=winnow,password=throwaway]' \
-		>"$state/kafka.log" 2>&1 || fail "formatting Kafka's storage failed; see $state/kafka.log"
-	printf 'base=%s\ndata=%s\n' "$base" "$data" >"$state/layout"
+	for node in $(seq "$nodes"); do format_kafka "$node"; done
+	printf 'base=%s\ndata=%s\nnodes=%s\n' "$base" "$data" "$nodes" >"$state/layout"
 }
 
-# kafka_pid prints the broker's id only if that process is still our broker.
+# kafka_pid prints a node's id only if that process is still our broker.
 kafka_pid() {
 	local pid
-	pid=$(cat "$state/kafka.pid" 2>/dev/null) && ps -ww -p "$pid" -o args= | grep -qF "$data/server.properties" && echo "$pid"
+	pid=$(cat "$state/kafka-$1.pid" 2>/dev/null) && ps -ww -p "$pid" -o args= | grep -qF "$data/server-$1.properties" && echo "$pid"
 }
 
+# kafka_up starts the given nodes together, since each waits for a majority.
 kafka_up() {
-	kafka_pid >/dev/null && return
-	: >"$state/kafka.log"
-	nohup java -Xmx1g -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -cp "$jars/*" kafka.Kafka "$data/server.properties" \
-		>"$state/kafka.log" 2>&1 </dev/null &
-	echo $! >"$state/kafka.pid"
+	local node
+	for node in "$@"; do
+		kafka_pid "$node" >/dev/null && continue
+		: >"$state/kafka-$node.log"
+		nohup java -Xmx1g -XX:+UseSerialGC -XX:TieredStopAtLevel=1 -cp "$jars/*" kafka.Kafka "$data/server-$node.properties" \
+			>"$state/kafka-$node.log" 2>&1 </dev/null &
+		echo $! >"$state/kafka-$node.pid"
+	done
+	for node in "$@"; do kafka_await "$node"; done
+}
+
+kafka_await() {
 	for _ in $(seq 600); do
-		grep -q 'Kafka Server started' "$state/kafka.log" && return
-		kill -0 $! 2>/dev/null || break
+		grep -q 'Kafka Server started' "$state/kafka-$1.log" && return
+		kill -0 "$(cat "$state/kafka-$1.pid")" 2>/dev/null || break
 		sleep 0.2
 	done
-	fail "Kafka did not start; see $state/kafka.log"
+	fail "Kafka did not start; see $state/kafka-$1.log"
 }
 
 kafka_down() {
-	local pid
-	pid=$(kafka_pid) || return 0
-	kill "-$1" "$pid"
-	while kafka_pid >/dev/null; do sleep 0.1; done
+	local signal=$1 node pid
+	shift
+	for node in "$@"; do
+		pid=$(kafka_pid "$node") || continue
+		kill "-$signal" "$pid"
+		while kafka_pid "$node" >/dev/null; do sleep 0.1; done
+	done
 }
 
 postgres_up() {
@@ -110,33 +133,36 @@ postgres_down() {
 
 start() {
 	[ -d "$data" ] || create
+	local brokers="" node
 	postgres_up
-	kafka_up
+	kafka_up "${chosen[@]}"
+	for node in "${chosen[@]}"; do brokers+=",127.0.0.1:$(port_of "$node")"; done
 	createdb -h 127.0.0.1 -p $((base + 4)) -U winnow winnow 2>/dev/null || true # it exists after the first start
-	printf 'WINNOW_BROKERS=127.0.0.1:%s\nWINNOW_DATABASE=postgres://winnow@127.0.0.1:%s/winnow\n' "$base" $((base + 4)) | tee "$state/env"
+	printf 'WINNOW_BROKERS=%s\nWINNOW_DATABASE=postgres://winnow@127.0.0.1:%s/winnow\n' "${brokers#,}" $((base + 4)) | tee "$state/env"
 }
 
 stop() {
 	if [ -d "$data" ]; then
-		kafka_down KILL
+		kafka_down KILL "${chosen[@]}"
 		postgres_down immediate
 		rm -rf "$data"
 	fi
-	rm -f "$state"/{env,layout,kafka.pid,key.pem,cert.pem}
+	rm -f "$state"/{env,layout,key.pem,cert.pem} "$state"/kafka-*.pid
 }
 
-base="" data=""
+base="" data="" nodes=${WINNOW_KAFKA_NODES:-1}
 # shellcheck source=/dev/null
 if [ -f "$state/layout" ]; then . "$state/layout"; fi
 if [ "${1:-}" != stop ] || [ -d "$data" ]; then check_tools; fi
-case "$*" in
+read -r -a chosen <<<"${3:-$(seq -s " " "$nodes")}"
+case "${*:1:2}" in
 start) start ;;
 stop) stop ;;
-"up kafka") kafka_up ;;
+"up kafka") kafka_up "${chosen[@]}" ;;
 "up postgres") postgres_up ;;
-"down kafka") kafka_down TERM ;;
+"down kafka") kafka_down TERM "${chosen[@]}" ;;
 "down postgres") postgres_down fast ;;
-"crash kafka") kafka_down KILL ;;
+"crash kafka") kafka_down KILL "${chosen[@]}" ;;
 "crash postgres") postgres_down immediate ;;
-*) fail "usage: services.sh start | stop | {up|down|crash} {kafka|postgres}" ;;
+*) fail "usage: services.sh start | stop | {up|down|crash} {kafka [NODE]|postgres}" ;;
 esac

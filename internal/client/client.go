@@ -104,23 +104,42 @@ func (c *Client) Get(ctx context.Context, path string, into any) error {
 
 // Send posts events in order. A batch is tried again after an outage, which their ids make safe.
 func (c *Client) Send(ctx context.Context, events []schema.Event) error {
-	const most, mostBytes, tries = 2000, 4 << 20, 4
 	for len(events) > 0 {
-		n, size := 0, 0
-		for ; n < min(len(events), most) && size < mostBytes; n++ {
-			size += len(events[n].Data)
-		}
-		for try := 1; ; try++ {
-			_, _, err := c.Do(ctx, http.MethodPost, "/v1/events", "application/cloudevents-batch+json", event.JSON(events[:n]))
-			if err == nil {
-				break
-			} else if !passing(err) || try == tries || !wait.For(ctx, time.Duration(try)*300*time.Millisecond) {
-				return err
-			}
+		n := batchLength(events)
+		if err := c.sendBatch(ctx, events[:n]); err != nil {
+			return err
 		}
 		events = events[n:]
 	}
 	return nil
+}
+
+func batchLength(events []schema.Event) int {
+	const most, mostBytes = 2000, 4 << 20
+	n, size := 0, 0
+	for n < min(len(events), most) && size < mostBytes {
+		size += len(events[n].Data)
+		n++
+	}
+	return n
+}
+
+func (c *Client) sendBatch(ctx context.Context, events []schema.Event) error {
+	return persist(ctx, func() error {
+		_, _, err := c.Do(ctx, http.MethodPost, "/v1/events", "application/cloudevents-batch+json", event.JSON(events))
+		return err
+	})
+}
+
+// persist tries a few times through what may be an outage.
+func persist(ctx context.Context, request func() error) error {
+	const tries = 4
+	for try := 1; ; try++ {
+		err := request()
+		if !passing(err) || try == tries || !wait.For(ctx, time.Duration(try)*300*time.Millisecond) {
+			return err
+		}
+	}
 }
 
 // Await polls the path of an answer until it is there or ctx ends, through any outage.

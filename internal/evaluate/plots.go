@@ -17,7 +17,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/settings"
 )
 
 // Figure is a plot. No text of a user's is in its SVG.
@@ -65,7 +65,7 @@ func (r *Result) plot(rows []Row) (*plot.Plot, error) {
 	p.Add(plotter.NewGrid())
 	p.X.Label.Text, p.Y.Label.Text = [...]string{"budget, %", "", "budget, %", "redundancy", "tests"}[r.Study], "faults found, %"
 	var embedders []string
-	for i, strategy := range append(slices.Clone(minimize.Strategies), Ceiling) {
+	for i, strategy := range append(slices.Clone(settings.Strategies), Ceiling) {
 		points := r.points(rows, strategy, &embedders)
 		if len(points) == 0 {
 			continue

@@ -12,6 +12,7 @@ import (
 
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/search"
+	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/similarity"
 	"github.com/winnow/winnow/internal/text"
 	"github.com/winnow/winnow/plugins"
@@ -162,7 +163,7 @@ func (r *Runner) grid(ctx context.Context, c *Corpus, name string) (all []Row, e
 // budgets is study 2.
 func (r *Runner) budgets(ctx context.Context, c *Corpus, result *Result) error {
 	b := r.bench(c)
-	rows, err := r.compare(ctx, b, minimize.Strategies)
+	rows, err := r.compare(ctx, b, settings.Strategies)
 	if err == nil {
 		result.Rows = slices.Concat(result.Rows, rows, b.ceilings(r.Budgets))
 	}
@@ -229,7 +230,7 @@ func (r *Runner) times(ctx context.Context, c *Corpus, result *Result) error {
 }
 
 func (r *Result) fit() {
-	for _, strategy := range minimize.Strategies {
+	for _, strategy := range settings.Strategies {
 		var x, y []float64
 		for _, t := range r.Timings {
 			if t.Strategy == strategy {

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -26,7 +26,7 @@ func (c *Checked) readData() error {
 	if err != nil {
 		var names struct{ Project, Release string }
 		_ = unmarshal(c.Data, &names, data) // as much as can be read
-		c.Project, c.Entity = names.Project, names.Release
+		c.Subject = Subject{Project: names.Project, Entity: names.Release}
 		return err
 	}
 	if c.Version < 0 {
@@ -50,55 +50,94 @@ func reader[T any](check func(*Checked, *T) error) func(*Checked) error {
 }
 
 var readers = map[string]func(*Checked) error{
-	schema.TestUpserted: reader(func(c *Checked, t *schema.Test) error {
-		c.Project, c.Entity, c.Version, c.Import = t.Project, t.ID, t.Version, t.Import
-		return cmp.Or(checkIDs(data, "id", t.ID), checkList("requirements", t.Requirements), checkList("labels", t.Labels),
-			checkSeconds(t.Seconds), checkText("steps", len(t.Title)+len(t.Steps)))
-	}),
-	schema.RequirementUpserted: reader(func(c *Checked, r *schema.Requirement) error {
-		c.Project, c.Entity, c.Version, c.Import = r.Project, r.ID, r.Version, r.Import
-		if r.MinTests < 0 {
-			return fmt.Errorf("data.min_tests: %d is negative", r.MinTests)
-		}
-		return cmp.Or(checkIDs(data, "id", r.ID), checkText("text", len(r.Title)+len(r.Text)))
-	}),
-	schema.TestDeleted:        reader(readDeletion),
-	schema.RequirementDeleted: reader(readDeletion),
-	schema.ResultRecorded: reader(func(c *Checked, r *schema.Result) error {
-		c.Project, c.Entity = r.Project, r.Test
-		if !slices.Contains([]string{suite.Passed, suite.Failed, suite.Blocked, suite.Skipped}, r.Status) {
-			return fmt.Errorf("data.status: %.40q is not passed, failed, blocked or skipped", r.Status)
-		}
-		return cmp.Or(checkIDs(data, "test", r.Test), checkSeconds(r.Seconds))
-	}),
-	schema.ImportStarted: reader(func(c *Checked, i *schema.Import) error {
-		c.Project, c.Import = i.Project, i.Import
-		return checkIDs(data, "import", i.Import)
-	}),
-	schema.ImportFinished: reader(func(c *Checked, i *schema.Import) error {
-		if i.Count == nil || *i.Count < 0 {
-			return errors.New("data.count: must say how many upserts the import has")
-		}
-		c.Project, c.Import, c.Count, c.Replace = i.Project, i.Import, *i.Count, i.Replace
-		return checkIDs(data, "import", i.Import)
-	}),
-	schema.ProjectConfigured: reader(func(c *Checked, p *schema.Configuration) error {
-		c.Project, c.Version = p.Project, p.Version
-		return checkSettings(p.Settings)
-	}),
-	schema.ReleaseRequested: reader(func(c *Checked, r *schema.Release) error {
-		c.Project, c.Entity = r.Project, r.Release
-		return cmp.Or(checkIDs(data, "release", r.Release), checkSettings(r.Settings))
-	}),
+	schema.TestUpserted:        reader(readTest),
+	schema.TestDeleted:         reader(readDeletion),
+	schema.RequirementUpserted: reader(readRequirement),
+	schema.RequirementDeleted:  reader(readDeletion),
+	schema.ResultRecorded:      reader(readResult),
+	schema.ImportStarted:       reader(readImportStart),
+	schema.ImportFinished:      reader(readImportFinish),
+	schema.ProjectConfigured:   reader(readConfiguration),
+	schema.ProjectDeleted:      reader(readProjectDeletion),
+	schema.ReleaseRequested:    reader(readRequest),
+	schema.ReleaseCancelled:    reader(readCancellation),
+}
+
+func readTest(c *Checked, t *schema.Test) error {
+	c.Subject = Subject{Project: t.Project, Entity: t.ID, Version: t.Version, Import: t.Import, Overwrite: t.Overwrite}
+	return cmp.Or(
+		checkIDs(data, "id", t.ID),
+		checkList("requirements", t.Requirements),
+		checkList("labels", t.Labels),
+		checkSeconds(t.Seconds),
+		checkText("steps", len(t.Title)+len(t.Steps)),
+	)
+}
+
+func readRequirement(c *Checked, r *schema.Requirement) error {
+	c.Subject = Subject{Project: r.Project, Entity: r.ID, Version: r.Version, Import: r.Import, Overwrite: r.Overwrite}
+	if r.MinTests < 0 {
+		return fmt.Errorf("data.min_tests: %d is negative", r.MinTests)
+	}
+	return cmp.Or(checkIDs(data, "id", r.ID), checkText("text", len(r.Title)+len(r.Text)))
 }
 
 func readDeletion(c *Checked, d *schema.Deletion) error {
-	c.Project, c.Entity, c.Version, c.Import = d.Project, d.ID, d.Version, d.Import
+	c.Subject = Subject{Project: d.Project, Entity: d.ID, Version: d.Version, Import: d.Import, Overwrite: d.Overwrite}
 	return checkIDs(data, "id", d.ID)
 }
 
+func readResult(c *Checked, r *schema.Result) error {
+	c.Subject = Subject{Project: r.Project, Entity: r.Test}
+	if !slices.Contains([]string{suite.Passed, suite.Failed, suite.Blocked, suite.Skipped}, r.Status) {
+		return fmt.Errorf("data.status: %.40q is not passed, failed, blocked or skipped", r.Status)
+	}
+	return cmp.Or(checkIDs(data, "test", r.Test), checkSeconds(r.Seconds))
+}
+
+func readImportStart(c *Checked, i *schema.Import) error {
+	c.Subject = Subject{Project: i.Project, Import: i.Import}
+	return checkIDs(data, "import", i.Import)
+}
+
+func readImportFinish(c *Checked, i *schema.Import) error {
+	if i.Count == nil || *i.Count < 0 {
+		return errors.New("data.count: must say how many upserts the import has")
+	}
+	c.Subject = Subject{Project: i.Project, Import: i.Import, Count: *i.Count, Replace: i.Replace, Failed: i.Failed}
+	return checkIDs(data, "import", i.Import)
+}
+
+func readConfiguration(c *Checked, p *schema.Configuration) error {
+	c.Subject = Subject{Project: p.Project, Version: p.Version}
+	return checkSettings(p.Settings)
+}
+
+// ProjectDeletion is the data of a schema.ProjectDeleted event.
+type ProjectDeletion struct {
+	Project string `json:"project"`
+}
+
+func readProjectDeletion(c *Checked, d *ProjectDeletion) error {
+	c.Subject = Subject{Project: d.Project}
+	return nil
+}
+
+func readRequest(c *Checked, r *schema.Release) error {
+	c.Subject = Subject{Project: r.Project, Entity: r.Release}
+	return cmp.Or(checkIDs(data, "release", r.Release), checkSettings(r.Settings))
+}
+
+func readCancellation(c *Checked, r *schema.Cancellation) error {
+	c.Subject = Subject{Project: r.Project, Entity: r.Release}
+	if r.Request != "" {
+		return checkIDs(data, "release", r.Release, "request", r.Request)
+	}
+	return checkIDs(data, "release", r.Release)
+}
+
 func checkSettings(s schema.Settings) error {
-	if err := minimize.Check(s); err != nil {
+	if err := settings.Check(s); err != nil {
 		return fmt.Errorf("%s%w", data, err)
 	}
 	return nil

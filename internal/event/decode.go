@@ -30,14 +30,22 @@ var ErrTooLarge = errors.New("too large")
 // Checked is an event, with the fields of its data that the log is ordered by.
 type Checked struct {
 	schema.Event
-	At      time.Time // zero if the event has no time
+	At time.Time // zero if the event has no time
+	Subject
+}
+
+// Subject is what an event is about.
+type Subject struct {
 	Project string
 	// Entity is the id of the test or requirement, or the name of the release.
-	Entity  string
-	Version int64
+	Entity    string
+	Version   int64
+	Overwrite bool
+	// Count, Replace and Failed come with the finish of an Import.
 	Import  string
 	Count   int
 	Replace bool
+	Failed  bool
 }
 
 // Foreign reports whether the event is someone else's, and so to be ignored.

@@ -111,7 +111,7 @@ func TestModesReadAlike(t *testing.T) {
 	const data = `{"project": "p", "id": "T", "version": 3, "steps": [{"action": "a", "expected": "b"}], "unknown": 1}`
 	want := Checked{
 		Event:   schema.Event{SpecVersion: "1.0", ID: "1", Source: "s", Type: schema.TestUpserted, Data: []byte(data)},
-		Project: "p", Entity: "T", Version: 3,
+		Subject: Subject{Project: "p", Entity: "T", Version: 3},
 	}
 	for body, attribute := range map[string]func(string) string{
 		data: binary(schema.TestUpserted),

@@ -120,8 +120,8 @@ func (c *combiner) addTest(s *source, i int) error {
 	t := s.Suite.Tests[i]
 	if strings.Contains(t.Steps, referenceMark) {
 		t.Steps = c.expand(s, t.Steps, 0)
-		if s.expanded += len(t.Steps); s.expanded > MaxBytes {
-			return fmt.Errorf("its shared steps expand to a suite %w", errTooLarge)
+		if err := s.options.expansion.spend(len(t.Steps)); err != nil {
+			return err
 		}
 	}
 	_, unnamed := slices.BinarySearch(s.unnamed, i)

@@ -3,98 +3,97 @@ package formats
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
-	"strings"
+	"time"
 
 	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/schema"
 )
 
-// eventLog reads Winnow's own events as the service would read one partition.
+// eventLog reads Winnow's own events as the service would if they arrived now, in one partition.
 type eventLog struct {
 	project string
-	seen    map[[2]string]bool
-	events  []logged
+	arrival int64
+	// count numbers the events, and seen has the type of each by its source and id.
+	count   int64
+	seen    map[[2]string]string
+	headers []ledger.Header
+	values  map[int64]any
 }
 
-type logged struct {
-	event.Checked
-	number int
-	value  any
+func newEventLog() *eventLog {
+	return &eventLog{arrival: time.Now().UnixMilli(), seen: map[[2]string]string{}, values: map[int64]any{}}
 }
 
 func (l *eventLog) add(data []byte) error {
+	l.count++
 	e, err := event.Decode(data, nil)
 	if err != nil || e.Foreign() {
 		return err
 	}
-	if l.seen == nil {
-		l.project, l.seen = e.Project, map[[2]string]bool{}
-	}
+	l.project = cmp.Or(l.project, e.Project)
 	if e.Project != l.project {
 		return fmt.Errorf("it is of the project %q, and earlier events are of %q; a file must hold one project", e.Project, l.project)
 	}
-	if l.seen[[2]string{e.Source, e.ID}] {
+	id := [2]string{e.Source, e.ID}
+	if l.seen[id] != "" {
 		return nil
 	}
-	l.seen[[2]string{e.Source, e.ID}] = true
-	if e.At.IsZero() && len(l.events) > 0 {
-		e.At = l.events[len(l.events)-1].At
+	l.seen[id] = e.Type
+	if e.Type == schema.ProjectDeleted {
+		l.headers = nil
+		maps.DeleteFunc(l.seen, func(_ [2]string, eventType string) bool { return eventType != schema.ProjectDeleted })
+		return nil
 	}
-	value, err := event.Value(e.Type, e.Data)
-	e.Data = nil
-	l.events = append(l.events, logged{e, len(l.events) + 1, value})
+	h := e.Header(ledger.Position{Offset: l.count, Logged: l.arrival})
+	h.Seq = l.count
+	l.headers = append(l.headers, h)
+	l.values[h.Seq], err = event.Value(e.Type, e.Data)
 	return err
 }
 
-func (l *eventLog) fold(s *source) {
-	winners := map[string]*logged{}
-	var order []string
-	var open *logged
-	imported := map[string]bool{}
-	for i := range l.events {
-		e := &l.events[i]
-		kind := strings.Split(e.Type, ".")[1]
-		switch {
-		case kind == "test" || kind == "requirement":
-			key := kind + " " + e.Entity
-			if imported[key] = imported[key] || open != nil; winners[key] == nil {
-				order = append(order, key)
-			}
-			if old := winners[key]; old == nil || cmp.Or(cmp.Compare(e.Version, old.Version), e.At.Compare(old.At)) >= 0 {
-				winners[key] = e
-			}
-		case kind == "result":
-			result, _ := e.value.(suite.Result)
-			s.Suite.Results = append(s.Suite.Results, result)
-		case e.Type == schema.ImportStarted:
-			open, imported = e, map[string]bool{}
-		case e.Type == schema.ImportFinished && open != nil && open.Import == e.Import:
-			for key, winner := range winners {
-				if e.Replace && !imported[key] && winner.Type == schema.TestUpserted {
-					winner.value = nil
-				}
-			}
-			open = nil
-		case kind != "import":
-			s.ignore(e.Type)
+// fold gives a source the suite as of the last event. The end of a file is silence,
+// so an import that may give way does, and any other that is open is an error.
+func (l *eventLog) fold(s *source) error {
+	view := ledger.Fold(l.headers).Current()
+	for _, open := range view.Open() {
+		if !open.MayGiveWay {
+			return fmt.Errorf("it ends within %s, so it has only part of a suite", open)
 		}
 	}
-	if open != nil {
-		s.warn(partial)
+	for _, warning := range view.Warnings() {
+		s.warn(warning)
 	}
-	for _, key := range order {
-		switch value := winners[key].value.(type) {
-		case suite.Test:
-			value.Requirements = slices.DeleteFunc(value.Requirements, func(id string) bool {
-				r := winners["requirement "+id]
-				return r != nil && r.Type == schema.RequirementDeleted
-			})
-			s.addTest("event "+strconv.Itoa(winners[key].number), value)
-		case suite.Requirement:
-			s.Suite.Requirements = append(s.Suite.Requirements, value)
+
+	firstSeen := map[ledger.Key]int64{}
+	for _, h := range slices.Backward(l.headers) {
+		if key, ok := ledger.KeyOf(&h); ok {
+			firstSeen[key] = h.Seq
 		}
 	}
+	for _, h := range l.headers {
+		if h.Type == schema.ProjectConfigured || h.Type == schema.ReleaseRequested || h.Type == schema.ReleaseCancelled {
+			s.ignore(h.Type)
+		}
+	}
+	var inputs []*ledger.Change
+	for _, h := range view.Inputs() {
+		inputs = append(inputs, &ledger.Change{Header: *h, Value: l.values[h.Seq]})
+	}
+	place := func(c *ledger.Change) int64 {
+		key, _ := ledger.KeyOf(&c.Header)
+		return firstSeen[key]
+	}
+	slices.SortStableFunc(inputs, func(a, b *ledger.Change) int { return cmp.Compare(place(a), place(b)) })
+
+	project := ledger.Assemble(inputs)
+	for i, t := range project.Tests {
+		s.addTest("event "+strconv.FormatInt(project.TestSeqs[i], 10), t)
+	}
+	s.Suite.Requirements = append(s.Suite.Requirements, project.Requirements...)
+	s.Suite.Results = append(s.Suite.Results, project.Results...)
+	return nil
 }

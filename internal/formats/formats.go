@@ -39,6 +39,10 @@ type Options struct {
 	Results bool
 	// MaxUnpacked lowers the limit of that name.
 	MaxUnpacked int64
+	// MaxExpanded is the most text that a file may expand to. The default is MaxBytes.
+	MaxExpanded int64
+
+	expansion *expansion
 }
 
 // Account says what was made of one file, or one sheet.
@@ -75,8 +79,6 @@ type source struct {
 	strict            bool // our own format, in which a repeated id is an error
 	// shared has steps that tests refer to, by id.
 	shared map[string]string
-	// expanded counts the bytes of text made from backgrounds, outlines and shared steps.
-	expanded int
 
 	warnings []string
 	findings map[string][]string // a warning, and the places that it is about
@@ -101,11 +103,14 @@ func (s *source) warn(message string, places ...string) {
 	s.findings[message] = append(s.findings[message], places...)
 }
 
+// addTest counts the test towards the limit on expansion, which each reader checks as it goes.
 func (s *source) addTest(place string, t suite.Test) {
+	s.options.expansion.spent += int64(sizeOfTest(&t))
 	if t.ID == "" {
 		s.unnamed = append(s.unnamed, len(s.Suite.Tests))
 	}
-	s.Suite.Tests, s.places = append(s.Suite.Tests, t), append(s.places, place)
+	s.Suite.Tests = append(s.Suite.Tests, t)
+	s.places = append(s.places, place)
 }
 
 // errUnknown is wrapped by the error for a file of no format that is read here.
@@ -120,6 +125,7 @@ func Read(paths []string, stdin io.Reader, options Options) (*Import, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
+	options.expansion = newExpansion(options)
 	var sources []*source
 	var warnings []string
 	for _, path := range paths {
@@ -148,6 +154,7 @@ func ReadOne(name string, r io.Reader, options Options) (*Import, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
+	options.expansion = newExpansion(options)
 	sources, err := readStream(name, r, options)
 	if err != nil {
 		return nil, err
@@ -232,7 +239,7 @@ func (c *capped) Read(p []byte) (int, error) {
 const peek = 256 << 10
 
 func readStream(name string, r io.Reader, options Options) ([]*source, error) {
-	raw := bufio.NewReaderSize(&capped{r, MaxBytes, errTooLarge}, peek)
+	raw := bufio.NewReaderSize(&capped{options.expansion.count(r), MaxBytes, errTooLarge}, peek)
 	head, _ := raw.Peek(peek) // an error comes again when the rest is read
 	if bytes.HasPrefix(head, []byte("PK\x03\x04")) {
 		return readArchive(name, raw, options)

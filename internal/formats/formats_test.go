@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -8,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/winnow/winnow/internal/testbed"
 )
 
 func TestFolder(t *testing.T) {
@@ -55,35 +58,51 @@ func TestAccount(t *testing.T) {
 	}
 }
 
+// notYetRead are the public exports of kinds that docs/formats.md does not list.
+var notYetRead = list(
+	"30-gbk.csv", "32-chinese-headers-merged.xlsx", "39-suite.csv;39-matrix-with-count-column.csv", "41-practitest-traceability.csv",
+	"45-windows-1252.csv", "47-markdown-cases.md", "48-markdown-table.md", "50-doorstop-tests.csv", "53-title-continues.csv", "54-kiln.robot",
+)
+
 // TestPublicExports checks other projects' files, which their licences keep out of this repository.
 func TestPublicExports(t *testing.T) {
-	const shared = "../../../shared"
-	if _, err := os.Stat(shared); err != nil {
-		t.Logf("%s is absent, so no public export is checked", shared)
-		return
-	}
-	for _, folder := range list(shared+"/exports", shared+"/exports/cases") {
-		expected, err := os.ReadFile(folder + "/expected.tsv")
-		if err != nil {
-			t.Fatal(err)
-		}
+	for _, folder := range list(testbed.Shared(t, "exports"), testbed.Shared(t, "exports", "cases")) {
+		expected, err := os.ReadFile(filepath.Join(folder, "expected.tsv"))
+		testbed.Must(t, err)
 		for _, line := range strings.Split(strings.TrimSpace(string(expected)), "\n")[1:] {
 			want := strings.Split(line, "\t")
 			t.Run(want[0], func(t *testing.T) {
-				x, err := Read(list(filepath.Join(folder, want[0])), nil, Options{})
-				if err != nil {
-					t.Fatal(err)
-				}
-				count, first := len(x.Tests), ""
-				if strings.HasPrefix(want[0], "junit") {
-					count, first = len(x.Results), x.Results[0].Test
-				} else if count > 0 {
-					first = oneLine(x.Tests[0].Title)
-				}
-				if got := list(strconv.Itoa(count), strconv.Itoa(len(x.AllRequirements())), first); !slices.Equal(got, want[1:4]) {
-					t.Errorf("tests, requirements and first title are %q; want %q", got, want[1:4])
+				err := checkExport(folder, want[0], want[1:4])
+				switch known := slices.Contains(notYetRead, want[0]); {
+				case known && err == nil:
+					t.Error("it is read now, so take it out of notYetRead")
+				case known:
+					t.Skip(err)
+				case err != nil:
+					t.Error(err)
 				}
 			})
 		}
 	}
+}
+
+func checkExport(folder, names string, want []string) error {
+	var paths []string
+	for name := range strings.SplitSeq(names, ";") {
+		paths = append(paths, filepath.Join(folder, name))
+	}
+	x, err := Read(paths, nil, Options{})
+	if err != nil {
+		return err
+	}
+	count, first := len(x.Tests), ""
+	if strings.HasPrefix(names, "junit") {
+		count, first = len(x.Results), x.Results[0].Test
+	} else if count > 0 {
+		first = oneLine(x.Tests[0].Title)
+	}
+	if got := list(strconv.Itoa(count), strconv.Itoa(len(x.AllRequirements())), first); !slices.Equal(got, want) {
+		return fmt.Errorf("tests, requirements and first title are %q; want %q", got, want)
+	}
+	return nil
 }

@@ -108,11 +108,10 @@ func (s *source) gherkinChild(in *scope, background *messages.Background, scenar
 		t := suite.Test{Title: oneLine(title), Steps: Lines(in.background, steps), Section: in.feature}
 		readTags(&t, tags, len(in.tags))
 		t.ID = cmp.Or(t.ID, fmt.Sprintf("%.100s: %.120s", in.feature, oneLine(scenario.Name))) + suffix
-		// Each test has its own copy of the background, so a small file can make a huge suite.
-		if s.expanded += len(t.Steps); s.expanded > MaxBytes {
-			return fmt.Errorf("line %d: its scenarios expand to a suite %w", line, errTooLarge)
-		}
 		s.addTest(fmt.Sprintf("line %d", line), t)
+		if err := s.options.expansion.check(); err != nil {
+			return fmt.Errorf("line %d: %w", line, err)
+		}
 		return nil
 	}
 
@@ -122,17 +121,21 @@ func (s *source) gherkinChild(in *scope, background *messages.Background, scenar
 			continue
 		}
 		if !s.options.ExpandOutlines {
-			steps, tags = Lines(steps, tableText(examples.TableHeader), tableText(examples.TableBody...)), append(tags, examples.Tags...)
+			steps = Lines(steps, tableText(examples.TableHeader), tableText(examples.TableBody...))
+			tags = append(tags, examples.Tags...)
+			if len(steps) > suite.MaxText {
+				return fmt.Errorf("line %d: %w", scenario.Location.Line, errLongText)
+			}
 			continue
 		}
 		for _, row := range examples.TableBody {
-			var pairs []string
-			for i, name := range examples.TableHeader.Cells {
-				pairs = append(pairs, "<"+name.Value+">", row.Cells[i].Value)
+			title, titleErr := fillOutline(scenario.Name, examples.TableHeader, row)
+			filled, stepsErr := fillOutline(steps, examples.TableHeader, row)
+			if err := cmp.Or(titleErr, stepsErr); err != nil {
+				return fmt.Errorf("line %d: %w", row.Location.Line, err)
 			}
-			fill := strings.NewReplacer(pairs...).Replace
 			rows++
-			if err := add(row.Location.Line, fill(scenario.Name), fill(steps), fmt.Sprintf(" (%d)", rows), slices.Concat(tags, examples.Tags)); err != nil {
+			if err := add(row.Location.Line, title, filled, fmt.Sprintf(" (%d)", rows), slices.Concat(tags, examples.Tags)); err != nil {
 				return err
 			}
 		}
@@ -141,6 +144,28 @@ func (s *source) gherkinChild(in *scope, background *messages.Background, scenar
 		return nil
 	}
 	return add(scenario.Location.Line, scenario.Name, steps, "", tags)
+}
+
+// fillOutline puts an example's values in the place of their names.
+func fillOutline(text string, header, row *messages.TableRow) (string, error) {
+	var pairs []string
+	for i, name := range header.Cells {
+		pairs = append(pairs, "<"+name.Value+">", row.Cells[i].Value)
+	}
+	var filled oneTest
+	_, err := strings.NewReplacer(pairs...).WriteString(&filled, text)
+	return string(filled), err
+}
+
+// oneTest is a writer that takes no more than a test's text.
+type oneTest []byte
+
+func (t *oneTest) Write(p []byte) (int, error) {
+	if len(*t)+len(p) > suite.MaxText {
+		return 0, errLongText
+	}
+	*t = append(*t, p...)
+	return len(p), nil
 }
 
 func stepsText(steps []*messages.Step) string {

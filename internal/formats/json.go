@@ -69,7 +69,7 @@ type jsonReader struct {
 	*source
 	decoder *json.Decoder
 	window  *capped
-	events  eventLog
+	events  *eventLog
 }
 
 var (
@@ -78,7 +78,7 @@ var (
 )
 
 func (s *source) readJSON(r io.Reader) error {
-	j := &jsonReader{source: s, window: &capped{r, 4 * maxRow, errLongOne}}
+	j := &jsonReader{source: s, window: &capped{r, 4 * maxRow, errLongOne}, events: newEventLog()}
 	j.decoder = json.NewDecoder(j.window)
 	for {
 		err := j.value(0)
@@ -87,8 +87,7 @@ func (s *source) readJSON(r io.Reader) error {
 		case errors.Is(err, io.EOF) && s.Format == "":
 			return fmt.Errorf("%w: JSON with no TestRail case, Azure DevOps work item or Winnow event", errUnknown)
 		case errors.Is(err, io.EOF):
-			j.events.fold(s)
-			return nil
+			return j.events.fold(s)
 		case errors.As(err, &syntax) || errors.Is(err, io.ErrUnexpectedEOF):
 			return fmt.Errorf("record %d: invalid JSON near byte %d: %w", s.Rows+1, j.decoder.InputOffset(), err)
 		case err != nil:

@@ -72,8 +72,8 @@ func (t *table) addLinks(r row) error {
 	if len(tests) == 0 {
 		tests = []string{""} // the requirement exists all the same
 	}
-	if t.expanded += len(tests) * len(requirements) * 32; t.expanded > MaxBytes {
-		return fmt.Errorf("its links expand to a suite %w", errTooLarge)
+	if err := t.options.expansion.spend(len(tests)*sizeOfList(requirements) + len(requirements)*sizeOfList(tests)); err != nil {
+		return err
 	}
 	for _, requirement := range requirements {
 		if err := suite.CheckID(requirement); err != nil {

@@ -45,12 +45,19 @@ func (r *reqIF) element(n *node) (used bool) {
 
 var notRequirement = regexp.MustCompile(`^(heading|header|chapter|section|document|folder|information|info|comment|note|text|überschrift)(type|object)?$`)
 
-func (r *reqIF) finish() {
+func (r *reqIF) finish() error {
 	var found []suite.Requirement
 	var identifiers []string
 	ids := map[string]bool{}
 	for _, o := range r.objects {
 		field := map[string]string{}
+		size := len(r.names[o.kind])
+		for _, v := range o.values {
+			size += len(r.names[v[0]]) + len(r.names[v[1]])
+		}
+		if err := r.options.expansion.spend(size); err != nil {
+			return err
+		}
 		for _, v := range o.values {
 			field[strings.TrimPrefix(headerKey(r.names[v[0]]), "reqif")] = cmp.Or(r.names[v[1]], v[1])
 		}
@@ -75,4 +82,5 @@ func (r *reqIF) finish() {
 		r.Notes = append(r.Notes, suite.Count(left, "object")+" left out as headings or notes")
 	}
 	r.Suite.Requirements = append(r.Suite.Requirements, found...)
+	return nil
 }

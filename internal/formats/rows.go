@@ -48,7 +48,7 @@ func (t *table) read() error {
 		if err := t.checkWidth(r); err != nil {
 			return fmt.Errorf("%s: %w", r.place(), err)
 		}
-		if err := use(r); err != nil {
+		if err := cmp.Or(use(r), t.options.expansion.check()); err != nil {
 			return fmt.Errorf("%s: %w", r.place(), err)
 		}
 	}

@@ -33,11 +33,11 @@ func readArchive(name string, r io.Reader, options Options) (sources []*source, 
 		return nil, fmt.Errorf("a damaged or incomplete workbook: %w", err)
 	}
 	// archive/zip holds each entry to the size that it declares.
-	limit := cmp.Or(options.MaxUnpacked, MaxUnpacked)
+	limit := min(cmp.Or(options.MaxUnpacked, MaxUnpacked), freeExpansion/2+2*expansionRatio*int64(len(data)))
 	left, workbook := uint64(limit), false
 	for _, f := range archive.File {
 		if f.UncompressedSize64 > left {
-			return nil, fmt.Errorf("it unpacks to more than the limit of %d MiB", limit>>20)
+			return nil, fmt.Errorf("it unpacks to more than the limit of %d MiB for its size", limit>>20)
 		}
 		left, workbook = left-f.UncompressedSize64, workbook || strings.HasPrefix(f.Name, "xl/") || strings.HasPrefix(f.Name, `xl\`)
 	}
@@ -67,6 +67,9 @@ func readArchive(name string, r io.Reader, options Options) (sources []*source, 
 // readWorkbook reads every visible sheet that has steps, or else the likeliest
 // sheet, and any traceability sheet beside them.
 func readWorkbook(name string, data []byte, archive *zip.Reader, options Options) (sources []*source, err error) {
+	if err := surveyWorkbook(archive, options.expansion); err != nil {
+		return nil, err
+	}
 	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: MaxUnpacked})
 	if err != nil {
 		return nil, fmt.Errorf("the workbook cannot be opened: %w", err)
@@ -93,6 +96,7 @@ func readWorkbook(name string, data []byte, archive *zip.Reader, options Options
 			return nil, fmt.Errorf("sheet %q: %w", sheet, err)
 		}
 		defer rows.close()
+		rows.expansion = options.expansion
 		s := newSource(name, options)
 		s.Sheet, s.Format = sheet, "XLSX"
 		t, err := s.openTable(rows.next, 0)
@@ -152,6 +156,7 @@ type sheetRows struct {
 	*excelize.Rows
 	number          int
 	waiting, active []merge
+	expansion       *expansion
 
 	reopen    func() (*excelize.Rows, error)
 	raw       *excelize.Rows // a second pass, begun only if a stored number is asked for
@@ -187,7 +192,11 @@ func (s *sheetRows) next() (r row, err error) {
 		if r.above == nil {
 			r.above = map[int]string{}
 		}
-		if r.above[m.column] = m.value; m.column < len(r.cells) {
+		if err := s.expansion.spend(itemBytes + len(m.value)); err != nil {
+			return r, fmt.Errorf("row %d: %w", s.number, err)
+		}
+		r.above[m.column] = m.value
+		if m.column < len(r.cells) {
 			r.cells[m.column] = "" // what a merge hides is not part of the sheet
 		}
 	}

@@ -169,9 +169,11 @@ func (s *source) readXML(r io.Reader) error {
 			s.Rows++
 			read(n)
 		}
-		return read != nil, nil
+		return read != nil, s.options.expansion.check()
 	})
-	reqif.finish()
+	if err == nil {
+		err = reqif.finish()
+	}
 	if err == nil && s.Format == "" {
 		return fmt.Errorf("%w: XML with the root <%s> and no test in the form of TestRail, Zephyr, TestLink, ReqIF or JUnit", errUnknown, root)
 	}

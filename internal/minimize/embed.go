@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -82,13 +83,13 @@ type Embedded struct {
 	Words []string
 	Embedding
 
-	digest     func() [sha256.Size]byte
-	columns    func() [][]uint32 // the distinct features of each test
-	features   func() *search.Features
-	duplicates func() [][]string
+	digest   func() [sha256.Size]byte
+	columns  func() [][]uint32 // the distinct features of each test
+	features func() *search.Features
 
-	mu       sync.Mutex
-	rankings map[rankingKey]*search.Ranking
+	mu              sync.Mutex
+	rankings        map[rankingKey]*search.Ranking
+	duplicateGroups [][]string
 }
 
 // Embed gets the vectors of tests, whose ids must be distinct.
@@ -120,13 +121,15 @@ func Embed(ctx context.Context, plan *Plan, tests []suite.Test, source Source) (
 	e.Space.Group(groups)
 	e.features = sync.OnceValue(func() *search.Features { return search.NewFeatures(e.columns(), groups) })
 	e.digest = sync.OnceValue(func() [sha256.Size]byte { return digestTests(e.Tests) })
-	e.duplicates = sync.OnceValue(e.findDuplicates)
 	return e, nil
 }
 
 func (e *Embedded) embedWords(ctx context.Context, job Job, source Source) (err error) {
 	var tokens [][]uint32
 	tokens, e.Words = numberTokens(len(job.Texts), func(i int) string { return job.Texts[i] })
+	if err := checkWordsToMove(job, tokens); err != nil {
+		return err
+	}
 	job.Inputs = e.Words
 	if e.Embedding, err = source(ctx, job); err != nil {
 		return err
@@ -136,6 +139,27 @@ func (e *Embedded) embedWords(ctx context.Context, job Job, source Source) (err 
 	}
 	e.Space = similarity.OfWords(tokens, e.Vectors, job.Plan.Method.Similarity)
 	e.columns = sync.OnceValue(e.wordColumns)
+	return nil
+}
+
+// checkWordsToMove refuses tests for which one Word Mover's Distance would take seconds.
+func checkWordsToMove(job Job, tokens [][]uint32) error {
+	if job.Plan.Method.Similarity != similarity.WMD || job.Plan.Unbounded {
+		return nil
+	}
+	var long []string
+	for i, test := range tokens {
+		if len(test) <= similarity.MaxMovedWords {
+			continue
+		}
+		if distinct := len(slices.Compact(slices.Sorted(slices.Values(test)))); distinct > similarity.MaxMovedWords {
+			long = append(long, fmt.Sprintf("%s (%d)", job.Tests[i].ID, distinct))
+		}
+	}
+	if len(long) > 0 {
+		return refuse("similarity: wmd takes tests of up to %d distinct words, and these have more: %s. Use the similarity cosine",
+			similarity.MaxMovedWords, suite.Join(long))
+	}
 	return nil
 }
 

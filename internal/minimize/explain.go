@@ -2,6 +2,7 @@ package minimize
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -73,10 +74,10 @@ func (s *Selection) dropped(index *similarity.Index, kept []bool) []schema.Dropp
 	return dropped
 }
 
-func (s *Selection) gaps() *schema.Gaps {
+func (s *Selection) gaps(ctx context.Context) *schema.Gaps {
 	gaps := &schema.Gaps{Duplicates: [][]string{}}
 	gaps.Unlinked = s.ids(slices.DeleteFunc(slices.Clone(s.scope), func(t int32) bool { return len(s.Tests[t].Requirements) > 0 }))
-	for _, group := range s.duplicates() {
+	for _, group := range s.duplicates(ctx) {
 		if len(s.scope) < len(s.Tests) {
 			group = slices.DeleteFunc(slices.Clone(group), func(id string) bool {
 				t, _ := s.Find(id)
@@ -94,8 +95,22 @@ func (s *Selection) gaps() *schema.Gaps {
 // nearDuplicate is the share of their features that two tests must have in common.
 const nearDuplicate = 0.9
 
+// duplicates remembers what findDuplicates found, unless that was cut short.
+func (e *Embedded) duplicates(ctx context.Context) [][]string {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.duplicateGroups == nil {
+		groups := e.findDuplicates(ctx)
+		if ctx.Err() != nil {
+			return nil
+		}
+		e.duplicateGroups = append([][]string{}, groups...)
+	}
+	return e.duplicateGroups
+}
+
 // findDuplicates joins each test to its nearest, if they are near-duplicates.
-func (e *Embedded) findDuplicates() (groups [][]string) {
+func (e *Embedded) findDuplicates(ctx context.Context) (groups [][]string) {
 	root := make([]int32, len(e.Tests))
 	for t := range root {
 		root[t] = int32(t)
@@ -108,7 +123,7 @@ func (e *Embedded) findDuplicates() (groups [][]string) {
 	}
 	columns := e.columns()
 	var marks []int
-	for t, n := range e.Space.Index(func(int) bool { return true }).NearestOf(root) {
+	for t, n := range e.Space.Index(ctx, func(int) bool { return true }).NearestOf(root) {
 		if n.Test < 0 {
 			continue
 		}
@@ -133,7 +148,7 @@ func (e *Embedded) findDuplicates() (groups [][]string) {
 	}
 	groups = slices.DeleteFunc(members, func(ids []string) bool { return len(ids) < 2 })
 	slices.SortFunc(groups, func(a, b []string) int { return cmp.Or(len(b)-len(a), cmp.Compare(a[0], b[0])) })
-	return slices.Clone(groups)
+	return groups
 }
 
 // AddDifferences fills in the words and steps that each dropped test has and its

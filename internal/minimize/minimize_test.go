@@ -12,6 +12,7 @@ import (
 	"github.com/winnow/winnow/embedders/tfidf"
 	"github.com/winnow/winnow/embedders/word2vec"
 	"github.com/winnow/winnow/internal/plugintest"
+	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/plugins/host"
 	"github.com/winnow/winnow/schema"
@@ -249,7 +250,7 @@ func TestBaselinesSayWhatTheyMiss(t *testing.T) {
 	for i := range 30 {
 		tests = append(tests, suite.Test{ID: fmt.Sprint(i), Title: fmt.Sprint("check value", i*i), Requirements: []string{fmt.Sprint("R", i%6)}})
 	}
-	for _, strategy := range Strategies[4:] {
+	for _, strategy := range settings.Strategies[4:] {
 		fixed, err := recommend(tests, schema.Settings{Strategy: strategy, Budget: "4"}, Facts{})
 		if err != nil || len(suite.Set(fixed.Selected)) != 4 || len(fixed.Requirements.Missed) < 2 || !strings.Contains(fixed.Warnings[0], "misses") {
 			t.Errorf("%s: %+v, %v", strategy, fixed, err)

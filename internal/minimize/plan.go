@@ -8,11 +8,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
 	"github.com/winnow/winnow/internal/search"
+	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/similarity"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/text"
@@ -21,16 +21,13 @@ import (
 	"github.com/winnow/winnow/schema"
 )
 
-// The strategies, beside the FAST-R baselines that search names.
+// The strategies that the pipeline tells apart.
 const (
-	Winnow    = "winnow"
-	RTM       = "rtm"
-	RandomReq = "random-req"
-	Random    = "random"
+	Winnow    = settings.Winnow
+	RTM       = settings.RTM
+	RandomReq = settings.RandomReq
+	Random    = settings.Random
 )
-
-// Strategies lists every strategy, the default first.
-var Strategies = []string{Winnow, RTM, RandomReq, Random, search.FastPlusPlus, search.FastCS, search.FastPW, search.FastAll}
 
 // Covering reports whether a strategy promises to cover every requirement.
 func Covering(strategy string) bool {
@@ -49,46 +46,6 @@ func IsRequestError(err error) bool {
 	return errors.As(err, new(*requestError)) || errors.As(err, new(*host.UsageError))
 }
 
-// maxNeed is far above any useful number of tests for a requirement.
-const maxNeed = 1_000_000
-
-// Check finds the mistakes in settings that show without a suite or a plugin.
-func Check(s schema.Settings) error {
-	if _, err := suite.ParseBudget(cmp.Or(s.Budget, "min")); err != nil {
-		return refuse("budget: %v", err)
-	}
-	for _, field := range []struct {
-		name, value string
-		choices     []string
-	}{
-		{"strategy", s.Strategy, Strategies}, {"preprocess", s.Preprocess, text.Methods}, {"similarity", s.Similarity, similarity.Measures},
-	} {
-		if field.value != "" && !slices.Contains(field.choices, field.value) {
-			return refuse("%s: %q is not one of %s", field.name, field.value, strings.Join(field.choices, ", "))
-		}
-	}
-	switch {
-	case s.Init < 0 || s.Init > 3:
-		return refuse("init: %d is not 1, 2 or 3", s.Init)
-	case s.MinPerRequirement < 0 || s.MinPerRequirement > maxNeed:
-		return refuse("min_per_requirement: %d is not from 1 to %d", s.MinPerRequirement, maxNeed)
-	case s.MaxSkips != nil && *s.MaxSkips < 0:
-		return refuse("max_skips: %d is negative", *s.MaxSkips)
-	}
-	for _, id := range slices.Sorted(maps.Keys(s.MinTests)) {
-		if n := s.MinTests[id]; n < 1 || n > maxNeed {
-			return refuse("min_tests: %d for %s is not from 1 to %d", n, id, maxNeed)
-		}
-	}
-	excluded := suite.Set(s.Exclude)
-	for _, id := range s.Pin {
-		if excluded[id] {
-			return refuse("pin: %s is both pinned and excluded", id)
-		}
-	}
-	return nil
-}
-
 // Plan is a request with every choice made.
 type Plan struct {
 	Budget string
@@ -99,17 +56,19 @@ type Plan struct {
 	// with, the operator's own included.
 	Embedder plugins.Embedder
 	Options  map[string]string
+	// Unbounded lifts the limits on work, for an answer that is known to have been given.
+	Unbounded bool
 
 	warnings []string
 }
 
 // NewPlan checks settings, and fills in what they leave open.
 func NewPlan(ctx context.Context, plugs *host.Host, s schema.Settings) (*Plan, error) {
-	if err := Check(s); err != nil {
-		return nil, err
+	if err := settings.Check(s); err != nil {
+		return nil, refuse("%v", err)
 	}
 	p := &Plan{Budget: cmp.Or(strings.TrimSpace(s.Budget), "50%"), Tuning: search.DefaultTuning, Method: schema.Method{
-		Strategy: cmp.Or(s.Strategy, Winnow), Embedder: cmp.Or(s.Embedder, "tfidf"), Options: schema.Options{},
+		Strategy: cmp.Or(s.Strategy, Winnow), Embedder: cmp.Or(s.Embedder, settings.DefaultEmbedder), Options: schema.Options{},
 		Similarity: s.Similarity, Preprocess: cmp.Or(s.Preprocess, text.Raw), Seed: 1, Rules: s.Rules,
 	}}
 	m := &p.Method

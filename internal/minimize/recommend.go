@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/winnow/winnow/internal/parallel"
 	"github.com/winnow/winnow/internal/search"
 	"github.com/winnow/winnow/internal/similarity"
 	"github.com/winnow/winnow/internal/suite"
@@ -176,7 +177,9 @@ func (s *Selection) rank(ctx context.Context, tight bool) (*search.Ranking, erro
 // Recommend runs the plan's search and reports on it. With explain it adds the
 // reasons and gaps, all but the differences in text, which AddDifferences gives.
 func (e *Embedded) Recommend(ctx context.Context, plan *Plan, facts Facts, explain bool) (*schema.Recommendation, error) {
-	go e.digest() // beside the search, much of which uses one core
+	var beside parallel.Group // the search, much of which uses one core
+	beside.Go(func() { e.digest() })
+	defer beside.Wait()
 	s, err := e.Select(ctx, plan, facts)
 	if err != nil {
 		return nil, err
@@ -185,7 +188,7 @@ func (e *Embedded) Recommend(ctx context.Context, plan *Plan, facts Facts, expla
 	for _, t := range s.Kept {
 		kept[t] = true
 	}
-	index := e.Space.Index(func(t int) bool { return kept[t] })
+	index := e.Space.Index(ctx, func(t int) bool { return kept[t] })
 	nearest := index.NearestOf(s.Kept)
 	fitness := search.Fitness(e.Space, nearest)
 	if s.ranking == nil && (Covering(plan.Method.Strategy) || plan.Method.Strategy == Random) {
@@ -210,7 +213,9 @@ func (e *Embedded) Recommend(ctx context.Context, plan *Plan, facts Facts, expla
 		rec.Floor = len(s.problem.Cover())
 	}
 	if explain {
-		rec.Kept, rec.Dropped, rec.Gaps = s.reasons(have), s.dropped(index, kept), s.gaps()
+		rec.Kept = s.reasons(have)
+		rec.Dropped = s.dropped(index, kept)
+		rec.Gaps = s.gaps(ctx)
 	}
 	return rec, ctx.Err()
 }

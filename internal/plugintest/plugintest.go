@@ -16,6 +16,12 @@ var commands = map[string][]string{}
 
 // Main is the whole of a TestMain.
 func Main(m *testing.M, embedders ...plugins.Embedder) {
+	Serve(embedders...)
+	os.Exit(m.Run())
+}
+
+// Serve does not return if the test binary was started as one of the embedders.
+func Serve(embedders ...plugins.Embedder) {
 	self, err := os.Executable()
 	if err != nil {
 		panic(err)
@@ -27,7 +33,6 @@ func Main(m *testing.M, embedders ...plugins.Embedder) {
 		}
 		commands[e.Name] = []string{self, argument, e.Name}
 	}
-	os.Exit(m.Run())
 }
 
 // Config returns c with the embedders that Main was given.

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 	"text/tabwriter"
-	"unicode"
 
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/suite"
@@ -159,16 +158,6 @@ func (r *Report) Matrix() []Row {
 	return slices.DeleteFunc(rows, func(row Row) bool {
 		return row.Total() == 0 && !untested[row.ID] || len(scope) > 0 && !scope[row.ID]
 	})
-}
-
-// Printable makes users' text safe for a terminal, where control characters are commands.
-func Printable(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
-			return ' '
-		}
-		return r
-	}, s)
 }
 
 // Cell is Printable, cut to a width.

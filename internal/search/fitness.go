@@ -24,6 +24,8 @@ func Fitness(space *similarity.Space, nearest []similarity.Neighbour) float64 {
 type neighbourLists struct {
 	space *similarity.Space
 	lists [][]neighbour
+	// finder searches all of a selection, where a list falls short.
+	finder func(kept bitset) *similarity.Finder
 }
 
 type neighbour struct {
@@ -38,7 +40,10 @@ func newNeighbourLists(ctx context.Context, p *Problem, share float64) *neighbou
 		k = min(k/2, 32)
 	}
 	l := &neighbourLists{space: p.Space, lists: make([][]neighbour, len(p.Status))}
-	index := p.Space.Index(func(t int) bool { return p.Status[t] != Barred })
+	l.finder = func(kept bitset) *similarity.Finder {
+		return p.Space.Index(ctx, func(t int) bool { return kept.has(int32(t)) }).Finder()
+	}
+	index := p.Space.Index(ctx, func(t int) bool { return p.Status[t] != Barred })
 	parallel.Workers(len(l.lists), func() func(int) {
 		finder := index.Finder()
 		return func(t int) {
@@ -80,7 +85,7 @@ tests:
 			sum += float64(list[len(list)-1].square)
 		default:
 			if finder == nil {
-				finder = l.space.Index(func(j int) bool { return kept.has(int32(j)) }).Finder()
+				finder = l.finder(kept)
 			}
 			for _, n := range finder.Nearest(t, 1) {
 				sum += float64(l.entry(n).square)

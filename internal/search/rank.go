@@ -68,7 +68,7 @@ func Rank(ctx context.Context, p *Problem, features *Features, tuning Tuning, se
 		d.add(t)
 	}
 	d.novelty = features.among(d.in, tuning.Decay)
-	d.index = p.Space.Index(func(t int) bool { return d.in.has(int32(t)) })
+	d.index = p.Space.Index(ctx, func(t int) bool { return d.in.has(int32(t)) })
 	d.finder = d.index.StandIns()
 
 	rng, q := random(seed, 0), queue{}

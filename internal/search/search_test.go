@@ -61,7 +61,7 @@ func TestRankKeepsOneOfEachClusterFirst(t *testing.T) {
 func TestTheGeneticSearchBeatsItsStart(t *testing.T) {
 	p, _ := clustered(false)
 	fitness := func(tests []int32) float64 {
-		return Fitness(p.Space, p.Space.Index(func(t int) bool { return slices.Contains(tests, int32(t)) }).NearestOf(tests))
+		return Fitness(p.Space, p.Space.Index(t.Context(), func(t int) bool { return slices.Contains(tests, int32(t)) }).NearestOf(tests))
 	}
 	start := math.Inf(1)
 	for seed := range int64(population) {

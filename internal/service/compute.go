@@ -1,133 +1,124 @@
 package service
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
-	"time"
 
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/wait"
+	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/schema"
-	"github.com/winnow/winnow/store"
 )
 
-// failure is an error that is the answer. Any other is an outage, and is waited out.
-type failure struct {
-	code  string
-	cause error
-}
-
-func (f *failure) Error() string { return f.cause.Error() }
-
-func (f *failure) answer(project string, r *store.Request) schema.Failure {
-	answer := schema.Failure{Project: project, Code: f.code, Error: fmt.Sprintf("%.4000s", f.cause)}
-	if r != nil {
-		answer.Release, answer.Request = r.Name, &schema.Request{Source: r.Source, ID: r.EventID}
-	}
-	return answer
-}
-
-func asFailure(err error) *failure {
-	var f *failure
-	switch {
-	case errors.As(err, &f):
-		return f
-	case minimize.IsRequestError(err):
-		return &failure{schema.CodeInvalidRequest, err}
-	case errors.Is(err, minimize.ErrNoTests):
-		return &failure{schema.CodeNoTests, errors.New("the project has no tests: it is unknown, or empty")}
-	case errors.Is(err, errPruned):
-		return &failure{schema.CodePruned, err}
-	case errors.Is(err, errPanic):
-		return &failure{schema.CodeInternal, err}
-	}
-	return nil
-}
-
-// pluginTries is how often a failing plugin is tried.
-const pluginTries = 3
-
-// storeError marks an error of the database that comes up through a plugin's call.
-type storeError struct{ error }
-
-func (e storeError) Unwrap() error { return e.error }
-
-// withPlugin runs work that uses a plugin, in a new process each time it fails.
-func (s *Service) withPlugin(ctx context.Context, work func() error) error {
-	for try := 1; ; try++ {
-		err := work()
-		if err == nil || ctx.Err() != nil || asFailure(err) != nil || errors.As(err, new(storeError)) {
-			return cmp.Or(ctx.Err(), err)
-		}
-		s.metrics.pluginFailures.Inc()
-		if try == pluginTries {
-			return &failure{schema.CodeEmbedder, fmt.Errorf("%w (tried %d times)", err, try)}
-		}
-		s.log.Warn("a plugin failed, and will be restarted", "error", err)
-		wait.For(ctx, time.Duration(try)*3*poll)
-	}
-}
+// maxAttempts stops an answer or a draft that kills its instance from doing so for ever.
+const maxAttempts = 20
 
 // computed is a recommendation, without its explanation, and what is stored of it.
 type computed struct {
 	recommendation *schema.Recommendation
-	outcome        store.Outcome
+	outcome        storage.Outcome
 	earlier        [][]byte
 	// draftLooksBack is true if the project's defaults depend on its last release.
 	draftLooksBack bool
 }
 
-// compute makes the recommendation of a view: for a request, or the draft if that is nil.
-func (j *job) compute(ctx context.Context, v *view, r *store.Request) (made computed, err error) {
-	err = guard(j.log, func() error {
-		q, err := j.question(ctx, v, r, func(n int) ([][]byte, error) { return j.earlierReleases(ctx, r, n) })
-		if err != nil {
-			return err
-		}
-		var plan *minimize.Plan
-		if err := j.withPlugin(ctx, func() (err error) {
-			if plan, err = minimize.NewPlan(ctx, j.config.Plugins, q.settings); err != nil {
-				return err
-			}
-			return j.embed(ctx, plan, v, q.snapshot)
-		}); err != nil {
-			return err
-		}
-		rec, err := j.embedded.Recommend(ctx, plan, q.facts, true)
-		if err != nil {
-			return err
-		}
-		if rec.Project = j.project; r != nil {
-			rec.Release, rec.Request = r.Name, &schema.Request{Source: r.Source, ID: r.EventID}
-		}
-		made.recommendation, made.earlier, made.draftLooksBack = rec, q.earlier, releasesNeeded(q.defaults.Rules) > 0
-		made.outcome = store.Outcome{Generation: rec.Method.Generation, Inputs: v.inputs, Detail: takeDetail(rec)}
-		made.outcome.Answer = event.JSON(rec)
-		return nil
+// compute makes the recommendation of a view, within the limits: for a request, or the draft if that is nil.
+func (j *job) compute(ctx context.Context, view *ledger.View, r *storage.Request) (made computed, err error) {
+	defer j.memory.trim()
+	basis := basisOf(view)
+	if basis.bytes > j.config.ProjectBytes {
+		j.memory.embedded = nil
+		return made, &failure{schema.CodeTooLarge, fmt.Errorf(
+			"the project has %.0f MiB of tests, requirements and results, and the limit is %d MiB (--max-project-mib): delete or shorten tests, or split the project",
+			math.Ceil(float64(basis.bytes)/(1<<20)), j.config.ProjectBytes>>20)}
+	}
+	attempts, err := j.lease.Attempt(ctx)
+	if err != nil {
+		return made, err
+	}
+	if attempts > maxAttempts {
+		return made, &failure{schema.CodeInternal, fmt.Errorf("%d attempts were cut short; does the instance run out of memory?", maxAttempts)}
+	}
+
+	tooLong := &failure{schema.CodeTimeout, fmt.Errorf("the answer was not ready within %s (--job-timeout)", j.config.JobTimeout)}
+	ctx, cancel := context.WithTimeoutCause(ctx, j.config.JobTimeout, tooLong)
+	defer cancel()
+	err = guard(j.log, func() (err error) {
+		made, err = j.recommendation(ctx, basis, r)
+		return err
 	})
+	if errors.Is(err, errPanic) {
+		j.memory.embedded = nil
+	}
+	if err != nil && ctx.Err() != nil {
+		return made, context.Cause(ctx)
+	}
 	return made, err
 }
 
-// embed leaves the snapshot's vectors in the job's memory, unless they are there.
-func (j *job) embed(ctx context.Context, plan *minimize.Plan, v *view, snap *snapshot) (err error) {
-	key := string(digest(plan.ModelKey(), plan.Method.Similarity, string(event.JSON(snap.testSeqs)), string(event.JSON(snap.linkSeqs))))
-	models, err := j.store.Models(ctx, j.project)
+func (j *job) recommendation(ctx context.Context, basis basis, r *storage.Request) (made computed, err error) {
+	q, err := j.memory.question(ctx, basis, r, func(n int) ([][]byte, error) {
+		earlier, err := j.earlier.before(ctx, r, n)
+		return digestsOf(earlier), err
+	})
+	if err != nil {
+		return made, err
+	}
+	var plan *minimize.Plan
+	err = j.service.withPlugin(ctx, func() (err error) {
+		if plan, err = minimize.NewPlan(ctx, j.config.Plugins, q.settings); err != nil {
+			return err
+		}
+		return j.embed(ctx, plan, basis.unseen, q.project)
+	})
+	if err != nil {
+		return made, err
+	}
+	rec, err := j.memory.embedded.Recommend(ctx, plan, q.facts, true)
+	if err != nil {
+		return made, err
+	}
+	rec.Project = j.lease.Project
+	rec.Warnings = append(rec.Warnings, basis.warnings...)
+	if r != nil {
+		rec.Release = r.Name
+		rec.Request = &schema.Request{Source: r.Source, ID: r.EventID}
+	}
+	detail := takeDetail(rec)
+	return computed{
+		recommendation: rec,
+		outcome:        storage.Outcome{Generation: rec.Method.Generation, Inputs: basis.inputs, Answer: event.JSON(rec), Detail: detail},
+		earlier:        q.earlier,
+		draftLooksBack: releasesNeeded(q.project.Defaults.Rules) > 0,
+	}, nil
+}
+
+// embed leaves the project's vectors in the job's memory, unless they are there.
+func (j *job) embed(ctx context.Context, plan *minimize.Plan, unseen int64, project *ledger.Project) (err error) {
+	m := j.memory
+	key := string(digest(plan.ModelKey(), plan.Method.Similarity, string(event.JSON(project.TestSeqs)), string(event.JSON(project.UnlinkSeqs))))
+	models, err := j.store.Models(ctx, j.lease.Project)
 	if err != nil {
 		return storeError{err}
 	}
-	models = slices.DeleteFunc(models, func(m store.Model) bool { return !usable(m, plan, v) })
-	if j.embeddedKey == key && (j.embedded.Generation == 0 ||
-		slices.ContainsFunc(models, func(m store.Model) bool { return m.Generation == j.embedded.Generation })) {
-		return nil
+	// An exact model may have seen past the cut, since it forgets entirely.
+	models = slices.DeleteFunc(models, func(model storage.Model) bool {
+		return plan.Embedder.Learning != plugins.Exact && model.Horizon >= unseen
+	})
+	if m.embedded != nil && m.embeddedKey == key {
+		generation := m.embedded.Generation
+		if generation == 0 || slices.ContainsFunc(models, func(model storage.Model) bool { return model.Generation == generation }) {
+			return nil
+		}
 	}
-	j.embedded, j.embeddedKey = nil, ""
-	keeper := &keeper{Service: j.Service, memory: j.memory, lease: j.lease, snap: snap, models: models}
-	if j.embedded, err = minimize.Embed(ctx, plan, snap.Tests, keeper.vectors); err == nil {
-		j.embeddedKey = key
-	}
+	m.embedded = nil
+	m.embeddedKey = key
+	source := &modelSource{config: j.config, memory: m, lease: j.lease, members: project.TestSeqs, models: models}
+	m.embedded, err = minimize.Embed(ctx, plan, project.Tests, source.vectors)
 	return err
 }

@@ -33,7 +33,9 @@ var (
 // takeDetail moves the explanation out of rec.
 func takeDetail(rec *schema.Recommendation) []byte {
 	d := detail{rec.Kept, rec.Dropped, rec.Gaps}
-	rec.Kept, rec.Dropped, rec.Gaps = nil, nil, nil
+	rec.Kept = nil
+	rec.Dropped = nil
+	rec.Gaps = nil
 	return packer().EncodeAll(event.JSON(d), nil)
 }
 

@@ -1,139 +1,137 @@
 package service
 
 import (
-	"cmp"
-	"fmt"
+	"context"
+	"errors"
 	"slices"
+	"time"
 
+	"github.com/winnow/winnow/internal/api"
+	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/wait"
 	"github.com/winnow/winnow/schema"
-	"github.com/winnow/winnow/store"
 )
 
-// importRun is one import. A name may be used again by a later one.
-type importRun struct {
-	name string
-	// start is finish too, for an import that never said it had started.
-	start, finish *store.Header
-	// upserts counts all its upserts, and inCut those before the cut.
-	upserts, inCut int
-}
+// ErrArriving is returned for an import that has not arrived whole.
+var ErrArriving = errors.New("the import has not arrived whole")
 
-func (r *importRun) complete() bool { return r.finish != nil && r.upserts >= r.finish.ImportCount }
-
-func (r *importRun) String() string {
-	if r.finish == nil {
-		return fmt.Sprintf("the import %q, which has %d upserts and has not finished", r.name, r.upserts)
+// ImportEffect says which changes of an import lost to earlier ones. It does not wait for the project's job.
+func (s *Service) ImportEffect(ctx context.Context, project, name string) (api.ImportEffect, error) {
+	effect := api.ImportEffect{LostTests: []string{}, LostRequirements: []string{}}
+	sent, err := s.importAlone(ctx, project, name)
+	if err != nil {
+		return effect, err
 	}
-	return fmt.Sprintf("the import %q, which has %d of its %d upserts", r.name, r.upserts, r.finish.ImportCount)
-}
-
-// imports is what a log's imports mean for one cut.
-type imports struct {
-	byName map[string][]*importRun
-	// open is set while the cut must wait.
-	open *importRun
-	// waitedFor are the import that was open at the cut and those that superseded
-	// it. The view has the whole of them, though they end past the cut.
-	waitedFor []*importRun
-	// replacing is the last import that deletes what it lacks. kept are the tests
-	// that it has, and older those that there were before it.
-	replacing   *importRun
-	kept, older map[string]bool
-}
-
-func readImports(log []store.Header, inCut func(*store.Header) bool) *imports {
-	x := &imports{byName: map[string][]*importRun{}}
-	runs := x.pair(log)
-	for i := range log {
-		h := &log[i]
-		if r := x.runOf(h); r != nil && (h.Type == schema.TestUpserted || h.Type == schema.RequirementUpserted) {
-			if r.upserts++; inCut(h) {
-				r.inCut++
+	var keys []ledger.Key
+	for _, e := range sent {
+		keys = append(keys, e.Key)
+	}
+	logged, err := s.loggedEntities(ctx, project, func() (map[ledger.Key]storage.Entity, error) {
+		return someEntities(ctx, s.store, project, keys)
+	})
+	if err != nil {
+		return effect, err
+	}
+	for chunk := range slices.Chunk(sent, 100) {
+		lost, err := newMemory(s.store, project).lost(ctx, chunk, logged)
+		if err != nil {
+			return effect, err
+		}
+		for _, key := range lost {
+			if key.Kind == ledger.Test {
+				effect.LostTests = append(effect.LostTests, key.ID)
+			} else {
+				effect.LostRequirements = append(effect.LostRequirements, key.ID)
 			}
 		}
 	}
-	last := len(runs) - 1
-	for last >= 0 && !inCut(runs[last].start) {
-		last--
-	}
-	if last < 0 {
-		return x
-	}
-	if r := runs[last]; r.finish == nil || !inCut(r.finish) || r.inCut < r.finish.ImportCount {
-		wait := slices.IndexFunc(runs[last:], (*importRun).complete)
-		if wait < 0 {
-			x.open = runs[len(runs)-1]
-			return x
-		}
-		x.waitedFor, last = runs[last:last+wait+1], last+wait
-	}
-	for _, r := range runs[:last+1] {
-		if r.complete() && r.finish.ImportReplace {
-			x.replacing, x.kept, x.older = r, map[string]bool{}, map[string]bool{}
-		}
-	}
-	for i := 0; x.replacing != nil && i < len(log); i++ {
-		if h := &log[i]; h.Type == schema.TestUpserted && x.runOf(h) == x.replacing {
-			x.kept[h.Entity] = true
-		} else if h.Type == schema.TestUpserted && before(h.Position, x.replacing.start.Position) {
-			x.older[h.Entity] = true
-		}
-	}
-	return x
+	slices.Sort(effect.LostTests)
+	slices.Sort(effect.LostRequirements)
+	return effect, nil
 }
 
-// pair matches each start with its finish, and returns the imports in log order.
-func (x *imports) pair(log []store.Header) (runs []*importRun) {
-	var markers []*store.Header
-	for i := range log {
-		if h := &log[i]; h.Type == schema.ImportStarted || h.Type == schema.ImportFinished {
-			markers = append(markers, h)
-		}
+// importAlone returns the entities that an import would make of an empty project.
+func (s *Service) importAlone(ctx context.Context, project, name string) ([]ledger.Entity, error) {
+	headers, err := s.store.ImportHeaders(ctx, project, name)
+	if err != nil {
+		return nil, err
 	}
-	slices.SortStableFunc(markers, func(a, b *store.Header) int {
-		switch {
-		case earlier(a.Position, b.Position):
-			return -1
-		case earlier(b.Position, a.Position):
-			return 1
-		}
-		return cmp.Or(cmp.Compare(b.Type, a.Type), precedence(a, b)) // in a tie, "started" comes first
-	})
-	for _, h := range markers {
-		if h.Type == schema.ImportStarted || len(x.byName[h.ImportName]) == 0 {
-			r := &importRun{name: h.ImportName, start: h}
-			runs, x.byName[r.name] = append(runs, r), append(x.byName[r.name], r)
-		}
-		// The finish of an import that was superseded counts for nothing.
-		if r := runs[len(runs)-1]; h.Type == schema.ImportFinished && r.name == h.ImportName && r.finish == nil {
-			r.finish = h
-		}
+	if !slices.ContainsFunc(headers, func(h ledger.Header) bool { return h.Type == schema.ImportFinished }) {
+		return nil, ErrArriving
 	}
-	return runs
+	view := ledger.Fold(headers).Current()
+	if slices.ContainsFunc(view.Open(), func(i ledger.Import) bool { return !i.MayGiveWay }) {
+		return nil, ErrArriving
+	}
+	return slices.Collect(view.Entities()), nil
 }
 
-// runOf returns the import that a change belongs to, or nil: the last of its name
-// to start before it, or else the first.
-func (x *imports) runOf(h *store.Header) *importRun {
-	if h.ImportName == "" {
-		return nil
-	}
-	for i, r := range slices.Backward(x.byName[h.ImportName]) {
-		if i == 0 || before(r.start.Position, h.Position) {
-			return r
+// lost returns those of an import's entities that the log has otherwise, for another reason than a later edit.
+func (m *memory) lost(ctx context.Context, sent []ledger.Entity, logged map[ledger.Key]storage.Entity) (lost []ledger.Key, err error) {
+	var beaten []ledger.Key
+	var pairs []int64
+	for _, e := range sent {
+		switch actual := logged[e.Key]; {
+		case actual.Seq > e.Winner.Seq:
+		case actual.Live != e.Live:
+			lost = append(lost, e.Key)
+		case actual.Live && actual.Seq != e.Winner.Seq:
+			beaten = append(beaten, e.Key)
+			pairs = append(pairs, e.Winner.Seq, actual.Seq)
 		}
 	}
-	return nil
+	// To lose to the same content is no loss.
+	changes, err := m.fetch(ctx, pairs)
+	if errors.Is(err, errPruned) {
+		return append(lost, beaten...), nil
+	} else if err != nil {
+		return nil, err
+	}
+	for i, key := range beaten {
+		if !event.SameValue(changes[2*i].Value, changes[2*i+1].Value) {
+			lost = append(lost, key)
+		}
+	}
+	return lost, nil
 }
 
-func (x *imports) awaited(h *store.Header) bool { return slices.Contains(x.waitedFor, x.runOf(h)) }
-
-// deletes reports whether an import deletes the test that h upserted. A test
-// edited while the import ran is newer than the import's listing, and stays. An
-// edit that was made before the import, and only logged after it, revives nothing.
-func (x *imports) deletes(h *store.Header) bool {
-	if !x.older[h.Entity] || x.kept[h.Entity] {
-		return false
+// Import submits changes as one import, and waits for its effect. It checks every
+// event first, and closes the import if it fails halfway. The error is ErrArriving
+// if all was sent, and Kafka is slow to bring it back.
+func (s *Service) Import(ctx context.Context, source, project string, changes event.Changes) (effect api.ImportEffect, err error) {
+	const patience = 30 * time.Second
+	limits, err := s.Limits(ctx, project)
+	if err != nil {
+		return effect, err
 	}
-	return before(h.Position, x.replacing.start.Position) || h.Version == 0 && h.EventTime < x.replacing.start.EventTime
+	name := event.NewID()
+	events, err := event.CheckAll(event.Import(source, project, name, changes), limits.EventBytes)
+	if err != nil {
+		return effect, err
+	}
+	if err := s.Submit(ctx, events); err != nil {
+		if s.config.Broker != nil && changes.IsImport() && !errors.Is(err, ErrBusy) {
+			s.closeImport(ctx, event.FailedImport(source, project, name), project)
+		}
+		return effect, err
+	}
+	if !changes.IsImport() {
+		return effect, nil
+	}
+	for deadline := time.Now().Add(patience); ; {
+		effect, err = s.ImportEffect(ctx, project, name)
+		if !errors.Is(err, ErrArriving) || time.Now().After(deadline) || !wait.For(ctx, poll) {
+			return effect, err
+		}
+	}
+}
+
+func (s *Service) closeImport(ctx context.Context, closing schema.Event, project string) {
+	ctx, cancel := whileStopping(ctx)
+	defer cancel()
+	if err := s.config.Broker.Send(ctx, project, [][]byte{event.JSON(closing)}); err != nil {
+		s.log.Warn("an upload that failed could not be closed, so releases may wait for the next import", "project", project, "error", err)
+	}
 }

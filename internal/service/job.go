@@ -5,96 +5,69 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"maps"
 	"runtime/debug"
-	"slices"
-	"sync"
 	"time"
 
-	"github.com/winnow/winnow/internal/wait"
-	"github.com/winnow/winnow/store"
+	"github.com/winnow/winnow/internal/parallel"
+	"github.com/winnow/winnow/internal/storage"
 )
-
-// farewell is how long a last write may take while the service stops.
-const farewell = 3 * time.Second
-
-// schedule claims the projects that have work, and runs each in a goroutine.
-func (s *Service) schedule(ctx context.Context) {
-	var wg sync.WaitGroup
-	defer wg.Wait()
-	running, finished := map[string]bool{}, make(chan string, s.config.Workers)
-	for ctx.Err() == nil {
-		for len(finished) > 0 {
-			delete(running, <-finished)
-		}
-		var lease *store.Lease
-		var err error
-		if len(running) < s.config.Workers {
-			lease, err = s.store.Claim(ctx, s.config.Lease, s.pruneBefore(), slices.Collect(maps.Keys(running)))
-		}
-		switch {
-		case err != nil:
-			s.stumble(ctx, "looking for work", err)
-		case lease == nil:
-			s.work.wait(ctx, poll)
-		default:
-			running[lease.Project] = true
-			wg.Go(func() {
-				s.runJob(ctx, lease)
-				finished <- lease.Project
-				s.work.raise()
-			})
-		}
-	}
-}
-
-// pruneBefore is the time before which a project's last pruning is too long ago.
-func (s *Service) pruneBefore() int64 {
-	return time.Now().Add(-min(24*time.Hour, max(s.config.Retention, time.Second))).UnixMilli()
-}
 
 // job is one turn at a project's work.
 type job struct {
-	*Service
-	*memory
-	lease *store.Lease
-	log   *slog.Logger
-	store *store.Store
-	// head is the project's log as last read. The current suite reflects all of it.
-	head store.Project
-	// stalled is what a release has just timed out on. Those behind it need not wait for it again.
-	stalled string
+	service *Service
+	config  *Config
+	store   *storage.Store
+	log     *slog.Logger
+	lease   *storage.Lease
+	memory  *memory
+
+	began time.Time
+	// head is the project's log as last read. The memory and the current suite reflect all of it.
+	head    storage.Project
+	earlier *earlierReleases
 }
 
-func (s *Service) runJob(parent context.Context, lease *store.Lease) {
-	j := &job{Service: s, memory: s.memories.take(s.store, lease.Project), lease: lease, log: s.log.With("project", lease.Project), store: s.store}
-	ctx, stop := context.WithCancel(parent)
-	var renewing sync.WaitGroup
-	renewing.Go(func() {
-		defer stop()
-		for {
-			wait.For(ctx, s.config.Lease/4)
-			if ctx.Err() != nil || errors.Is(lease.Renew(ctx, s.config.Lease), store.ErrLeaseLost) {
-				return
-			}
-		}
-	})
+func (s *Service) runJob(turn context.Context, lease *storage.Lease) {
+	j := &job{
+		service: s,
+		config:  &s.config,
+		store:   s.store,
+		log:     s.log.With("project", lease.Project),
+		lease:   lease,
+		memory:  s.memories.take(s.store, lease.Project),
+		began:   time.Now(),
+		earlier: newEarlierReleases(s.store, lease.Project),
+	}
+	ctx, stopRenewing := s.keepRenewing(turn, lease.Renew)
 	err := guard(j.log, func() error { return j.run(ctx) })
-	stop()
-	renewing.Wait()
-	s.memories.put(j.memory)
+	lost := errors.Is(context.Cause(ctx), storage.ErrLeaseLost) || errors.Is(err, storage.ErrLeaseLost)
+	stopRenewing()
+	if lost {
+		j.log.Info("the job was taken over, or its project deleted")
+		return
+	}
+	if !errors.Is(err, errPanic) {
+		s.memories.put(j.memory)
+	}
+	j.handBack(turn, err)
+}
 
+// handBack ends the lease. After an error the job is due again.
+func (j *job) handBack(turn context.Context, failure error) {
+	ctx, cancel := whileStopping(turn)
+	defer cancel()
 	var rest time.Duration
-	if err != nil {
-		lease.Due = 1
-		if parent.Err() == nil {
-			j.log.Warn("the job was cut short, and will run again", "error", err)
+	var err error
+	if failure != nil {
+		j.lease.Due = 1
+		if turn.Err() == nil {
+			j.log.Warn("the job was cut short, and will run again", "error", failure)
 			rest = pause
+		} else {
+			err = j.lease.ForgetAttempts(ctx)
 		}
 	}
-	last, cancel := context.WithTimeout(context.WithoutCancel(parent), farewell)
-	defer cancel()
-	if err := lease.Release(last, rest); err != nil {
+	if err := errors.Join(err, j.lease.Release(ctx, rest)); err != nil {
 		j.log.Warn("the lease was not handed back, and will expire", "error", err)
 	}
 }
@@ -104,10 +77,17 @@ var errPanic = errors.New("internal error")
 // guard turns a panic into an error, so that one project cannot stop the others.
 func guard(log *slog.Logger, work func() error) (err error) {
 	defer func() {
-		if cause := recover(); cause != nil {
-			log.Error("panic", "cause", cause, "stack", string(debug.Stack()))
-			err = fmt.Errorf("%w: %v", errPanic, cause)
+		cause := recover()
+		if cause == nil {
+			return
 		}
+		stack := debug.Stack()
+		if relayed, ok := cause.(*parallel.Panic); ok {
+			cause = relayed.Cause
+			stack = relayed.Stack
+		}
+		log.Error("panic", "cause", cause, "stack", string(stack))
+		err = fmt.Errorf("%w: %v", errPanic, cause)
 	}()
 	return work()
 }
@@ -115,10 +95,7 @@ func guard(log *slog.Logger, work func() error) (err error) {
 // run does all that is due, and leaves in the lease when to come back.
 func (j *job) run(ctx context.Context) error {
 	j.lease.Due = 0
-	if err := j.catchUp(ctx); err != nil {
-		return err
-	}
-	if waiting, err := j.answerReleases(ctx); err != nil || waiting {
+	if more, err := j.answerReleases(ctx); err != nil || more {
 		j.comeBack(time.Now().Add(poll))
 		return err
 	}
@@ -129,41 +106,3 @@ func (j *job) run(ctx context.Context) error {
 }
 
 func (j *job) comeBack(at time.Time) { j.lease.Due = at.UnixMilli() }
-
-// view folds the log as far as it was read.
-func (j *job) view(ctx context.Context, release *store.Position) (*view, error) {
-	log, err := j.headers(ctx, j.head.Head)
-	if err != nil {
-		return nil, err
-	}
-	return fold(log, release), nil
-}
-
-// prune drops the data of old changes that nothing needs.
-func (j *job) prune(ctx context.Context) error {
-	if j.lease.PrunedAt >= j.pruneBefore() {
-		return nil
-	}
-	defer j.metrics.time("prune")()
-	v, err := j.view(ctx, nil)
-	if err != nil {
-		return err
-	}
-	keep := v.inputs
-	for id := range v.replaced { // a later import that has the test at a lower version brings it back
-		keep = append(keep, v.winners[entityKey{store.KindTest, id}].Seq)
-	}
-	slices.Sort(keep)
-	if v.open == nil {
-		if err := j.reconcile(ctx, v); err != nil {
-			return err
-		}
-		pruned, err := j.lease.Prune(ctx, time.Now().Add(-j.config.Retention).UnixMilli(), keep)
-		if err != nil {
-			return err
-		}
-		j.log.Debug("pruned the log", "changes", pruned)
-	}
-	j.lease.PrunedAt = time.Now().UnixMilli()
-	return nil
-}

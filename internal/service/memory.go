@@ -1,104 +1,163 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
-	"sync"
 
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/parallel"
-	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/schema"
-	"github.com/winnow/winnow/store"
+	"github.com/winnow/winnow/internal/storage"
 )
 
 // memory spares a project's job reading and computing again what the last one
 // did. All of it follows from the log, so any of it may be forgotten.
 type memory struct {
-	store   *store.Store
+	store   *storage.Store
 	project string
-	log     []store.Header // from Seq 1, with no gaps
-	changes map[int64]*decoded
+	// deletion is the project's last, as of what the memory holds.
+	deletion int64
+
+	// ledger is nil until it is needed. checkpointed is how much of it the store has.
+	ledger       *ledger.Log
+	checkpointed int64
+
+	changes map[int64]*ledger.Change
 	held    int // the bytes of changes
+	// fetched has the changes that were asked for since the last trim.
+	fetched [][]int64
 
 	embedded    *minimize.Embedded
 	embeddedKey string
+	// exact is the last model that follows from its tests alone. The store does not keep the state of those.
+	exact storage.Model
+
+	stall stall
 }
 
-// decoded is a change with its data read. value is as event.Value gives it.
-type decoded struct {
-	store.Header
-	value any
-	bytes int
-}
-
-func newMemory(s *store.Store, project string) *memory {
-	return &memory{store: s, project: project, changes: map[int64]*decoded{}}
+func newMemory(s *storage.Store, project string) *memory {
+	return &memory{store: s, project: project, changes: map[int64]*ledger.Change{}}
 }
 
 func (m *memory) bytes() int {
 	const header = 200
-	n := header*(len(m.log)+len(m.changes)) + m.held
+	n := header*len(m.changes) + m.held + len(m.exact.State)
+	if m.ledger != nil {
+		n += header * m.ledger.Weight()
+	}
 	if m.embedded != nil {
 		n += m.embedded.Bytes()
 	}
 	return n
 }
 
-// headers returns the log up to a Seq.
-func (m *memory) headers(ctx context.Context, upTo int64) ([]store.Header, error) {
-	if have := int64(len(m.log)); have < upTo {
-		more, err := m.store.Headers(ctx, m.project, have, upTo)
-		if err != nil {
-			return nil, err
-		}
-		if int64(len(more)) != upTo-have {
-			return nil, fmt.Errorf("the log of %q lacks changes between %d and %d", m.project, have, upTo)
-		}
-		m.log = append(m.log, more...)
-	}
-	return m.log[:upTo], nil
-}
-
 var errPruned = errors.New("changes that it needs were pruned from the log (--retention)")
 
-// fetch returns the given changes, in the same order.
-func (m *memory) fetch(ctx context.Context, seqs []int64) ([]*decoded, error) {
-	missing := slices.DeleteFunc(slices.Clone(seqs), func(seq int64) bool { return m.changes[seq] != nil })
-	for chunk := range slices.Chunk(missing, 5000) {
-		var read []*decoded
-		var data [][]byte
-		if err := m.store.Changes(ctx, m.project, chunk, func(h store.Header, d []byte) {
-			read, data = append(read, &decoded{Header: h, bytes: len(d)}), append(data, d)
-		}); err != nil {
-			return nil, err
-		}
-		if len(read) < len(chunk) || slices.ContainsFunc(data, func(d []byte) bool { return d == nil }) {
-			return nil, errPruned
-		}
-		problems := make([]error, len(read))
-		parallel.For(len(read), func(i int) { read[i].value, problems[i] = event.Value(read[i].Type, data[i]) })
-		if err := errors.Join(problems...); err != nil {
-			return nil, fmt.Errorf("reading the log of %q: %w", m.project, err)
-		}
-		for _, c := range read {
-			m.changes[c.Seq], m.held = c, m.held+c.bytes
+// each hands visit the given changes, in no order. It holds only a few of them
+// at once, beside those that it remembers while it has less than keepBytes.
+func (m *memory) each(ctx context.Context, seqs []int64, keepBytes int, visit func(*ledger.Change)) error {
+	var missing []int64
+	for _, seq := range seqs {
+		if c := m.changes[seq]; c != nil {
+			visit(c)
+		} else {
+			missing = append(missing, seq)
 		}
 	}
-	changes := make([]*decoded, len(seqs))
+	d := decoder{take: func(c *ledger.Change) {
+		if m.held < keepBytes {
+			m.changes[c.Seq] = c
+			m.held += c.Size
+		}
+		visit(c)
+	}}
+	if err := m.store.Changes(ctx, m.project, missing, d.add); err != nil {
+		return err
+	}
+	d.flush()
+	switch {
+	case d.err != nil:
+		return fmt.Errorf("reading the log of %q: %w", m.project, d.err)
+	case d.taken < len(missing):
+		return errPruned
+	}
+	return nil
+}
+
+// decoder reads the data of changes on all cores, a few megabytes at a time.
+type decoder struct {
+	take    func(*ledger.Change)
+	waiting []*ledger.Change
+	data    [][]byte
+	bytes   int
+	taken   int
+	err     error
+}
+
+func (d *decoder) add(h ledger.Header, data []byte) {
+	const most = 4 << 20
+	if data == nil {
+		return
+	}
+	d.waiting = append(d.waiting, &ledger.Change{Header: h})
+	d.data = append(d.data, data)
+	d.bytes += len(data)
+	if d.bytes > most {
+		d.flush()
+	}
+}
+
+func (d *decoder) flush() {
+	problems := make([]error, len(d.waiting))
+	parallel.For(len(d.waiting), func(i int) {
+		d.waiting[i].Value, problems[i] = event.Value(d.waiting[i].Type, d.data[i])
+	})
+	d.err = cmp.Or(d.err, errors.Join(problems...))
+	if d.err == nil {
+		for _, c := range d.waiting {
+			d.take(c)
+		}
+	}
+	*d = decoder{take: d.take, taken: d.taken + len(d.waiting), err: d.err}
+}
+
+// fetch returns the given changes in the same order, and remembers them.
+func (m *memory) fetch(ctx context.Context, seqs []int64) ([]*ledger.Change, error) {
+	if err := m.each(ctx, seqs, math.MaxInt, func(*ledger.Change) {}); err != nil {
+		return nil, err
+	}
+	m.fetched = append(m.fetched, seqs)
+	changes := make([]*ledger.Change, len(seqs))
 	for i, seq := range seqs {
 		changes[i] = m.changes[seq]
 	}
 	return changes, nil
 }
 
-// keepOnly forgets the data of all changes but the given ones.
-func (m *memory) keepOnly(seqs store.Seqs) {
+// assemble returns the project that a view's inputs make.
+func (m *memory) assemble(ctx context.Context, inputs storage.Seqs) (*ledger.Project, error) {
+	changes, err := m.fetch(ctx, inputs)
+	if err != nil {
+		return nil, err
+	}
+	return ledger.Assemble(changes), nil
+}
+
+// trim forgets the data of the changes that were not fetched since the last trim, once they are many.
+func (m *memory) trim() {
+	fetched := slices.Concat(m.fetched...)
+	m.fetched = nil
+	if len(m.changes) <= len(fetched)+len(fetched)/8 {
+		return
+	}
+	slices.Sort(fetched)
 	for seq := range m.changes {
-		if _, keep := slices.BinarySearch(seqs, seq); !keep {
+		if _, keep := slices.BinarySearch(fetched, seq); !keep {
 			m.forget(seq)
 		}
 	}
@@ -106,92 +165,7 @@ func (m *memory) keepOnly(seqs store.Seqs) {
 
 func (m *memory) forget(seq int64) {
 	if c := m.changes[seq]; c != nil {
-		m.held -= c.bytes
+		m.held -= c.Size
 		delete(m.changes, seq)
-	}
-}
-
-// snapshot is the suite that a list of inputs makes.
-type snapshot struct {
-	suite.Suite
-	defaults schema.Settings
-	// testSeqs has the change of each of Tests, and linkSeqs those that deleted requirements.
-	testSeqs, linkSeqs store.Seqs
-}
-
-func (m *memory) snapshot(ctx context.Context, inputs store.Seqs) (*snapshot, error) {
-	changes, err := m.fetch(ctx, inputs)
-	if err != nil {
-		return nil, err
-	}
-	s := &snapshot{Suite: suite.Suite{Tests: make([]suite.Test, 0, len(changes))}}
-	var results []*decoded
-	deleted := map[string]bool{}
-	for _, c := range changes {
-		switch value := c.value.(type) {
-		case suite.Test:
-			s.Tests, s.testSeqs = append(s.Tests, value), append(s.testSeqs, c.Seq)
-		case suite.Requirement:
-			s.Requirements = append(s.Requirements, value)
-		case suite.Result:
-			results = append(results, c)
-		case schema.Settings:
-			s.defaults = value
-		default:
-			deleted[c.Entity], s.linkSeqs = true, append(s.linkSeqs, c.Seq)
-		}
-	}
-	slices.SortFunc(results, func(a, b *decoded) int { return precedence(&a.Header, &b.Header) })
-	for _, c := range results {
-		result, _ := c.value.(suite.Result)
-		s.Results = append(s.Results, result)
-	}
-	gone := func(id string) bool { return deleted[id] }
-	for i := range s.Tests {
-		if t := &s.Tests[i]; len(deleted) > 0 && slices.ContainsFunc(t.Requirements, gone) {
-			t.Requirements = slices.DeleteFunc(slices.Clone(t.Requirements), gone)
-		}
-	}
-	return s, nil
-}
-
-// memories holds the memory of the projects that were worked on last, within a limit.
-type memories struct {
-	limit int
-
-	mu     sync.Mutex
-	shelf  []shelved // oldest first
-	filled int
-}
-
-type shelved struct {
-	*memory
-	size int
-}
-
-// take gives a job its project's memory to itself, until put.
-func (ms *memories) take(s *store.Store, project string) *memory {
-	ms.mu.Lock()
-	defer ms.mu.Unlock()
-	for i, m := range ms.shelf {
-		if m.project == project {
-			ms.shelf, ms.filled = slices.Delete(ms.shelf, i, i+1), ms.filled-m.size
-			return m.memory
-		}
-	}
-	return newMemory(s, project)
-}
-
-func (ms *memories) put(used *memory) {
-	m := shelved{used, used.bytes()}
-	ms.mu.Lock()
-	defer ms.mu.Unlock()
-	if m.size > ms.limit {
-		return
-	}
-	ms.shelf, ms.filled = append(ms.shelf, m), ms.filled+m.size
-	for ms.filled > ms.limit {
-		ms.filled -= ms.shelf[0].size
-		ms.shelf = slices.Delete(ms.shelf, 0, 1)
 	}
 }

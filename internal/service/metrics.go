@@ -82,6 +82,7 @@ func (g gauges) Collect(out chan<- prometheus.Metric) {
 	gauge("winnow_dead_letters", "Dead letters in the store.", float64(status.DeadLetters), nil)
 	gauge("winnow_outbox_messages", "Events that wait to be published.", float64(status.Outbox), nil)
 	gauge("winnow_outbox_age_seconds", "Age of the oldest event that waits to be published.", status.OutboxSeconds, nil)
+	gauge("winnow_outbox_set_aside", "Events that the broker refused, and that wait to be tried again.", float64(status.SetAsideMessages()), nil)
 	for _, p := range status.Partitions {
 		gauge("winnow_consumer_lag", "Offsets between the stored position and the end of the partition.", float64(p.Lag),
 			prometheus.Labels{"topic": p.Topic, "partition": strconv.Itoa(p.Partition)})

@@ -6,128 +6,156 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/plugins/host"
-	"github.com/winnow/winnow/store"
 )
 
 // maxDrift is the share of its tests that may change before a warm model is trained afresh.
 const maxDrift = 0.3
 
-// keeper is the service's minimize.Source: it keeps models and vectors in the store.
-type keeper struct {
-	*Service
+// modelSource is the service's minimize.Source: it keeps models and vectors in the store.
+type modelSource struct {
+	config *Config
 	memory *memory
-	lease  *store.Lease // nil when nothing may be written
-	snap   *snapshot
-	models []store.Model // those that may serve, newest first
+	// lease is nil when nothing may be written.
+	lease *storage.Lease
+	// members are the upserts of the tests to embed.
+	members storage.Seqs
+	// models are those that may serve, newest first.
+	models []storage.Model
 }
 
-// usable reports whether a model has seen nothing past a view's cut. An exact
-// model may have, since it forgets entirely.
-func usable(m store.Model, plan *minimize.Plan, v *view) bool {
-	return plan.Embedder.Learning == plugins.Exact || m.Horizon < v.unseen
+// lesson is a model, and what it must learn before it is used. With a Generation of 0 it is then a new one.
+type lesson struct {
+	model   storage.Model
+	added   []string
+	removed []string
 }
 
-func (k *keeper) vectors(ctx context.Context, job minimize.Job) (minimize.Embedding, error) {
-	if job.Plan.Embedder.Learning == plugins.Stateless {
-		return k.stateless(ctx, job)
+func (s *modelSource) vectors(ctx context.Context, job minimize.Job) (minimize.Embedding, error) {
+	learning := job.Plan.Embedder.Learning
+	if learning == plugins.Stateless {
+		return s.stateless(ctx, job)
 	}
-	next, change, err := k.successor(ctx, job)
+	next, err := s.plan(ctx, job)
 	if err != nil {
 		return minimize.Embedding{}, storeError{err}
 	}
-	model, err := k.config.Plugins.Open(ctx, job.Plan.Embedder.Name, job.Plan.Config(next.State))
+	model, err := s.config.Plugins.Open(ctx, job.Plan.Embedder.Name, job.Plan.Config(next.model.State))
 	if err != nil {
 		return minimize.Embedding{}, err
 	}
 	defer model.Close()
-	if next.Generation == 0 {
-		if next.Generation, err = k.learn(ctx, model, next, change); err != nil {
+	if len(next.added)+len(next.removed) > 0 {
+		if err := s.learn(ctx, model, &next, learning); err != nil {
 			return minimize.Embedding{}, err
 		}
 	}
 	vectors, err := model.Embed(ctx, job.Inputs, nil)
-	return minimize.Embedding{Vectors: vectors, Weights: model.Weights(), Generation: next.Generation}, err
+	return minimize.Embedding{Vectors: vectors, Weights: model.Weights(), Generation: next.model.Generation}, err
 }
 
-type difference struct{ added, removed []string }
-
-// successor returns the model to use. If its Generation is 0 it has yet to learn
-// the difference, from its State or from nothing.
-func (k *keeper) successor(ctx context.Context, job minimize.Job) (store.Model, difference, error) {
-	members, learning := k.snap.testSeqs, job.Plan.Embedder.Learning
-	fresh := store.Model{ModelKey: digest(job.Plan.ModelKey()), Members: members, Horizon: members[len(members)-1], Trained: len(members)}
-	all := difference{added: job.Texts}
-	at := slices.IndexFunc(k.models, func(m store.Model) bool { return bytes.Equal(m.ModelKey, fresh.ModelKey) })
+// plan chooses between a stored model, its successor and a fresh one.
+func (s *modelSource) plan(ctx context.Context, job minimize.Job) (lesson, error) {
+	learning := job.Plan.Embedder.Learning
+	key := digest(job.Plan.ModelKey())
+	horizon := s.members[len(s.members)-1]
+	fresh := lesson{model: storage.Model{ModelKey: key, Members: s.members, Horizon: horizon, Trained: len(s.members)}, added: job.Texts}
+	at := slices.IndexFunc(s.models, func(m storage.Model) bool { return bytes.Equal(m.ModelKey, key) })
 	if at < 0 {
-		return fresh, all, nil
+		return fresh, nil
 	}
-	base, err := k.store.Model(ctx, k.memory.project, k.models[at].Generation)
+	base, err := s.memory.store.Model(ctx, s.memory.project, s.models[at].Generation)
 	if err != nil {
-		return fresh, all, err
+		return fresh, err
 	}
-	change, err := k.difference(ctx, job.Plan, base.Members, members)
-	edits := max(len(change.added), len(change.removed))
+	if base.Generation == s.memory.exact.Generation {
+		base.State = s.memory.exact.State
+	}
+	next, err := s.difference(ctx, job.Plan, base)
+	if errors.Is(err, errPruned) {
+		return fresh, nil
+	} else if err != nil {
+		return fresh, err
+	}
+
+	edits := max(len(next.added), len(next.removed))
+	stateIsGone := learning == plugins.Exact && len(base.State) == 0
+	drifted := learning == plugins.Warm && float64(base.Drift+edits) > maxDrift*float64(base.Trained)
 	switch {
-	case errors.Is(err, errPruned):
-		return fresh, all, nil
-	case err != nil || edits == 0:
-		return base, change, err
-	case learning == plugins.Once, learning == plugins.Warm && float64(base.Drift+edits) > maxDrift*float64(base.Trained):
-		return fresh, all, nil
+	case edits == 0 && stateIsGone:
+		next.added = job.Texts
+		return next, nil
+	case edits == 0:
+		return next, nil
+	case stateIsGone || drifted || learning == plugins.Once:
+		return fresh, nil
 	}
-	base.Generation, base.Members, base.Horizon, base.Drift = 0, members, max(base.Horizon, fresh.Horizon), base.Drift+edits
-	return base, change, nil
+	next.model.Generation = 0
+	next.model.Members = s.members
+	next.model.Horizon = max(base.Horizon, horizon)
+	next.model.Drift += edits
+	return next, nil
 }
 
-// difference returns the texts that came and went between two lists of upserts.
-// A test whose text stayed, as when only its estimate changed, is in neither.
-func (k *keeper) difference(ctx context.Context, plan *minimize.Plan, from, to store.Seqs) (d difference, err error) {
+// difference returns the texts that came and went since a model. A test whose
+// text stayed, as when only its estimate changed, is in neither.
+func (s *modelSource) difference(ctx context.Context, plan *minimize.Plan, base storage.Model) (lesson, error) {
 	counts := map[string]int{}
-	for _, side := range []struct {
-		own, other store.Seqs
-		sign       int
-	}{{from, to, -1}, {to, from, 1}} {
-		changes, err := k.memory.fetch(ctx, slices.DeleteFunc(slices.Clone(side.own), func(seq int64) bool {
-			_, shared := slices.BinarySearch(side.other, seq)
+	count := func(own, other storage.Seqs, sign int) error {
+		only := slices.DeleteFunc(slices.Clone(own), func(seq int64) bool {
+			_, shared := slices.BinarySearch(other, seq)
 			return shared
-		}))
-		if err != nil {
-			return d, err
-		}
-		for _, c := range changes {
-			t, _ := c.value.(suite.Test)
-			counts[plan.Input(&t)] += side.sign
-		}
+		})
+		return s.memory.each(ctx, only, 0, func(c *ledger.Change) {
+			test, _ := c.Value.(suite.Test)
+			counts[plan.Input(&test)] += sign
+		})
+	}
+	next := lesson{model: base}
+	if err := count(base.Members, s.members, -1); err != nil {
+		return next, err
+	}
+	if err := count(s.members, base.Members, 1); err != nil {
+		return next, err
 	}
 	for input, n := range counts {
-		d.added = append(d.added, slices.Repeat([]string{input}, max(n, 0))...)
-		d.removed = append(d.removed, slices.Repeat([]string{input}, max(-n, 0))...)
+		next.added = append(next.added, slices.Repeat([]string{input}, max(n, 0))...)
+		next.removed = append(next.removed, slices.Repeat([]string{input}, max(-n, 0))...)
 	}
-	slices.Sort(d.added)
-	slices.Sort(d.removed)
-	return d, nil
+	slices.Sort(next.added)
+	slices.Sort(next.removed)
+	return next, nil
 }
 
-// learn has the model learn a difference, and stores it as a new generation.
-func (k *keeper) learn(ctx context.Context, model *host.Model, next store.Model, change difference) (generation int64, err error) {
-	if err := model.Learn(ctx, change.added, change.removed); err != nil || k.lease == nil {
-		return 0, err
-	}
-	if next.State, err = model.State(ctx); err != nil {
-		return 0, err
-	}
+// learn gives a model its lesson, and stores it if that makes a new generation.
+func (s *modelSource) learn(ctx context.Context, model *host.Model, next *lesson, learning plugins.Learning) (err error) {
 	const maxState = 900 << 20 // both databases stop at 1 GB
-	if len(next.State) > maxState {
-		return 0, errors.New("the embedder's state is larger than 900 MiB")
+	if err := model.Learn(ctx, next.added, next.removed); err != nil || s.lease == nil {
+		return err
 	}
-	if generation, err = k.lease.SaveModel(ctx, next); err != nil {
-		return 0, storeError{err}
+	if next.model.State, err = model.State(ctx); err != nil {
+		return err
 	}
-	k.log.Info("model learnt", "project", k.memory.project, "generation", generation,
-		"added", len(change.added), "removed", len(change.removed), "warm", next.Drift > 0)
-	return generation, nil
+	save := s.lease.SaveModel
+	if learning == plugins.Exact {
+		save = s.lease.SaveExactModel
+	} else if len(next.model.State) > maxState {
+		return errors.New("the embedder's state is larger than 900 MiB")
+	}
+	if next.model.Generation == 0 {
+		if next.model.Generation, err = save(ctx, next.model); err != nil {
+			return storeError{err}
+		}
+		s.config.Log.Info("model learnt", "project", s.memory.project, "generation", next.model.Generation,
+			"added", len(next.added), "removed", len(next.removed), "warm", next.model.Drift > 0)
+	}
+	if learning == plugins.Exact {
+		s.memory.exact = next.model
+	}
+	return nil
 }

@@ -1,70 +1,74 @@
 package service
 
 import (
-	"cmp"
 	"context"
-	"encoding/json"
-	"maps"
-	"slices"
+	"errors"
 
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/settings"
+	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/schema"
-	"github.com/winnow/winnow/store"
 )
+
+// basis is what an answer takes from a view of the log.
+type basis struct {
+	inputs storage.Seqs
+	bytes  int
+	unseen int64
+	// deleted returns those of some tests that once existed.
+	deleted  func(ids []string) map[string]bool
+	warnings []string
+}
+
+func basisOf(view *ledger.View) basis {
+	b := basis{unseen: view.Unseen, deleted: view.Deleted, warnings: view.Warnings()}
+	for _, h := range view.Inputs() {
+		b.inputs = append(b.inputs, h.Seq)
+		b.bytes += h.Size
+	}
+	return b
+}
 
 // question is all that the pipeline is given for one answer.
 type question struct {
-	*snapshot
+	project  *ledger.Project
 	settings schema.Settings
 	facts    minimize.Facts
 	earlier  [][]byte // the releases that facts came from
 }
 
-// question reads a view for a request, or for the draft if that is nil. earlier
+// question reads a basis for a request, or for the draft if that is nil. earlier
 // gives the last n releases before it.
-func (m *memory) question(ctx context.Context, v *view, r *store.Request, earlier func(n int) ([][]byte, error)) (q question, err error) {
-	if q.snapshot, err = m.snapshot(ctx, v.inputs); err != nil {
+func (m *memory) question(ctx context.Context, b basis, r *storage.Request, earlier func(n int) ([][]byte, error)) (q question, err error) {
+	if q.project, err = m.assemble(ctx, b.inputs); err != nil {
 		return q, err
 	}
-	if q.settings, err = m.settings(ctx, q.snapshot, r); err != nil {
+	if len(q.project.Tests) == 0 {
+		return q, minimize.ErrNoTests
+	}
+	if q.settings, err = m.settings(ctx, q.project.Defaults, r); err != nil {
 		return q, err
 	}
-	if q.earlier, err = earlier(releasesNeeded(q.settings.Rules)); err != nil {
+	rules := q.settings.Rules
+	if q.earlier, err = earlier(releasesNeeded(rules)); err != nil {
 		return q, err
 	}
-	q.facts, err = m.facts(ctx, v, q.snapshot, q.settings.Rules, q.earlier)
-	return q, err
+	q.facts = minimize.Facts{Requirements: q.project.Requirements, Results: q.project.Results, Deleted: b.deleted(rules.Pin)}
+	return q, m.lookBack(ctx, &q.facts, rules, q.earlier)
 }
 
-// settings lays a request's fields over the project's defaults. A request for
-// another embedder takes neither the default one's options nor its similarity.
-func (m *memory) settings(ctx context.Context, snap *snapshot, r *store.Request) (merged schema.Settings, err error) {
-	if len(snap.Tests) == 0 {
-		return merged, minimize.ErrNoTests
-	}
+// settings returns those of a request, or of the draft if that is nil.
+func (m *memory) settings(ctx context.Context, defaults schema.Settings, r *storage.Request) (schema.Settings, error) {
 	if r == nil {
-		return snap.defaults, nil
+		return defaults, nil
 	}
 	changes, err := m.fetch(ctx, []int64{r.Seq})
 	if err != nil {
-		return merged, err
+		return schema.Settings{}, err
 	}
-	asked, _ := changes[0].value.(schema.Settings)
-	defaults := snap.defaults
-	if asked.Embedder != "" && asked.Embedder != cmp.Or(defaults.Embedder, "tfidf") {
-		defaults.Options, defaults.Similarity = nil, ""
-	}
-	fields := map[string]json.RawMessage{}
-	for _, layer := range []schema.Settings{defaults, asked} {
-		var set map[string]json.RawMessage
-		if err := json.Unmarshal(event.JSON(layer), &set); err != nil {
-			return merged, err
-		}
-		maps.Copy(fields, set)
-	}
-	err = json.Unmarshal(event.JSON(fields), &merged)
-	return merged, err
+	asked, _ := changes[0].Value.(schema.Settings)
+	return settings.Merge(defaults, asked)
 }
 
 func releasesNeeded(rules schema.Rules) int {
@@ -74,59 +78,29 @@ func releasesNeeded(rules schema.Rules) int {
 	return minimize.ReleasesNeeded(rules)
 }
 
-// earlierReleases returns up to n releases that succeeded before r under other
-// names, latest first, each by its latest request.
-func (j *job) earlierReleases(ctx context.Context, r *store.Request, n int) (digests [][]byte, err error) {
-	if n == 0 {
-		return nil, nil
-	}
-	answered, err := j.store.Requests(ctx, j.project, "", store.Answered)
-	if r != nil {
-		answered = slices.DeleteFunc(answered, func(o store.Request) bool { return o.Name == r.Name || !before(o.Position, r.Position) })
-	}
-	for len(answered) > 0 && len(digests) < n {
-		last := latest(answered)
-		digests = append(digests, last.Digest)
-		answered = slices.DeleteFunc(answered, func(o store.Request) bool { return o.Name == last.Name })
-	}
-	return digests, err
-}
-
-// latest returns the last of some requests in the log. One that has not come back from Kafka goes by when it was accepted.
-func latest(requests []store.Request) store.Request {
-	last := requests[0]
-	for _, r := range requests[1:] {
-		if logged := r.Seq != 0 && last.Seq != 0; logged && before(last.Position, r.Position) || !logged && r.Received > last.Received {
-			last = r
-		}
-	}
-	return last
-}
-
-func (m *memory) facts(ctx context.Context, v *view, snap *snapshot, rules schema.Rules, earlier [][]byte) (minimize.Facts, error) {
-	facts := minimize.Facts{Requirements: snap.Requirements, Results: snap.Results}
-	if len(rules.Pin) > 0 {
-		facts.Deleted = v.deletedTests()
-	}
+// lookBack adds to facts what the rules need of earlier releases.
+func (m *memory) lookBack(ctx context.Context, facts *minimize.Facts, rules schema.Rules, earlier [][]byte) error {
 	for i, digest := range earlier {
 		release, err := m.store.Release(ctx, digest, true)
-		if err != nil {
-			return facts, err
+		if errors.Is(err, storage.ErrNotFound) {
+			return &failure{schema.CodePruned, errors.New("a release that it looked back on has expired (--release-retention)")}
+		} else if err != nil {
+			return err
 		}
 		if i == 0 && minimize.NeedsBaseline(rules) {
-			baseline, err := m.snapshot(ctx, release.Inputs)
+			baseline, err := m.assemble(ctx, release.Inputs)
 			if err != nil {
-				return facts, err
+				return err
 			}
 			facts.Baseline = &baseline.Suite
 		}
 		if i < minimize.ReleasesNeeded(rules) {
 			var past schema.Recommendation
 			if err := addDetail(&past, release.Detail); err != nil {
-				return facts, err
+				return err
 			}
 			facts.Skipped = append(facts.Skipped, minimize.Skipped(&past))
 		}
 	}
-	return facts, nil
+	return nil
 }

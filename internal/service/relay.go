@@ -2,51 +2,165 @@ package service
 
 import (
 	"context"
+	"encoding/hex"
+	"encoding/json"
 	"errors"
+	"strconv"
+	"strings"
+	"time"
 
 	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/store"
+	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/schema"
 )
 
 // envelopeBytes is room for the envelope around an event's data.
 const envelopeBytes = 256
 
-func message(project, id, eventType string, data any) store.Message {
-	return store.Message{Project: project, Value: event.JSON(event.New("winnow", id, eventType, data))}
+// setAsideFor is how long a message that the broker refused rests before it is tried again.
+const setAsideFor = 10 * time.Second
+
+func message(project, id, eventType string, data any) storage.Message {
+	return storage.Message{Project: project, Value: event.JSON(event.New("winnow", id, eventType, data))}
+}
+
+// answerMessages returns the messages that publish a recommendation, and whether each is within maxBytes.
+func answerMessages(rec *schema.Recommendation, id string, maxBytes int) (messages []storage.Message, fits bool) {
+	fits = true
+	for _, part := range event.Split(*rec, maxBytes-envelopeBytes) {
+		partID := id
+		if part.Parts > 0 {
+			partID += "-" + strconv.Itoa(part.Part)
+		}
+		m := message(rec.Project, partID, schema.SuiteRecommended, part)
+		fits = fits && len(m.Value) <= maxBytes
+		messages = append(messages, m)
+	}
+	return messages, fits
 }
 
 // relay publishes the outbox. A message is removed only after the broker has it,
 // so a crash between the two publishes it again, under the same id.
-func (s *Service) relay(ctx context.Context) {
-	owner := event.NewID()
+type relay struct {
+	service *Service
+	store   *storage.Store
+	owner   string
+	// splitAnew has the answers that were published in smaller parts, whose stored parts are not needed.
+	splitAnew map[string]bool
+}
+
+func newRelay(s *Service) *relay {
+	return &relay{service: s, store: s.store, owner: event.NewID(), splitAnew: map[string]bool{}}
+}
+
+func (r *relay) run(ctx context.Context) {
 	for ctx.Err() == nil {
-		messages, err := s.store.Outbox(ctx, owner, s.config.Lease)
+		messages, err := r.store.Outbox(ctx, r.owner, r.service.config.Lease)
 		if err == nil && len(messages) > 0 {
-			err = s.deliver(ctx, owner, messages)
+			err = r.deliver(ctx, messages)
 		}
 		if err != nil {
-			s.stumble(ctx, "publishing", err)
+			r.service.retryLater(ctx, "publishing", err)
 		} else if len(messages) == 0 {
-			s.publish.wait(ctx, 5*poll)
+			clear(r.splitAnew)
+			r.service.publish.wait(ctx, 5*poll)
 		}
 	}
 }
 
-// deliver publishes messages in order, up to the first that fails.
-func (s *Service) deliver(ctx context.Context, owner string, messages []store.Message) error {
-	var failure error
-	sent := 0
-	for sent < len(messages) && failure == nil {
-		m := messages[sent]
-		if failure = s.config.Broker.Publish(ctx, m.Dead, m.Project, [][]byte{m.Value}); failure == nil {
-			sent++
+// deliver publishes messages in order, up to an outage. It sets aside those that the broker refuses.
+func (r *relay) deliver(parent context.Context, messages []storage.Message) (err error) {
+	ctx, stopRenewing := r.service.keepRenewing(parent, func(ctx context.Context, term time.Duration) error {
+		return r.store.RenewRelay(ctx, r.owner, term)
+	})
+	var done []storage.Message
+	for _, m := range messages {
+		var finished bool
+		if finished, err = r.deliverOne(ctx, m); err != nil {
+			break
+		}
+		if finished {
+			done = append(done, m)
 		}
 	}
-	if sent == 0 {
-		return failure
-	}
-	// Also while stopping, so that a clean stop publishes nothing twice.
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), farewell)
+	stopRenewing()
+
+	last, cancel := whileStopping(parent) // so that a clean stop publishes nothing twice
 	defer cancel()
-	return errors.Join(failure, s.store.Published(ctx, owner, messages[:sent]))
+	return errors.Join(err, r.store.Published(last, r.owner, done))
+}
+
+// deliverOne reports whether the outbox is finished with a message.
+func (r *relay) deliverOne(ctx context.Context, m storage.Message) (finished bool, err error) {
+	if len(r.splitAnew) > 0 && r.splitAnew[answerID(envelopeOf(m))] {
+		return true, nil
+	}
+	err = r.publish(ctx, m)
+	var refusal *Refusal
+	if errors.As(err, &refusal) && refusal.EventBytes > 0 {
+		err = r.publishSmaller(ctx, m, refusal)
+	}
+	if !errors.As(err, &refusal) {
+		return err == nil, err
+	}
+	if time.Since(time.UnixMilli(m.Made)) > r.service.config.Retention {
+		r.service.log.Error("giving up on a message that the broker has refused for all of --retention", "project", m.Project, "error", refusal)
+		return true, nil
+	}
+	r.service.log.Error("the broker refused a message, which is set aside and will be tried again", "project", m.Project, "error", refusal)
+	return false, r.store.SetAside(ctx, m.ID, strings.ToValidUTF8(refusal.Error(), "?"), setAsideFor)
+}
+
+func (r *relay) publish(ctx context.Context, messages ...storage.Message) error {
+	values := make([][]byte, len(messages))
+	for i, m := range messages {
+		values[i] = m.Value
+	}
+	return r.service.config.Broker.Publish(ctx, messages[0].Dead, messages[0].Project, values)
+}
+
+// publishSmaller publishes what a message says within the size that the broker takes. If it cannot, it returns the refusal.
+func (r *relay) publishSmaller(ctx context.Context, m storage.Message, refusal *Refusal) error {
+	e := envelopeOf(m)
+	var letter schema.DeadLetter
+	if e.Type == schema.DeadLettered && json.Unmarshal(e.Data, &letter) == nil {
+		return r.publish(ctx, notice(e.ID, letter, refusal.EventBytes))
+	}
+	id := answerID(e)
+	digest, _ := hex.DecodeString(id) // no release has the digest of another kind of message
+	release, err := r.store.Release(ctx, digest, false)
+	if errors.Is(err, storage.ErrNotFound) {
+		return refusal
+	} else if err != nil {
+		return err
+	}
+	var whole schema.Recommendation
+	if err := json.Unmarshal(release.Answer, &whole); err != nil {
+		return err
+	}
+	// The size is in the ids, so that no consumer takes these parts for ones that it has seen.
+	parts, fits := answerMessages(&whole, id+"-"+strconv.Itoa(refusal.EventBytes), refusal.EventBytes)
+	if !fits {
+		return refusal
+	}
+	if err := r.publish(ctx, parts...); err != nil {
+		return err
+	}
+	r.service.log.Warn("an answer was split anew, since the topic takes less than --max-message-bytes", "project", m.Project, "parts", len(parts))
+	r.splitAnew[id] = true
+	return nil
+}
+
+func envelopeOf(m storage.Message) (e schema.Event) {
+	_ = json.Unmarshal(m.Value, &e) // it is our own JSON
+	return e
+}
+
+// answerID is the id that the parts of a recommendation share, or "" for another event.
+func answerID(e schema.Event) string {
+	if e.Type != schema.SuiteRecommended {
+		return ""
+	}
+	id, _, _ := strings.Cut(e.ID, "-")
+	return id
 }

@@ -4,209 +4,211 @@ import (
 	"context"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 	"time"
 
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/schema"
-	"github.com/winnow/winnow/store"
 )
 
 // cut is stored with a release: first what it waits for, then what it saw.
 type cut struct {
-	// Ends are where the input partitions ended when the release was seen.
-	Ends []end `json:"ends"`
-	// Progress marks how far the awaited thing had come, and Waited counts the
-	// polls since it last moved. Polls, not time, so that an outage does not count.
-	Progress string `json:"progress,omitempty"`
-	Waited   int    `json:"waited,omitempty"`
-	// Starts counts the attempts to compute the answer.
-	Starts int `json:"starts,omitempty"`
-	// Seq is the head of the log that was folded.
-	Seq int64 `json:"seq,omitempty"`
+	// Ends are where the input partitions ended at EndsAt, which is when the release
+	// was seen, or when an import that it waited for had been silent long enough.
+	Ends   []end `json:"ends"`
+	EndsAt int64 `json:"ends_at,omitempty"`
+	waited
+	// Seq is the head of the log that was folded, and Reading the version of the rules that folded it.
+	Seq     int64 `json:"seq,omitempty"`
+	Reading int   `json:"reading,omitempty"`
 	// Earlier are the releases that the rules looked back on, latest first.
 	Earlier [][]byte `json:"earlier,omitempty"`
 }
 
-type end struct {
-	Topic     string `json:"topic"`
-	Partition int    `json:"partition"`
-	Offset    int64  `json:"offset"`
+// currentReading must rise when the ledger's rules change, so that the releases of
+// earlier rules are verified from the inputs that they stored.
+const currentReading = 2
+
+// release is a pending request, as its job has it.
+type release struct {
+	*storage.Request
+	cut cut
 }
 
-// maxStarts stops a release that kills its instance from doing so for ever.
-const maxStarts = 20
+// turn is how long a job goes on to further releases, before it lets other projects have its worker.
+const turn = 10 * time.Second
 
-// answerReleases answers the pending releases in log order, up to one that must wait.
-func (j *job) answerReleases(ctx context.Context) (waiting bool, err error) {
-	var arrived int64 // the release whose partitions were last found to be read
+// answerReleases catches up, and answers the pending releases in log order. more
+// is true if it stopped at one that must wait, or because its turn was over.
+func (j *job) answerReleases(ctx context.Context) (more bool, err error) {
 	for {
-		pending, err := j.store.Requests(ctx, j.project, "", store.Pending)
-		if err != nil || len(pending) == 0 {
+		// In this order, so that whatever these offsets have passed is in the head, and whatever request the head has is listed.
+		read, err := j.service.offsets(ctx)
+		if err != nil {
+			return false, err
+		}
+		if j.head, err = j.store.Project(ctx, j.lease.Project); errors.Is(err, storage.ErrNotFound) {
+			return false, storage.ErrLeaseLost
+		} else if err != nil {
+			return false, err
+		}
+		pending, err := j.pending(ctx)
+		if err != nil {
+			return false, err
+		}
+		if len(pending) == 0 {
+			return false, j.catchUp(ctx, nil)
+		}
+		if err := j.catchUp(ctx, &pending[0].Position); err != nil {
 			return false, err
 		}
 		if err := j.captureEnds(ctx, pending); err != nil {
-			return true, err
-		}
-		r := &pending[0]
-		for i := range pending {
-			if earlier(pending[i].Position, r.Position) {
-				r = &pending[i]
-			}
-		}
-		var c cut
-		if err := json.Unmarshal(r.Cut, &c); err != nil {
 			return false, err
 		}
-		if r.Seq != arrived && r.Problem == "" {
-			if behind, err := j.behind(ctx, r, c); err != nil {
-				return false, err
-			} else if behind != "" {
-				if waiting, err := j.wait(ctx, r, c, behind); err != nil || waiting {
-					return waiting, err
-				}
-				continue
+		for _, r := range pending {
+			if r.Seq > j.head.Head {
+				break
 			}
-			// What has just been read may hold an earlier release, so look again.
-			arrived = r.Seq
-			continue
-		}
-		if waiting, err := j.answer(ctx, r, c); err != nil || waiting {
-			return waiting, err
+			if waiting, err := j.answer(ctx, r, read); err != nil || waiting {
+				return waiting, err
+			}
+			if time.Since(j.began) > turn {
+				return true, nil
+			}
 		}
 	}
+}
+
+// pending returns the requests that are still to be answered, in log order.
+func (j *job) pending(ctx context.Context) ([]*release, error) {
+	if err := j.service.applyCancellations(ctx, j.lease.Project); err != nil {
+		return nil, err
+	}
+	requests, err := j.store.Requests(ctx, storage.Filter{Project: j.lease.Project, State: storage.Pending})
+	if err != nil {
+		return nil, err
+	}
+	pending := make([]*release, len(requests))
+	for i := range requests {
+		pending[i] = &release{Request: &requests[i]}
+		if requests[i].Cut == nil {
+			continue
+		}
+		if err := json.Unmarshal(requests[i].Cut, &pending[i].cut); err != nil {
+			return nil, err
+		}
+	}
+	slices.SortStableFunc(pending, func(a, b *release) int { return ledger.Order(a.Position, b.Position) })
+	return pending, nil
 }
 
 // captureEnds notes where the partitions end, for each release that is new.
-func (j *job) captureEnds(ctx context.Context, pending []store.Request) error {
-	var c *cut
-	for i := range pending {
-		r := &pending[i]
-		if r.Cut != nil {
-			continue
-		}
-		if c == nil {
-			c = &cut{}
-			if j.config.Broker != nil {
-				ends, err := j.config.Broker.Ends(ctx)
-				if err != nil {
-					return err
-				}
-				for _, e := range ends {
-					c.Ends = append(c.Ends, end{e.Topic, e.Partition, e.Next})
-				}
-			}
-		}
-		r.Cut = event.JSON(c)
-		if err := j.lease.SaveCut(ctx, r.Digest, r.Cut); err != nil {
-			return err
-		}
+func (j *job) captureEnds(ctx context.Context, pending []*release) error {
+	fresh := slices.DeleteFunc(slices.Clone(pending), func(r *release) bool { return r.Cut != nil })
+	if len(fresh) == 0 {
+		return nil
 	}
-	return nil
+	c := cut{EndsAt: time.Now().UnixMilli()}
+	var err error
+	if c.Ends, err = j.service.ends(ctx); err != nil {
+		return err
+	}
+	digests := make([][]byte, len(fresh))
+	for i, r := range fresh {
+		r.cut = c
+		digests[i] = r.Digest
+	}
+	if len(c.Ends) == 0 {
+		return nil
+	}
+	return j.lease.SaveCut(ctx, event.JSON(c), digests...)
 }
 
-// behind names the partitions that are not yet read as far as a release needs.
-func (j *job) behind(ctx context.Context, r *store.Request, c cut) (which string, err error) {
-	offsets, err := j.offsets(ctx)
-	for _, e := range c.Ends {
-		own := e.Topic == r.Topic && e.Partition == r.Partition
-		if next := offsets[partition{e.Topic, e.Partition}].Next; !own && next < e.Offset {
-			which += fmt.Sprintf(", partition %d of %s, read to %d of %d", e.Partition, e.Topic, next, e.Offset)
-		}
-	}
-	if which != "" {
-		which = which[2:] + " (is a producer's transaction still open?)"
-	}
-	return which, err
-}
-
-// wait counts one more poll, and fails the release if what it waits for has stood still too long.
-func (j *job) wait(ctx context.Context, r *store.Request, c cut, progress string) (waiting bool, err error) {
-	if c.Waited++; progress != c.Progress {
-		c.Progress, c.Waited = progress, 0
-	}
-	if time.Duration(c.Waited)*poll >= j.config.WaitLimit || progress == j.stalled {
-		var outage error
-		if j.config.Broker != nil {
-			_, outage = j.config.Broker.Ends(ctx)
-		}
-		if outage == nil {
-			j.stalled = progress
-			return false, j.fail(ctx, r, c, &failure{schema.CodeTimeout, fmt.Errorf("waited %s for %s", j.config.WaitLimit, progress)})
-		}
-		c.Waited = 0
-	}
-	return true, j.lease.SaveCut(ctx, r.Digest, event.JSON(c))
-}
-
-func (j *job) answer(ctx context.Context, r *store.Request, c cut) (waiting bool, err error) {
+// answer answers a release, unless it must wait. read is how far the partitions had been read before j.head was.
+func (j *job) answer(ctx context.Context, r *release, read offsets) (waiting bool, err error) {
 	if r.Problem != "" {
 		cause, _ := strconv.Unquote(r.Problem)
-		return false, j.fail(ctx, r, c, &failure{schema.CodeInvalidRequest, fmt.Errorf("%s", cause)})
+		return false, j.fail(ctx, r, &failure{schema.CodeInvalidRequest, errors.New(cause)})
 	}
-	if err := j.catchUp(ctx); err != nil {
-		return false, err
+	if short := read.short(r.cut.Ends, partition{r.Topic, r.Partition}); short != "" {
+		return j.wait(ctx, r, obstacle{description: short})
 	}
-	v, err := j.view(ctx, &r.Position)
+	view, err := j.memory.viewAt(ctx, r.Position)
 	if err != nil {
 		return false, err
 	}
-	if v.open != nil {
-		return j.wait(ctx, r, c, v.open.String())
-	}
-	if c.Starts++; c.Starts > maxStarts {
-		return false, j.fail(ctx, r, c, &failure{schema.CodeInternal, fmt.Errorf("%d attempts were cut short; does the instance run out of memory?", maxStarts)})
-	}
-	c.Seq, c.Progress, c.Waited = j.head.Head, "", 0
-	if err := j.lease.SaveCut(ctx, r.Digest, event.JSON(c)); err != nil {
+	if o, err := j.openImports(ctx, r, view, read); err != nil {
 		return false, err
+	} else if o.description != "" {
+		return j.wait(ctx, r, o)
 	}
 
-	defer j.metrics.time("release")()
-	made, err := j.compute(ctx, v, r)
+	defer j.service.metrics.time("release")()
+	r.cut = cut{Ends: r.cut.Ends, Seq: j.head.Head, Reading: currentReading}
+	watched, stopWatching := j.service.whilePending(ctx, r.Request)
+	made, err := j.compute(watched, view, r.Request)
+	withdrawn := errors.Is(context.Cause(watched), errWithdrawn)
+	stopWatching()
+	if withdrawn {
+		return false, j.lease.ForgetAttempts(ctx)
+	}
 	if f := asFailure(err); f != nil {
-		return false, j.fail(ctx, r, c, f)
+		return false, j.fail(ctx, r, f)
 	} else if err != nil {
 		return false, err
 	}
-	c.Earlier = made.earlier
+	return false, j.recommend(ctx, r, made)
+}
+
+func (j *job) recommend(ctx context.Context, r *release, made computed) error {
+	rec := made.recommendation
+	var messages []storage.Message
+	if j.config.Broker != nil && !r.Quiet {
+		var fits bool
+		messages, fits = answerMessages(rec, hex.EncodeToString(r.Digest), j.config.MessageBytes)
+		if !fits {
+			return j.fail(ctx, r, &failure{schema.CodeInvalidRequest, fmt.Errorf("its rules alone exceed a message of %d bytes", j.config.MessageBytes)})
+		}
+	}
 	if made.draftLooksBack {
 		j.lease.Drafted = 0
 	}
-	rec := made.recommendation
-	r.State, r.Outcome = store.Answered, made.outcome
-	var messages []store.Message
-	for _, part := range event.Split(*rec, j.config.MessageBytes-envelopeBytes) {
-		id := hex.EncodeToString(r.Digest)
-		if part.Parts > 0 {
-			id += "-" + strconv.Itoa(part.Part)
-		}
-		messages = append(messages, message(j.project, id, schema.SuiteRecommended, part))
+	r.cut.Earlier = made.earlier
+	r.State = storage.Answered
+	r.Outcome = made.outcome
+	stored, err := j.settle(ctx, r, messages)
+	if stored {
+		j.earlier.add(*r.Request)
+		j.log.Info("release answered", "release", r.Name, "tests", rec.Total, "selected", len(rec.Selected))
 	}
-	if slices.ContainsFunc(messages, func(m store.Message) bool { return len(m.Value) > j.config.MessageBytes }) && j.config.Broker != nil {
-		return false, j.fail(ctx, r, c, &failure{schema.CodeInvalidRequest, fmt.Errorf("its rules alone exceed a message of %d bytes", j.config.MessageBytes)})
-	}
-	j.log.Info("release answered", "release", r.Name, "tests", rec.Total, "selected", len(rec.Selected))
-	return false, j.settle(ctx, r, c, messages)
+	return err
 }
 
-func (j *job) fail(ctx context.Context, r *store.Request, c cut, f *failure) error {
-	answer := f.answer(j.project, r)
-	r.State, r.Outcome = store.Failed, store.Outcome{Answer: event.JSON(answer)}
-	j.log.Warn("release failed", "release", r.Name, "code", f.code, "error", f.cause)
-	return j.settle(ctx, r, c, []store.Message{message(j.project, hex.EncodeToString(r.Digest), schema.SuiteFailed, answer)})
+func (j *job) fail(ctx context.Context, r *release, f *failure) error {
+	answer, messages := j.service.refuse(&r.Release, f, r.Quiet)
+	r.State = storage.Failed
+	r.Outcome = storage.Outcome{Answer: answer}
+	stored, err := j.settle(ctx, r, messages)
+	if stored {
+		j.log.Warn("release failed", "release", r.Name, "code", f.code, "error", f.cause)
+	}
+	return err
 }
 
-func (j *job) settle(ctx context.Context, r *store.Request, c cut, messages []store.Message) error {
-	if r.Cut = event.JSON(c); j.config.Broker == nil || r.Quiet {
-		messages = nil
+// settle stores a release's answer, unless it was cancelled meanwhile.
+func (j *job) settle(ctx context.Context, r *release, messages []storage.Message) (stored bool, err error) {
+	r.Cut = event.JSON(r.cut)
+	stored, err = j.lease.Answer(ctx, r.Release, messages)
+	r.Outcome = storage.Outcome{} // a long queue must not hold them all
+	if err != nil || !stored {
+		return false, err
 	}
-	if err := j.lease.Answer(ctx, r.Release, messages); err != nil {
-		return err
-	}
-	j.metrics.answers.WithLabelValues(r.State).Inc()
-	j.publish.raise()
-	return nil
+	j.service.metrics.answers.WithLabelValues(r.State).Inc()
+	j.service.publish.raise()
+	return true, nil
 }

@@ -9,79 +9,127 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"sync"
 	"time"
 
+	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/wait"
 	"github.com/winnow/winnow/plugins/host"
-	"github.com/winnow/winnow/store"
 )
 
 // Config sets a Service up. Zero values take the defaults below.
 type Config struct {
-	Store   *store.Store
+	Store   *storage.Store
 	Plugins *host.Host
 	// Broker is nil when there is no Kafka.
 	Broker Broker
 	Log    *slog.Logger
 
-	// Workers is how many projects are worked on at once.
+	// Workers is how many projects are worked on at once, beside one whose work is quick.
 	Workers int
-	// Quiet is how long edits must pause before the draft is recomputed, and
-	// Overdue how long constant edits can put that off.
-	Quiet, Overdue time.Duration
+	// Quiet is how long edits must pause before the draft is recomputed.
+	Quiet time.Duration
+	// Overdue is how long constant edits can put that off.
+	Overdue time.Duration
 	// WaitLimit is how long a release waits for an import or a partition that makes no progress.
 	WaitLimit time.Duration
+	// ImportSilence is how long an import that a newer one followed must be silent before it gives way.
+	ImportSilence time.Duration
+	// JobTimeout is the longest that one answer or draft may take to compute.
+	JobTimeout time.Duration
 	// Lease is how long a job stays with an instance that has stopped renewing it.
 	Lease time.Duration
 	// Retention is how long superseded changes keep their data.
 	Retention time.Duration
+	// ReleaseRetention is how long releases are kept. 0 is for ever.
+	ReleaseRetention time.Duration
 	// CacheBytes bounds the suites and vectors kept in memory between jobs.
 	CacheBytes int
+	// ProjectBytes is the most data that one answer may be made from.
+	ProjectBytes int
 	// MessageBytes is the largest event to produce; a larger answer goes in parts.
 	MessageBytes int
 }
 
 // Defaults has the default of each field of Config that has one.
 var Defaults = Config{
-	Workers: 4, Quiet: 2 * time.Second, Overdue: 30 * time.Second, WaitLimit: 10 * time.Minute,
-	Lease: 8 * time.Second, Retention: 30 * 24 * time.Hour, CacheBytes: 2 << 30, MessageBytes: 900_000,
+	Workers:       4,
+	Quiet:         2 * time.Second,
+	Overdue:       30 * time.Second,
+	WaitLimit:     10 * time.Minute,
+	ImportSilence: 15 * time.Second,
+	JobTimeout:    30 * time.Minute,
+	Lease:         8 * time.Second,
+	Retention:     30 * 24 * time.Hour,
+	CacheBytes:    2 << 30,
+	ProjectBytes:  320 << 20,
+	MessageBytes:  900_000,
+}
+
+func (c Config) withDefaults() Config {
+	c.Log = cmp.Or(c.Log, slog.New(slog.DiscardHandler))
+	c.Workers = cmp.Or(c.Workers, Defaults.Workers)
+	c.Quiet = cmp.Or(c.Quiet, Defaults.Quiet)
+	c.Overdue = cmp.Or(c.Overdue, Defaults.Overdue)
+	c.WaitLimit = cmp.Or(c.WaitLimit, Defaults.WaitLimit)
+	c.ImportSilence = min(cmp.Or(c.ImportSilence, Defaults.ImportSilence), c.WaitLimit)
+	c.JobTimeout = cmp.Or(c.JobTimeout, Defaults.JobTimeout)
+	c.Lease = cmp.Or(c.Lease, Defaults.Lease)
+	c.Retention = cmp.Or(c.Retention, Defaults.Retention)
+	c.CacheBytes = cmp.Or(c.CacheBytes, Defaults.CacheBytes)
+	c.ProjectBytes = cmp.Or(c.ProjectBytes, Defaults.ProjectBytes)
+	c.MessageBytes = cmp.Or(c.MessageBytes, Defaults.MessageBytes)
+	return c
 }
 
 // Broker is Kafka, as the service needs it.
 type Broker interface {
 	// Send appends events to the input topic, in order, and returns once they are durable.
 	Send(ctx context.Context, project string, events [][]byte) error
+	// EventBytes is the largest event that Send takes.
+	EventBytes(ctx context.Context, project string) (int, error)
 	// Publish is Send for the output topic, or for the dead-letter topic.
 	Publish(ctx context.Context, dead bool, project string, events [][]byte) error
 	// Ends returns, as Next, where each input partition ends now.
-	Ends(ctx context.Context) ([]store.Offset, error)
+	Ends(ctx context.Context) ([]storage.Offset, error)
 }
+
+// Refusal is a Broker's error when it is up, and will not take an event. Any other is an outage.
+type Refusal struct {
+	Cause error
+	// EventBytes is the largest event that it would take, if size is the cause.
+	EventBytes int
+}
+
+func (r *Refusal) Error() string { return r.Cause.Error() }
+
+func (r *Refusal) Unwrap() error { return r.Cause }
 
 // Service is Winnow without its transports.
 type Service struct {
 	config  Config
-	store   *store.Store
+	store   *storage.Store
 	log     *slog.Logger
 	metrics *metrics
 
-	work, publish signal
-	memories      memories
-	reports       reports
-	verifying     sync.Mutex
+	work      signal
+	publish   signal
+	memories  memories
+	reports   reports
+	verifying sync.Mutex
 }
 
 // New returns a Service. It takes events at once, and works on them while Run runs.
 func New(c Config) *Service {
-	d := Defaults
-	c.Workers, c.CacheBytes, c.MessageBytes = cmp.Or(c.Workers, d.Workers), cmp.Or(c.CacheBytes, d.CacheBytes), cmp.Or(c.MessageBytes, d.MessageBytes)
-	c.Quiet, c.Overdue, c.WaitLimit = cmp.Or(c.Quiet, d.Quiet), cmp.Or(c.Overdue, d.Overdue), cmp.Or(c.WaitLimit, d.WaitLimit)
-	c.Lease, c.Retention = cmp.Or(c.Lease, d.Lease), cmp.Or(c.Retention, d.Retention)
+	c = c.withDefaults()
 	s := &Service{
-		config: c, store: c.Store, log: cmp.Or(c.Log, slog.New(slog.DiscardHandler)),
-		work: make(signal, 1), publish: make(signal, 1), memories: memories{limit: c.CacheBytes},
+		config:   c,
+		store:    c.Store,
+		log:      c.Log,
+		work:     make(signal, 1),
+		publish:  make(signal, 1),
+		memories: memories{limit: c.CacheBytes},
 	}
 	s.metrics = newMetrics(s)
 	return s
@@ -92,69 +140,11 @@ func New(c Config) *Service {
 func (s *Service) Run(ctx context.Context) {
 	var wg sync.WaitGroup
 	if s.config.Broker != nil {
-		wg.Go(func() { s.relay(ctx) })
+		wg.Go(func() { newRelay(s).run(ctx) })
+		wg.Go(func() { s.failLostRequests(ctx) })
 	}
-	s.schedule(ctx)
+	newScheduler(s).run(ctx)
 	wg.Wait()
-}
-
-// Status is the state of the whole service.
-type Status struct {
-	store.Backlog
-	// Partitions is empty with no Kafka.
-	Partitions []Partition `json:"partitions"`
-	// Rebuilding is true until a rebuild has read all that the topic held when it began.
-	Rebuilding bool `json:"rebuilding"`
-}
-
-// Partition is how far an input partition has been read.
-type Partition struct {
-	Topic     string `json:"topic"`
-	Partition int    `json:"partition"`
-	Next      int64  `json:"next"`
-	Lag       int64  `json:"lag"`
-}
-
-// ErrUnavailable is wrapped by errors that come from an outage, and may pass.
-var ErrUnavailable = errors.New("unavailable")
-
-// Status asks the database and the broker. It fails if either does not answer.
-func (s *Service) Status(ctx context.Context) (status Status, err error) {
-	if status.Backlog, err = s.store.Backlog(ctx); err != nil {
-		return status, fmt.Errorf("the database is %w: %w", ErrUnavailable, err)
-	}
-	status.Partitions = []Partition{}
-	if s.config.Broker == nil {
-		return status, nil
-	}
-	offsets, err := s.offsets(ctx)
-	if err != nil {
-		return status, fmt.Errorf("the database is %w: %w", ErrUnavailable, err)
-	}
-	ends, err := s.config.Broker.Ends(ctx)
-	if err != nil {
-		return status, fmt.Errorf("the broker is %w: %w", ErrUnavailable, err)
-	}
-	for _, end := range ends {
-		at := offsets[partition{end.Topic, end.Partition}]
-		status.Partitions = append(status.Partitions, Partition{end.Topic, end.Partition, at.Next, max(0, end.Next-at.Next)})
-		status.Rebuilding = status.Rebuilding || at.Next < at.QuietUntil
-	}
-	return status, nil
-}
-
-type partition struct {
-	topic  string
-	number int
-}
-
-func (s *Service) offsets(ctx context.Context) (map[partition]store.Offset, error) {
-	list, err := s.store.Offsets(ctx)
-	offsets := make(map[partition]store.Offset, len(list))
-	for _, o := range list {
-		offsets[partition{o.Topic, o.Partition}] = o
-	}
-	return offsets, err
 }
 
 // signal wakes a loop that would otherwise poll.
@@ -181,12 +171,47 @@ const (
 	poll = 100 * time.Millisecond
 	// pause is the wait after a failure that may pass.
 	pause = time.Second
+	// lastWrite is how long a write may still take once the service is told to stop.
+	lastWrite = 3 * time.Second
 )
 
-// stumble logs a failure that will be tried again, and waits before that.
-func (s *Service) stumble(ctx context.Context, doing string, err error) {
+// retryLater logs a failure that will be tried again, and waits before that.
+func (s *Service) retryLater(ctx context.Context, doing string, err error) {
 	if ctx.Err() == nil {
 		s.log.Warn(doing+" failed, and will be tried again", "error", err)
 		wait.For(ctx, pause)
 	}
+}
+
+// every calls check at an interval, in a goroutine, until it returns an error or
+// stop is called. The context that it returns ends then, with that error as its cause.
+func every(parent context.Context, interval time.Duration, check func(context.Context) error) (_ context.Context, stop func()) {
+	ctx, cancel := context.WithCancelCause(parent)
+	var checking sync.WaitGroup
+	checking.Go(func() {
+		for wait.For(ctx, interval) {
+			if err := check(ctx); err != nil {
+				cancel(err)
+			}
+		}
+	})
+	return ctx, func() {
+		cancel(nil)
+		checking.Wait()
+	}
+}
+
+// keepRenewing renews a lease until stop is called. The context that it returns ends if the lease is lost.
+func (s *Service) keepRenewing(ctx context.Context, renew func(context.Context, time.Duration) error) (_ context.Context, stop func()) {
+	return every(ctx, s.config.Lease/4, func(ctx context.Context) error {
+		if err := renew(ctx, s.config.Lease); errors.Is(err, storage.ErrLeaseLost) {
+			return err
+		}
+		return nil // an outage may pass before another takes the lease
+	})
+}
+
+// whileStopping returns a context for a write that should happen even if ctx has ended.
+func whileStopping(ctx context.Context) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(context.WithoutCancel(ctx), lastWrite)
 }

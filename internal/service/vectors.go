@@ -7,25 +7,25 @@ import (
 	"time"
 
 	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/plugins"
-	"github.com/winnow/winnow/store"
 )
 
 // stateless takes what vectors it can from the store, and sends only the rest.
 // Each batch is stored as it arrives, so a failure does not waste what was paid for.
-func (k *keeper) stateless(ctx context.Context, job minimize.Job) (minimize.Embedding, error) {
-	model, err := k.config.Plugins.Open(ctx, job.Plan.Embedder.Name, job.Plan.Config(nil))
+func (s *modelSource) stateless(ctx context.Context, job minimize.Job) (minimize.Embedding, error) {
+	model, err := s.config.Plugins.Open(ctx, job.Plan.Embedder.Name, job.Plan.Config(nil))
 	if err != nil {
 		return minimize.Embedding{}, err
 	}
 	defer model.Close()
 	result := minimize.Embedding{Vectors: make([]plugins.Vector, len(job.Inputs)), Weights: model.Weights()}
 	key := digest(job.Plan.ModelKey(), model.Weights())
-	stored, err := k.store.Vectors(ctx, k.memory.project, key)
+	stored, err := s.memory.store.Vectors(ctx, s.memory.project, key)
 	if err != nil {
 		return result, storeError{err}
 	}
-	unused := make(map[string]store.Vector, len(stored))
+	unused := make(map[string]storage.Vector, len(stored))
 	for _, v := range stored {
 		unused[string(v.Input)] = v
 	}
@@ -37,26 +37,28 @@ func (k *keeper) stateless(ctx context.Context, job minimize.Job) (minimize.Embe
 			result.Vectors[i] = unpackVector(v.Data, job.Plan.Embedder.Sparse)
 			delete(unused, name)
 		} else {
-			places, inputs = append(places, i), append(inputs, input)
+			places = append(places, i)
+			inputs = append(inputs, input)
 		}
 	}
 	var stale [][]byte
 	for _, v := range unused {
-		if time.Since(time.UnixMilli(v.Made)) > k.config.Retention {
+		if time.Since(time.UnixMilli(v.Made)) > s.config.Retention {
 			stale = append(stale, v.Input)
 		}
 	}
 
 	_, err = model.Embed(ctx, inputs, func(batch []plugins.Vector) error {
-		rows := make([]store.Vector, len(batch))
+		rows := make([]storage.Vector, len(batch))
 		for n, v := range batch {
 			result.Vectors[places[n]] = v
-			rows[n] = store.Vector{Input: digest(job.Inputs[places[n]]), Data: packVector(v)}
+			rows[n] = storage.Vector{Input: digest(job.Inputs[places[n]]), Data: packVector(v)}
 		}
-		if places = places[len(batch):]; k.lease == nil {
+		places = places[len(batch):]
+		if s.lease == nil {
 			return nil
 		}
-		if err := k.lease.SaveVectors(ctx, key, rows, stale); err != nil {
+		if err := s.lease.SaveVectors(ctx, key, rows, stale); err != nil {
 			return storeError{err}
 		}
 		stale = nil
@@ -79,7 +81,8 @@ func packVector(v plugins.Vector) []byte {
 
 func unpackVector(packed []byte, sparse bool) plugins.Vector {
 	word := func(i int) uint32 { return binary.LittleEndian.Uint32(packed[4*i:]) }
-	v, n := plugins.Vector{Size: math.Float32frombits(word(0))}, len(packed)/4-1
+	v := plugins.Vector{Size: math.Float32frombits(word(0))}
+	n := len(packed)/4 - 1
 	if sparse {
 		n /= 2
 		for i := range n {

@@ -8,10 +8,10 @@ import (
 	"slices"
 
 	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/schema"
-	"github.com/winnow/winnow/store"
 )
 
 // Verdict compares a stored answer with the same answer computed again.
@@ -28,6 +28,7 @@ var ErrNoRecommendation = errors.New("the release has no recommendation")
 
 // Verify recomputes a release from the log, as of its stored cut. A model that
 // depends on its history is taken from the store, and any other is made afresh.
+// A release that an earlier reading of the log answered starts from its stored inputs.
 func (s *Service) Verify(ctx context.Context, ref Ref) (Verdict, error) {
 	if !s.verifying.TryLock() {
 		return Verdict{}, fmt.Errorf("%w: another release is being verified", ErrBusy)
@@ -36,10 +37,10 @@ func (s *Service) Verify(ctx context.Context, ref Ref) (Verdict, error) {
 	r, err := s.request(ctx, ref)
 	if err != nil {
 		return Verdict{}, err
-	} else if r.State != store.Answered {
+	} else if r.State != storage.Answered {
 		return Verdict{}, ErrNoRecommendation
 	}
-	release, err := s.store.Release(ctx, r.Digest, false)
+	release, err := s.store.Release(ctx, r.Digest, true)
 	var stored schema.Recommendation
 	if err == nil {
 		err = json.Unmarshal(release.Answer, &stored)
@@ -52,14 +53,20 @@ func (s *Service) Verify(ctx context.Context, ref Ref) (Verdict, error) {
 	differ := func(format string, args ...any) {
 		verdict.Differences = append(verdict.Differences, fmt.Sprintf(format, args...))
 	}
-	again, err := s.recompute(ctx, &r, stored.Method.Generation)
+	r.Outcome = release.Outcome
+	var again *schema.Recommendation
+	err = guard(s.log, func() (err error) {
+		again, err = s.recompute(ctx, &r, stored.Method)
+		return err
+	})
 	if f := asFailure(err); f != nil {
 		differ("it cannot be recomputed: %v", f)
 		return verdict, nil
 	} else if err != nil {
 		return verdict, err
 	}
-	if verdict.Recomputed = again.Audit; again.Audit.Input != stored.Audit.Input {
+	verdict.Recomputed = again.Audit
+	if again.Audit.Input != stored.Audit.Input {
 		differ("the log gives other tests, requirements or results than the answer was made from")
 	}
 	if a, b := stored.Method, again.Method; a.EmbedderVersion != b.EmbedderVersion || a.Weights != b.Weights {
@@ -74,34 +81,40 @@ func (s *Service) Verify(ctx context.Context, ref Ref) (Verdict, error) {
 	return verdict, nil
 }
 
-func (s *Service) recompute(ctx context.Context, r *store.Request, generation int64) (*schema.Recommendation, error) {
+func (s *Service) recompute(ctx context.Context, r *storage.Request, method schema.Method) (*schema.Recommendation, error) {
 	var c cut
 	if err := json.Unmarshal(r.Cut, &c); err != nil {
 		return nil, err
 	}
 	m := newMemory(s.store, r.Project)
-	log, err := m.headers(ctx, c.Seq)
-	if err != nil {
-		return nil, err
+	// It was answered, so any pin that found no test was on a deleted one.
+	b := basis{inputs: r.Inputs, deleted: suite.Set}
+	if c.Reading == currentReading {
+		view, err := m.viewAnew(ctx, c.Seq, r.Position)
+		if err != nil {
+			return nil, err
+		}
+		b = basisOf(view)
 	}
-	v := fold(log, &r.Position)
-	q, err := m.question(ctx, v, r, func(int) ([][]byte, error) { return c.Earlier, nil })
+	q, err := m.question(ctx, b, r, func(int) ([][]byte, error) { return c.Earlier, nil })
 	if err != nil {
 		return nil, err
 	}
 	var plan *minimize.Plan
 	var embedded *minimize.Embedded
-	if err := s.withPlugin(ctx, func() (err error) {
+	err = s.withPlugin(ctx, func() (err error) {
 		if plan, err = minimize.NewPlan(ctx, s.config.Plugins, q.settings); err != nil {
 			return err
 		}
-		k := &keeper{Service: s, memory: m, snap: q.snapshot}
+		plan.Unbounded = true
+		source := &modelSource{config: &s.config, memory: m, members: q.project.TestSeqs}
 		if plan.Embedder.Learning != plugins.Exact {
-			k.models = []store.Model{{Generation: generation, ModelKey: digest(plan.ModelKey())}}
+			source.models = []storage.Model{{Generation: method.Generation, ModelKey: digest(plan.ModelKey())}}
 		}
-		embedded, err = minimize.Embed(ctx, plan, q.Tests, k.vectors)
+		embedded, err = minimize.Embed(ctx, plan, q.project.Tests, source.vectors)
 		return err
-	}); err != nil {
+	})
+	if err != nil {
 		return nil, err
 	}
 	return embedded.Recommend(ctx, plan, q.facts, false)

@@ -2,6 +2,7 @@ package similarity
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 	"sync/atomic"
@@ -26,13 +27,15 @@ func compare(a, b Neighbour) int {
 // neighbours. Finders may run side by side while nothing is removed.
 type Index struct {
 	space  *Space
+	ctx    context.Context
 	member []bool
 	links  []links // for candidates
 }
 
 // Index returns an index of the tests for which in is true, less the blank ones.
-func (s *Space) Index(in func(i int) bool) *Index {
-	x := &Index{space: s, member: make([]bool, s.n)}
+// Once ctx ends, its finders give up at once, and what they return is of no use.
+func (s *Space) Index(ctx context.Context, in func(i int) bool) *Index {
+	x := &Index{space: s, ctx: ctx, member: make([]bool, s.n)}
 	for i := range x.member {
 		x.member[i] = in(i) && !s.Blank(i)
 	}
@@ -77,12 +80,15 @@ func (x *Index) StandIns() *Finder {
 func (f *Finder) Nearest(i int32, k int) []Neighbour {
 	f.best, f.open, f.k = f.best[:0], f.open[:0], k
 	switch {
-	case f.space.Blank(int(i)):
+	case f.space.Blank(int(i)) || f.ctx.Err() != nil:
 	case f.space.exact:
 		f.scan(i)
 	default:
 		f.probe.from(int(i))
 		for _, c := range f.candidates(i) {
+			if f.space.slow && f.ctx.Err() != nil {
+				break
+			}
 			if d := f.probe.to(int(c.Test), f.worst()); d >= 0 {
 				f.offer(i, c.Test, d)
 			}
@@ -111,6 +117,9 @@ func (f *Finder) scan(i int32) {
 	}
 	f.probe.from(int(i))
 	measure := func(j int32) {
+		if f.ctx.Err() != nil {
+			return
+		}
 		d := f.probe.to(int(j), f.worst())
 		atomic.StoreUint32(&row[j], math.Float32bits(d))
 		atomic.StoreUint32(&matrix[int(j)*n+int(i)], math.Float32bits(d))

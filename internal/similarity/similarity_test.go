@@ -106,7 +106,7 @@ func spaces(n int) map[string]*Space {
 
 func TestExactNeighboursAreThoseOfAllPairs(t *testing.T) {
 	for kind, s := range spaces(110) {
-		x := s.Index(func(i int) bool { return i%3 != 0 })
+		x := s.Index(t.Context(), func(i int) bool { return i%3 != 0 })
 		x.Remove(1)
 		for i, row := range table(s) {
 			var want []Neighbour
@@ -127,7 +127,7 @@ func TestCandidatesFindTheFamily(t *testing.T) {
 	const n = 2000
 	for kind, s := range spaces(n) {
 		s.Approximate()
-		x := s.Index(func(int) bool { return true })
+		x := s.Index(t.Context(), func(int) bool { return true })
 		for i := range int32(n) {
 			if i%5 >= 2 {
 				x.Remove(i)

@@ -55,6 +55,7 @@ type Space struct {
 	sizes   []float32 // nil unless the embedder gave them
 	groups  []int32
 	exact   bool
+	slow    bool // one distance can take long
 
 	matrix func() []uint32 // float32 bits, changed atomically as bounds are refined
 	orders func() *orders

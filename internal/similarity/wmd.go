@@ -48,10 +48,14 @@ func OfWords(tests [][]uint32, words []plugins.Vector, measure string) *Space {
 			}
 		})
 	}
-	return newSpace(m, len(tests), false)
+	space := newSpace(m, len(tests), false)
+	space.slow = true
+	return space
 }
 
 const (
+	// MaxMovedWords is the most distinct words of a test under WMD, whose time grows faster than their square.
+	MaxMovedWords = 2000
 	// tableLimit is the largest vocabulary whose distances are all kept (144 MB).
 	tableLimit = 6000
 	// slack keeps a lower bound below the distance in spite of rounding.

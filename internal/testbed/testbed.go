@@ -64,7 +64,7 @@ func Database(t testing.TB) string {
 	return u.String()
 }
 
-// Broker returns the address of a broker, which other tests may share.
+// Broker returns the addresses of a cluster's brokers, with commas between them. Other tests may share it.
 func Broker(t testing.TB) string {
 	t.Helper()
 	if Real {
@@ -100,4 +100,25 @@ func Eventually(t testing.TB, what string, so func() bool) {
 			t.Fatalf("gave up waiting until %s", what)
 		}
 	}
+}
+
+// Allocated returns how many bytes the process allocates while work runs. Unlike
+// time, that shows how a cost grows however busy the machine is.
+func Allocated(work func()) uint64 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	work()
+	runtime.ReadMemStats(&after)
+	return after.TotalAlloc - before.TotalAlloc
+}
+
+// Shared returns the path of something in the folder of shared data beside the
+// checkout. The test is skipped if that is absent.
+func Shared(t testing.TB, path ...string) string {
+	t.Helper()
+	shared := filepath.Join(append([]string{Root(), "..", "shared"}, path...)...)
+	if _, err := os.Stat(shared); err != nil {
+		t.Skipf("there is no shared data: %v", err)
+	}
+	return shared
 }

@@ -17,7 +17,7 @@ import (
 
 // kiwi is Kiwi TCMS, over JSON-RPC. Its listings have no pages.
 type kiwi struct {
-	*api
+	*endpoint
 	config  Config
 	session string
 }
@@ -29,7 +29,7 @@ func newKiwi(c Config) (System, error) {
 	if err != nil {
 		return nil, err
 	}
-	k := &kiwi{api: a, config: c}
+	k := &kiwi{endpoint: a, config: c}
 	a.authorize = func(r *http.Request) { r.Header.Set("Cookie", "sessionid="+k.session) }
 	return k, nil
 }

@@ -10,10 +10,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/client"
-	"github.com/winnow/winnow/internal/service"
 	"github.com/winnow/winnow/schema"
-	"github.com/winnow/winnow/store"
 )
 
 // settling is how long a run that may have been created is given to show up in a
@@ -25,17 +24,17 @@ func (s *Syncer) writeRuns(ctx context.Context, cases map[string]Case) error {
 	if !s.Runs && s.Release == "" {
 		return nil
 	}
-	var listed struct{ Releases []service.ReleaseSummary }
+	var listed struct{ Releases []api.ReleaseSummary }
 	if err := s.Winnow.Get(ctx, client.Path(s.Project, "releases"), &listed); err != nil {
 		return err
 	}
-	named := slices.IndexFunc(listed.Releases, func(r service.ReleaseSummary) bool { return r.Release == s.Release })
+	named := slices.IndexFunc(listed.Releases, func(r api.ReleaseSummary) bool { return r.Release == s.Release })
 	if s.Release != "" && named < 0 {
 		return fmt.Errorf("the project has no release %q; request it with `winnow release`", s.Release)
 	}
 	var failures []error
 	for i, r := range slices.Backward(listed.Releases) {
-		if s.Release != "" && i == named || s.Runs && r.State != store.Failed && r.Requested.After(s.state.Since) {
+		if s.Release != "" && i == named || s.Runs && r.State != api.Failed && r.Requested.After(s.state.Since) {
 			if err := s.writeRun(ctx, r, cases); err != nil {
 				failures = append(failures, fmt.Errorf("the run for %s: %w", r.Release, err))
 			}
@@ -46,7 +45,7 @@ func (s *Syncer) writeRuns(ctx context.Context, cases map[string]Case) error {
 
 // writeRun looks for the request's marker in the system before it creates
 // anything, so a redelivery, a crash or a lost state file makes no second run.
-func (s *Syncer) writeRun(ctx context.Context, r service.ReleaseSummary, cases map[string]Case) error {
+func (s *Syncer) writeRun(ctx context.Context, r api.ReleaseSummary, cases map[string]Case) error {
 	marker := "winnow-" + digest([]string{s.Project, r.Request.Source, r.Request.ID})
 	if s.state.Runs[marker] != "" {
 		return nil

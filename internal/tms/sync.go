@@ -3,7 +3,7 @@ package tms
 import (
 	"context"
 	"crypto/sha256"
-	"encoding/json"
+	"errors"
 	"fmt"
 	"log/slog"
 	"maps"
@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/client"
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/suite"
@@ -30,6 +31,8 @@ type Syncer struct {
 	DryRun bool
 	// Force lets one sync delete more than half of the tests.
 	Force bool
+	// Overwrite makes the system's cases beat changes of a higher version or a later time.
+	Overwrite bool
 	// Runs creates a run for each release requested since the first sync, and Release for that one too.
 	Runs    bool
 	Release string
@@ -58,11 +61,14 @@ func (s *Syncer) update(change func(*state)) error {
 
 // Once syncs once. After a failure, the next call goes on from where this one stopped.
 func (s *Syncer) Once(ctx context.Context) error {
-	cases, err := s.sendCases(ctx)
+	cases, effect, err := s.sendCases(ctx)
 	if err != nil {
 		return err
 	}
 	if err := s.sendResults(ctx, cases); err != nil {
+		return err
+	}
+	if err := effect.Err("add --overwrite to make the system's cases win"); err != nil {
 		return err
 	}
 	if err := s.sendRequests(ctx); err != nil {
@@ -84,29 +90,25 @@ func (s *Syncer) list(ctx context.Context, into map[string]Case) error {
 }
 
 // sendCases sends what changed, as one import. Nothing is sent until all has been read.
-func (s *Syncer) sendCases(ctx context.Context) (map[string]Case, error) {
+func (s *Syncer) sendCases(ctx context.Context) (cases map[string]Case, effect api.ImportEffect, err error) {
 	known, err := s.known(ctx)
-	cases := map[string]Case{}
 	if err == nil {
-		err = s.list(ctx, cases)
-	}
-	missing := func() []string {
-		return slices.DeleteFunc(slices.Sorted(maps.Keys(known)), func(id string) bool { return cases[id].ID != "" })
-	}
-	if err == nil && len(missing()) > 0 { // a deletion while pages are read shifts them, and hides another case
-		err = s.list(ctx, cases)
+		cases, err = s.listWhole(ctx, known)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("reading the cases: %w", err)
+		return nil, effect, fmt.Errorf("reading the cases: %w", err)
 	}
-	changes := event.Changes{Deleted: missing()}
+	changes := event.Changes{Deleted: missing(known, cases), Overwrite: s.Overwrite}
 	if n := len(changes.Deleted); n > 1 && 2*n > len(known) && !s.Force {
-		return nil, fmt.Errorf("the listing lacks %d of the project's %d tests, so nothing was sent; add --force if they were deleted", n, len(known))
+		return nil, effect, fmt.Errorf("the listing lacks %d of the project's %d tests, so nothing was sent; add --force if they were deleted", n, len(known))
 	}
-	sent, unsure := map[string]string{}, maps.Clone(known)
+	sent := map[string]string{}
+	unsure := maps.Clone(known)
 	for _, id := range slices.Sorted(maps.Keys(cases)) {
-		if sent[id] = digest(cases[id].Test); sent[id] != known[id] {
-			changes.Tests, unsure[id] = append(changes.Tests, cases[id].Test), ""
+		sent[id] = digest(cases[id].Test)
+		if sent[id] != known[id] {
+			changes.Tests = append(changes.Tests, cases[id].Test)
+			unsure[id] = ""
 		}
 	}
 	for _, id := range changes.Deleted {
@@ -114,13 +116,46 @@ func (s *Syncer) sendCases(ctx context.Context) (map[string]Case, error) {
 	}
 	s.Log.Info("read the cases", "cases", len(cases), "changed", len(changes.Tests), "deleted", len(changes.Deleted))
 	if err := s.update(func(st *state) { st.Tests = unsure }); err != nil {
-		return nil, err
+		return nil, effect, err
 	}
-	// If this stops halfway the import stays open, and releases wait for the next, which supersedes it.
-	if err := s.send(ctx, event.Import(s.Source, s.Project, event.NewID(), changes)); err != nil {
-		return nil, err
+	if effect, err = s.sendImport(ctx, changes); err != nil {
+		return nil, effect, err
 	}
-	return cases, s.update(func(st *state) { st.Tests = sent })
+	for _, id := range effect.LostTests {
+		sent[id] = "" // so that the next sync tries it again
+	}
+	return cases, effect, s.update(func(st *state) { st.Tests = sent })
+}
+
+// listWhole lists twice if known cases are missing: a deletion while pages are read shifts them, and hides another case.
+func (s *Syncer) listWhole(ctx context.Context, known map[string]string) (map[string]Case, error) {
+	cases := map[string]Case{}
+	if err := s.list(ctx, cases); err != nil || len(missing(known, cases)) == 0 {
+		return cases, err
+	}
+	return cases, s.list(ctx, cases)
+}
+
+func missing(known map[string]string, cases map[string]Case) []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(known)), func(id string) bool { return cases[id].ID != "" })
+}
+
+func (s *Syncer) sendImport(ctx context.Context, changes event.Changes) (effect api.ImportEffect, err error) {
+	const patience = 5 * time.Minute
+	i := client.Import{Source: s.Source, Project: s.Project, Name: event.NewID(), Changes: changes}
+	if s.DryRun || !i.IsImport() {
+		return effect, s.send(ctx, event.Import(i.Source, i.Project, i.Name, changes))
+	}
+	if err := i.Send(ctx, s.Winnow); err != nil {
+		return effect, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	if effect, err = s.Winnow.Effect(ctx, i); errors.Is(err, client.ErrUnconfirmed) {
+		s.Log.Warn("the cases were sent", "unconfirmed", err)
+		return effect, nil
+	}
+	return effect, err
 }
 
 // known returns the digest of each test that Winnow has, or "" where that is not
@@ -147,14 +182,10 @@ func (s *Syncer) known(ctx context.Context) (map[string]string, error) {
 	return known, nil
 }
 
-// send checks every event first, so that one bad case cannot leave an import open.
+// send checks every event before it sends any.
 func (s *Syncer) send(ctx context.Context, events []schema.Event) error {
-	for _, e := range events {
-		if _, err := event.Decode(event.JSON(e), nil); err != nil {
-			var of struct{ ID, Test string }
-			_ = json.Unmarshal(e.Data, &of) // it is our own JSON
-			return fmt.Errorf("nothing was sent, because of the case %.100s: %w", of.ID+of.Test, err)
-		}
+	if _, err := event.CheckAll(events, event.MaxBytes); err != nil {
+		return fmt.Errorf("nothing was sent: %w", err)
 	}
 	if s.DryRun {
 		return nil

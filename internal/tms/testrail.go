@@ -18,7 +18,7 @@ import (
 
 // testRail is TestRail, over its API v2.
 type testRail struct {
-	*api
+	*endpoint
 	project, suite string
 }
 

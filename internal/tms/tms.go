@@ -60,20 +60,20 @@ type Config struct {
 // Systems maps each system's name to what opens it.
 var Systems = map[string]func(Config) (System, error){"kiwi": newKiwi, "testrail": newTestRail, "xray": newXray}
 
-// api calls one server. Every address is built from base, and its clients follow
+// endpoint calls one server. Every address is built from base, and its clients follow
 // no redirect to another origin, so credentials go nowhere else.
-type api struct {
+type endpoint struct {
 	base        string
 	read, write *http.Client
 	authorize   func(*http.Request)
 	secrets     *strings.Replacer
 }
 
-func newAPI(c Config, retried ...int) (*api, error) {
+func newAPI(c Config, retried ...int) (*endpoint, error) {
 	if _, err := patient.ParseURL(c.URL); err != nil {
 		return nil, fmt.Errorf("--url %w", err)
 	}
-	return &api{
+	return &endpoint{
 		base: strings.TrimSuffix(c.URL, "/"), authorize: func(*http.Request) {}, secrets: strings.NewReplacer(c.Password, "[hidden]"),
 		// A write that got no answer may have happened, so it is not repeated blindly.
 		read: patient.Client(true, retried...), write: patient.Client(false),
@@ -88,7 +88,7 @@ type statusError struct {
 func (e *statusError) Error() string { return e.message }
 
 // call gets path, or posts body to it, and reads the JSON that comes back.
-func (a *api) call(ctx context.Context, client *http.Client, path string, body, into any) error {
+func (a *endpoint) call(ctx context.Context, client *http.Client, path string, body, into any) error {
 	method, payload := http.MethodGet, []byte(nil)
 	if body != nil {
 		method, payload = http.MethodPost, event.JSON(body)

@@ -16,7 +16,7 @@ import (
 
 // xray is Xray Cloud, over GraphQL.
 type xray struct {
-	*api
+	*endpoint
 	config  Config
 	token   string
 	results []Result // they come with the cases
@@ -27,7 +27,7 @@ func newXray(c Config) (System, error) {
 	if err != nil {
 		return nil, err
 	}
-	x := &xray{api: a, config: c}
+	x := &xray{endpoint: a, config: c}
 	a.authorize = func(r *http.Request) { r.Header.Set("Authorization", "Bearer "+x.token) }
 	return x, nil
 }

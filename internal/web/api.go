@@ -9,7 +9,6 @@ import (
 	"net/http"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
@@ -44,45 +43,28 @@ func (s *server) getTests(w http.ResponseWriter, r *http.Request, _ *Token) erro
 	return answer[[]string](w, "tests")(s.Service.TestIDs(r.Context(), r.PathValue("project")))
 }
 
+func (s *server) getLimits(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	return answer[any](w, "")(s.Service.Limits(r.Context(), r.PathValue("project")))
+}
+
+func (s *server) getImport(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	effect, err := s.Service.ImportEffect(r.Context(), r.PathValue("project"), r.PathValue("import"))
+	if errors.Is(err, service.ErrArriving) {
+		return respondPending(w, "the rest of the import")
+	}
+	return answer[any](w, "")(effect, err)
+}
+
+func respondPending(w http.ResponseWriter, waitingFor string) error {
+	return respond(w, http.StatusAccepted, map[string]string{"status": "pending", "waiting_for": waitingFor})
+}
+
 func (s *server) getReleases(w http.ResponseWriter, r *http.Request, _ *Token) error {
 	return answer[any](w, "releases")(s.Service.Releases(r.Context(), r.PathValue("project")))
 }
 
 func (s *server) getVerdict(w http.ResponseWriter, r *http.Request, _ *Token) error {
 	return answer[any](w, "")(s.Service.Verify(r.Context(), refOf(r)))
-}
-
-func (s *server) getStatus(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	return answer[any](w, "")(s.status(r.Context()))
-}
-
-// status says which part is down, but not why: /readyz needs no token.
-func (s *server) status(ctx context.Context) (service.Status, error) {
-	ctx, cancel := context.WithTimeout(ctx, 3*time.Second)
-	defer cancel()
-	status, err := s.Service.Status(ctx)
-	if errors.Is(err, service.ErrUnavailable) {
-		s.Log.Warn("not ready", "error", err)
-		part, _, _ := strings.Cut(err.Error(), ":")
-		err = refuse(http.StatusServiceUnavailable, "%s", part)
-	}
-	return status, err
-}
-
-func (s *server) getReady(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	status, err := s.status(r.Context())
-	if err != nil {
-		return err
-	}
-	if status.Rebuilding {
-		return refuse(http.StatusServiceUnavailable, "a rebuild is still reading the topic")
-	}
-	if s.Ready != nil {
-		if err := s.Ready(); err != nil {
-			return refuse(http.StatusServiceUnavailable, "%v", err)
-		}
-	}
-	return respond(w, http.StatusOK, ok)
 }
 
 func refOf(r *http.Request) service.Ref {
@@ -106,7 +88,7 @@ func (s *server) getAnswer(w http.ResponseWriter, r *http.Request, _ *Token) err
 	case a.Failure != nil:
 		return respond(w, http.StatusUnprocessableEntity, a.Failure)
 	case a.Recommendation == nil:
-		return respond(w, http.StatusAccepted, map[string]string{"status": "pending", "waiting_for": a.Waiting})
+		return respondPending(w, a.Waiting)
 	}
 	written := report.New(a.Recommendation, a.Suite)
 	w.Header().Set("Content-Type", cmp.Or(contentTypes[format], "text/plain; charset=utf-8"))

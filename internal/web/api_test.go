@@ -11,12 +11,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/client"
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/schema"
-	"github.com/winnow/winnow/store"
 )
 
 func TestRoutesAreThoseOfOpenAPI(t *testing.T) {
@@ -84,14 +85,16 @@ func TestLifeOfARelease(t *testing.T) {
 		t.Errorf("got %+v", c)
 	}
 	s.await(200, p+"/draft?explain=true")
-	if c := read[store.Counts](s, s.want(200, p, "")); c.Tests != 20 || c.Requirements != 3 {
+	if c := read[storage.Counts](s, s.want(200, p, "")); c.Tests != 20 || c.Requirements != 3 {
 		t.Errorf("got %+v", c)
 	}
 	s.post(upsert("brakes", "later"))
 	if v := read[service.Verdict](s, s.want(200, p+"/releases/1/verify", "")); !v.Verified {
 		t.Errorf("got %+v", v)
 	}
-	for _, line := range []string{p + "/tests", p + "/releases", "GET /v1/status", "GET /v1/dead-letters", "GET /healthz", "GET /readyz", "GET /metrics"} {
+	s.want(202, p+"/imports/nightly", "")
+	s.post(event.Import("test", "brakes", "nightly", event.Changes{Deleted: []string{"later"}})...)
+	for _, line := range []string{p + "/limits", p + "/imports/nightly", p + "/tests", p + "/releases", "GET /v1/status", "GET /v1/dead-letters", "GET /healthz", "GET /readyz", "GET /metrics"} {
 		s.want(200, line, "")
 	}
 	for pattern := range s.routes() {
@@ -108,7 +111,7 @@ func TestModesOfEvents(t *testing.T) {
 	s.want(202, "POST /v1/events", `{"project": "p", "release": "1"}`, append(binary, "Content-Type", "")...)
 	s.want(400, "POST /v1/events", `{"project": "p"}`, binary...)
 	s.want(400, "POST /v1/events", `{"project": "p", "release": "1"}`, append(binary, "ce-id", "%00")...)
-	got := read[map[string][]service.ReleaseSummary](s, s.want(200, "GET /v1/projects/p/releases", ""))["releases"]
+	got := read[map[string][]api.ReleaseSummary](s, s.want(200, "GET /v1/projects/p/releases", ""))["releases"]
 	if len(got) != 1 || got[0].Request != (schema.Request{Source: "ж", ID: "a b"}) {
 		t.Errorf("got %+v", got)
 	}
@@ -155,8 +158,14 @@ func (b *broker) Send(ctx context.Context, _ string, events [][]byte) error {
 		records = append(records, service.Record{Offset: b.next, Time: time.Now(), Value: value})
 		b.next++
 	}
-	return b.service.Consume(ctx, "in", 0, from, b.next, records)
+	return b.service.Consume(ctx, service.Records{From: place(from), Next: b.next, List: records})
 }
+
+func place(next int64) storage.Place {
+	return storage.Place{Offset: storage.Offset{Topic: "in", Next: next}}
+}
+
+func (b *broker) EventBytes(context.Context, string) (int, error) { return 1 << 20, nil }
 
 func (b *broker) Publish(_ context.Context, dead bool, _ string, events [][]byte) error {
 	b.mu.Lock()
@@ -166,10 +175,10 @@ func (b *broker) Publish(_ context.Context, dead bool, _ string, events [][]byte
 	return nil
 }
 
-func (b *broker) Ends(context.Context) ([]store.Offset, error) {
+func (b *broker) Ends(context.Context) ([]storage.Offset, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return []store.Offset{{Topic: "in", Next: b.next}}, nil
+	return []storage.Offset{{Topic: "in", Next: b.next}}, nil
 }
 
 func TestPublishedEventsAreThoseOfAsyncAPI(t *testing.T) {

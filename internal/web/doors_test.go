@@ -26,7 +26,7 @@ func TestEveryRouteChecksItsToken(t *testing.T) {
 	s := newSite(t, service.Config{}, "all", "reader;read", "other;project=wipers")
 	s.want(202, "POST /v1/events", encode(append(sample("brakes", 3), request("a", "brakes", "1", ""))), bearer("all")...)
 	bad := event.JSON(request("b", "brakes", "2", "lots"))
-	if err := s.config.Service.Consume(t.Context(), "in", 0, 0, 1, []service.Record{{Value: bad}}); err != nil {
+	if err := s.config.Service.Consume(t.Context(), service.Records{From: place(0), Next: 1, List: []service.Record{{Value: bad}}}); err != nil {
 		t.Fatal(err)
 	}
 	open := []string{"GET /healthz", "GET /readyz", "GET /style.css", "GET /pages.js", "GET /icon.svg", "POST /session"}

@@ -25,10 +25,10 @@ import (
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/plugintest"
 	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/plugins/host"
 	"github.com/winnow/winnow/schema"
-	"github.com/winnow/winnow/store"
 )
 
 func TestMain(m *testing.M) { plugintest.Main(m, tfidf.Embedder()) }
@@ -37,7 +37,7 @@ func TestMain(m *testing.M) { plugintest.Main(m, tfidf.Embedder()) }
 type site struct {
 	*testing.T
 	config  Config
-	store   *store.Store
+	store   *storage.Store
 	handler http.Handler
 	mux     *http.ServeMux // names the route of a request
 	seen    map[string]bool
@@ -45,7 +45,7 @@ type site struct {
 
 // newSite returns a site that takes events, but does not work on them until run.
 func newSite(t *testing.T, c service.Config, tokens ...string) *site {
-	db, err := store.Open(t.Context(), filepath.Join(t.TempDir(), "winnow.db"))
+	db, err := storage.Open(t.Context(), filepath.Join(t.TempDir(), "winnow.db"))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -2,7 +2,6 @@ package web
 
 import (
 	"bytes"
-	"cmp"
 	"embed"
 	"errors"
 	"html/template"
@@ -12,12 +11,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/store"
 )
 
 //go:embed pages
@@ -134,7 +132,7 @@ func (s *server) failPage(w http.ResponseWriter, f *refusal) {
 func (s *server) homePage(w http.ResponseWriter, r *http.Request, token *Token) error {
 	type project struct {
 		Name string
-		store.Counts
+		storage.Counts
 	}
 	page := struct {
 		frame
@@ -159,11 +157,11 @@ func (s *server) homePage(w http.ResponseWriter, r *http.Request, token *Token) 
 func (s *server) projectPage(w http.ResponseWriter, r *http.Request, token *Token) (err error) {
 	page := struct {
 		frame
-		store.Counts
+		storage.Counts
 		Draft           service.Answer
 		Headline        string
 		Stale, Drafting bool
-		Releases        []service.ReleaseSummary
+		Releases        []api.ReleaseSummary
 		Pager           pager
 	}{frame: s.frame(r, token, r.PathValue("project"))}
 	if page.Counts, err = s.Service.Counts(r.Context(), page.Project); err != nil {
@@ -215,58 +213,4 @@ func needBytes(r *http.Request) error {
 		return refuse(http.StatusUnsupportedMediaType, "Content-Type must be application/octet-stream")
 	}
 	return nil
-}
-
-// Limits on an upload, which is held in memory whole. Short rows take far more there than in the file.
-const (
-	maxUploadLines = 500_000
-	maxUploadItems = 50_000
-)
-
-// upload reads an export, and submits it as the events of one import.
-func (s *server) upload(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	if err := needBytes(r); err != nil {
-		return err
-	}
-	return s.withBody(w, r, func(body []byte) error {
-		var events []event.Checked
-		var notes []string
-		// One at a time, since a small archive may hold much; and apart from events, since it may take long.
-		if err := withRoom(r.Context(), s.uploading, 1, func() (err error) {
-			events, notes, err = readUpload(r, body)
-			return err
-		}); err != nil {
-			return err
-		}
-		if err := s.Service.Submit(r.Context(), events); err != nil {
-			return err
-		}
-		return respond(w, http.StatusAccepted, map[string][]string{"notes": notes})
-	})
-}
-
-func readUpload(r *http.Request, body []byte) (events []event.Checked, notes []string, err error) {
-	const tooMany = "the file has more than the limit of %d %s; use winnow send"
-	if max(bytes.Count(body, []byte("\n")), bytes.Count(body, []byte("\r"))) > maxUploadLines {
-		return nil, nil, refuse(http.StatusRequestEntityTooLarge, tooMany, maxUploadLines, "lines")
-	}
-	query := r.URL.Query()
-	read, err := formats.ReadOne(cmp.Or(query.Get("name"), "the file"), bytes.NewReader(body),
-		formats.Options{RequirementsFrom: query.Get("from"), MaxUnpacked: MaxBody})
-	if err != nil {
-		return nil, nil, refuse(http.StatusBadRequest, "%v", err)
-	}
-	if n := len(read.Tests) + len(read.Requirements) + len(read.Results); n == 0 {
-		return nil, nil, refuse(http.StatusBadRequest, "the file has no tests, requirements or results")
-	} else if n > maxUploadItems {
-		return nil, nil, refuse(http.StatusRequestEntityTooLarge, tooMany, maxUploadItems, "tests, requirements and results")
-	}
-	for i, e := range event.Import("winnow-pages", r.PathValue("project"), event.NewID(), event.Changes{Suite: read.Suite}) {
-		checked, err := event.Decode(event.JSON(e), nil)
-		if err != nil {
-			return nil, nil, badEvent(i, checked.Entity, err)
-		}
-		events = append(events, checked)
-	}
-	return events, append([]string{"The upload " + read.Summary() + "."}, read.Warnings...), nil
 }

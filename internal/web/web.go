@@ -75,6 +75,8 @@ func (s *server) routes() map[string]route {
 		"GET /v1/projects":                                      {toRead, s.getProjects},
 		"GET /v1/projects/{project}":                            {toRead, s.getProject},
 		"GET /v1/projects/{project}/tests":                      {toRead, s.getTests},
+		"GET /v1/projects/{project}/limits":                     {toRead, s.getLimits},
+		"GET /v1/projects/{project}/imports/{import}":           {toRead, s.getImport},
 		"GET /v1/projects/{project}/draft":                      {toRead, s.getAnswer},
 		"GET /v1/projects/{project}/releases":                   {toRead, s.getReleases},
 		"GET /v1/projects/{project}/releases/{release}":         {toRead, s.getAnswer},
@@ -113,7 +115,7 @@ func (s *server) serve(route route) http.HandlerFunc {
 
 // checkNames keeps from the database what it could not hold, such as NUL.
 func checkNames(r *http.Request) error {
-	for _, name := range []string{r.PathValue("project"), r.PathValue("release"), r.URL.Query().Get("request"), r.URL.Query().Get("with")} {
+	for _, name := range []string{r.PathValue("project"), r.PathValue("release"), r.PathValue("import"), r.URL.Query().Get("request"), r.URL.Query().Get("with")} {
 		if err := suite.CheckID(name); name != "" && err != nil {
 			return refuse(http.StatusBadRequest, "a name in the address %v", err)
 		}
@@ -141,6 +143,8 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
 		f.status = http.StatusNotFound
 	case errors.Is(err, event.ErrTooLarge):
 		f.status = http.StatusRequestEntityTooLarge
+	case errors.As(err, new(event.InvalidError)):
+		f.status = http.StatusBadRequest
 	case errors.Is(err, service.ErrBusy):
 		f.status = http.StatusTooManyRequests
 	case errors.Is(err, service.ErrNoRecommendation):

@@ -35,6 +35,7 @@ func (h *Host) Open(ctx context.Context, name string, config plugins.Config) (*M
 		return nil, err
 	}
 	m := &Model{host: h, process: p}
+	badOption := false
 	err = p.call(ctx, "opening its model", func(ctx context.Context) error {
 		stream, err := p.rpc.Open(ctx)
 		if err != nil {
@@ -47,10 +48,14 @@ func (h *Host) Open(ctx context.Context, name string, config plugins.Config) (*M
 		}
 		response, err := stream.CloseAndRecv()
 		m.weights = response.GetWeights()
+		badOption = p.blamesRequest(err)
 		return err
 	})
 	if err != nil {
 		h.release(p)
+		if badOption && ctx.Err() == nil {
+			return nil, usagef("%v", err)
+		}
 		return nil, err
 	}
 	return m, nil

@@ -171,6 +171,14 @@ func (p *process) call(parent context.Context, doing string, exchange func(conte
 	return fmt.Errorf("embedder %s, %s: %s", p.name, doing, cause)
 }
 
+// blamesRequest reports whether an error is the embedder's refusal of an option that a request can set.
+func (p *process) blamesRequest(err error) bool {
+	message := status.Convert(err).Message()
+	return slices.ContainsFunc(p.embedder.Options, func(o plugins.Option) bool {
+		return o.PerRequest && strings.Contains(message, "option "+o.Name+": ")
+	})
+}
+
 // environment returns the variables granted to an embedder, and a replacer that
 // hides those among them that look like credentials.
 func environment(embedder string, grants []string) ([]string, *strings.Replacer) {

@@ -11,6 +11,7 @@ import (
 	"github.com/winnow/winnow/internal/evaluate"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/search"
+	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -52,7 +53,7 @@ func (g *generator) budgets(ctx context.Context) error {
 	}
 	budgets := strings.Fields("min 10% 20% 30% 40% 50% 60% 70% 80% 90%")
 	top, costs, wide := [][]string{g.header("FDR, %")}, [][]string{g.header("%")}, [][]string{append([]string{"FDR, %"}, budgets...)}
-	for _, strategy := range append(slices.Clone(minimize.Strategies), evaluate.Ceiling) {
+	for _, strategy := range append(slices.Clone(settings.Strategies), evaluate.Ceiling) {
 		own := where(result.Rows, func(r row) bool { return r.Strategy == strategy })
 		line := []string{"`" + strategy + "`"}
 		for _, budget := range budgets {

@@ -55,7 +55,7 @@ onSubmit("#session", async (form) => {
 
 onSubmit("#upload", async (form) => {
   const file = form.get("file"), path = projectPath(nameIn(form, "project"));
-  const query = new URLSearchParams({ name: file.name, from: form.get("from") ?? "" });
+  const query = new URLSearchParams({ name: file.name, from: form.get("from") ?? "", overwrite: form.has("overwrite") });
   const { notes } = await post(`${path}/upload?${query}`, "application/octet-stream", file);
   // With Kafka, a new project exists only once its events have come back.
   for (let tries = 0; tries < 50 && (await fetch("/v1" + path)).status === 404; tries++) {

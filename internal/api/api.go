@@ -1,0 +1,62 @@
+// Package api has the bodies of HTTP answers that both the service and its clients
+// know. schema/openapi.yaml is their public description.
+package api
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
+)
+
+// The states of a request for a release.
+const (
+	Accepted = "accepted" // sent to the topic, and not yet read back
+	Pending  = "pending"
+	Answered = "answered"
+	Failed   = "failed"
+)
+
+// ReleaseSummary is one request for a release.
+type ReleaseSummary struct {
+	Release   string         `json:"release"`
+	Request   schema.Request `json:"request"`
+	State     string         `json:"state"`
+	Requested time.Time      `json:"requested"`
+}
+
+// Limits say what a service takes, so that a client can check before it sends.
+type Limits struct {
+	// EventBytes is the largest event, in JSON.
+	EventBytes int `json:"event_bytes"`
+	// ProjectBytes is the most data that an answer may be made from.
+	ProjectBytes int `json:"project_bytes"`
+}
+
+// ImportEffect lists the changes of an import that lost to earlier ones, and so had no effect.
+type ImportEffect struct {
+	LostTests        []string `json:"lost_tests"`
+	LostRequirements []string `json:"lost_requirements"`
+}
+
+// Err is nil if the whole import took effect. remedy says how to make it do so.
+func (e ImportEffect) Err(remedy string) error {
+	var lost string
+	switch tests, requirements := e.LostTests, e.LostRequirements; {
+	case len(tests) > 0 && len(requirements) > 0:
+		lost = listed(tests, "test") + " and " + listed(requirements, "requirement")
+	case len(tests) > 0:
+		lost = listed(tests, "test")
+	case len(requirements) > 0:
+		lost = listed(requirements, "requirement")
+	default:
+		return nil
+	}
+	return fmt.Errorf("%s did not take effect: the project has a change to each with a higher version or a later time. The rest took effect; %s",
+		lost, remedy)
+}
+
+func listed(ids []string, noun string) string {
+	return fmt.Sprintf("%s (%s)", suite.Count(len(ids), noun), suite.Join(ids))
+}

@@ -1,0 +1,116 @@
+package event
+
+import (
+	"encoding/json"
+	"fmt"
+	"strconv"
+
+	"github.com/winnow/winnow/internal/parallel"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
+)
+
+// Changes are what one import does to a project.
+type Changes struct {
+	suite.Suite
+	// Deleted has the ids of tests to delete.
+	Deleted []string
+	// Replace deletes every test that the import lacks.
+	Replace bool
+	// Overwrite makes the changes beat earlier ones of a higher version or a later time.
+	Overwrite bool
+}
+
+// IsImport is false of changes that are only results, which need no import.
+func (c *Changes) IsImport() bool {
+	return len(c.Requirements)+len(c.Tests)+len(c.Deleted) > 0 || c.Replace
+}
+
+// Import returns the events of one import. Their ids come from its name, so
+// sending them again changes nothing.
+func Import(source, project, name string, c Changes) []schema.Event {
+	var events []schema.Event
+	add := func(eventType string, data any) {
+		events = append(events, New(source, name+"-"+strconv.Itoa(len(events)), eventType, data))
+	}
+	add(schema.ImportStarted, schema.Import{Project: project, Import: name})
+	for _, r := range c.Requirements {
+		add(schema.RequirementUpserted, schema.Requirement{
+			Project: project, Import: name, Overwrite: c.Overwrite,
+			ID: r.ID, Title: r.Title, Text: r.Text, MinTests: r.MinTests,
+		})
+	}
+	for _, t := range c.Tests {
+		add(schema.TestUpserted, schema.Test{
+			Project: project, Import: name, Overwrite: c.Overwrite,
+			ID: t.ID, Title: t.Title, Steps: schema.Steps(t.Steps),
+			Requirements: t.Requirements, Seconds: t.Seconds, Priority: t.Priority, Labels: t.Labels,
+		})
+	}
+	for _, id := range c.Deleted {
+		add(schema.TestDeleted, schema.Deletion{Project: project, Import: name, Overwrite: c.Overwrite, ID: id})
+	}
+	for _, r := range c.Results {
+		add(schema.ResultRecorded, schema.Result{
+			Project: project, Test: r.Test, Status: r.Status, Seconds: r.Seconds, Defects: r.Defects, Release: r.Release,
+		})
+	}
+	if !c.IsImport() {
+		return events[1:]
+	}
+	count := len(c.Requirements) + len(c.Tests)
+	add(schema.ImportFinished, schema.Import{Project: project, Import: name, Count: &count, Replace: c.Replace})
+	return events
+}
+
+// FailedImport returns the event that closes an import of which no more will come.
+func FailedImport(source, project, name string) schema.Event {
+	return New(source, name+"-failed", schema.ImportFinished, schema.Import{Project: project, Import: name, Count: new(int), Failed: true})
+}
+
+// InvalidError is CheckAll's error. It names the tests at fault.
+type InvalidError struct{ error }
+
+func (e InvalidError) Unwrap() error { return e.error }
+
+// CheckAll reads events as the service will, so that none need be sent if one would
+// be refused. maxBytes is the largest event that their destination takes.
+func CheckAll(events []schema.Event, maxBytes int) ([]Checked, error) {
+	checked := make([]Checked, len(events))
+	problems := make([]error, len(events))
+	sizes := make([]int, len(events))
+	parallel.For(len(events), func(i int) {
+		encoded := JSON(events[i])
+		sizes[i] = len(encoded)
+		checked[i], problems[i] = Decode(encoded, nil)
+		checked[i].Data = events[i].Data // rather than a copy
+	})
+	var large []string
+	for i, e := range events {
+		if problems[i] != nil {
+			return nil, InvalidError{fmt.Errorf("%s: %w", Describe(e), problems[i])}
+		}
+		if sizes[i] > maxBytes {
+			large = append(large, fmt.Sprintf("%s (%d bytes)", Describe(e), sizes[i]))
+		}
+	}
+	if len(large) > 0 {
+		return nil, InvalidError{fmt.Errorf("%w for Kafka, where the limit is %d bytes: %s", ErrTooLarge, maxBytes, suite.Join(large))}
+	}
+	return checked, nil
+}
+
+// Describe names what an event is about, for a message.
+func Describe(e schema.Event) string {
+	var about struct{ ID, Test string }
+	_ = json.Unmarshal(e.Data, &about) // it is then named by its own id
+	switch e.Type {
+	case schema.TestUpserted, schema.TestDeleted:
+		return fmt.Sprintf("the test %.100s", about.ID)
+	case schema.RequirementUpserted, schema.RequirementDeleted:
+		return fmt.Sprintf("the requirement %.100s", about.ID)
+	case schema.ResultRecorded:
+		return fmt.Sprintf("a result of %.100s", about.Test)
+	}
+	return fmt.Sprintf("the event %.100q", e.ID)
+}

@@ -1,0 +1,83 @@
+package service
+
+import (
+	"context"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
+)
+
+// reject makes a dead letter of a record. base tells it from an earlier record at the same offset.
+func (s *Service) reject(e *event.Checked, r *Record, at ledger.Position, base int64, cause error) storage.Rejection {
+	letter := schema.DeadLetter{
+		Cause:     cause.Error(),
+		Topic:     at.Topic,
+		Partition: at.Partition,
+		Offset:    at.Offset,
+		Time:      r.Time.UTC().Format(time.RFC3339Nano),
+		Headers:   r.Headers,
+		Key:       r.Key,
+		Value:     r.Value,
+		Truncated: r.Oversize > 0,
+	}
+	if suite.CheckID(e.Project) == nil {
+		letter.Project = e.Project
+	}
+	id := digest(at.Topic, strconv.Itoa(at.Partition), strconv.FormatInt(base+at.Offset, 10))
+	return storage.Rejection{
+		Offset: at.Offset,
+		Letter: storage.DeadLetter{Project: letter.Project, Body: event.JSON(letter)},
+		Notice: notice(hex.EncodeToString(id), letter, s.config.MessageBytes),
+	}
+}
+
+// notice is the message that tells of a dead letter, cut to a size.
+func notice(id string, letter schema.DeadLetter, maxBytes int) storage.Message {
+	if len(event.JSON(letter)) > maxBytes-envelopeBytes {
+		letter.Truncated = true
+		letter.Headers = nil
+		letter.Key = nil
+		letter.Cause = fmt.Sprintf("%.500s", letter.Cause)
+		letter.Value = letter.Value[:min(len(letter.Value), maxBytes/4)]
+	}
+	m := message(letter.Project, id, schema.DeadLettered, letter)
+	m.Dead = true
+	return m
+}
+
+// DeadLetters returns up to limit dead letters after an id: of the given projects, or of all if that is nil.
+func (s *Service) DeadLetters(ctx context.Context, projects []string, after int64, limit int) ([]schema.DeadLetter, error) {
+	rows, err := s.store.DeadLetters(ctx, projects, after, limit)
+	letters := make([]schema.DeadLetter, len(rows))
+	for i, row := range rows {
+		err = errors.Join(err, json.Unmarshal(row.Body, &letters[i]))
+		letters[i].ID = row.ID
+	}
+	return letters, err
+}
+
+// Mended reads a dead letter again, or the corrected event in its place if there is one.
+func Mended(letter schema.DeadLetter, corrected []byte) (event.Checked, error) {
+	if len(corrected) > 0 {
+		return event.Decode(corrected, nil)
+	}
+	record := Record{Value: letter.Value, Headers: letter.Headers}
+	return record.decode()
+}
+
+// Retry submits the event that mends a dead letter, and removes the letter.
+func (s *Service) Retry(ctx context.Context, id int64, mended event.Checked) error {
+	if err := s.Submit(ctx, []event.Checked{mended}); err != nil {
+		return err
+	}
+	return s.store.DeleteDeadLetter(ctx, id)
+}

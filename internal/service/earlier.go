@@ -1,0 +1,83 @@
+package service
+
+import (
+	"context"
+	"math"
+
+	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/storage"
+)
+
+// earlierReleases reads a project's recommendations from the latest back, only as far as it is asked.
+type earlierReleases struct {
+	store   *storage.Store
+	project string
+	// read has those that the store had, latest first, and added those made since, oldest first.
+	read  []storage.Request
+	added []storage.Request
+	// below is the ordinal to go on reading from, or 0 once all are read.
+	below int64
+}
+
+func newEarlierReleases(store *storage.Store, project string) *earlierReleases {
+	return &earlierReleases{store: store, project: project, below: math.MaxInt64}
+}
+
+// add notes a recommendation that was just stored.
+func (e *earlierReleases) add(r storage.Request) {
+	if e.below != math.MaxInt64 {
+		e.added = append(e.added, r)
+	}
+}
+
+// before returns up to n releases that succeeded before r under other names, latest
+// first, each by its latest request. r is nil for the draft, which is after them all.
+func (e *earlierReleases) before(ctx context.Context, r *storage.Request, n int) (found []storage.Request, err error) {
+	names := map[string]bool{}
+	if r != nil {
+		names[r.Name] = true
+	}
+	for back := 0; len(found) < n; back++ {
+		candidate, ok, err := e.at(ctx, back)
+		if err != nil || !ok {
+			return found, err
+		}
+		if !names[candidate.Name] && (r == nil || ledger.Before(candidate.Position, r.Position)) {
+			names[candidate.Name] = true
+			found = append(found, candidate)
+		}
+	}
+	return found, nil
+}
+
+// at returns the recommendation that lies some way back from the latest.
+func (e *earlierReleases) at(ctx context.Context, back int) (r storage.Request, ok bool, err error) {
+	const page = 200
+	if back < len(e.added) {
+		return e.added[len(e.added)-1-back], true, nil
+	}
+	back -= len(e.added)
+	if back == len(e.read) && e.below > 0 {
+		more, err := e.store.Recommendations(ctx, e.project, e.below, page)
+		if err != nil {
+			return r, false, err
+		}
+		e.below = 0
+		for _, recommended := range more {
+			e.read = append(e.read, recommended.Request)
+			e.below = recommended.Ordinal
+		}
+	}
+	if back == len(e.read) {
+		return r, false, nil
+	}
+	return e.read[back], true, nil
+}
+
+func digestsOf(requests []storage.Request) [][]byte {
+	var digests [][]byte
+	for _, r := range requests {
+		digests = append(digests, r.Digest)
+	}
+	return digests
+}

@@ -1,0 +1,129 @@
+package service
+
+import (
+	"bytes"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"github.com/winnow/winnow/internal/formats"
+
+	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/testbed"
+	"github.com/winnow/winnow/schema"
+)
+
+func TestAnyHistoryEqualsAFreshProject(t *testing.T) {
+	r := newRig(t, Config{})
+	r.start()
+	state := func() string {
+		r.release("last", fields{"budget": "50%"})
+		a := r.await("last")
+		terms, err := r.store.Vocabulary(t.Context(), r.project)
+		must(t, err)
+		words := map[string]int{}
+		for _, term := range terms {
+			words[term.Term] = term.Tests
+		}
+		if a.Failure != nil {
+			return fmt.Sprint(words, a.Failure.Code)
+		}
+		return fmt.Sprint(words, a.Recommendation.Selected, a.Recommendation.Fitness, a.Recommendation.Audit)
+	}
+	rapid.Check(t, func(rt *rapid.T) {
+		live := map[string]string{}
+		r.project = testbed.Name()
+		for range rapid.IntRange(1, 12).Draw(rt, "changes") {
+			id, steps := rapid.StringMatching(`[A-E]`).Draw(rt, "id"), rapid.StringMatching(`([a-f] ){0,5}`).Draw(rt, "steps")
+			if live[id] = steps; steps == "" {
+				delete(live, id)
+				r.log("test.deleted", fields{"id": id})
+			} else {
+				r.upsert(fields{"steps": steps}, id)
+			}
+			if rapid.IntRange(0, 5).Draw(rt, "learn now") == 0 {
+				state()
+			}
+		}
+		edited := state()
+		r.project = testbed.Name()
+		for id, steps := range live {
+			r.upsert(fields{"steps": steps}, id)
+		}
+		if fresh := state(); fresh != edited {
+			rt.Fatalf("edited: %s\nfresh:  %s", edited, fresh)
+		}
+	})
+}
+
+// randomEvents has edits, results and imports, with times that are out of order.
+func (r *rig) randomEvents(rng *rand.Rand) (events []schema.Event) {
+	for n := range 25 {
+		id := string(rune('A' + rng.IntN(4)))
+		name := string(rune('i' + rng.IntN(2)))
+		edit := fields{"id": id, "steps": fmt.Sprint("edit ", n), "requirements": []string{"A", "B"}, "version": max(0, rng.IntN(6)-3), "overwrite": rng.IntN(15) == 0}
+		if rng.IntN(2) == 0 {
+			edit["import"] = name
+		}
+		e := []schema.Event{
+			r.event("test.upserted", edit), r.event("test.upserted", edit), r.event("test.upserted", edit), r.event("test.deleted", edit),
+			r.event("requirement.upserted", edit), r.event("requirement.deleted", edit),
+			r.event("result.recorded", fields{"test": id, "status": "passed", "seconds": n + 1}),
+			r.event("import.started", fields{"import": name}),
+			r.event("import.finished", fields{"import": name, "count": rng.IntN(2), "replace": rng.IntN(2) == 0}),
+		}[rng.IntN(9)]
+		e.Time = time.Unix(int64(1000+n-rng.IntN(8)), 0).UTC().Format(time.RFC3339)
+		events = append(events, e)
+	}
+	// So that there is a test, and the newest import is closed.
+	return append(events, event.Import("test", r.project, "last", event.Changes{Suite: suite.Suite{Tests: []suite.Test{{ID: "Z"}}}})...)
+}
+
+// describeSuite leaves out the results of tests that the suite lacks, as the readers of files do.
+func describeSuite(s suite.Suite) string {
+	var lines []string
+	for _, t := range s.Tests {
+		lines = append(lines, fmt.Sprint(t.ID, t.Steps, t.Requirements))
+	}
+	for _, requirement := range s.Requirements {
+		lines = append(lines, requirement.ID)
+	}
+	slices.Sort(lines)
+	tests := suite.Index(s.Tests)
+	return fmt.Sprint(lines, slices.DeleteFunc(slices.Clone(s.Results), func(r suite.Result) bool { return tests[r.Test] == nil }))
+}
+
+func TestTheServiceAndAFileReadALogAlike(t *testing.T) {
+	r := newRig(t, Config{ImportSilence: time.Millisecond})
+	r.start()
+	for seed := range uint64(30) {
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			r.t = t
+			r.project = testbed.Name()
+			var file bytes.Buffer
+			for _, e := range r.randomEvents(rand.New(rand.NewPCG(seed, 1))) {
+				r.logAll(e)
+				file.Write(event.JSON(e))
+			}
+			r.release("1", nil)
+			read, err := formats.ReadOne("events", &file, formats.Options{})
+			must(t, err)
+			r.expect("1", strings.Join(slices.Sorted(maps.Keys(suite.Index(read.Tests))), " "))
+			a, err := r.Answer(t.Context(), Ref{Project: r.project, Release: "1"}, true)
+			must(t, err)
+			if got, want := describeSuite(*a.Suite), describeSuite(read.Suite); got != want {
+				t.Errorf("service: %s\nfile:    %s", got, want)
+			}
+			if ids, err := r.TestIDs(t.Context(), r.project); err != nil || len(ids) != len(read.Tests) {
+				t.Errorf("the current suite is %v: %v", ids, err)
+			}
+		})
+	}
+}

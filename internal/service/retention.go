@@ -1,0 +1,82 @@
+package service
+
+import (
+	"context"
+	"encoding/json"
+	"slices"
+	"time"
+
+	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/schema"
+)
+
+// keptReleases is how many of a project's latest releases never expire, since later ones look back on them.
+const keptReleases = 30
+
+// pruneBefore is the time before which a project's last pruning is too long ago.
+func (s *Service) pruneBefore() int64 {
+	interval := min(24*time.Hour, s.config.Retention)
+	if s.config.ReleaseRetention > 0 {
+		interval = min(interval, s.config.ReleaseRetention)
+	}
+	return time.Now().Add(-max(interval, time.Second)).UnixMilli()
+}
+
+// prune drops old releases, and the data of old changes that nothing needs.
+func (j *job) prune(ctx context.Context) error {
+	if j.lease.PrunedAt >= j.service.pruneBefore() {
+		return nil
+	}
+	defer j.service.metrics.time("prune")()
+	if err := j.expireReleases(ctx); err != nil {
+		return err
+	}
+	view := j.memory.ledger.Current()
+	keep := basisOf(view).inputs
+	for e := range view.Entities() {
+		if !e.Live && e.Winner.Type == schema.TestUpserted { // a later import that has the test brings it back
+			keep = append(keep, e.Winner.Seq)
+		}
+	}
+	pruned, err := j.lease.Prune(ctx, time.Now().Add(-j.config.Retention).UnixMilli(), keep)
+	if err != nil {
+		return err
+	}
+	j.log.Debug("pruned the log", "changes", pruned)
+	j.lease.PrunedAt = time.Now().UnixMilli()
+	return nil
+}
+
+// expireReleases deletes the requests that are past their retention, but for the
+// latest releases and those that a kept one looked back on.
+func (j *job) expireReleases(ctx context.Context) error {
+	if j.config.ReleaseRetention == 0 {
+		return nil
+	}
+	requests, err := j.store.Requests(ctx, storage.Filter{Project: j.lease.Project})
+	if err != nil {
+		return err
+	}
+	latest, err := j.earlier.before(ctx, nil, keptReleases)
+	if err != nil {
+		return err
+	}
+	expiry := time.Now().Add(-j.config.ReleaseRetention).UnixMilli()
+	young := slices.DeleteFunc(slices.Clone(requests), func(r storage.Request) bool {
+		return r.Received < expiry && (r.State == storage.Answered || r.State == storage.Failed)
+	})
+	kept := map[string]bool{}
+	for _, r := range slices.Concat(young, latest) {
+		kept[string(r.Digest)] = true
+		var c cut
+		_ = json.Unmarshal(r.Cut, &c) // a request that was withdrawn may have none
+		for _, digest := range c.Earlier {
+			kept[string(digest)] = true
+		}
+	}
+	expired := slices.DeleteFunc(requests, func(r storage.Request) bool { return kept[string(r.Digest)] })
+	if len(expired) > 0 {
+		j.log.Info("deleting releases that are past their retention", "requests", len(expired))
+	}
+	return j.lease.DeleteReleases(ctx, digestsOf(expired))
+}

@@ -1,0 +1,94 @@
+package service
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/testbed"
+	"github.com/winnow/winnow/schema"
+)
+
+func TestPruningKeepsStoredReleases(t *testing.T) {
+	r := newRig(t, Config{Retention: time.Millisecond})
+	r.upsert(nil, "A", "A")
+	r.release("1", nil)
+	r.upsert(fields{"steps": "edited"}, "A")
+	r.start()
+	testbed.Eventually(t, "the first change is pruned", func() bool {
+		_, err := newMemory(r.store, "p").fetch(t.Context(), []int64{1})
+		return errors.Is(err, errPruned)
+	})
+	r.expect("1", "A")
+	r.at(1, 1, "release.requested", fields{"release": "too late"})
+	r.expect("too late", "history_pruned")
+}
+
+func TestReleasesExpire(t *testing.T) {
+	r := newRig(t, Config{ReleaseRetention: time.Millisecond, Retention: time.Millisecond})
+	for n := range keptReleases + 3 {
+		r.upsert(fields{"steps": fmt.Sprint("edit ", n)}, "A")
+		r.release(fmt.Sprint(n), fields{"strategy": "rtm", "keep_changed": true})
+	}
+	r.start()
+	testbed.Eventually(t, "the first release and its text are gone", func() bool {
+		_, err := newMemory(r.store, "p").fetch(t.Context(), []int64{1})
+		return errors.Is(err, errPruned)
+	})
+	releases, err := r.Releases(t.Context(), "p")
+	must(t, err)
+	if len(releases) != keptReleases+1 {
+		t.Errorf("%d releases are left, not the latest and the one that they look back on", len(releases))
+	}
+	r.expect("3", "A")
+}
+
+func TestAnUnchangedSuiteIsStoredOnce(t *testing.T) {
+	r := newRig(t, Config{})
+	tests := []suite.Test{{ID: "A", Steps: strings.Repeat("a step\n", 50)}}
+	for _, name := range []string{"monday", "tuesday"} {
+		r.logAll(event.Import("test", "p", name, event.Changes{Suite: suite.Suite{Tests: tests}, Replace: true})...)
+	}
+	r.release("1", nil)
+	r.start()
+	r.expect("1", "A")
+	const tuesdaysUpsert = 5
+	must(t, r.store.Changes(t.Context(), "p", []int64{tuesdaysUpsert}, func(h ledger.Header, data []byte) {
+		if h.ImportName != "tuesday" || !strings.Contains(string(data), "monday") {
+			t.Errorf("the upsert of %s has data of its own: %.60s", h.ImportName, data)
+		}
+	}))
+}
+
+func TestADeletedProjectStartsAfresh(t *testing.T) {
+	r := newRig(t, Config{Broker: &fakeBroker{}})
+	r.start()
+	r.upsert(nil, "A", "B")
+	r.release("1", nil)
+	r.expect("1", "A B")
+	r.log("import.started", fields{"import": "stuck"})
+	r.release("waiting", nil)
+	r.waits("waiting", "stuck")
+	r.log("project.deleted", fields{})
+
+	if projects, err := r.Projects(t.Context()); len(projects) > 0 || err != nil {
+		t.Errorf("there is still %v: %v", projects, err)
+	}
+	if _, err := r.Answer(t.Context(), Ref{Project: "p", Release: "1"}, false); !errors.Is(err, ErrNotFound) {
+		t.Errorf("its release gives %v", err)
+	}
+	if failed := r.published("suite.failed"); len(failed) != 1 || dataOf[schema.Failure](t, failed[0]).Code != schema.CodeCancelled {
+		t.Errorf("the request that waited got %+v", failed)
+	}
+	r.upsert(nil, "C")
+	r.release("1", nil)
+	r.expect("1", "C")
+	if counts, err := r.Counts(t.Context(), "p"); err != nil || counts.Tests != 1 || counts.Vocabulary != 3 {
+		t.Errorf("counts %+v, %v", counts, err)
+	}
+}

@@ -1,0 +1,104 @@
+package service
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/winnow/winnow/internal/api"
+	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/parallel"
+	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/schema"
+)
+
+// The most work that may wait in one project before Submit refuses more.
+const (
+	MaxQueuedChanges  = 1_000_000
+	MaxQueuedReleases = 100
+)
+
+// ErrBusy is wrapped by Submit's error when too much work waits.
+var ErrBusy = errors.New("too much work is queued")
+
+// Limits returns what the service takes for a project, which need not exist.
+func (s *Service) Limits(ctx context.Context, project string) (api.Limits, error) {
+	limits := api.Limits{EventBytes: event.MaxBytes, ProjectBytes: s.config.ProjectBytes}
+	if s.config.Broker == nil {
+		return limits, nil
+	}
+	ofTopic, err := s.config.Broker.EventBytes(ctx, project)
+	limits.EventBytes = min(limits.EventBytes, s.config.MessageBytes, ofTopic)
+	return limits, err
+}
+
+// Submit takes checked events, and returns once they are durable: in the topic
+// if there is Kafka, so that there is one log, and else in the database.
+func (s *Service) Submit(ctx context.Context, events []event.Checked) error {
+	own := slices.DeleteFunc(slices.Clone(events), func(e event.Checked) bool { return e.Foreign() })
+	if err := s.checkQueues(ctx, own); err != nil {
+		return err
+	}
+	if s.config.Broker != nil {
+		return s.send(ctx, own)
+	}
+	changes := make([]storage.Change, len(own))
+	now := ledger.Position{Logged: time.Now().UnixMilli()}
+	parallel.For(len(own), func(i int) { changes[i] = change(&own[i], now) })
+	return s.append(ctx, storage.Batch{Changes: changes})
+}
+
+// checkQueues refuses more work for a project that has too much. What removes work is always taken.
+func (s *Service) checkQueues(ctx context.Context, events []event.Checked) error {
+	requests := map[string]int{}
+	for i := range events {
+		switch e := &events[i]; e.Type {
+		case schema.ReleaseCancelled, schema.ProjectDeleted:
+		case schema.ReleaseRequested:
+			requests[e.Project]++
+		default:
+			requests[e.Project] += 0
+		}
+	}
+	for project, n := range requests {
+		queued, err := s.store.Queued(ctx, project)
+		if err != nil {
+			return err
+		}
+		if queued.Changes > MaxQueuedChanges || n > 0 && queued.Releases+n > MaxQueuedReleases {
+			return fmt.Errorf("%w in the project %q: the limits are %d changes and %d releases", ErrBusy, project, MaxQueuedChanges, MaxQueuedReleases)
+		}
+	}
+	return nil
+}
+
+// send produces events to the input topic, and notes the requests among them.
+func (s *Service) send(ctx context.Context, events []event.Checked) error {
+	encoded := map[string][][]byte{}
+	for i := range events {
+		e := &events[i]
+		value := event.JSON(e.Event)
+		if len(value) > s.config.MessageBytes {
+			return fmt.Errorf("%s is %w for Kafka: %d bytes, and the limit is %d", event.Describe(e.Event), event.ErrTooLarge, len(value), s.config.MessageBytes)
+		}
+		encoded[e.Project] = append(encoded[e.Project], value)
+	}
+	for _, project := range slices.Sorted(maps.Keys(encoded)) {
+		if err := s.config.Broker.Send(ctx, project, encoded[project]); err != nil {
+			return err
+		}
+	}
+	for i := range events {
+		if events[i].Type != schema.ReleaseRequested {
+			continue
+		}
+		if err := s.store.Accept(ctx, *change(&events[i], ledger.Position{}).Request); err != nil {
+			return err
+		}
+	}
+	return nil
+}

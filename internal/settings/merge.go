@@ -1,0 +1,39 @@
+package settings
+
+import (
+	"cmp"
+	"encoding/json"
+	"maps"
+
+	"github.com/winnow/winnow/schema"
+)
+
+// DefaultEmbedder is the one that is used when none is named.
+const DefaultEmbedder = "tfidf"
+
+// Merge lays a request's fields over a project's defaults. A request for another
+// embedder takes neither the default one's options nor its similarity.
+func Merge(defaults, asked schema.Settings) (merged schema.Settings, err error) {
+	if asked.Embedder != "" && asked.Embedder != cmp.Or(defaults.Embedder, DefaultEmbedder) {
+		defaults.Options = nil
+		defaults.Similarity = ""
+	}
+	fields := map[string]json.RawMessage{}
+	for _, layer := range []schema.Settings{defaults, asked} {
+		var set map[string]json.RawMessage
+		if err := convert(layer, &set); err != nil {
+			return merged, err
+		}
+		maps.Copy(fields, set)
+	}
+	err = convert(fields, &merged)
+	return merged, err
+}
+
+func convert(from, into any) error {
+	encoded, err := json.Marshal(from)
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(encoded, into)
+}
