@@ -29,3 +29,7 @@ groups:
         expr: max(winnow_dead_letters) > 0
         labels: {severity: warning}
         annotations: {summary: "Events were rejected, so a suite may lack edits. See `winnow dead-letters list`."}
+      - alert: WinnowAnswerRefused
+        expr: max(winnow_outbox_set_aside) > 0
+        labels: {severity: critical}
+        annotations: {summary: "Kafka refuses an answer or a notice. `winnow status` has the cause."}

@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/winnow/winnow/internal/testbed"
@@ -48,9 +49,9 @@ type havoc struct {
 }
 
 func (h *havoc) run(events, releases, kills int) {
-	h.create(h.in, 6)
-	h.create(h.out, 1)
-	h.create(h.dead, 1)
+	h.Create(h.in, 6)
+	h.Create(h.out, 1)
+	h.Create(h.dead, 1)
 	for i := range h.instances {
 		h.instances[i] = h.serve()
 	}
@@ -59,6 +60,9 @@ func (h *havoc) run(events, releases, kills int) {
 	}
 	s := newScript(h.cluster, h.rng, events, releases)
 	faults := append(slices.Repeat([]func(){h.killInstance, h.killPlugins}, kills), h.freeze, h.restart("kafka"), h.restart("postgres"))
+	if strings.Contains(h.broker, ",") {
+		faults = append(faults, h.killLeader(h.in), h.killLeader(h.out), h.shrinkOutput)
+	}
 	h.rng.Shuffle(len(faults), func(i, j int) { faults[i], faults[j] = faults[j], faults[i] })
 	for n, fault := range faults {
 		// A release is produced only once the broker has all before it, as a real client must.
@@ -73,6 +77,7 @@ func (h *havoc) run(events, releases, kills int) {
 		produce(h.t, h.Client, batch...)
 		fault() // while they are still working on that
 	}
+	testbed.Services(h.t, "up", "kafka")
 	h.check(s)
 }
 
@@ -107,6 +112,27 @@ func (h *havoc) restart(service string) func() {
 	}
 }
 
+// killLeader returns the fault that kills the leader of a topic's partition. It stays down until the next such fault.
+func (h *havoc) killLeader(topic string) func() {
+	return func() {
+		testbed.Services(h.t, "up", "kafka")
+		var partitions []kadm.PartitionDetail
+		eventually(h.t, "every replica is in step", func() bool {
+			h.PurgeTopicsFromClient(h.in, h.out)
+			topics, err := h.Admin.ListTopics(h.t.Context(), h.in, h.out)
+			inStep := err == nil && topics.Error() == nil
+			topics.EachPartition(func(p kadm.PartitionDetail) { inStep = inStep && len(p.ISR) == len(p.Replicas) })
+			partitions = topics[topic].Partitions.Sorted()
+			return inStep
+		})
+		leader := partitions[h.rng.IntN(len(partitions))].Leader
+		testbed.Services(h.t, "crash", "kafka", strconv.Itoa(int(leader)))
+	}
+}
+
+// shrinkOutput makes the output topic refuse whole answers from now on.
+func (h *havoc) shrinkOutput() { h.Set(h.out, "max.message.bytes", "1500") }
+
 func (h *havoc) check(s *script) {
 	t, out, dead := h.t, h.watch(h.out), h.watch(h.dead)
 	alive := h.instances[0]
@@ -139,13 +165,27 @@ func (h *havoc) check(s *script) {
 		for _, e := range out("suite") {
 			answers[e.Data.Project+"/"+e.Data.Release] = append(answers[e.Data.Project+"/"+e.Data.Release], e)
 		}
+		for _, events := range answers {
+			if _, whole := joined(events, events[0].Data.Release); !whole && !slices.ContainsFunc(events, func(e published) bool { return e.Data.Parts == 0 }) {
+				return false
+			}
+		}
 		return len(answers) >= len(s.releases)
 	})
 	for release, suite := range s.releases {
 		want := strings.Fields(winnow(t, "minimize", write(t, "model.csv", suite), "--format", "ids"))
+		// An answer may be there both whole and in parts, if its relay died between two limits.
+		forms := map[int][]published{}
 		for _, e := range answers[release] {
-			if e.ID != answers[release][0].ID || !slices.Equal(e.Data.Selected, want) {
-				t.Errorf("%s: answer %s (%s) has %d tests of %d, which are not the model's", release, e.ID, e.Data.Code, len(e.Data.Selected), e.Data.Total)
+			forms[e.Data.Parts] = append(forms[e.Data.Parts], e)
+		}
+		for _, form := range forms {
+			first := form[0]
+			if got, _ := joined(form, first.Data.Release); !slices.Equal(got, want) {
+				t.Errorf("%s: answer %s (%s) has %d tests of %d, which are not the model's", release, first.ID, first.Data.Code, len(got), first.Data.Total)
+			}
+			if slices.ContainsFunc(form, func(e published) bool { return e.Data.Part == first.Data.Part && e.ID != first.ID }) {
+				t.Errorf("%s was published under two ids", release)
 			}
 		}
 	}

@@ -2,16 +2,12 @@ package system
 
 import (
 	"encoding/csv"
-	"encoding/json"
-	"flag"
 	"math"
 	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
-
-	"github.com/winnow/winnow/internal/testbed"
 )
 
 func write(t *testing.T, name, content string) string {
@@ -92,78 +88,4 @@ func TestTheEmbeddedService(t *testing.T) {
 	s.stop()
 	s = serve(t, "--database", database+".copy")
 	contains(t, winnow(t, at("verify", "p", "1")...), "Verified")
-}
-
-var update = flag.Bool("update", false, "add the golden files that are missing")
-
-// within reports whether all that want has is in got, which may have more.
-func within(want, got any) bool {
-	switch w := want.(type) {
-	case map[string]any:
-		g, _ := got.(map[string]any)
-		for key := range w {
-			if key != "program" && !within(w[key], g[key]) {
-				return false
-			}
-		}
-		return g != nil
-	case []any:
-		g, _ := got.([]any)
-		for i := 0; len(g) == len(w) && i < len(w); i++ {
-			if !within(w[i], g[i]) {
-				return false
-			}
-		}
-		return len(g) == len(w)
-	}
-	return want == got
-}
-
-// golden holds output to a file in testdata. Fields may be added, and none may change.
-func golden(t *testing.T, name, output string) {
-	t.Helper()
-	path := filepath.Join("testdata", name)
-	stored, err := os.ReadFile(path)
-	if err != nil && *update {
-		stored, err = []byte(output), os.WriteFile(path, []byte(output), 0o644)
-	}
-	var want, got any
-	must(t, err)
-	must(t, json.Unmarshal(stored, &want))
-	if json.Unmarshal([]byte(output), &got) != nil || !within(want, got) {
-		t.Errorf("%s no longer holds; the output is now:\n%s", path, output)
-	}
-}
-
-// TestCompatibility guards the two promises of docs/compatibility.md: the golden
-// events give the same answers in a new database, and in one that a release stored.
-func TestCompatibility(t *testing.T) {
-	events, fixture := filepath.Join("testdata", "events.jsonl"), filepath.Join("testdata", "format-1.db")
-	check := func(s *instance) {
-		golden(t, "release.json", s.until("/v1/projects/p/releases/1.0?explain=true", 200, ""))
-		golden(t, "failure.json", s.until("/v1/projects/p/releases/1.1", 422, ""))
-		golden(t, "project.json", s.until("/v1/projects/p", 200, `"behind": 0`))
-		contains(t, s.until("/v1/projects/p/releases/words", 200, ""), "word2vec")
-		for _, release := range []string{"1.0", "words"} {
-			winnow(t, "verify", "p", release, "--server", s.url)
-		}
-	}
-	golden(t, "inspect.json", winnow(t, "inspect", events, "--format", "json"))
-
-	database := testbed.Database(t)
-	fresh := serve(t, "--database", database)
-	lines, err := os.ReadFile(events)
-	must(t, err)
-	fresh.post("[" + strings.ReplaceAll(strings.TrimSpace(string(lines)), "\n", ",") + "]")
-	check(fresh)
-	if _, err := os.Stat(fixture); err != nil && *update {
-		fresh.until("/v1/projects/p/draft", 200, "")
-		winnow(t, "backup", fixture, "--database", database)
-	}
-
-	stored, err := os.ReadFile(fixture)
-	must(t, err)
-	old := serve(t, "--database", write(t, "old.db", string(stored)))
-	check(old)
-	contains(t, old.until("/v1/projects/p/draft", 200, ""), `"stale": false`)
 }

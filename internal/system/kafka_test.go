@@ -60,7 +60,7 @@ func TestEventsInAndARecommendationOut(t *testing.T) {
 
 func TestTransactions(t *testing.T) {
 	c := newCluster(t)
-	c.create(c.in, 2)
+	c.Create(c.in, 2)
 	s, producer := c.serve(), c.client(kgo.TransactionalID(c.name), kgo.RecordPartitioner(kgo.ManualPartitioner()))
 	for _, step := range []struct {
 		id  string
@@ -86,8 +86,8 @@ func TestTransactions(t *testing.T) {
 
 func TestCompressionSeveralTopicsAndAddedPartitions(t *testing.T) {
 	c := newCluster(t)
-	c.create(c.in, 1)
-	c.create(c.name+".more", 3)
+	c.Create(c.in, 1)
+	c.Create(c.name+".more", 3)
 	s := c.serve("--topic", c.name+".more")
 	s.until("/readyz", 200, "")
 	grow := kmsg.NewPtrCreatePartitionsRequest()
@@ -110,8 +110,8 @@ func TestCompressionSeveralTopicsAndAddedPartitions(t *testing.T) {
 
 func TestALargeAnswerGoesInParts(t *testing.T) {
 	c := newCluster(t)
-	c.create(c.in, 6)
-	c.create(c.out, 1)
+	c.Create(c.in, 6)
+	c.Create(c.out, 1)
 	var records []*kgo.Record
 	for i := range 300 {
 		records = append(records, c.upsert(fmt.Sprintf("%0100d", i)))
@@ -132,7 +132,7 @@ func TestALargeAnswerGoesInParts(t *testing.T) {
 
 func TestLostOffsetsStopTheService(t *testing.T) {
 	c := newCluster(t)
-	c.create(c.in, 1)
+	c.Create(c.in, 1)
 	produce(t, c.Client, c.upsert("lost"), c.upsert("kept"), c.release("1", "100%"))
 	truncate := kmsg.NewPtrDeleteRecordsRequest()
 	truncate.Topics = []kmsg.DeleteRecordsRequestTopic{{Topic: c.in, Partitions: []kmsg.DeleteRecordsRequestTopicPartition{{Offset: 1}}}}
@@ -150,7 +150,7 @@ func TestLostOffsetsStopTheService(t *testing.T) {
 
 func TestARebuildGivesTheSameAnswersAndPublishesNothing(t *testing.T) {
 	c := newCluster(t)
-	c.create(c.out, 1)
+	c.Create(c.out, 1)
 	first, out := c.serve("--draft-quiet", "50ms"), c.watch(c.out)
 	winnow(t, "send", sample, "--project", "p", "--brokers", c.broker, "--topic", c.in)
 	var answers []string

@@ -71,7 +71,7 @@ func TestHTTPS(t *testing.T) {
 
 func TestACompactedTopicIsReadButNeverWritten(t *testing.T) {
 	c := newCluster(t)
-	c.create(c.in, 1, "cleanup.policy=compact", "segment.ms=100", "min.cleanable.dirty.ratio=0.01")
+	c.Create(c.in, 1, "cleanup.policy=compact", "segment.ms=100", "min.cleanable.dirty.ratio=0.01")
 	produce(t, c.Client, c.upsert("A"), c.upsert("B"), c.upsert("B"), c.upsert("A"))
 	produce(t, c.Client, c.upsert("C"), c.upsert("A"), c.upsert("B"))
 	eventually(t, "the first records are compacted away", func() bool {
@@ -91,7 +91,7 @@ func TestACompactedTopicIsReadButNeverWritten(t *testing.T) {
 
 func TestAnotherInstanceTakesOver(t *testing.T) {
 	c := newCluster(t)
-	c.create(c.in, 6)
+	c.Create(c.in, 6)
 	first := c.serve()
 	winnow(t, "send", sample, "--project", "p", "--brokers", c.broker, "--topic", c.in)
 	first.until("/v1/projects/p/draft", 200, "")

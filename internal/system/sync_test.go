@@ -208,6 +208,17 @@ func TestSync(t *testing.T) {
 	}
 }
 
+func TestASyncEitherTakesEffectOrFails(t *testing.T) {
+	_, url := newVendor(t, (*vendor).testRail)
+	s := serve(t, "--database", filepath.Join(t.TempDir(), "db"))
+	s.send(cloudEvent("test.upserted", fields{"id": "C7", "version": 1}))
+	args := syncArgs(t, "testrail", url, s)
+	fails(t, args, "changed=260", "1 test (C7) did not take effect")
+	fails(t, args, "changed=1 ", "--overwrite")
+	winnow(t, append(args, "--overwrite")...)
+	winnow(t, args...)
+}
+
 func TestWebhooks(t *testing.T) {
 	v, url := newVendor(t, (*vendor).xray)
 	s := serve(t, "--database", filepath.Join(t.TempDir(), "db"))

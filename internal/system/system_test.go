@@ -21,7 +21,6 @@ import (
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
-	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/winnow/winnow/internal/testbed"
 )
@@ -97,7 +96,12 @@ func serve(t *testing.T, args ...string) *instance {
 // start runs a command that listens, until the test ends.
 func start(t *testing.T, args []string) *instance {
 	t.Helper()
-	i := &instance{Cmd: command(args...), t: t, ended: make(chan struct{})}
+	return startCommand(t, command(args...))
+}
+
+func startCommand(t *testing.T, cmd *exec.Cmd) *instance {
+	t.Helper()
+	i := &instance{Cmd: cmd, t: t, ended: make(chan struct{})}
 	log, err := os.CreateTemp(t.TempDir(), "log")
 	must(t, err)
 	defer log.Close()
@@ -180,7 +184,7 @@ func (i *instance) until(path string, status int, text string) (body string) {
 
 // cluster is a broker, a database, and topics that no other test uses.
 type cluster struct {
-	*kgo.Client
+	*testbed.Kafka
 	t                      *testing.T
 	broker, database, name string
 	in, out, dead          string
@@ -189,34 +193,18 @@ type cluster struct {
 func newCluster(t *testing.T) *cluster {
 	name := testbed.Name()
 	c := &cluster{t: t, broker: testbed.Broker(t), database: testbed.Database(t), name: name, in: name + ".in", out: name + ".out", dead: name + ".dead"}
-	c.Client = c.client()
+	c.Kafka = testbed.NewKafka(t, c.broker)
 	return c
 }
 
 func (c *cluster) client(options ...kgo.Opt) *kgo.Client {
-	client, err := kgo.NewClient(append(options, kgo.SeedBrokers(c.broker), kgo.MetadataMinAge(100*time.Millisecond))...)
-	must(c.t, err)
-	c.t.Cleanup(client.Close)
-	return client
+	return testbed.NewKafka(c.t, c.broker, options...).Client
 }
 
 func (c *cluster) serve(args ...string) *instance {
 	return serve(c.t, append([]string{
 		"--brokers", c.broker, "--database", c.database, "--group", c.name, "--topic", c.in, "--out-topic", c.out, "--dead-letter-topic", c.dead,
 	}, args...)...)
-}
-
-func (c *cluster) create(topic string, partitions int32, configs ...string) {
-	request, spec := kmsg.NewPtrCreateTopicsRequest(), kmsg.CreateTopicsRequestTopic{Topic: topic, NumPartitions: partitions, ReplicationFactor: 1}
-	for _, config := range configs {
-		name, value, _ := strings.Cut(config, "=")
-		spec.Configs = append(spec.Configs, kmsg.CreateTopicsRequestTopicConfig{Name: name, Value: &value})
-	}
-	request.Topics = append(request.Topics, spec)
-	response, err := request.RequestWith(c.t.Context(), c)
-	if must(c.t, err); response.Topics[0].ErrorCode != 0 {
-		c.t.Fatalf("creating %s: %+v", topic, response.Topics[0])
-	}
 }
 
 type fields = map[string]any
@@ -228,12 +216,7 @@ func marshal(value any) []byte {
 
 // record is an event in structured mode, of the project p unless its data names one.
 func (c *cluster) record(key, eventType string, data fields) *kgo.Record {
-	if data["project"] == nil {
-		data["project"] = "p"
-	}
-	return &kgo.Record{Topic: c.in, Key: []byte(key), Value: marshal(fields{
-		"specversion": "1.0", "id": testbed.Name(), "source": "test", "type": "winnow." + eventType, "data": data,
-	})}
+	return &kgo.Record{Topic: c.in, Key: []byte(key), Value: marshal(cloudEvent(eventType, data))}
 }
 
 func (c *cluster) upsert(id string) *kgo.Record {
@@ -297,4 +280,37 @@ func (i *instance) post(batch string) {
 	if body, _ := io.ReadAll(response.Body); response.StatusCode != http.StatusAccepted {
 		i.t.Fatalf("%s: %s", response.Status, body)
 	}
+}
+
+// with adds the instance's address to a command line.
+func (i *instance) with(args ...string) []string { return append(args, "--server", i.url) }
+
+// fails runs the binary, and checks that it ends with 1 and says why.
+func fails(t *testing.T, args []string, want ...string) {
+	t.Helper()
+	_, stderr, code := try(args...)
+	if code != 1 {
+		t.Errorf("winnow %q ended with %d: %s", args, code, stderr)
+	}
+	contains(t, stderr, want...)
+}
+
+// cloudEvent is an event of the project p unless its data names one, with more attributes in pairs.
+func cloudEvent(eventType string, data fields, more ...string) fields {
+	if data["project"] == nil {
+		data["project"] = "p"
+	}
+	e := fields{"specversion": "1.0", "id": testbed.Name(), "source": "test", "type": "winnow." + eventType, "data": data}
+	for n := 0; n < len(more); n += 2 {
+		e[more[n]] = more[n+1]
+	}
+	return e
+}
+
+func (i *instance) send(events ...fields) { i.post(string(marshal(events))) }
+
+func (i *instance) postFile(path string) {
+	lines, err := os.ReadFile(path)
+	must(i.t, err)
+	i.post("[" + strings.ReplaceAll(strings.TrimSpace(string(lines)), "\n", ",") + "]")
 }

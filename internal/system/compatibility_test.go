@@ -1,0 +1,160 @@
+package system
+
+import (
+	"bytes"
+	"encoding/json"
+	"flag"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/winnow/winnow/internal/testbed"
+)
+
+var update = flag.Bool("update", false, "add the golden files that are missing")
+
+// within reports whether all that want has is in got, which may have more.
+func within(want, got any) bool {
+	switch w := want.(type) {
+	case map[string]any:
+		g, _ := got.(map[string]any)
+		for key := range w {
+			if key != "program" && !within(w[key], g[key]) {
+				return false
+			}
+		}
+		return g != nil
+	case []any:
+		g, _ := got.([]any)
+		for i := 0; len(g) == len(w) && i < len(w); i++ {
+			if !within(w[i], g[i]) {
+				return false
+			}
+		}
+		return len(g) == len(w)
+	}
+	return want == got
+}
+
+// golden holds output to a file in testdata. Fields may be added, and none may change.
+func golden(t *testing.T, name, output string) {
+	t.Helper()
+	path := filepath.Join("testdata", name)
+	stored, err := os.ReadFile(path)
+	if err != nil && *update {
+		stored, err = []byte(output), os.WriteFile(path, []byte(output), 0o644)
+	}
+	var want, got any
+	must(t, err)
+	must(t, json.Unmarshal(stored, &want))
+	if json.Unmarshal([]byte(output), &got) != nil || !within(want, got) {
+		t.Errorf("%s no longer holds; the output is now:\n%s", path, output)
+	}
+}
+
+func checkGolden(t *testing.T, s *instance) {
+	golden(t, "release.json", s.until("/v1/projects/p/releases/1.0?explain=true", 200, ""))
+	golden(t, "failure.json", s.until("/v1/projects/p/releases/1.1", 422, ""))
+	golden(t, "project.json", s.until("/v1/projects/p", 200, `"behind": 0`))
+	contains(t, s.until("/v1/projects/p/releases/words", 200, ""), "word2vec")
+	for _, release := range []string{"1.0", "words"} {
+		winnow(t, s.with("verify", "p", release)...)
+	}
+	s.until("/v1/projects/p/draft", 200, `"stale": false`)
+}
+
+// checkOverlap is for the project of overlap.jsonl, which format 1 read with the test STALE still in it.
+func checkOverlap(t *testing.T, s *instance) {
+	for _, release := range []string{"1", "2", "3"} {
+		contains(t, s.until("/v1/projects/q/releases/"+release+"?explain=true", 200, `"total": 4`), "STALE")
+		winnow(t, s.with("verify", "q", release)...)
+	}
+	s.until("/v1/projects/q", 200, `"tests": 3`)
+	s.until("/v1/projects/q/draft", 200, `"total": 3`)
+	contains(t, winnow(t, s.with("release", "q", "4", "--keep-changed", "--max-skips", "2", "--budget", "100%")...), "Run 3 of 3")
+	winnow(t, s.with("verify", "q", "4")...)
+}
+
+func serveFixture(t *testing.T, name string) *instance {
+	stored, err := os.ReadFile(filepath.Join("testdata", name))
+	must(t, err)
+	return serve(t, "--database", write(t, "old.db", string(stored)))
+}
+
+// TestCompatibility guards the two promises of docs/compatibility.md: the golden
+// events give the same answers in a new database, and in one that a release stored.
+func TestCompatibility(t *testing.T) {
+	events := filepath.Join("testdata", "events.jsonl")
+	t.Run("a file", func(t *testing.T) {
+		golden(t, "inspect.json", winnow(t, "inspect", events, "--format", "json"))
+	})
+	t.Run("a new database", func(t *testing.T) {
+		s := serve(t, "--database", testbed.Database(t))
+		s.postFile(events)
+		checkGolden(t, s)
+	})
+	t.Run("format 1 on SQLite", func(t *testing.T) {
+		checkGolden(t, serveFixture(t, "format-1.db"))
+		checkOverlap(t, serveFixture(t, "format-1-overlap.db"))
+	})
+	if !testbed.Real {
+		return
+	}
+	t.Run("format 1 on PostgreSQL", func(t *testing.T) {
+		database := testbed.Database(t)
+		restore := exec.Command("psql", "--quiet", "--set", "ON_ERROR_STOP=1", "--file", filepath.Join("testdata", "format-1.sql"), database)
+		if out, err := restore.CombinedOutput(); err != nil {
+			t.Fatalf("%v: %s", err, out)
+		}
+		s := serve(t, "--database", database)
+		checkGolden(t, s)
+		checkOverlap(t, s)
+	})
+}
+
+// TestImportsPointOneWay keeps out the imports that docs/architecture.md forbids.
+func TestImportsPointOneWay(t *testing.T) {
+	for pkg, forbidden := range map[string][]string{
+		"event":    {"minimize", "storage", "service"},
+		"ledger":   {"event", "minimize", "storage", "service"},
+		"minimize": {"event", "storage", "service"},
+		"tms":      {"minimize", "storage", "service"},
+	} {
+		t.Run(pkg, func(t *testing.T) {
+			out, err := exec.Command("go", "list", "-deps", "../"+pkg).Output()
+			must(t, err)
+			for _, name := range forbidden {
+				if strings.Contains(string(out), "/winnow/internal/"+name+"\n") {
+					t.Errorf("it depends on %s", name)
+				}
+			}
+		})
+	}
+}
+
+func TestEachGuaranteeNamesATestThatExists(t *testing.T) {
+	page, err := os.ReadFile(filepath.Join(testbed.Root(), "docs", "operations.md"))
+	must(t, err)
+	_, section, _ := strings.Cut(string(page), "## Guarantees")
+	section, _, _ = strings.Cut(section, "\n## ")
+	files, err := filepath.Glob(filepath.Join(testbed.Root(), "internal", "*", "*_test.go"))
+	must(t, err)
+	var sources []byte
+	for _, file := range files {
+		source, err := os.ReadFile(file)
+		must(t, err)
+		if !bytes.HasPrefix(source, []byte("//go:build real")) {
+			sources = append(sources, source...)
+		}
+	}
+	const headerRows = 2
+	for _, row := range regexp.MustCompile(`(?m)^\|.*`).FindAllString(section, -1)[headerRows:] {
+		name := regexp.MustCompile(`Test\w+`).FindString(row)
+		if name == "" || !bytes.Contains(sources, []byte("func "+name+"(")) {
+			t.Errorf("no test of make test is named in: %s", row)
+		}
+	}
+}

@@ -1,0 +1,85 @@
+//go:build linux
+
+package system
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"golang.org/x/sys/unix"
+)
+
+// limited returns a command whose files cannot grow past some 512-byte blocks, as on a disk that is full.
+func limited(blocks int, args ...string) *exec.Cmd {
+	cmd := command(args...)
+	shell := exec.Command("sh", append([]string{"-c", fmt.Sprint("ulimit -S -f ", blocks, `; exec "$0" "$@"`)}, cmd.Args...)...)
+	shell.Env = cmd.Env
+	return shell
+}
+
+func TestAFullDiskIsNotReady(t *testing.T) {
+	s := startCommand(t, limited(2000, "serve", "--listen", "127.0.0.1:0", "--database", filepath.Join(t.TempDir(), "winnow.db")))
+	s.until("/readyz", 200, "")
+	large := write(t, "large.csv", longTests(40, 10_000))
+	fails(t, s.with("send", large, "--project", "p"))
+	if status, body := s.get("/readyz"); status != http.StatusServiceUnavailable || !strings.Contains(body, "disk may be full") {
+		t.Fatalf("/readyz gives %d: %s", status, body)
+	}
+
+	must(t, unix.Prlimit(s.Process.Pid, unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: unix.RLIM_INFINITY, Max: unix.RLIM_INFINITY}, nil))
+	s.until("/readyz", 200, "")
+	winnow(t, s.with("send", large, "--project", "p")...)
+}
+
+func TestABackupThatRunsOutOfRoomLeavesNoFile(t *testing.T) {
+	stored, err := os.ReadFile(filepath.Join("testdata", "format-1.db"))
+	must(t, err)
+	folder := t.TempDir()
+	out, err := limited(100, "backup", filepath.Join(folder, "copy.db"), "--database", write(t, "winnow.db", string(stored))).CombinedOutput()
+	if left, _ := os.ReadDir(folder); err == nil || len(left) > 0 {
+		t.Errorf("it left %v, and said %s", left, out)
+	}
+}
+
+// onTerminal returns what a command writes to a terminal.
+func onTerminal(t *testing.T, args ...string) string {
+	screen, err := os.OpenFile("/dev/ptmx", os.O_RDWR, 0)
+	must(t, err)
+	defer screen.Close()
+	must(t, unix.IoctlSetPointerInt(int(screen.Fd()), unix.TIOCSPTLCK, 0))
+	number, err := unix.IoctlGetInt(int(screen.Fd()), unix.TIOCGPTN)
+	must(t, err)
+	terminal, err := os.OpenFile(fmt.Sprint("/dev/pts/", number), os.O_RDWR|unix.O_NOCTTY, 0)
+	must(t, err)
+
+	cmd := command(args...)
+	cmd.Stdout = terminal
+	must(t, cmd.Start())
+	must(t, terminal.Close())
+	shown, _ := io.ReadAll(screen) // it ends with an error once the command has
+	must(t, cmd.Wait())
+	return string(shown)
+}
+
+func TestUsersTextCannotCommandATerminal(t *testing.T) {
+	const commands = "\x1b[2J\u009b2J"
+	file := write(t, "suite.csv", "id,title,steps,requirements\nA,a"+commands+"b,c"+commands+"d,R\n")
+	for name, args := range map[string][]string{
+		"CSV":  {"minimize", file, "--format", "csv"},
+		"HTML": {"minimize", file, "--format", "html"},
+		"JSON": {"inspect", file, "--format", "json"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if shown := onTerminal(t, args...); strings.ContainsAny(shown, "\x1b\u009b") || !strings.Contains(shown, `\u009b2J`) {
+				t.Errorf("it shows %.600q", shown)
+			}
+		})
+	}
+	contains(t, winnow(t, "minimize", file, "--format", "csv"), commands) // a file or a pipe gets the text as it is
+}

@@ -1,0 +1,124 @@
+package system
+
+import (
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	"github.com/winnow/winnow/internal/testbed"
+)
+
+const twoTests = "id,title,steps,requirements\nA,From the file,do,R\nB,From the file,do,R\n"
+
+func TestASendEitherTakesEffectOrFails(t *testing.T) {
+	for name, newer := range map[string]fields{
+		"after a version":      cloudEvent("test.upserted", fields{"id": "A", "title": "Stuck", "version": 1}),
+		"after a date in 2062": cloudEvent("test.upserted", fields{"id": "A", "title": "Stuck"}, "time", "2062-01-01T00:00:00Z"),
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := serve(t, "--database", testbed.Database(t))
+			s.send(newer)
+			send := s.with("send", write(t, "suite.csv", twoTests), "--project", "p", "--replace")
+			fails(t, send, "1 test (A) did not take effect", "--overwrite")
+			winnow(t, append(send, "--overwrite")...)
+			if got := winnow(t, s.with("release", "p", "1", "--budget", "100%")...); strings.Contains(got, "Stuck") {
+				t.Errorf("the file did not win:\n%s", got)
+			}
+			winnow(t, s.with("send", write(t, "next.csv", strings.ReplaceAll(twoTests, "do", "redo")), "--project", "p")...)
+		})
+	}
+}
+
+func (i *instance) upload(query, file string) (int, string) {
+	response, err := http.Post(i.url+"/projects/p/upload?"+query, "application/octet-stream", strings.NewReader(file))
+	must(i.t, err)
+	defer response.Body.Close()
+	body, _ := io.ReadAll(response.Body)
+	return response.StatusCode, string(body)
+}
+
+func TestAnUploadEitherTakesEffectOrFails(t *testing.T) {
+	s := newCluster(t).serve()
+	s.until("/readyz", 200, "")
+	s.send(cloudEvent("test.upserted", fields{"id": "A", "version": 1}))
+	if status, body := s.upload("", twoTests); status != http.StatusConflict || !strings.Contains(body, "1 test (A)") {
+		t.Errorf("got %d: %s", status, body)
+	}
+	if status, body := s.upload("overwrite=true", twoTests); status != http.StatusAccepted {
+		t.Errorf("overwriting gave %d: %s", status, body)
+	}
+}
+
+// manyTests is a suite that takes several requests to send.
+func manyTests(n int) string {
+	var suite strings.Builder
+	suite.WriteString("id,title,steps,requirements\n")
+	for i := range n {
+		fmt.Fprintf(&suite, "T%d,title,step,R\n", i)
+	}
+	return suite.String()
+}
+
+func TestATestThatKafkaWouldRefuseStopsASendBeforeItBegins(t *testing.T) {
+	c := newCluster(t)
+	c.Create(c.in, 1, "max.message.bytes=930000")
+	s := c.serve()
+	s.until("/readyz", 200, "")
+	file := write(t, "suite.csv", manyTests(2500)+"HUGE,title,"+strings.Repeat("x", 950_000)+",R\n")
+	fails(t, s.with("send", file, "--project", "p"), "nothing was sent", "the test HUGE", "900000")
+	fails(t, []string{"send", file, "--project", "p", "--brokers", c.broker, "--topic", c.in}, "nothing was sent", "the test HUGE")
+	s.until("/v1/status", 200, `"next": 0,
+      "lag": 0`)
+}
+
+// throughProxy returns the address of a proxy of an instance. It calls second before it
+// passes on the second batch of events, and refuses that if it returns false.
+func throughProxy(s *instance, second func() bool) string {
+	target, err := url.Parse(s.url)
+	must(s.t, err)
+	forward := httputil.NewSingleHostReverseProxy(target)
+	var posts atomic.Int64
+	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodPost && posts.Add(1) == 2 && !second() {
+			http.Error(w, "no", http.StatusForbidden)
+			return
+		}
+		forward.ServeHTTP(w, r)
+	}))
+	s.t.Cleanup(proxy.Close)
+	return proxy.URL
+}
+
+func TestASendThatFailsHalfwayIsClosed(t *testing.T) {
+	s := serve(t, "--database", testbed.Database(t), "--wait-limit", "5s")
+	proxy := throughProxy(s, func() bool { return false })
+	fails(t, []string{"send", write(t, "suite.csv", manyTests(2100)), "--project", "p", "--server", proxy}, "the import was closed")
+	contains(t, winnow(t, s.with("release", "p", "1", "--strategy", "random", "--format", "json")...), `"total": 1999`, "may be incomplete")
+}
+
+func TestASendDuringAnotherLosesNeither(t *testing.T) {
+	s := serve(t, "--database", testbed.Database(t))
+	s.send(cloudEvent("test.upserted", fields{"id": "OLD"}))
+	one := write(t, "one.csv", manyTests(0)+"ONE,title,step,R\n")
+	proxy := throughProxy(s, func() bool {
+		winnow(t, s.with("send", one, "--project", "p")...)
+		s.send(cloudEvent("release.requested", fields{"release": "1", "budget": "100%", "strategy": "random"}))
+		eventually(t, "the job has seen the request", func() bool {
+			_, body := s.get("/v1/projects/p/releases/1")
+			return !strings.Contains(body, `"waiting_for": ""`)
+		})
+		return true
+	})
+	winnow(t, "send", write(t, "suite.csv", manyTests(2100)), "--project", "p", "--replace", "--force", "--server", proxy)
+	got := strings.Fields(s.selected("1"))
+	if len(got) != 2101 || !slices.Contains(got, "ONE") || slices.Contains(got, "OLD") {
+		t.Errorf("the release has %d tests", len(got))
+	}
+}
