@@ -401,6 +401,7 @@ components:
       properties:
         lost_tests: {type: array, items: {type: string}}
         lost_requirements: {type: array, items: {type: string}}
+        failed: {type: boolean, description: The import was closed before all of it had been sent.}
     Counts:
       type: object
       required: [tests, requirements, vocabulary, behind]

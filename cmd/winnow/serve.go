@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"runtime/debug"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -73,19 +74,21 @@ func serveCommand() *cobra.Command {
 	f.DurationVar(&c.ReleaseRetention, "release-retention", 0, "how long releases are kept, but for each project's latest (default for ever)")
 	memory := memoryLimit()
 	f.IntVar(&s.cacheMiB, "cache-mib", int(min(int64(d.CacheBytes), memory/4)>>20), "memory for suites and vectors between jobs")
-	f.IntVar(&s.projectMiB, "max-project-mib", int(min(int64(d.ProjectBytes), memory/8)>>20), "the most data that one answer may be made from")
+	f.IntVar(&s.projectMiB, "max-project-mib", int(min(int64(d.ProjectBytes), memory/24)>>20), "the most data that one answer may be made from")
 	s.plugins.flags(f)
 	s.logs.flags(f)
 	return cmd
 }
 
-// memoryLimit is that of the process's container or unit, or the greatest number if it has none.
+// memoryLimit is that of the process's container or unit, or GOMEMLIMIT if that
+// is less. With neither it is the greatest number.
 func memoryLimit() int64 {
+	asked := debug.SetMemoryLimit(-1)
 	limit, err := memlimit.FromCgroup()
 	if err != nil || limit == 0 {
-		return math.MaxInt64
+		return asked
 	}
-	return int64(min(limit, math.MaxInt64))
+	return min(asked, int64(min(limit, math.MaxInt64)))
 }
 
 func (s *server) check() (tokens []web.Token, err error) {

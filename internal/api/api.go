@@ -3,6 +3,7 @@
 package api
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
@@ -38,10 +39,15 @@ type Limits struct {
 type ImportEffect struct {
 	LostTests        []string `json:"lost_tests"`
 	LostRequirements []string `json:"lost_requirements"`
+	// Failed says that the import was closed before all of it had been sent.
+	Failed bool `json:"failed,omitempty"`
 }
 
 // Err is nil if the whole import took effect. remedy says how to make it do so.
 func (e ImportEffect) Err(remedy string) error {
+	if e.Failed {
+		return errors.New("the import was closed as failed: what arrived of it stays, and nothing was replaced")
+	}
 	var lost string
 	switch tests, requirements := e.LostTests, e.LostRequirements; {
 	case len(tests) > 0 && len(requirements) > 0:
@@ -53,7 +59,7 @@ func (e ImportEffect) Err(remedy string) error {
 	default:
 		return nil
 	}
-	return fmt.Errorf("%s did not take effect: the project has a change to each with a higher version or a later time. The rest took effect; %s",
+	return fmt.Errorf("%s did not take effect: the project has a change to each with a higher version or a later time, or a newer import replaced it. The rest took effect; %s",
 		lost, remedy)
 }
 

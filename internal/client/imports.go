@@ -66,7 +66,7 @@ func (i Import) Send(ctx context.Context, to Destination) error {
 	if to.Send(last, []schema.Event{event.FailedImport(i.Source, i.Project, i.Name)}) != nil {
 		return fmt.Errorf("%w\nif part of the import arrived, releases wait until it is sent again", err)
 	}
-	return fmt.Errorf("%w\nthe import was closed: what arrived of it stays, nothing was replaced, and answers warn of it until it is sent again", err)
+	return fmt.Errorf("%w\nthe import was closed. Unless all of it had arrived, nothing was replaced, and answers warn of it until it is sent again", err)
 }
 
 // ErrUnconfirmed says that a service is too old to tell what an import did.

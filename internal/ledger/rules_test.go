@@ -115,12 +115,17 @@ func TestRules(t *testing.T) {
 		{"a new version does", "put B v=1; " + replaceWithA + "; put B v=2 t=1", "A3 B5"},
 		{"a later import that has the test does", "put B v=1; " + replaceWithA + "; start j; put B in=j; finish j count=1 replace", "B1"},
 
+		{"of two that overlap, the later replaces all of the earlier",
+			"start i; put A in=i; start j; put X in=j; finish j count=1 replace; put B in=i; finish i count=2 replace", "X4"},
+
 		{"an import that is short of upserts replaces nothing", "put B; start i; put A in=i; finish i count=2 replace", "A3 B1 open:i"},
 		{"an upsert may follow the finish", "put B; start i; finish i count=1 replace; put A in=i", "A4"},
 		{"an upsert may overtake the start", "put B; put A in=i; start i; finish i count=1 replace", "A2"},
 		{"the start may be missing", "put B; put A in=i; finish i count=1 replace", "A2"},
 		{"and the name be used again with one", "put A in=i; finish i count=1; start i; put B in=i; finish i count=1 replace", "B4"},
-		{"an import with no marker may give way", "put A in=i", "A1 may-give-way:i warning"},
+		{"an import with no marker may give way", "put A in=i", "A1 may-give-way:i"},
+		{"and a release sees none of it past its cut", "put A in=i; release; put B in=i", "A1 may-give-way:i"},
+		{"until it finishes", "put A in=i; release; put B in=i; finish i count=2", "A1 B3"},
 		{"an import that was followed still takes effect whole",
 			"put B; start i; start j; put X in=j; finish j count=1; put A in=i; finish i count=1 replace", "A6 X4"},
 		{"or gives way, with a warning", "start i; put A in=i; start j; finish j count=0", "A2 may-give-way:i warning"},

@@ -130,13 +130,16 @@ func (s *state) live(t entity) bool { return !isDeletion(t.Winner) && !s.replace
 
 // replaced reports whether an import deleted a test by lacking it. A test that was
 // edited after the import started is newer than the import's listing, and stays.
-// An edit that was only logged after that, or was sent again, is not.
+// An edit that was only logged after that, or was sent again, is not, and
+// neither is the rest of an import that had started earlier.
 func (s *state) replaced(t entity) bool {
 	if s.Replacing == (runKey{}) || t.Winner.Type != schema.TestUpserted || slices.Contains(t.ListedBy, s.Replacing) {
 		return false
 	}
 	start := s.run(s.Replacing).Opener
 	switch {
+	case s.outdated(s.run(t.Run)):
+		return true
 	case !Before(t.FirstUpsert.Position, start.Position):
 		return false
 	case t.Winner.Version > 0:

@@ -66,13 +66,13 @@ func (l *Log) At(request Position) (*View, error) {
 }
 
 // awaited returns the imports that a request sees beyond its cut. They are those
-// that were open. If the newest of them never ends well, they are also those after
+// that were open, and have a start or a finish. If the newest of them never ends well, they are also those after
 // it, up to a whole one, which is most likely the same suite sent again.
 func (l *Log) awaited(atCut *state) map[runKey]bool {
 	head := l.head()
 	awaited := map[runKey]bool{}
 	for key := range atCut.Unfinished {
-		if atCut.run(key).Changes < head.run(key).Changes {
+		if r := head.run(key); r.Opener != nil && atCut.run(key).Changes < r.Changes {
 			awaited[key] = true
 		}
 	}
@@ -151,6 +151,8 @@ type Import struct {
 	// MayGiveWay is true if a newer import followed it, or if it never said that it had started.
 	// A view is of use without it once it has been silent for long enough.
 	MayGiveWay bool
+	// Unmarked is true if it has neither a start nor a finish, so that it may be only a name on plain edits.
+	Unmarked bool
 	// SilentSince is when its last change, or else its follower, was received.
 	SilentSince int64
 }
@@ -176,7 +178,8 @@ func (v *View) Open() (open []Import) {
 		if r.failed() {
 			continue
 		}
-		i := Import{run: r, MayGiveWay: r.Follower != nil || r.Opener == nil, SilentSince: r.Last.Received}
+		i := Import{run: r, Unmarked: r.Opener == nil, SilentSince: r.Last.Received}
+		i.MayGiveWay = i.Unmarked || r.Follower != nil
 		if r.Follower != nil {
 			i.SilentSince = max(i.SilentSince, r.Follower.Received)
 		}
@@ -203,7 +206,7 @@ func (v *View) Warnings() []string {
 	for _, key := range v.unfinished() {
 		r := s.run(key)
 		recent := key == s.Newest || !r.failed() && r.Follower != nil && r.Follower.Seq == s.run(s.Newest).Opener.Seq
-		if deciding[key] || recent && !s.outdated(r) {
+		if r.Opener != nil && (deciding[key] || recent && !s.outdated(r)) {
 			imports = append(imports, r.String())
 		}
 	}

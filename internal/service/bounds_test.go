@@ -1,6 +1,7 @@
 package service
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -74,6 +75,61 @@ func TestCancelling(t *testing.T) {
 		r.log("release.cancelled", fields{"release": "later"})
 		r.expect("later", "A")
 	})
+}
+
+func TestALongDraftGivesWay(t *testing.T) {
+	hangingDraft := func(t *testing.T) *rig {
+		r := newRig(t, Config{})
+		r.log("project.configured", fields{"embedder": "counting"})
+		r.upsert(nil, "hang")
+		r.start()
+		r.embedding(1)
+		return r
+	}
+	t.Run("to a release", func(t *testing.T) {
+		r := hangingDraft(t)
+		r.release("1", fields{"embedder": "tfidf"})
+		r.expect("1", "hang")
+	})
+	t.Run("to a new configuration", func(t *testing.T) {
+		r := hangingDraft(t)
+		r.log("project.configured", fields{})
+		if a := r.await(""); a.Recommendation == nil {
+			t.Errorf("the draft is %+v", a.Failure)
+		}
+	})
+}
+
+func TestAProjectThatIsBeingFilledGetsNoOverdueDraft(t *testing.T) {
+	r := newRig(t, Config{Quiet: time.Hour, Overdue: time.Nanosecond, ProjectBytes: 1 << 20})
+	drafted := func() bool {
+		r.turn()
+		_, err := r.store.Draft(t.Context(), "p", false)
+		return err == nil
+	}
+	r.upsert(fields{"steps": strings.Repeat("word ", 20_000)}, "A")
+	if drafted() {
+		t.Error("it has a draft while it grows")
+	}
+	r.upsert(nil, "B")
+	if !drafted() {
+		t.Error("it has no draft once it has stopped growing")
+	}
+}
+
+func TestLargeAnswersTakeTurnsWithTheMemory(t *testing.T) {
+	r := newRig(t, Config{ProjectBytes: 1600})
+	leave, err := r.admit(t.Context(), 1000)
+	must(t, err)
+	defer leave()
+	soon, cancel := context.WithTimeout(t.Context(), poll)
+	defer cancel()
+	if _, err := r.admit(soon, 1000); err == nil {
+		t.Error("a second large answer did not wait")
+	}
+	if _, err := r.admit(soon, 99); err != nil {
+		t.Errorf("a small one waited: %v", err)
+	}
 }
 
 func TestLongJobsDoNotHoldUpAQuickOne(t *testing.T) {

@@ -37,6 +37,11 @@ func (j *job) compute(ctx context.Context, view *ledger.View, r *storage.Request
 			"the project has %.0f MiB of tests, requirements and results, and the limit is %d MiB (--max-project-mib): delete or shorten tests, or split the project",
 			math.Ceil(float64(basis.bytes)/(1<<20)), j.config.ProjectBytes>>20)}
 	}
+	leave, err := j.service.admit(ctx, basis.bytes)
+	if err != nil {
+		return made, err
+	}
+	defer leave()
 	attempts, err := j.lease.Attempt(ctx)
 	if err != nil {
 		return made, err
@@ -59,6 +64,17 @@ func (j *job) compute(ctx context.Context, view *ledger.View, r *storage.Request
 		return made, context.Cause(ctx)
 	}
 	return made, err
+}
+
+// largeBytes is the size from which a project's memory is worth managing.
+func (c *Config) largeBytes() int { return c.ProjectBytes / 16 }
+
+// admit waits until there is memory to compute an answer from so many bytes. A small project never waits.
+func (s *Service) admit(ctx context.Context, bytes int) (leave func(), err error) {
+	if bytes < s.config.largeBytes() {
+		return func() {}, nil
+	}
+	return func() { s.computing.Release(int64(bytes)) }, s.computing.Acquire(ctx, int64(bytes))
 }
 
 func (j *job) recommendation(ctx context.Context, basis basis, r *storage.Request) (made computed, err error) {

@@ -5,10 +5,12 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"errors"
+	"slices"
 	"strconv"
 	"time"
 
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
@@ -27,14 +29,22 @@ func (j *job) refreshDraft(ctx context.Context) error {
 		return nil
 	}
 	view := j.memory.ledger.Current()
-	if a := j.arriving(view); a.description != "" {
+	marked := slices.DeleteFunc(view.Open(), func(i ledger.Import) bool { return i.Unmarked })
+	if a := j.arriving(marked); a.description != "" {
 		if a.passing { // else the import's next event brings the job back
 			j.comeBack(time.UnixMilli(a.silentAt))
 		}
 		return nil
 	}
 	defer j.service.metrics.time("draft")()
-	made, err := j.compute(ctx, view, nil)
+	watched, stopWatching := j.untilOvertaken(ctx)
+	made, err := j.compute(watched, view, nil)
+	overtaken := errors.Is(context.Cause(watched), errOvertaken)
+	stopWatching()
+	if overtaken && err != nil {
+		j.comeBack(time.Now())
+		return j.lease.ForgetAttempts(ctx)
+	}
 	if f := asFailure(err); f != nil {
 		return j.failDraft(ctx, f)
 	} else if err != nil {
@@ -63,8 +73,37 @@ func (j *job) draftIsDue() bool {
 		j.comeBack(time.UnixMilli(min(due, now+lookAgain.Milliseconds())))
 		return false
 	}
+	if j.head.EditedAt+j.config.Quiet.Milliseconds() > now && j.isBeingFilled() {
+		j.lease.DirtySince = now
+		j.comeBack(time.Now().Add(j.config.Quiet))
+		return false
+	}
 	j.lease.DirtySince = 0
 	return true
+}
+
+// isBeingFilled reports whether the project has grown much since its draft was last
+// overdue. A draft would then take much memory, and be out of date at once.
+func (j *job) isBeingFilled() bool {
+	before := j.memory.overdueBytes
+	j.memory.overdueBytes = basisOf(j.memory.ledger.Current()).bytes
+	return j.memory.overdueBytes-before > j.config.largeBytes()
+}
+
+// draftGrace is how long a draft may hold up a release.
+const draftGrace = 2 * time.Second
+
+var errOvertaken = errors.New("a request or a new configuration has overtaken the draft")
+
+// untilOvertaken returns a context that ends, with the cause errOvertaken, once a draft is in the way.
+func (j *job) untilOvertaken(ctx context.Context) (_ context.Context, stop func()) {
+	return every(ctx, draftGrace, func(ctx context.Context) error {
+		overtaken, err := j.store.HasLogged(ctx, j.lease.Project, j.head.Head, schema.ReleaseRequested, schema.ProjectConfigured)
+		if err == nil && overtaken { // an outage is no reason to stop
+			return errOvertaken
+		}
+		return nil
+	})
 }
 
 func (j *job) failDraft(ctx context.Context, f *failure) error {

@@ -20,10 +20,15 @@ var ErrArriving = errors.New("the import has not arrived whole")
 // ImportEffect says which changes of an import lost to earlier ones. It does not wait for the project's job.
 func (s *Service) ImportEffect(ctx context.Context, project, name string) (api.ImportEffect, error) {
 	effect := api.ImportEffect{LostTests: []string{}, LostRequirements: []string{}}
-	sent, err := s.importAlone(ctx, project, name)
+	headers, err := s.store.ImportHeaders(ctx, project, name)
 	if err != nil {
 		return effect, err
 	}
+	sent, err := importAlone(headers)
+	if err != nil {
+		return effect, err
+	}
+	effect.Failed = firstFinishOfLastRun(headers).ImportFailed
 	var keys []ledger.Key
 	for _, e := range sent {
 		keys = append(keys, e.Key)
@@ -53,11 +58,7 @@ func (s *Service) ImportEffect(ctx context.Context, project, name string) (api.I
 }
 
 // importAlone returns the entities that an import would make of an empty project.
-func (s *Service) importAlone(ctx context.Context, project, name string) ([]ledger.Entity, error) {
-	headers, err := s.store.ImportHeaders(ctx, project, name)
-	if err != nil {
-		return nil, err
-	}
+func importAlone(headers []ledger.Header) ([]ledger.Entity, error) {
 	if !slices.ContainsFunc(headers, func(h ledger.Header) bool { return h.Type == schema.ImportFinished }) {
 		return nil, ErrArriving
 	}
@@ -66,6 +67,19 @@ func (s *Service) importAlone(ctx context.Context, project, name string) ([]ledg
 		return nil, ErrArriving
 	}
 	return slices.Collect(view.Entities()), nil
+}
+
+// firstFinishOfLastRun returns the change that ended the last import of a name.
+func firstFinishOfLastRun(headers []ledger.Header) (finish ledger.Header) {
+	for _, h := range slices.Backward(headers) {
+		switch {
+		case h.Type == schema.ImportFinished:
+			finish = h
+		case h.Type == schema.ImportStarted && finish.Seq > 0:
+			return finish
+		}
+	}
+	return finish
 }
 
 // lost returns those of an import's entities that the log has otherwise, for another reason than a later edit.

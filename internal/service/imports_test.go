@@ -71,6 +71,15 @@ func TestAnImportIsNotSilentWhileKafkaHoldsMoreOfIt(t *testing.T) {
 	r.expect("1", "A B X")
 }
 
+func TestEditsUnderAnImportsNameDoNotHoldUpTheDraft(t *testing.T) {
+	r := newRig(t, Config{ImportSilence: time.Hour, WaitLimit: time.Hour})
+	r.upsert(fields{"import": "stream"}, "A")
+	r.start()
+	if draft := r.await("").Recommendation; len(draft.Warnings) > 0 {
+		t.Errorf("it warns %q", draft.Warnings)
+	}
+}
+
 func TestAReleaseTimesOutOnAnImportThatStandsStill(t *testing.T) {
 	r := newRig(t, Config{WaitLimit: poll})
 	r.log("import.started", fields{"import": "nightly"})
@@ -152,11 +161,11 @@ func TestAnImportSaysWhatDidNotTakeEffect(t *testing.T) {
 				must(t, err)
 				return fmt.Sprint(effect)
 			}
-			if got := effect("plain"); got != "{[deleted doomed future versioned] [R]}" {
+			if got := effect("plain"); got != "{[deleted doomed future versioned] [R] false}" {
 				t.Errorf("a plain import lost %s", got)
 			}
 			changes.Overwrite = true
-			if got := effect("overwriting"); got != "{[] []}" {
+			if got := effect("overwriting"); got != "{[] [] false}" {
 				t.Errorf("one that overwrites lost %s", got)
 			}
 		})
@@ -185,6 +194,10 @@ func TestAnUploadThatFails(t *testing.T) {
 			t.Fatal("it did not fail")
 		}
 		r.logAll(r.broker.sent...)
+		effect, err := r.ImportEffect(t.Context(), "p", dataOf[schema.Import](t, r.broker.sent[0]).Import)
+		if err != nil || !effect.Failed {
+			t.Errorf("its effect is %+v, %v", effect, err)
+		}
 		r.release("1", nil)
 		r.start()
 		r.expect("1", "A")

@@ -38,6 +38,8 @@ type memory struct {
 	exact storage.Model
 
 	stall stall
+	// overdueBytes is the project's size when its draft was last overdue.
+	overdueBytes int
 }
 
 func newMemory(s *storage.Store, project string) *memory {

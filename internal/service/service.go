@@ -13,6 +13,8 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/wait"
 	"github.com/winnow/winnow/plugins/host"
@@ -118,6 +120,8 @@ type Service struct {
 	memories  memories
 	reports   reports
 	verifying sync.Mutex
+	// computing shares ProjectBytes among the answers that are being computed.
+	computing *semaphore.Weighted
 }
 
 // New returns a Service. It takes events at once, and works on them while Run runs.
@@ -130,6 +134,8 @@ func New(c Config) *Service {
 		work:     make(signal, 1),
 		publish:  make(signal, 1),
 		memories: memories{limit: c.CacheBytes},
+
+		computing: semaphore.NewWeighted(int64(c.ProjectBytes)),
 	}
 	s.metrics = newMetrics(s)
 	return s

@@ -72,6 +72,12 @@ func scanChanges(query *gorm.DB, dataColumn string, visit func(ledger.Header, []
 	return rows.Err()
 }
 
+// HasLogged reports whether a project has a change of one of some types after a Seq.
+func (s *Store) HasLogged(ctx context.Context, project string, after int64, types ...string) (has bool, err error) {
+	err = s.read(ctx).Raw("SELECT EXISTS (SELECT 1 FROM changes WHERE project = ? AND seq > ? AND type IN ?)", project, after, types).Scan(&has).Error
+	return has, err
+}
+
 // SuiteIsCurrent reports whether the stored entities reflect every logged change that could move them.
 func (s *Store) SuiteIsCurrent(ctx context.Context, project string) (current bool, err error) {
 	err = s.read(ctx).Raw(`SELECT NOT EXISTS (SELECT 1 FROM changes

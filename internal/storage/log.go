@@ -238,7 +238,7 @@ func (a *appender) sift(changes []Change) ([]Change, error) {
 		if !a.isDeleted(&c) {
 			fresh = append(fresh, c)
 		} else if c.Request != nil {
-			if err := a.orphan(*c.Request, c.Quiet); err != nil {
+			if err := a.orphan(*c.Request, c.Quiet || a.isReadAgain(&c)); err != nil {
 				return nil, err
 			}
 		}

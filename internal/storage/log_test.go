@@ -121,6 +121,23 @@ func TestDeletingAProject(t *testing.T) {
 		}
 	})
 
+	t.Run("and an answer at the same time give one message", func(t *testing.T) {
+		for round := range 10 {
+			s := open(t, testbed.Database(t))
+			logAt(t, s, 0, 1, request("racing"))
+			lease := claim(t, s)
+			answered := make(chan error)
+			go func() {
+				_, err := lease.Answer(t.Context(), Release{Digest: []byte("racing"), State: Answered}, []Message{{Value: []byte("answer")}})
+				answered <- err
+			}()
+			logAt(t, s, 0, 2, deletion("d"))
+			if err := <-answered; err != nil && !errors.Is(err, ErrLeaseLost) || count(t, s, "outbox") != 1 {
+				t.Fatalf("round %d gave %d messages, and %v", round, count(t, s, "outbox"), err)
+			}
+		}
+	})
+
 	t.Run("holds when a partition is read again", func(t *testing.T) {
 		s := open(t, testbed.Database(t))
 		logAt(t, s, 0, 1, edit("1", "x"))
@@ -128,6 +145,10 @@ func TestDeletingAProject(t *testing.T) {
 		rewind(t, s)
 		if logAt(t, s, 0, 1, edit("1", "x")) {
 			t.Error("a deleted change came back")
+		}
+		logAt(t, s, 0, 1, request("answered long ago"))
+		if n := count(t, s, "outbox"); n != 0 {
+			t.Errorf("%d requests are answered again", n)
 		}
 	})
 }

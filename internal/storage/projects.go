@@ -2,6 +2,7 @@ package storage
 
 import (
 	"context"
+	"slices"
 
 	"gorm.io/gorm"
 
@@ -35,11 +36,13 @@ func (s *Store) Projects(ctx context.Context) (projects []Project, err error) {
 // isDeleted reports whether a change was logged before its project's deletion.
 func (a *appender) isDeleted(c *Change) bool {
 	deletion := a.projects[c.Project].deletedAt
-	if deletion == nil {
-		return false
-	}
-	readAgain := deletion.Offset < a.place.Base && c.Logged <= deletion.Logged
-	return readAgain || ledger.Before(c.Position, *deletion)
+	return deletion != nil && (a.isReadAgain(c) || ledger.Before(c.Position, *deletion))
+}
+
+// isReadAgain reports whether a Rewind has brought back a change of a project that was deleted since.
+func (a *appender) isReadAgain(c *Change) bool {
+	deletion := a.projects[c.Project].deletedAt
+	return deletion.Offset < a.place.Base && c.Logged <= deletion.Logged
 }
 
 // isDeletedLetter reports whether a deletion later in the batch has taken a dead letter's project.
@@ -54,10 +57,12 @@ func (a *appender) isDeletedLetter(r Rejection) bool {
 
 // orphan removes a request that its project's deletion leaves unanswered, and publishes that.
 func (a *appender) orphan(r Release, quiet bool) error {
-	if err := a.tx.Exec("DELETE FROM releases WHERE digest = ?", r.Digest).Error; err != nil {
+	var states []string
+	if err := a.tx.Raw("DELETE FROM releases WHERE digest = ? RETURNING state", r.Digest).Scan(&states).Error; err != nil {
 		return err
 	}
-	if quiet || a.batch.Orphaned == nil {
+	withdrawnMeanwhile := slices.Contains(states, Failed)
+	if quiet || withdrawnMeanwhile || a.batch.Orphaned == nil {
 		return nil
 	}
 	return enqueue(a.tx, a.batch.Orphaned(r))
@@ -70,6 +75,13 @@ const loggedBefore = `(CASE WHEN topic = @topic AND part = @part THEN log_offset
 // made from it. Other partitions may have brought later changes, which stay. So do
 // the deletions themselves, so that one which comes again is known.
 func (a *appender) deleteProject(deletion *Change) error {
+	// A new token ends the lease of a job that is under way. It comes first, as it does
+	// in the job's own writes, so that an answer is either stored by now or never.
+	err := a.tx.Exec(`UPDATE jobs SET token = token + 1, held_until = 0, applied = 0, drafted = 0, dirty_since = 0, due = 0, attempts = 0
+		WHERE project = ?`, deletion.Project).Error
+	if err != nil {
+		return err
+	}
 	if err := a.orphanPending(deletion); err != nil {
 		return err
 	}
@@ -78,8 +90,6 @@ func (a *appender) deleteProject(deletion *Change) error {
 		"deleted": schema.ProjectDeleted, "answered": Answered, "failed": Failed,
 	}
 	for _, statement := range []string{
-		// A new token ends the lease of a job that is under way.
-		`UPDATE jobs SET token = token + 1, held_until = 0, applied = 0, drafted = 0, dirty_since = 0, due = 0, attempts = 0 WHERE project = @p`,
 		`UPDATE changes SET data = ` + sharedData + `, same_as = NULL WHERE project = @p AND same_as IS NOT NULL AND NOT ` + loggedBefore,
 		`DELETE FROM changes WHERE project = @p AND type <> @deleted AND ` + loggedBefore,
 		`DELETE FROM releases WHERE project = @p AND state IN (@answered, @failed)`,

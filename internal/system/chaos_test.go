@@ -118,8 +118,7 @@ func (h *havoc) killLeader(topic string) func() {
 		testbed.Services(h.t, "up", "kafka")
 		var partitions []kadm.PartitionDetail
 		eventually(h.t, "every replica is in step", func() bool {
-			h.PurgeTopicsFromClient(h.in, h.out)
-			topics, err := h.Admin.ListTopics(h.t.Context(), h.in, h.out)
+			topics, err := h.Topics(h.in, h.out)
 			inStep := err == nil && topics.Error() == nil
 			topics.EachPartition(func(p kadm.PartitionDetail) { inStep = inStep && len(p.ISR) == len(p.Replicas) })
 			partitions = topics[topic].Partitions.Sorted()

@@ -21,8 +21,7 @@ func node(id int32) string { return strconv.Itoa(int(id)) }
 // partitionZero waits until a topic's first partition has a leader and so many replicas in step.
 func (c *cluster) partitionZero(topic string, inStep int) (detail kadm.PartitionDetail) {
 	eventually(c.t, fmt.Sprint(topic, " has ", inStep, " replicas in step"), func() bool {
-		c.PurgeTopicsFromClient(topic)
-		topics, err := c.Admin.ListTopics(c.t.Context(), topic)
+		topics, err := c.Topics(topic)
 		detail = topics[topic].Partitions[0]
 		return err == nil && detail.Err == nil && detail.Leader > 0 && len(detail.ISR) == inStep
 	})

@@ -215,7 +215,11 @@ func TestASyncEitherTakesEffectOrFails(t *testing.T) {
 	args := syncArgs(t, "testrail", url, s)
 	fails(t, args, "changed=260", "1 test (C7) did not take effect")
 	fails(t, args, "changed=1 ", "--overwrite")
+	s.send(cloudEvent("test.upserted", fields{"id": "C8", "title": "edited behind the sync's back", "version": 1}))
 	winnow(t, append(args, "--overwrite")...)
+	if got := winnow(t, s.with("release", "p", "1", "--budget", "100%")...); strings.Contains(got, "behind the sync") {
+		t.Error("a case that the system had not changed was not overwritten")
+	}
 	winnow(t, args...)
 }
 

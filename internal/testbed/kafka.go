@@ -55,6 +55,16 @@ func (k *Kafka) Delete(topic string) {
 	k.PurgeTopicsFromClient(topic)
 }
 
+// Topics describes topics as they are now. It asks through a new client, which has nothing cached.
+func (k *Kafka) Topics(names ...string) (kadm.TopicDetails, error) {
+	admin, err := kadm.NewOptClient(kgo.SeedBrokers(strings.Split(k.Brokers, ",")...))
+	if err != nil {
+		return nil, err
+	}
+	defer admin.Close()
+	return admin.ListTopics(k.t.Context(), names...)
+}
+
 // Set changes one setting of a topic.
 func (k *Kafka) Set(topic, name, value string) {
 	k.t.Helper()

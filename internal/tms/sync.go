@@ -40,6 +40,8 @@ type Syncer struct {
 
 	mu    sync.Mutex // guards the state's file, and its Requests
 	state *state
+	// overwritten is true once every case has been sent to overwrite.
+	overwritten bool
 }
 
 // Open reads the state. Call it first.
@@ -68,13 +70,10 @@ func (s *Syncer) Once(ctx context.Context) error {
 	if err := s.sendResults(ctx, cases); err != nil {
 		return err
 	}
-	if err := effect.Err("add --overwrite to make the system's cases win"); err != nil {
-		return err
-	}
 	if err := s.sendRequests(ctx); err != nil {
 		return err
 	}
-	return s.writeRuns(ctx, cases)
+	return errors.Join(s.writeRuns(ctx, cases), effect.Err("add --overwrite to make the system's cases win"))
 }
 
 func digest(value any) string { return fmt.Sprintf("%.12x", sha256.Sum256(event.JSON(value))) }
@@ -106,7 +105,7 @@ func (s *Syncer) sendCases(ctx context.Context) (cases map[string]Case, effect a
 	unsure := maps.Clone(known)
 	for _, id := range slices.Sorted(maps.Keys(cases)) {
 		sent[id] = digest(cases[id].Test)
-		if sent[id] != known[id] {
+		if sent[id] != known[id] || s.Overwrite && !s.overwritten {
 			changes.Tests = append(changes.Tests, cases[id].Test)
 			unsure[id] = ""
 		}
@@ -121,6 +120,7 @@ func (s *Syncer) sendCases(ctx context.Context) (cases map[string]Case, effect a
 	if effect, err = s.sendImport(ctx, changes); err != nil {
 		return nil, effect, err
 	}
+	s.overwritten = s.Overwrite
 	for _, id := range effect.LostTests {
 		sent[id] = "" // so that the next sync tries it again
 	}
@@ -165,10 +165,14 @@ func (s *Syncer) known(ctx context.Context) (map[string]string, error) {
 	if err := s.Winnow.Get(ctx, client.Path(s.Project, "tests"), &current); err != nil && !client.NotFound(err) {
 		return nil, err
 	}
-	known, has, lost := map[string]string{}, suite.Set(current.Tests), false
+	known := map[string]string{}
+	has := suite.Set(current.Tests)
+	lost := false
 	for id, sent := range s.state.Tests {
-		if known[id] = sent; !has[id] {
-			known[id], lost = "", true
+		known[id] = sent
+		if !has[id] {
+			known[id] = ""
+			lost = true
 		}
 	}
 	for id := range has {
