@@ -15,6 +15,7 @@ const (
 	RequirementUpserted = "winnow.requirement.upserted" // Requirement
 	RequirementDeleted  = "winnow.requirement.deleted"  // Deletion
 	ResultRecorded      = "winnow.result.recorded"      // Result
+	ChangeRecorded      = "winnow.change.recorded"      // RecordedChange
 	ImportStarted       = "winnow.import.started"       // Import
 	ImportFinished      = "winnow.import.finished"      // Import
 	ProjectConfigured   = "winnow.project.configured"   // Configuration
@@ -119,6 +120,25 @@ type Result struct {
 	Release string   `json:"release,omitempty"`
 }
 
+// Change is something that was done to the product: a commit, a ticket, a line of a changelog.
+type Change struct {
+	// ID may be left out in a request.
+	ID string `json:"id,omitempty"`
+	// Text starts with a line that sums the change up.
+	Text string `json:"text"`
+	// Paths are the files that it touched, and Requirements the ids of those that it concerns.
+	Paths        []string `json:"paths,omitempty"`
+	Requirements []string `json:"requirements,omitempty"`
+}
+
+// RecordedChange records a change. A later one with its Release and ID replaces it.
+type RecordedChange struct {
+	Project string `json:"project"`
+	// Release is the one that it belongs to. Without it, that is the next new name to succeed.
+	Release string `json:"release,omitempty"`
+	Change
+}
+
 // Import opens or closes a set of upserts that only make sense together.
 type Import struct {
 	Project string `json:"project"`
@@ -143,6 +163,8 @@ type Release struct {
 	Project string `json:"project"`
 	Release string `json:"release"`
 	Settings
+	// Changes, unless nil, stand in place of those that were recorded for the release.
+	Changes []Change `json:"changes,omitzero"`
 }
 
 // Cancellation fails the requests for a release that were logged before it, and have no answer yet.

@@ -22,6 +22,12 @@ type Recommendation struct {
 	Warnings []string `json:"warnings"`
 	Audit    Audit    `json:"audit"`
 
+	// Confidence is set if it was asked for. Budget is then the count that it led to.
+	Confidence string `json:"confidence,omitempty"`
+	// Risk and Changes come from the strategy "winnow".
+	Risk    *Risk         `json:"risk,omitempty"`
+	Changes []ChangeTests `json:"changes,omitzero"`
+
 	// Kept, Dropped and Gaps are given when an explanation is asked for.
 	Kept    []Kept    `json:"kept,omitzero"`
 	Dropped []Dropped `json:"dropped,omitzero"`
@@ -41,14 +47,34 @@ type Request struct {
 	ID     string `json:"id"`
 }
 
+// Risk says what a selection is expected to catch, of the faults that the whole suite would find.
+type Risk struct {
+	// Caught is a share, from 0 to 1. Low and High bound its 90% interval.
+	Caught float64 `json:"caught"`
+	Low    float64 `json:"low"`
+	High   float64 `json:"high"`
+	// Basis says in words what the figures rest on.
+	Basis string `json:"basis"`
+}
+
+// ChangeTests says which tests speak to a change.
+type ChangeTests struct {
+	ID string `json:"id"`
+	// Title is the start of the change's text.
+	Title string `json:"title,omitempty"`
+	// Tests are the kept ones, most alike first. Skipped counts the others.
+	Tests   []string `json:"tests"`
+	Skipped int      `json:"skipped,omitempty"`
+}
+
 // Coverage counts requirements.
 type Coverage struct {
 	Total   int `json:"total"`
 	Covered int `json:"covered"`
 	// Untested requirements have no test at all.
 	Untested []string `json:"untested"`
-	// Missed requirements have tests but none was kept, through an exclusion or a
-	// strategy that does not promise coverage.
+	// Missed requirements have tests but none was kept: through an exclusion, the rule
+	// Coverage, or a strategy that does not promise coverage.
 	Missed []string `json:"missed,omitempty"`
 }
 
@@ -80,11 +106,13 @@ type Method struct {
 	Generation int64 `json:"generation,omitempty"`
 	// Approximate is true when the suite was too large to compare every pair of tests.
 	Approximate bool `json:"approximate,omitempty"`
+	// StrategyVersion is 0 in an answer from before strategies had versions, which was of version 1.
+	StrategyVersion int `json:"strategy_version,omitempty"`
 }
 
 // Audit ties an answer to what made it.
 type Audit struct {
-	// Input is the SHA-256 of the tests, requirements and results, whatever the order of the first two.
+	// Input is the SHA-256 of the tests, requirements, results and changes. Only the order of results counts.
 	Input string `json:"input"`
 	// Program is Winnow's version.
 	Program string `json:"program"`
@@ -93,7 +121,7 @@ type Audit struct {
 // Kept says why a test was kept.
 type Kept struct {
 	ID string `json:"id"`
-	// Reason is one of pinned, changed, failed, rotation, only-test, covers, no-text, distinct and sampled.
+	// Reason is one of pinned, changed, failed, rotation, matches, history, only-test, covers, no-text, distinct and sampled.
 	Reason string `json:"reason"`
 	// Detail says the same in words.
 	Detail string `json:"detail"`

@@ -21,6 +21,10 @@ type Settings struct {
 	// Seed decides ties and all that is random. The default is 1.
 	Seed *int64 `json:"seed,omitzero"`
 	Rules
+	// Confidence, such as "90%", stands in place of Budget: the fewest tests that are expected to catch that share of faults.
+	Confidence string `json:"confidence,omitzero"`
+	// StrategyVersion asks for an earlier version of the strategy. The default is the latest.
+	StrategyVersion int `json:"strategy_version,omitzero"`
 }
 
 // Rules are what a recommendation must honour, whatever the budget.
@@ -48,6 +52,8 @@ type Rules struct {
 	KeepFailed *bool `json:"keep_failed,omitzero"`
 	// MaxSkips keeps each test that was skipped this many releases running; 0 is off.
 	MaxSkips *int `json:"max_skips,omitzero"`
+	// Coverage says which requirements must keep a test: "all" (the default), those that "changed", or "none".
+	Coverage string `json:"coverage,omitzero"`
 }
 
 // Options are an embedder's settings. In JSON a value may also be a number or a boolean.

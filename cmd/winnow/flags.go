@@ -77,7 +77,10 @@ func embedderFlags(f *pflag.FlagSet, s *schema.Settings) {
 func settingsFlags(f *pflag.FlagSet, s *schema.Settings) {
 	f.SortFlags = false
 	f.StringVar(&s.Budget, "budget", "", "a share (30%), a count (120), a time (8h) or min (default 50%)")
+	f.StringVar(&s.Confidence, "confidence", "", "in place of a budget: the fewest tests that are expected to catch this `SHARE` of faults, such as 90%")
+	choice(f, &s.Coverage, "coverage", "which requirements must keep a test (default all)", settings.Coverages...)
 	choice(f, &s.Strategy, "strategy", "how tests are chosen (default winnow)", settings.Strategies...)
+	f.IntVar(&s.StrategyVersion, "strategy-version", 0, "an earlier `VERSION` of the strategy; 1 ranks by text alone (default the latest)")
 	optional(f, new(*int), "init", "int", "for rtm: the paper's initialisation, 1, 2 or 3 (default 2)", func(text string) (_ int, err error) {
 		if s.Init, err = strconv.Atoi(text); s.Init < 1 || s.Init > 3 {
 			err = fmt.Errorf("must be 1, 2 or 3")

@@ -3,10 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/json"
-	"fmt"
 	"io"
-	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -14,7 +11,6 @@ import (
 	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/report"
-	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -58,6 +54,7 @@ func (p *pipeline) embed(ctx context.Context, paths []string) error {
 
 type minimizer struct {
 	pipeline
+	changes            changeFlags
 	baseline, previous []string
 }
 
@@ -69,6 +66,7 @@ func minimizeCommand() *cobra.Command {
 		Long:  "Recommend a smaller suite. Files, folders and standard input (-) combine into one suite.",
 		Example: `  winnow minimize export.xlsx
   winnow minimize tests.csv --budget 8h --pin-priority Critical -o report.html
+  winnow minimize tests.csv --git v4.1..HEAD --results runs.csv --confidence 90%
   winnow minimize features/ --requirements-from section --budget 30% --format ids
   winnow minimize tests.csv --strategy rtm      # the RTM paper's method`,
 		Args: cobra.MinimumNArgs(1),
@@ -76,8 +74,9 @@ func minimizeCommand() *cobra.Command {
 	}
 	f := cmd.Flags()
 	m.output.reportFlags(f)
+	m.changes.flags(f)
 	settingsFlags(f, &m.settings)
-	f.StringArrayVar(&m.baseline, "baseline", nil, "the `FILE` of the suite at the last release, for --keep-changed and --cover-changed")
+	f.StringArrayVar(&m.baseline, "baseline", nil, "the `FILE` of the suite at the last release, by which edits are found")
 	f.StringArrayVar(&m.previous, "previous", nil, "an earlier release's JSON `FILE`, for --max-skips; give several oldest first")
 	m.input.flags(f)
 	m.plugins.flags(f)
@@ -85,20 +84,28 @@ func minimizeCommand() *cobra.Command {
 }
 
 func (m *minimizer) run(ctx context.Context, paths []string) error {
-	if err := cmp.Or(m.output.settle(), m.output.spare(m.baseline, m.previous)); err != nil {
+	if err := cmp.Or(m.output.settle(), m.output.spare(m.baseline, m.previous, m.changes.files)); err != nil {
+		return err
+	}
+	if slices.Contains(paths, "-") && slices.Contains(m.changes.files, "-") {
+		return usagef("standard input cannot hold both the tests and the changes")
+	}
+	changes, err := m.changes.read(ctx)
+	if err != nil {
 		return err
 	}
 	if err := m.embed(ctx, paths); err != nil {
 		return err
 	}
-	facts, err := m.facts()
+	facts, err := m.facts(ctx, changes)
 	if err != nil {
 		return err
 	}
 	m.progress.show("choosing", 0, 0)
 	explained := report.NeedsSuite(m.output.format, m.output.explain)
 	rec, err := m.embedded.Recommend(ctx, m.plan, facts, explained)
-	if m.progress.clear(); err != nil {
+	m.progress.clear()
+	if err != nil {
 		return err
 	}
 	warn(rec.Warnings)
@@ -108,37 +115,4 @@ func (m *minimizer) run(ctx context.Context, paths []string) error {
 		r = report.New(rec, &m.read.Suite)
 	}
 	return m.output.write(func(w io.Writer) error { return r.Write(w, m.output.format, m.output.explain) })
-}
-
-func (m *minimizer) facts() (minimize.Facts, error) {
-	facts := minimize.Facts{Requirements: m.read.Requirements, Results: m.read.Results}
-	if len(m.baseline) > 0 {
-		baseline, err := formats.Read(m.baseline, os.Stdin, m.input.options)
-		if err != nil {
-			return facts, fmt.Errorf("--baseline: %w", err)
-		}
-		warn(baseline.Warnings)
-		facts.Baseline = &baseline.Suite
-	}
-	for _, path := range slices.Backward(m.previous) {
-		data, err := os.ReadFile(path) //nolint:gosec // the user names the file
-		if err != nil {
-			return facts, fmt.Errorf("--previous: %w", err)
-		}
-		var past schema.Recommendation
-		if json.Unmarshal(data, &past) != nil || len(past.Selected) == 0 {
-			return facts, fmt.Errorf("--previous: %s is not a recommendation in JSON", path)
-		}
-		skipped := minimize.Skipped(&past)
-		if selected := suite.Set(past.Selected); past.Dropped == nil { // then a test that is new counts as skipped too
-			for _, t := range m.read.Tests {
-				skipped[t.ID] = !selected[t.ID]
-			}
-		}
-		facts.Skipped = append(facts.Skipped, skipped)
-	}
-	if n := minimize.ReleasesNeeded(m.settings.Rules); len(m.previous) < n {
-		say("warning: --max-skips %d has no effect with fewer than %d --previous files", n, n)
-	}
-	return facts, nil
 }

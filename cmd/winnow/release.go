@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"net/http"
 	"net/url"
 	"time"
 
@@ -13,11 +14,14 @@ import (
 
 	"github.com/winnow/winnow/internal/client"
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
 
 type releaser struct {
 	request schema.Release
+	changes changeFlags
+	preview bool
 	server  serverFlags
 	output  output
 	timeout time.Duration
@@ -26,16 +30,29 @@ type releaser struct {
 func releaseCommand() *cobra.Command {
 	var r releaser
 	cmd := &cobra.Command{
-		Use: "release PROJECT NAME", Short: "Request a release, wait for its recommendation, and print it", Args: cobra.ExactArgs(2),
-		Long:    "Request a release, wait, and print the answer. Flags that are not given take the\nproject's defaults. It exits with 1 if the release fails or no answer comes.",
-		Example: "  winnow release brakes 4.2 --budget 30%\n  winnow release brakes 4.2 --budget 8h --keep-changed -o 4.2.html",
+		Use:   "release PROJECT NAME",
+		Short: "Request a release, wait for its recommendation, and print it",
+		Long: `Request a release, wait, and print the answer. Flags that are not given take the
+project's defaults. Changes that are given stand in place of the recorded ones.
+It exits with 1 if the release fails or no answer comes.`,
+		Example: `  winnow release brakes 4.2 --budget 30%
+  winnow release brakes 4.2 --budget 8h --git v4.1..HEAD -o 4.2.html
+  winnow release brakes --preview --git main..HEAD --coverage none --budget 10%`,
+		Args: cobra.RangeArgs(1, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			r.request.Project, r.request.Release = args[0], args[1]
+			r.request.Project = args[0]
+			if len(args) == 2 {
+				r.request.Release = args[1]
+			} else if !r.preview {
+				return usagef("the release needs a name, unless it is a --preview")
+			}
 			return r.run(cmd.Context())
 		},
 	}
 	f := cmd.Flags()
 	r.output.reportFlags(f)
+	f.BoolVar(&r.preview, "preview", false, "only show the answer: store and publish nothing, and count as no release")
+	r.changes.flags(f)
 	settingsFlags(f, &r.request.Settings)
 	pairs(f, "option", "an embedder's option, as `KEY=VALUE`", into(&r.request.Options))
 	f.DurationVar(&r.timeout, "timeout", 15*time.Minute, "how long to wait for the answer")
@@ -45,28 +62,76 @@ func releaseCommand() *cobra.Command {
 
 func (r *releaser) run(ctx context.Context) error {
 	c, err := r.server.client()
-	if err = cmp.Or(err, r.output.settle(), checkSettings(r.request.Settings)); err != nil {
+	if err = cmp.Or(err, r.output.settle(), r.output.spare(r.changes.files), checkSettings(r.request.Settings)); err != nil {
 		return err
+	}
+	changes, err := r.changes.read(ctx)
+	if err != nil {
+		return err
+	}
+	if r.changes.given() {
+		r.request.Changes = make([]schema.Change, len(changes))
+		for i, change := range changes {
+			r.request.Changes[i] = schema.Change(change)
+		}
 	}
 	ctx, cancel := context.WithTimeout(ctx, r.timeout)
 	defer cancel()
-	id := event.NewID()
-	if err := c.Send(ctx, []schema.Event{event.New("winnow-release", id, schema.ReleaseRequested, r.request)}); err != nil {
-		return err
+	fetch := func(query string) ([]byte, error) {
+		return c.Compute(ctx, http.MethodPost, client.Path(r.request.Project, "preview")+"?"+query, event.JSON(r.request))
 	}
-	path := client.Path(r.request.Project, "releases", r.request.Release) + "?request=" + url.QueryEscape(id)
+	if !r.preview {
+		id, err := r.send(ctx, c, changes)
+		if err != nil {
+			return err
+		}
+		fetch = func(query string) ([]byte, error) {
+			return c.Await(ctx, client.Path(r.request.Project, "releases", r.request.Release)+"?request="+url.QueryEscape(id)+"&"+query)
+		}
+	}
+	return r.print(fetch)
+}
+
+// send sends the request, and returns its id. Changes that do not fit in its event are recorded for the release first.
+func (r *releaser) send(ctx context.Context, c *client.Client, changes []suite.Change) (id string, err error) {
+	const source = "winnow-release"
+	id = event.NewID()
+	request := event.New(source, id, schema.ReleaseRequested, r.request)
+	if len(changes) == 0 {
+		return id, c.Send(ctx, []schema.Event{request})
+	}
+	limit, err := c.EventBytes(ctx, r.request.Project)
+	if err != nil {
+		return "", err
+	}
+	if len(event.JSON(request)) > limit {
+		say("the changes do not fit in one event, so they are recorded for %s, beside any that it has", r.request.Release)
+		recorded := client.Import{Source: source, Project: r.request.Project, Name: id, Changes: event.Changes{Recorded: changes, Release: r.request.Release}}
+		if err := recorded.Send(ctx, c); err != nil {
+			return "", err
+		}
+		r.request.Changes = nil
+		request = event.New(source, id, schema.ReleaseRequested, r.request)
+	}
+	return id, c.Send(ctx, []schema.Event{request})
+}
+
+// print fetches the answer as JSON, for its warnings, and then in the form that is wanted.
+func (r *releaser) print(fetch func(query string) ([]byte, error)) error {
 	var waiting progress
 	waiting.show("waiting for the answer", 0, 0)
-	answer, err := c.Await(ctx, path)
-	if waiting.clear(); err != nil {
-		return fmt.Errorf("release %s of %s: %w", r.request.Release, r.request.Project, err)
+	answer, err := fetch("format=json")
+	waiting.clear()
+	if err != nil {
+		return fmt.Errorf("release %s of %s: %w", cmp.Or(r.request.Release, "preview"), r.request.Project, err)
 	}
 	var rec schema.Recommendation
 	if err := json.Unmarshal(answer, &rec); err != nil {
 		return err
 	}
-	if warn(rec.Warnings); r.output.format != "json" || r.output.explain {
-		if answer, err = c.Await(ctx, fmt.Sprintf("%s&format=%s&explain=%t", path, r.output.format, r.output.explain)); err != nil {
+	warn(rec.Warnings)
+	if r.output.format != "json" || r.output.explain {
+		if answer, err = fetch(fmt.Sprintf("format=%s&explain=%t", r.output.format, r.output.explain)); err != nil {
 			return err
 		}
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,6 +18,8 @@ import (
 
 type sender struct {
 	input     input
+	changes   changeFlags
+	release   string
 	to        destination
 	project   string
 	replace   bool
@@ -28,10 +31,12 @@ type sender struct {
 func sendCommand() *cobra.Command {
 	var s sender
 	cmd := &cobra.Command{
-		Use: "send FILE... --project P", Short: "Send exports to the service, as the events of one import", Args: cobra.MinimumNArgs(1),
+		Use:   "send [FILE...] --project P",
+		Short: "Send exports, results and changes to the service",
 		Example: `  winnow send export.xlsx --project brakes
   winnow send export.xlsx --project brakes --replace
-  winnow send junit.xml --project brakes --brokers localhost:9092`,
+  winnow send junit.xml --project brakes --brokers localhost:9092
+  winnow send --project brakes --git v4.1..HEAD --release 4.2`,
 		RunE: func(cmd *cobra.Command, paths []string) error { return s.run(cmd.Context(), paths) },
 	}
 	f := cmd.Flags()
@@ -41,6 +46,8 @@ func sendCommand() *cobra.Command {
 	f.BoolVar(&s.force, "force", false, "with --replace: even if that is more than half of them")
 	f.BoolVar(&s.overwrite, "overwrite", false, "make the files win over changes with a higher version or a later time")
 	f.DurationVar(&s.timeout, "timeout", 10*time.Minute, "how long to wait for the service to confirm the import")
+	s.changes.flags(f)
+	f.StringVar(&s.release, "release", "", "the `NAME` of the release that the changes belong to, and the results that name none")
 	s.input.flags(f)
 	s.to.flags(f)
 	return cmd
@@ -50,14 +57,16 @@ func (s *sender) run(ctx context.Context, paths []string) error {
 	if err := suite.CheckID(s.project); err != nil {
 		return usagef("--project %v", err)
 	}
-	x, err := s.input.read(paths)
+	if err := suite.CheckID(s.release); err != nil && s.release != "" {
+		return usagef("--release %v", err)
+	}
+	changes, err := s.changes.read(ctx)
 	if err != nil {
 		return err
 	}
-	say("%s", x.Summary())
-	warn(x.Warnings)
-	if len(x.Tests)+len(x.Requirements)+len(x.Results) == 0 || s.replace && len(x.Tests) == 0 {
-		return fmt.Errorf("%s: there are no tests", strings.Join(paths, ", "))
+	x, err := s.read(paths)
+	if err != nil {
+		return err
 	}
 	if s.replace && !s.force {
 		if err := s.checkReplace(ctx, x); err != nil {
@@ -68,7 +77,7 @@ func (s *sender) run(ctx context.Context, paths []string) error {
 		Source:  "winnow-send",
 		Project: s.project,
 		Name:    event.NewID(),
-		Changes: event.Changes{Suite: x.Suite, Replace: s.replace, Overwrite: s.overwrite},
+		Changes: event.Changes{Suite: x.Suite, Recorded: changes, Release: s.release, Replace: s.replace, Overwrite: s.overwrite},
 	}
 	if err := s.to.use(ctx, s.project, func(to client.Destination) error { return i.Send(ctx, to) }); err != nil {
 		return err
@@ -76,9 +85,44 @@ func (s *sender) run(ctx context.Context, paths []string) error {
 	if err := s.confirm(ctx, i); err != nil {
 		return err
 	}
-	fmt.Fprintf(stdout, "Sent %s, %s and %s to %s.\n", suite.Count(len(x.Tests), "test"), suite.Count(len(x.AllRequirements()), "requirement"),
-		suite.Count(len(x.Results), "result"), s.project)
+	if len(paths)+len(s.input.results) > 0 {
+		fmt.Fprintf(stdout, "Sent %s, %s and %s to %s.\n", suite.Count(len(x.Tests), "test"), suite.Count(len(x.AllRequirements()), "requirement"),
+			suite.Count(len(x.Results), "result"), s.project)
+	}
+	if s.changes.given() {
+		release := cmp.Or(s.release, "the next release")
+		fmt.Fprintf(stdout, "Recorded %s for %s of %s.\n", suite.Count(len(changes), "change"), release, s.project)
+	}
 	return nil
+}
+
+// read reads the files, of which there need be none if there are changes.
+func (s *sender) read(paths []string) (*formats.Import, error) {
+	switch {
+	case len(paths) == 0 && s.replace:
+		return nil, usagef("--replace needs the files of the suite")
+	case len(paths)+len(s.input.results) > 0:
+	case s.changes.given():
+		return &formats.Import{}, nil
+	default:
+		return nil, usagef("there is nothing to send: give files, --changes or --git")
+	}
+	x, err := s.input.read(paths)
+	if err != nil {
+		return nil, err
+	}
+	say("%s", x.Summary())
+	warn(x.Warnings)
+	if x.Events != nil {
+		say("warning: of a file of events, only the last suite and its results are sent; --changes sends its changes")
+	}
+	if len(x.Tests)+len(x.Requirements)+len(x.Results) == 0 || s.replace && len(x.Tests) == 0 {
+		return nil, fmt.Errorf("%s: there are no tests", strings.Join(paths, ", "))
+	}
+	for i := range x.Results {
+		x.Results[i].Release = cmp.Or(x.Results[i].Release, s.release)
+	}
+	return x, nil
 }
 
 // confirm fails if part of an import had no effect.

@@ -93,6 +93,16 @@ func (c *Client) Do(ctx context.Context, method, path, contentType string, body 
 	return response.StatusCode, answer, err
 }
 
+// Compute is Do for a route that works its answer out while the caller waits. Only ctx limits that.
+func (c *Client) Compute(ctx context.Context, method, path string, body []byte) ([]byte, error) {
+	unhurried := Client{c.base, c.token, patient.Unhurried()}
+	_, answer, err := unhurried.Do(ctx, method, path, "application/json", body)
+	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+		return nil, errors.New("no answer came in time")
+	}
+	return answer, err
+}
+
 // Get reads JSON.
 func (c *Client) Get(ctx context.Context, path string, into any) error {
 	_, answer, err := c.Do(ctx, http.MethodGet, path, "", nil)

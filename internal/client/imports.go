@@ -49,6 +49,9 @@ func (i Import) Send(ctx context.Context, to Destination) error {
 	if _, err := event.CheckAll(events, limit); err != nil {
 		return fmt.Errorf("nothing was sent: %w", err)
 	}
+	if len(events) == 0 {
+		return nil
+	}
 	first := batchLength(events)
 	err = to.Send(ctx, events[:first])
 	if err != nil && !passing(err) {

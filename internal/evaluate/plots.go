@@ -3,7 +3,6 @@ package evaluate
 import (
 	"cmp"
 	"html/template"
-	"image/color"
 	"maps"
 	"slices"
 	"strconv"
@@ -13,10 +12,8 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/plotutil"
-	"gonum.org/v1/plot/vg"
-	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgsvg"
 
+	"github.com/winnow/winnow/internal/chart"
 	"github.com/winnow/winnow/internal/settings"
 )
 
@@ -41,28 +38,17 @@ func (r *Result) Figures() ([]Figure, error) {
 		if err != nil {
 			return nil, err
 		}
-		canvas := vgsvg.New(17*vg.Centimeter, 11*vg.Centimeter)
-		p.Draw(draw.Crop(draw.New(canvas), 6, -10, 6, -10))
-		var svg strings.Builder
-		if _, err := canvas.WriteTo(&svg); err != nil {
+		svg, err := chart.SVG(p)
+		if err != nil {
 			return nil, err
 		}
-		whole := svg.String()
-		figures = append(figures, Figure{cmp.Or(corpus, "All"), template.HTML(whole[strings.Index(whole, "<svg"):])}) //nolint:gosec // see Figure
+		figures = append(figures, Figure{cmp.Or(corpus, "All"), svg})
 	}
 	return figures, nil
 }
 
-// colors can be told apart with any common colour blindness (Okabe and Ito).
-var colors = []color.RGBA{
-	{0, 158, 115, 255}, {213, 94, 0, 255}, {0, 114, 178, 255}, {86, 180, 233, 255}, {204, 121, 167, 255},
-	{230, 159, 0, 255}, {120, 120, 120, 255}, {180, 170, 40, 255}, {0, 0, 0, 255},
-}
-
 func (r *Result) plot(rows []Row) (*plot.Plot, error) {
-	p := plot.New()
-	p.BackgroundColor = color.White
-	p.Add(plotter.NewGrid())
+	p := chart.New()
 	p.X.Label.Text, p.Y.Label.Text = [...]string{"budget, %", "", "budget, %", "redundancy", "tests"}[r.Study], "faults found, %"
 	var embedders []string
 	for i, strategy := range append(slices.Clone(settings.Strategies), Ceiling) {
@@ -74,7 +60,7 @@ func (r *Result) plot(rows []Row) (*plot.Plot, error) {
 		if err != nil {
 			return nil, err
 		}
-		line.Color, marks.Color, marks.Shape = colors[i], colors[i], plotutil.Shape(i)
+		line.Color, marks.Color, marks.Shape = chart.Colors[i], chart.Colors[i], plotutil.Shape(i)
 		if p.Add(marks); r.Study != 1 && r.Study != 4 {
 			p.Add(line)
 		}
@@ -82,7 +68,7 @@ func (r *Result) plot(rows []Row) (*plot.Plot, error) {
 		for _, f := range r.Fits {
 			if f.Strategy == strategy {
 				fit := plotter.NewFunction(func(x float64) float64 { return f.Intercept + f.PerTest*x })
-				fit.Color = colors[i]
+				fit.Color = chart.Colors[i]
 				p.Add(fit)
 			}
 		}

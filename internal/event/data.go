@@ -55,6 +55,7 @@ var readers = map[string]func(*Checked) error{
 	schema.RequirementUpserted: reader(readRequirement),
 	schema.RequirementDeleted:  reader(readDeletion),
 	schema.ResultRecorded:      reader(readResult),
+	schema.ChangeRecorded:      reader(readChange),
 	schema.ImportStarted:       reader(readImportStart),
 	schema.ImportFinished:      reader(readImportFinish),
 	schema.ProjectConfigured:   reader(readConfiguration),
@@ -95,6 +96,24 @@ func readResult(c *Checked, r *schema.Result) error {
 	return cmp.Or(checkIDs(data, "test", r.Test), checkSeconds(r.Seconds))
 }
 
+func readChange(c *Checked, r *schema.RecordedChange) error {
+	c.Subject = Subject{Project: r.Project, Entity: r.Release}
+	if r.Release != "" {
+		if err := checkIDs(data, "release", r.Release); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(checkIDs(data, "id", r.ID), checkChange(data, r.Change))
+}
+
+func checkChange(prefix string, c schema.Change) error {
+	change := suite.Change(c)
+	if err := change.Check(); err != nil {
+		return fmt.Errorf("%s%w", prefix, err)
+	}
+	return nil
+}
+
 func readImportStart(c *Checked, i *schema.Import) error {
 	c.Subject = Subject{Project: i.Project, Import: i.Import}
 	return checkIDs(data, "import", i.Import)
@@ -125,8 +144,37 @@ func readProjectDeletion(c *Checked, d *ProjectDeletion) error {
 
 func readRequest(c *Checked, r *schema.Release) error {
 	c.Subject = Subject{Project: r.Project, Entity: r.Release}
-	return cmp.Or(checkIDs(data, "release", r.Release), checkSettings(r.Settings))
+	return cmp.Or(checkIDs(data, "release", r.Release), checkAsked(data, r))
 }
+
+func checkAsked(prefix string, r *schema.Release) error {
+	if err := settings.Check(r.Settings); err != nil {
+		return fmt.Errorf("%s%w", prefix, err)
+	}
+	for i, c := range r.Changes {
+		if err := checkChange(fmt.Sprintf("%schanges[%d].", prefix, i), c); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// DecodePreview reads the body of a preview, which is a request's data with an optional name. The error names the field.
+func DecodePreview(body []byte) (r schema.Release, err error) {
+	if err := unmarshalAnySize(body, &r, ""); err != nil {
+		return r, InvalidError{err}
+	}
+	if r.Release != "" {
+		err = checkIDs("", "release", r.Release)
+	}
+	if err = cmp.Or(err, checkAsked("", &r)); err != nil {
+		return r, RequestError{err}
+	}
+	return r, nil
+}
+
+// RequestError is DecodePreview's for a body that is well formed, and asks for what cannot be. Any other is an InvalidError.
+type RequestError struct{ error }
 
 func readCancellation(c *Checked, r *schema.Cancellation) error {
 	c.Subject = Subject{Project: r.Project, Entity: r.Release}

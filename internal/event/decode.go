@@ -130,12 +130,19 @@ func checkIDs(prefix string, pairs ...string) error {
 
 // unmarshal is json.Unmarshal within the limits, with errors that name the field after prefix.
 func unmarshal(data []byte, into any, prefix string) error {
+	if len(data) > MaxBytes {
+		return fmt.Errorf("%s%w: %d bytes, and the limit is %d", wholeOf(prefix), ErrTooLarge, len(data), MaxBytes)
+	}
+	return unmarshalAnySize(data, into, prefix)
+}
+
+// wholeOf turns the prefix of fields, such as "data.", into one for the whole.
+func wholeOf(prefix string) string { return strings.Replace(prefix, ".", ": ", 1) }
+
+func unmarshalAnySize(data []byte, into any, prefix string) error {
+	whole := wholeOf(prefix)
 	// Data counts its envelope's level in every mode, since it has one once it is sent on to Kafka.
-	whole, depth := strings.Replace(prefix, ".", ": ", 1), MaxDepth-strings.Count(prefix, ".")
-	switch {
-	case len(data) > MaxBytes:
-		return fmt.Errorf("%s%w: %d bytes, and the limit is %d", whole, ErrTooLarge, len(data), MaxBytes)
-	case TooDeep(data, depth):
+	if TooDeep(data, MaxDepth-strings.Count(prefix, ".")) {
 		return fmt.Errorf("%s%w: nested more than %d levels deep", whole, ErrTooLarge, MaxDepth)
 	}
 	err := json.Unmarshal(data, into)
@@ -147,7 +154,7 @@ func unmarshal(data []byte, into any, prefix string) error {
 	case errors.As(err, &mismatch) && mismatch.Field == "":
 		return fmt.Errorf("%smust be a JSON object", whole)
 	case errors.As(err, &mismatch):
-		field := strings.NewReplacer("Event.", "", "Settings.", "", "Rules.", "").Replace(mismatch.Field)
+		field := strings.NewReplacer("Event.", "", "Settings.", "", "Rules.", "", "Change.", "").Replace(mismatch.Field)
 		return fmt.Errorf("%s%s: must be %s, not %.40s", prefix, field, kindName(mismatch.Type), mismatch.Value)
 	case err != nil:
 		return fmt.Errorf("%s%w", prefix, err)
@@ -159,7 +166,7 @@ func unmarshal(data []byte, into any, prefix string) error {
 
 func kindName(t reflect.Type) string {
 	return map[reflect.Kind]string{
-		reflect.String: "text", reflect.Slice: "a list", reflect.Map: "an object", reflect.Bool: "true or false",
+		reflect.String: "text", reflect.Slice: "a list", reflect.Map: "an object", reflect.Struct: "an object", reflect.Bool: "true or false",
 		reflect.Int: "a whole number", reflect.Int64: "a whole number", reflect.Float64: "a number",
 	}[t.Kind()]
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"crypto/rand"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"time"
 
@@ -34,7 +35,7 @@ func New(source, id, eventType string, data any) schema.Event {
 func NewID() string { return rand.Text() }
 
 // Value reads the data of a checked event as a suite.Test, suite.Requirement,
-// suite.Result or schema.Settings. The other types have none.
+// suite.Result, suite.Change, schema.Settings or schema.Release. The other types have none.
 func Value(eventType string, data []byte) (value any, err error) {
 	switch eventType {
 	case schema.TestUpserted:
@@ -48,8 +49,12 @@ func Value(eventType string, data []byte) (value any, err error) {
 		return as[suite.Requirement](data)
 	case schema.ResultRecorded:
 		return as[suite.Result](data)
-	case schema.ProjectConfigured, schema.ReleaseRequested:
+	case schema.ChangeRecorded:
+		return as[suite.Change](data)
+	case schema.ProjectConfigured:
 		return as[schema.Settings](data)
+	case schema.ReleaseRequested:
+		return as[schema.Release](data)
 	}
 	return value, err
 }
@@ -57,6 +62,10 @@ func Value(eventType string, data []byte) (value any, err error) {
 func as[T any](data []byte) (any, error) {
 	var value T
 	err := json.Unmarshal(data, &value)
+	// An earlier version took the event, and passed over a field that has since been given a type.
+	if errors.As(err, new(*json.UnmarshalTypeError)) {
+		return value, nil
+	}
 	return value, err
 }
 

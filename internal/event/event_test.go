@@ -188,9 +188,9 @@ func TestSplit(t *testing.T) {
 			if n := len(JSON(part)); n > limit || part.Part != i+1 || part.Parts != len(parts) || part.Selected == nil || part.Request != whole.Request {
 				t.Fatalf("limit %d: part %d has %d bytes: %s", limit, i+1, n, JSON(part))
 			}
-			for l, list := range lists(&joined) {
+			for _, l := range lists {
 				if i > 0 {
-					*list = slices.Concat(*list, *lists(&part)[l])
+					l.spread(&part, func(int) *schema.Recommendation { return &joined })
 				}
 			}
 		}

@@ -13,6 +13,9 @@ import (
 // Changes are what one import does to a project.
 type Changes struct {
 	suite.Suite
+	// Recorded are changes to the product. They belong to Release, or to the next one if that is empty.
+	Recorded []suite.Change
+	Release  string
 	// Deleted has the ids of tests to delete.
 	Deleted []string
 	// Replace deletes every test that the import lacks.
@@ -21,7 +24,7 @@ type Changes struct {
 	Overwrite bool
 }
 
-// IsImport is false of changes that are only results, which need no import.
+// IsImport is false of changes that are only results and recorded ones, which need no import.
 func (c *Changes) IsImport() bool {
 	return len(c.Requirements)+len(c.Tests)+len(c.Deleted) > 0 || c.Replace
 }
@@ -54,6 +57,9 @@ func Import(source, project, name string, c Changes) []schema.Event {
 		add(schema.ResultRecorded, schema.Result{
 			Project: project, Test: r.Test, Status: r.Status, Seconds: r.Seconds, Defects: r.Defects, Release: r.Release,
 		})
+	}
+	for _, recorded := range c.Recorded {
+		add(schema.ChangeRecorded, schema.RecordedChange{Project: project, Release: c.Release, Change: schema.Change(recorded)})
 	}
 	if !c.IsImport() {
 		return events[1:]
@@ -109,6 +115,8 @@ func Describe(e schema.Event) string {
 		return fmt.Sprintf("the test %.100s", about.ID)
 	case schema.RequirementUpserted, schema.RequirementDeleted:
 		return fmt.Sprintf("the requirement %.100s", about.ID)
+	case schema.ChangeRecorded:
+		return fmt.Sprintf("the change %.100s", about.ID)
 	case schema.ResultRecorded:
 		return fmt.Sprintf("a result of %.100s", about.Test)
 	}

@@ -4,9 +4,36 @@ import (
 	"github.com/winnow/winnow/schema"
 )
 
-// lists returns the lists of a recommendation that can grow with the suite.
-func lists(r *schema.Recommendation) []*[]string {
-	return []*[]string{&r.Selected, &r.Requirements.Untested, &r.Requirements.Missed, &r.Method.Pin, &r.Method.Exclude, &r.Warnings}
+// list is one of a recommendation's lists that can grow with the suite or the release.
+type list interface {
+	empty(r *schema.Recommendation)
+	// spread adds each item of whole's list to the part that partFor gives for its size.
+	spread(whole *schema.Recommendation, partFor func(size int) *schema.Recommendation)
+}
+
+type listOf[T any] func(*schema.Recommendation) *[]T
+
+func (field listOf[T]) empty(r *schema.Recommendation) {
+	if *field(r) != nil {
+		*field(r) = []T{}
+	}
+}
+
+func (field listOf[T]) spread(whole *schema.Recommendation, partFor func(size int) *schema.Recommendation) {
+	for _, item := range *field(whole) {
+		items := field(partFor(len(JSON(item)) + 1))
+		*items = append(*items, item)
+	}
+}
+
+var lists = []list{
+	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Selected }),
+	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Requirements.Untested }),
+	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Requirements.Missed }),
+	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Method.Pin }),
+	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Method.Exclude }),
+	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Warnings }),
+	listOf[schema.ChangeTests](func(r *schema.Recommendation) *[]schema.ChangeTests { return &r.Changes }),
 }
 
 // Split cuts a recommendation into parts whose JSON is at most limit bytes. One
@@ -17,29 +44,30 @@ func Split(whole schema.Recommendation, limit int) []schema.Recommendation {
 		return []schema.Recommendation{whole}
 	}
 	bare := whole
-	for _, list := range lists(&bare) {
-		if *list != nil {
-			*list = []string{}
-		}
+	for _, l := range lists {
+		l.empty(&bare)
 	}
 	const numbering = 64 // room for part, parts and the name of a list that is left out when empty
 	room := limit - len(JSON(bare)) - numbering
 	if room < limit/16 {
 		return []schema.Recommendation{whole}
 	}
-	parts, used := []schema.Recommendation{bare}, 0
-	for l, list := range lists(&whole) {
-		for _, item := range *list {
-			size := len(JSON(item)) + 1
-			if used > 0 && used+size > room {
-				parts, used = append(parts, bare), 0
-			}
-			slice := lists(&parts[len(parts)-1])[l]
-			*slice, used = append(*slice, item), used+size
+	parts := []schema.Recommendation{bare}
+	used := 0
+	partFor := func(size int) *schema.Recommendation {
+		if used > 0 && used+size > room {
+			parts = append(parts, bare)
+			used = 0
 		}
+		used += size
+		return &parts[len(parts)-1]
+	}
+	for _, l := range lists {
+		l.spread(&whole, partFor)
 	}
 	for i := range parts {
-		parts[i].Part, parts[i].Parts = i+1, len(parts)
+		parts[i].Part = i + 1
+		parts[i].Parts = len(parts)
 	}
 	return parts
 }

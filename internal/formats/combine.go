@@ -19,6 +19,8 @@ type Import struct {
 	// Partial is true if a file is one page of a longer listing.
 	Partial  bool
 	Warnings []string
+	// Events is set if all was read from one file of events that has releases or changes.
+	Events *Events
 }
 
 // partial starts the warning about a file that is one page of a longer listing.
@@ -86,6 +88,10 @@ func combine(sources []*source, options Options, warnings []string) (*Import, er
 		}
 	}
 	c.finish(options)
+	if len(sources) == 1 && sources[0].events != nil {
+		c.Events = sources[0].events
+		c.Events.Results = len(c.Results)
+	}
 	return c.Import, nil
 }
 
@@ -241,29 +247,46 @@ var idInName = regexp.MustCompile(`[A-Za-z]+(?:-[A-Za-z]*)?\d+`)
 // AddResults adds results to those that were read, and finds the test of each: by
 // its id, by its title, or by an id within its name. Those of no test are a warning.
 func (x *Import) AddResults(results []suite.Result) {
-	if x.Results = append(x.Results, results...); len(x.Results) == 0 {
+	x.Results = append(x.Results, results...)
+	if len(x.Results) == 0 {
 		return
 	}
-	ids, titles := suite.Index(x.Tests), map[string][]string{}
-	for _, t := range x.Tests {
-		titles[t.Title] = append(titles[t.Title], t.ID)
-	}
+	find := x.TestFinder()
 	var strays []string
 	matched := x.Results[:0]
 	for _, r := range x.Results {
-		candidates := []string{r.Test}
-		if len(titles[r.Test]) == 1 {
-			candidates = append(candidates, titles[r.Test][0])
-		}
-		candidates = append(candidates, idInName.FindAllString(r.Test, -1)...)
-		if at := slices.IndexFunc(candidates, func(id string) bool { return ids[id] != nil }); at >= 0 {
-			r.Test = candidates[at]
+		if id, ok := find(r.Test); ok {
+			r.Test = id
 			matched = append(matched, r)
 		} else {
 			strays = append(strays, r.Test)
 		}
 	}
-	if x.Results = matched; len(strays) > 0 {
+	x.Results = matched
+	if len(strays) > 0 {
 		x.Warnings = append(x.Warnings, "results of tests that the suite does not have were left out: "+suite.Join(distinct(strays)))
+	}
+}
+
+// TestFinder returns the function by which AddResults finds the test of a result.
+func (x *Import) TestFinder() func(name string) (id string, ok bool) {
+	ids := suite.Index(x.Tests)
+	titles := map[string][]string{}
+	for _, t := range x.Tests {
+		titles[t.Title] = append(titles[t.Title], t.ID)
+	}
+	return func(name string) (string, bool) {
+		if ids[name] != nil {
+			return name, true
+		}
+		if len(titles[name]) == 1 {
+			return titles[name][0], true
+		}
+		for _, id := range idInName.FindAllString(name, -1) {
+			if ids[id] != nil {
+				return id, true
+			}
+		}
+		return "", false
 	}
 }

@@ -13,6 +13,16 @@ import (
 	"github.com/winnow/winnow/schema"
 )
 
+// Events is a file of Winnow's events, for a reader that wants more than the last suite.
+type Events struct {
+	Project string
+	// Headers are in order, and Values has the data of each by its Seq.
+	Headers []ledger.Header
+	Values  map[int64]any
+	// Results is how many of the Import's results are from these events. They come first.
+	Results int
+}
+
 // eventLog reads Winnow's own events as the service would if they arrived now, in one partition.
 type eventLog struct {
 	project string
@@ -74,10 +84,17 @@ func (l *eventLog) fold(s *source) error {
 			firstSeen[key] = h.Seq
 		}
 	}
+	hasHistory := false
 	for _, h := range l.headers {
-		if h.Type == schema.ProjectConfigured || h.Type == schema.ReleaseRequested || h.Type == schema.ReleaseCancelled {
+		switch h.Type {
+		case schema.ProjectConfigured:
 			s.ignore(h.Type)
+		case schema.ReleaseRequested, schema.ChangeRecorded:
+			hasHistory = true
 		}
+	}
+	if hasHistory {
+		s.events = &Events{Project: l.project, Headers: l.headers, Values: l.values}
 	}
 	var inputs []*ledger.Change
 	for _, h := range view.Inputs() {

@@ -79,6 +79,7 @@ type source struct {
 	strict            bool // our own format, in which a repeated id is an error
 	// shared has steps that tests refer to, by id.
 	shared map[string]string
+	events *Events
 
 	warnings []string
 	findings map[string][]string // a warning, and the places that it is about
@@ -251,9 +252,17 @@ func readStream(name string, r io.Reader, options Options) ([]*source, error) {
 	return []*source{s}, nil
 }
 
+const (
+	// oldExcel is how such a file starts.
+	oldExcel     = "\xD0\xCF\x11\xE0"
+	readAsLegacy = "it is not UTF-8, and was read as Windows-1252; if letters look wrong, save it as UTF-8"
+)
+
+var errOldExcel = errors.New("an old Excel file (.xls), or a workbook with a password: save it as .xlsx with no password, or as CSV")
+
 func (s *source) readText(raw io.Reader, head []byte) error {
-	if bytes.HasPrefix(head, []byte("\xD0\xCF\x11\xE0")) {
-		return errors.New("an old Excel file (.xls), or a workbook with a password: save it as .xlsx with no password, or as CSV")
+	if bytes.HasPrefix(head, []byte(oldExcel)) {
+		return errOldExcel
 	}
 	decoder := newDecoder(head)
 	text := bufio.NewReaderSize(decoder.reader(raw), peek)
@@ -278,7 +287,7 @@ func (s *source) readText(raw io.Reader, head []byte) error {
 		err = s.readCSV(text, head)
 	}
 	if decoder.legacy {
-		s.warn("it is not UTF-8, and was read as Windows-1252; if letters look wrong, save it as UTF-8")
+		s.warn(readAsLegacy)
 	}
 	return err
 }

@@ -17,30 +17,18 @@ import (
 // readArchive reads a workbook, or the ReqIF files in a .reqifz.
 func readArchive(name string, r io.Reader, options Options) (sources []*source, err error) {
 	defer func() {
-		if cause := recover(); cause != nil { // excelize indexes by what the file claims
-			err = fmt.Errorf("the workbook is damaged: %v", cause)
-		}
 		if err != nil {
 			err = fmt.Errorf("%s: %w", name, err)
 		}
 	}()
-	data, err := io.ReadAll(r)
+	defer recoverFromWorkbook(&err)
+	data, archive, err := openArchive(r, options)
 	if err != nil {
 		return nil, err
 	}
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	if err != nil {
-		return nil, fmt.Errorf("a damaged or incomplete workbook: %w", err)
-	}
-	// archive/zip holds each entry to the size that it declares.
-	limit := min(cmp.Or(options.MaxUnpacked, MaxUnpacked), freeExpansion/2+2*expansionRatio*int64(len(data)))
-	left, workbook := uint64(limit), false
-	for _, f := range archive.File {
-		if f.UncompressedSize64 > left {
-			return nil, fmt.Errorf("it unpacks to more than the limit of %d MiB for its size", limit>>20)
-		}
-		left, workbook = left-f.UncompressedSize64, workbook || strings.HasPrefix(f.Name, "xl/") || strings.HasPrefix(f.Name, `xl\`)
-	}
+	workbook := slices.ContainsFunc(archive.File, func(f *zip.File) bool {
+		return strings.HasPrefix(f.Name, "xl/") || strings.HasPrefix(f.Name, `xl\`)
+	})
 	if workbook {
 		return readWorkbook(name, data, archive, options)
 	}
@@ -64,15 +52,52 @@ func readArchive(name string, r io.Reader, options Options) (sources []*source, 
 	return sources, nil
 }
 
-// readWorkbook reads every visible sheet that has steps, or else the likeliest
-// sheet, and any traceability sheet beside them.
-func readWorkbook(name string, data []byte, archive *zip.Reader, options Options) (sources []*source, err error) {
-	if err := surveyWorkbook(archive, options.expansion); err != nil {
+// recoverFromWorkbook is deferred, since excelize indexes by what the file claims.
+func recoverFromWorkbook(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("the workbook is damaged: %v", cause)
+	}
+}
+
+// openArchive refuses one that would unpack to too much.
+func openArchive(r io.Reader, options Options) ([]byte, *zip.Reader, error) {
+	data, err := io.ReadAll(r)
+	if err != nil {
+		return nil, nil, err
+	}
+	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	if err != nil {
+		return nil, nil, fmt.Errorf("a damaged or incomplete workbook: %w", err)
+	}
+	// archive/zip holds each entry to the size that it declares.
+	limit := min(cmp.Or(options.MaxUnpacked, MaxUnpacked), freeExpansion/2+2*expansionRatio*int64(len(data)))
+	left := uint64(limit)
+	for _, f := range archive.File {
+		if f.UncompressedSize64 > left {
+			return nil, nil, fmt.Errorf("it unpacks to more than the limit of %d MiB for its size", limit>>20)
+		}
+		left -= f.UncompressedSize64
+	}
+	return data, archive, nil
+}
+
+func openWorkbook(data []byte, archive *zip.Reader, e *expansion) (*excelize.File, error) {
+	if err := surveyWorkbook(archive, e); err != nil {
 		return nil, err
 	}
 	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: MaxUnpacked})
 	if err != nil {
 		return nil, fmt.Errorf("the workbook cannot be opened: %w", err)
+	}
+	return book, nil
+}
+
+// readWorkbook reads every visible sheet that has steps, or else the likeliest
+// sheet, and any traceability sheet beside them.
+func readWorkbook(name string, data []byte, archive *zip.Reader, options Options) (sources []*source, err error) {
+	book, err := openWorkbook(data, archive, options.expansion)
+	if err != nil {
+		return nil, err
 	}
 	defer book.Close()
 	all := book.GetSheetList()

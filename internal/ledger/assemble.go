@@ -10,7 +10,7 @@ import (
 // Change is a header with its data read.
 type Change struct {
 	Header
-	// Value is a suite.Test, suite.Requirement, suite.Result or schema.Settings, or nil for a deletion.
+	// Value is what event.Value makes of the data. It is nil for a deletion.
 	Value any
 }
 
@@ -21,6 +21,8 @@ type Project struct {
 	// TestSeqs has the change of each of Tests, and UnlinkSeqs those that deleted requirements.
 	TestSeqs   []int64
 	UnlinkSeqs []int64
+	// ResultHeaders has that of each of Results.
+	ResultHeaders []*Header
 }
 
 // Assemble makes a project of a view's inputs, which it leaves as they are.
@@ -50,6 +52,7 @@ func Assemble(inputs []*Change) *Project {
 	for _, c := range results {
 		result, _ := c.Value.(suite.Result)
 		p.Results = append(p.Results, result)
+		p.ResultHeaders = append(p.ResultHeaders, &c.Header)
 	}
 	if len(deleted) > 0 {
 		unlink(p.Tests, deleted)

@@ -39,13 +39,18 @@ func digestTests(tests []suite.Test) [sha256.Size]byte {
 	return sha256.Sum256(sums)
 }
 
-func digestInput(tests [sha256.Size]byte, requirements []suite.Requirement, results []suite.Result) string {
+func digestInput(tests [sha256.Size]byte, requirements []suite.Requirement, results []suite.Result, changes []suite.Change) string {
 	b := tests[:]
 	for _, r := range requirements {
 		b = appendFields(b, r.ID, r.Title, r.Text, strconv.Itoa(r.MinTests))
 	}
 	for _, r := range results {
 		b = appendFields(b, r.Test, r.Status, number(r.Seconds))
+	}
+	for _, c := range suite.ByID(changes) {
+		b = appendFields(b, c.ID, c.Text)
+		b = appendFields(b, c.Paths...)
+		b = appendFields(b, c.Requirements...)
 	}
 	sum := sha256.Sum256(b)
 	return hex.EncodeToString(sum[:])

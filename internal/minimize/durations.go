@@ -27,7 +27,7 @@ const recentRuns = 5
 func Durations(tests []suite.Test, results []suite.Result) ([]float64, []Origin) {
 	runs := map[string][]float64{}
 	for _, r := range results {
-		if r.Seconds > 0 && (r.Status == suite.Passed || r.Status == suite.Failed) {
+		if r.Seconds > 0 && r.Ran() {
 			runs[r.Test] = append(runs[r.Test], r.Seconds)
 		}
 	}

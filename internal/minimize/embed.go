@@ -10,6 +10,9 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/winnow/winnow/internal/forecast"
+	"github.com/winnow/winnow/internal/match"
+	"github.com/winnow/winnow/internal/memo"
 	"github.com/winnow/winnow/internal/parallel"
 	"github.com/winnow/winnow/internal/search"
 	"github.com/winnow/winnow/internal/similarity"
@@ -87,8 +90,13 @@ type Embedded struct {
 	columns  func() [][]uint32 // the distinct features of each test
 	features func() *search.Features
 
+	groups []int32
+
+	rankings memo.Cache[rankingInput, *search.Ranking]
+	indexes  memo.Cache[map[string]string, *match.Index]
+	models   memo.Cache[forecast.Input, *forecast.Model]
+
 	mu              sync.Mutex
-	rankings        map[rankingKey]*search.Ranking
 	duplicateGroups [][]string
 }
 
@@ -97,7 +105,7 @@ func Embed(ctx context.Context, plan *Plan, tests []suite.Test, source Source) (
 	if len(tests) == 0 {
 		return nil, ErrNoTests
 	}
-	e := &Embedded{Tests: slices.Clone(tests), rankings: map[rankingKey]*search.Ranking{}}
+	e := &Embedded{Tests: slices.Clone(tests)}
 	slices.SortFunc(e.Tests, func(a, b suite.Test) int { return cmp.Compare(a.ID, b.ID) })
 	job := Job{Plan: plan, Tests: e.Tests, Texts: make([]string, len(tests))}
 	parallel.For(len(tests), func(i int) {
@@ -117,9 +125,9 @@ func Embed(ctx context.Context, plan *Plan, tests []suite.Test, source Source) (
 	if err != nil {
 		return nil, err
 	}
-	groups := groupsOf(e.Tests)
-	e.Space.Group(groups)
-	e.features = sync.OnceValue(func() *search.Features { return search.NewFeatures(e.columns(), groups) })
+	e.groups = groupsOf(e.Tests)
+	e.Space.Group(e.groups)
+	e.features = sync.OnceValue(func() *search.Features { return search.NewFeatures(e.columns(), e.groups) })
 	e.digest = sync.OnceValue(func() [sha256.Size]byte { return digestTests(e.Tests) })
 	return e, nil
 }
@@ -249,7 +257,7 @@ func groupsOf(tests []suite.Test) []int32 {
 }
 
 // Bytes estimates the memory that e holds, beside the text of its tests.
-func (e *Embedded) Bytes() int { return e.Space.Bytes()*3/2 + 400*len(e.Tests) }
+func (e *Embedded) Bytes() int { return e.Space.Bytes()*3/2 + 1000*len(e.Tests) }
 
 // Find returns the place of the test with the given id.
 func (e *Embedded) Find(id string) (int, bool) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/winnow/winnow/internal/forecast"
 	"github.com/winnow/winnow/internal/parallel"
 	"github.com/winnow/winnow/internal/search"
 	"github.com/winnow/winnow/internal/similarity"
@@ -17,15 +18,18 @@ import (
 )
 
 // reasons gives the strongest reason for each kept test. have counts the kept tests of each requirement.
-func (s *Selection) reasons(have []int32) []schema.Kept {
+func (s *Selection) reasons(have []int32, causes map[int32]forecast.Reason) []schema.Kept {
 	reasons := make([]schema.Kept, len(s.Kept))
 	for i, t := range s.Kept {
 		covers := s.problem.Covers[t]
 		only := slices.IndexFunc(covers, func(r int32) bool { return s.available[r] == 1 })
 		needed := slices.IndexFunc(covers, func(r int32) bool { return have[r] <= s.problem.Need[r] })
 		why, pinned := s.pins[t]
+		cause, caused := causes[t]
 		switch strategy := s.plan.Method.Strategy; {
 		case pinned:
+		case caused:
+			why.Reason, why.Detail = cause.Kind, cause.Detail
 		case only >= 0:
 			why.Reason, why.Detail = "only-test", "the only test for "+s.requirements[covers[only]].ID
 		case needed >= 0 && have[covers[needed]] == 1:

@@ -1,6 +1,7 @@
 package minimize
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/winnow/winnow/internal/suite"
@@ -18,6 +19,9 @@ type Facts struct {
 	Skipped []map[string]bool
 	// Deleted has the ids of tests that once existed. A pin on one is a warning, not an error.
 	Deleted map[string]bool
+	// Release is what is new in the one that is asked for, and Earlier the same of those before it, oldest first.
+	Release suite.Release
+	Earlier []suite.Release
 }
 
 // NeedsBaseline reports whether rules look at what changed since the last release.
@@ -31,15 +35,10 @@ func ReleasesNeeded(rules schema.Rules) int {
 	return *rules.MaxSkips
 }
 
-// changedTests returns a test of whether a test is new, or differs from the
-// baseline in its text or its links. A new estimate or label is no change.
+// changedTests returns a test of whether a test is new or edited since the baseline.
 func (f *Facts) changedTests() func(*suite.Test) bool {
 	before := suite.Index(f.Baseline.Tests)
-	return func(t *suite.Test) bool {
-		old := before[t.ID]
-		return old == nil || old.Title != t.Title || old.Steps != t.Steps ||
-			slices.ContainsFunc(t.Requirements, func(r string) bool { return !slices.Contains(old.Requirements, r) })
-	}
+	return func(t *suite.Test) bool { return before[t.ID] == nil || t.IsEditOf(before[t.ID]) }
 }
 
 // changedRequirements returns a test of whether a requirement is new, or has another title or text.
@@ -54,11 +53,29 @@ func (f *Facts) changedRequirements() func(suite.Requirement) bool {
 	}
 }
 
+// namedRequirements has those that the release's changes name, which edited ones do too. Not all need exist.
+func (f *Facts) namedRequirements() map[string]bool {
+	named := map[string]bool{}
+	for _, c := range f.Release.Changes {
+		maps.Copy(named, suite.Set(c.Links()))
+	}
+	return named
+}
+
+// listedRequirements returns those in the lists of the release's changes, in order.
+func (f *Facts) listedRequirements() (ids []string) {
+	for _, c := range f.Release.Changes {
+		ids = append(ids, c.Requirements...)
+	}
+	slices.Sort(ids)
+	return slices.Compact(ids)
+}
+
 // failedLast has the tests whose latest run that passed or failed was a failure.
 func (f *Facts) failedLast() map[string]bool {
 	failed := map[string]bool{}
 	for _, r := range f.Results {
-		if r.Status == suite.Passed || r.Status == suite.Failed {
+		if r.Ran() {
 			failed[r.Test] = r.Status == suite.Failed
 		}
 	}

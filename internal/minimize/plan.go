@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/winnow/winnow/internal/forecast"
 	"github.com/winnow/winnow/internal/search"
 	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/similarity"
@@ -48,10 +49,13 @@ func IsRequestError(err error) bool {
 
 // Plan is a request with every choice made.
 type Plan struct {
-	Budget string
-	Method schema.Method
-	// Tuning is for the strategy Winnow. Only the evaluation changes it.
-	Tuning search.Tuning
+	// Budget is not used if there is a Confidence.
+	Budget     string
+	Confidence string
+	Method     schema.Method
+	// Tuning and Weights are for the strategy Winnow. Only the evaluation changes them.
+	Tuning  search.Tuning
+	Weights forecast.Weights
 	// Embedder is the plugin's description, and Options all that it is opened
 	// with, the operator's own included.
 	Embedder plugins.Embedder
@@ -67,16 +71,29 @@ func NewPlan(ctx context.Context, plugs *host.Host, s schema.Settings) (*Plan, e
 	if err := settings.Check(s); err != nil {
 		return nil, refuse("%v", err)
 	}
-	p := &Plan{Budget: cmp.Or(strings.TrimSpace(s.Budget), "50%"), Tuning: search.DefaultTuning, Method: schema.Method{
-		Strategy: cmp.Or(s.Strategy, Winnow), Embedder: cmp.Or(s.Embedder, settings.DefaultEmbedder), Options: schema.Options{},
-		Similarity: s.Similarity, Preprocess: cmp.Or(s.Preprocess, text.Raw), Seed: 1, Rules: s.Rules,
-	}}
+	p := &Plan{
+		Budget:     cmp.Or(strings.TrimSpace(s.Budget), settings.DefaultBudget),
+		Confidence: strings.TrimSpace(s.Confidence),
+		Tuning:     search.DefaultTuning,
+		Weights:    forecast.Shipped(),
+		Method: schema.Method{
+			Strategy:        cmp.Or(s.Strategy, Winnow),
+			StrategyVersion: cmp.Or(s.StrategyVersion, settings.LatestVersion(s.Strategy)),
+			Embedder:        cmp.Or(s.Embedder, settings.DefaultEmbedder),
+			Options:         schema.Options{},
+			Similarity:      s.Similarity,
+			Preprocess:      cmp.Or(s.Preprocess, text.Raw),
+			Seed:            1,
+			Rules:           s.Rules,
+		},
+	}
 	m := &p.Method
 	if s.Seed != nil {
 		m.Seed = *s.Seed
 	}
 	if m.Strategy == RTM {
-		m.Init, m.Repair = cmp.Or(s.Init, 2), on(s.Repair)
+		m.Init = cmp.Or(s.Init, 2)
+		m.Repair = on(s.Repair)
 	} else if s.Init != 0 || on(s.Repair) {
 		p.warnings = append(p.warnings, "init and repair are for the strategy rtm, and were not used")
 	}
@@ -110,6 +127,9 @@ func NewPlan(ctx context.Context, plugs *host.Host, s schema.Settings) (*Plan, e
 	}
 	return p, nil
 }
+
+// Forecasts reports whether the plan's strategy weighs changes and history.
+func (p *Plan) Forecasts() bool { return p.Method.Strategy == Winnow && p.Method.StrategyVersion > 1 }
 
 // ModelKey is equal for plans that open the same model and give it the same text.
 func (p *Plan) ModelKey() string {

@@ -23,8 +23,10 @@ type run struct {
 	requirements []suite.Requirement // those in scope; their places number them
 	linked       []int32             // how many tests in scope each has, excluded ones too
 	available    []int32             // and how many that may be kept
-	pins         map[int32]schema.Kept
-	warnings     []string
+	// fullNeed is what the problem's Need would be if every requirement had to be covered.
+	fullNeed []int32
+	pins     map[int32]schema.Kept
+	warnings []string
 }
 
 func (r *run) warn(format string, args ...any) {
@@ -93,6 +95,7 @@ func (r *run) narrow(all []suite.Requirement) error {
 	unknown := func(ids []string) []string { return slices.DeleteFunc(ids, func(id string) bool { return known[id] }) }
 	r.warnOf("scope_requirements: there is no such requirement", unknown(slices.Clone(rules.ScopeRequirements)))
 	r.warnOf("min_tests: there is no such requirement", unknown(slices.Sorted(maps.Keys(rules.MinTests))))
+	r.warnOf("changes: there is no such requirement", unknown(r.facts.listedRequirements()))
 	if len(r.scope) == 0 {
 		return refuse("scope: no test has one of the labels [%s] and one of the requirements [%s]",
 			suite.Join(rules.ScopeLabels), suite.Join(rules.ScopeRequirements))
@@ -198,52 +201,6 @@ func (r *run) historyRules() func(*suite.Test) (reason, detail string) {
 		}
 		return "", ""
 	}
-}
-
-// link sets how many tests each requirement needs, and which tests serve it.
-func (r *run) link() {
-	rules, p := r.plan.Method.Rules, r.problem
-	numbers := make(map[string]int32, len(r.requirements))
-	for n, requirement := range r.requirements {
-		numbers[requirement.ID] = int32(n)
-	}
-	r.linked, r.available = make([]int32, len(numbers)), make([]int32, len(numbers))
-	all := make([]int32, 0, len(r.scope))
-	for _, i := range r.scope {
-		start := len(all)
-		for _, id := range r.Tests[i].Requirements {
-			n, ok := numbers[id]
-			if !ok {
-				continue
-			}
-			if r.linked[n]++; p.Status[i] != search.Barred {
-				all = append(all, n)
-				r.available[n]++
-			}
-		}
-		p.Covers[i] = all[start:]
-	}
-
-	changed := func(suite.Requirement) bool { return false }
-	if on(rules.CoverChanged) && r.facts.Baseline != nil {
-		changed = r.facts.changedRequirements()
-	}
-	var short, bare []string
-	for n, requirement := range r.requirements {
-		need := cmp.Or(rules.MinTests[requirement.ID], requirement.MinTests, rules.MinPerRequirement, 1)
-		if changed(requirement) {
-			need++
-		}
-		switch have := int(r.available[n]); {
-		case have == 0 && r.linked[n] > 0:
-			bare = append(bare, requirement.ID)
-		case have > 0 && have < need:
-			short = append(short, fmt.Sprintf("%s (%d of %d)", requirement.ID, have, need))
-		}
-		p.Need = append(p.Need, int32(min(need, int(r.available[n]))))
-	}
-	r.warnOf("exclusions leave no test for", bare)
-	r.warnOf("fewer tests than asked for, so all are kept", short)
 }
 
 // checkStrategy refuses the rules that the plan's strategy cannot honour.

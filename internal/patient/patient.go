@@ -20,6 +20,13 @@ import (
 // only within one origin. If its requests are safe to repeat it also retries
 // outages, and the given statuses.
 func Client(repeatable bool, statuses ...int) *http.Client {
+	return client(2*time.Minute, repeatable, statuses)
+}
+
+// Unhurried is Client for requests that are not repeated, and may take as long as their context allows.
+func Unhurried() *http.Client { return client(0, false, nil) }
+
+func client(timeout time.Duration, repeatable bool, statuses []int) *http.Client {
 	c := retryablehttp.NewClient()
 	c.Logger, c.RetryMax, c.RetryWaitMin, c.RetryWaitMax = nil, 6, 250*time.Millisecond, 30*time.Second
 	c.ErrorHandler = func(last *http.Response, err error, _ int) (*http.Response, error) {
@@ -31,7 +38,7 @@ func Client(repeatable bool, statuses ...int) *http.Client {
 		}
 		return nil, err
 	}
-	c.HTTPClient.Timeout = 2 * time.Minute
+	c.HTTPClient.Timeout = timeout
 	c.HTTPClient.CheckRedirect = func(next *http.Request, via []*http.Request) error {
 		if !SameOrigin(next.URL, via[0].URL) || len(via) > 5 {
 			return fmt.Errorf("%w to %s://%s", errRedirect, next.URL.Scheme, next.URL.Host)

@@ -2,7 +2,6 @@ package report
 
 import (
 	_ "embed"
-	"fmt"
 	"html/template"
 	"io"
 	"strings"
@@ -25,7 +24,7 @@ var Functions = template.FuncMap{
 	"some":     suite.Join,
 	"duration": suite.FormatSeconds,
 	"next":     func(i int) int { return i + 1 },
-	"percent":  func(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) },
+	"percent":  Percent,
 	"style":    func() template.CSS { return template.CSS(Style) }, //nolint:gosec // our own file
 }
 

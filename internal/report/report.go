@@ -84,12 +84,19 @@ func (r *Report) Name() string {
 	if r.Project == "" {
 		return "Recommended suite"
 	}
+	if r.Request == nil && r.Stale == nil {
+		return strings.TrimSpace(r.Project+" "+r.Release) + " preview"
+	}
 	return r.Project + " " + cmp.Or(r.Release, "draft")
 }
 
 // Headline is the answer in one sentence.
 func (r *Report) Headline() string {
-	line := fmt.Sprintf("Run %d of %d tests (budget %s)", len(r.Selected), r.Total, r.Budget)
+	asked := "budget " + r.Budget
+	if r.Confidence != "" {
+		asked = "confidence " + r.Confidence
+	}
+	line := fmt.Sprintf("Run %d of %d tests (%s)", len(r.Selected), r.Total, asked)
 	if c := r.Requirements; c.Total > 0 {
 		line += fmt.Sprintf(", covering %d of %d requirements", c.Covered, c.Total)
 	}
@@ -108,7 +115,7 @@ func (r *Report) Facts() (facts [][2]string) {
 		add("Request", "%s from %s", r.Request.ID, r.Request.Source)
 	}
 	m := r.Method
-	add("Method", "strategy %s, %s similarity, %s text, seed %d", m.Strategy, m.Similarity, m.Preprocess, m.Seed)
+	add("Method", "strategy %s version %d, %s similarity, %s text, seed %d", m.Strategy, max(1, m.StrategyVersion), m.Similarity, m.Preprocess, m.Seed)
 	model := []string{m.Embedder + " version " + m.EmbedderVersion, m.Weights}
 	for key, value := range m.Options {
 		model = append(model, key+"="+value)
@@ -180,19 +187,25 @@ func (r *Report) table(w io.Writer, explain bool) error {
 			fmt.Fprintf(t, "%s\t%s\t%.2f\t%s\n", Printable(d.ID), Printable(d.Nearest), d.Similarity, Cell(strings.Join(d.Words, " "), 60))
 		}
 	}
+	r.changeTable(t, explain)
 	fmt.Fprintf(t, "\n%s\n", r.Headline())
+	if r.Risk != nil {
+		fmt.Fprintln(t, r.Expectation())
+	}
 	var groups []string
 	for _, group := range r.Gaps.Duplicates {
 		groups = append(groups, "["+suite.Join(group)+"]")
 	}
-	gaps := []struct {
-		name string
-		ids  []string
-	}{{"Requirements with no test", r.Requirements.Untested}, {"Tests with no requirement", r.Gaps.Unlinked}, {"Near-duplicates worth merging", groups}}
-	for i, gap := range gaps {
-		if len(gap.ids) > 0 && (explain || i == 0) {
-			fmt.Fprintf(t, "%s: %s\n", gap.name, Printable(suite.Join(gap.ids)))
+	gap := func(name string, ids []string) {
+		if len(ids) > 0 {
+			fmt.Fprintf(t, "%s: %s\n", name, Printable(suite.Join(ids)))
 		}
+	}
+	gap("Changes that no kept test speaks to", r.Unmatched())
+	gap("Requirements with no test", r.Requirements.Untested)
+	if explain {
+		gap("Tests with no requirement", r.Gaps.Unlinked)
+		gap("Near-duplicates worth merging", groups)
 	}
 	return t.Flush()
 }

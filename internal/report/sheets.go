@@ -67,6 +67,9 @@ func (r *Report) xlsx(w io.Writer) (err error) {
 	defer func() { err = errors.Join(err, book.Close()) }()
 
 	summary := [][]any{{r.Name(), r.Headline()}}
+	if r.Risk != nil {
+		summary = append(summary, []any{"Risk", r.Expectation()})
+	}
 	for _, fact := range r.Facts() {
 		summary = append(summary, []any{fact[0], fact[1]})
 	}
@@ -78,6 +81,9 @@ func (r *Report) xlsx(w io.Writer) (err error) {
 		matrix = append(matrix, []any{row.ID, row.Title, len(row.Kept), row.Total(), strings.Join(row.Kept, "; "), strings.Join(row.Dropped, "; ")})
 	}
 	gaps := [][]any{{"gap", "ids"}}
+	for _, id := range r.Unmatched() {
+		gaps = append(gaps, []any{"change that no kept test speaks to", id})
+	}
 	for _, id := range r.Requirements.Untested {
 		gaps = append(gaps, []any{"requirement with no test", id})
 	}
@@ -93,10 +99,22 @@ func (r *Report) xlsx(w io.Writer) (err error) {
 		writeSheet(book, "Requirements", slices.Values(matrix), 20, 40, 8, 8, 50, 50),
 		writeSheet(book, "Gaps", slices.Values(gaps), 28, 80),
 		writeSheet(book, "Summary", slices.Values(summary), 24, 110),
+		r.changeSheet(book),
 	); err != nil {
 		return err
 	}
 	return book.Write(w)
+}
+
+func (r *Report) changeSheet(book *excelize.File) error {
+	if len(r.Changes) == 0 {
+		return nil
+	}
+	rows := [][]any{{"change", "title", "kept tests that speak to it", "skipped", "gap"}}
+	for _, c := range r.ChangeRows() {
+		rows = append(rows, []any{c.ID, c.Title, strings.Join(c.Tests, "; "), c.Skipped, c.Gap()})
+	}
+	return writeSheet(book, "Changes", slices.Values(rows), 16, 60, 60, 9, 36)
 }
 
 // writeSheet stores text as strings, which a spreadsheet never evaluates.

@@ -22,7 +22,7 @@ const (
 // Problem is a suite and its rules. The budget is not part of it, so that work
 // done for one budget serves the next. Its fields must not change once it is used.
 type Problem struct {
-	Space  *similarity.Space
+	Space  *similarity.Space `memo:"-"`
 	Status []Status
 	// Covers lists the requirements of each test; a barred test has none.
 	Covers [][]int32
@@ -31,6 +31,11 @@ type Problem struct {
 	// Cost is what each test takes of a time budget, above 0. If it is nil, budgets count tests.
 	Cost []int64
 
+	prepared `memo:"-"`
+}
+
+// prepared is what follows from a Problem's other fields.
+type prepared struct {
 	once  sync.Once
 	tests [][]int32 // the free tests of each requirement
 	free  []int32

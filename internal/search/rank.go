@@ -85,12 +85,7 @@ func Rank(ctx context.Context, p *Problem, features *Features, tuning Tuning, se
 		}
 	})
 
-	protected := make(bitset, len(d.in))
-	if tight {
-		for _, t := range p.backbone() {
-			protected.flip(t)
-		}
-	}
+	protected := p.protected(tight)
 	// The second and third passes only put the floor in order, pinned tests first.
 	q = d.drop(ctx, q, func(t int32) bool { return !protected.has(t) && d.spare(t) })
 	floor := len(q)

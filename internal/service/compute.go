@@ -4,13 +4,17 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"math"
 	"slices"
 
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/memo"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/schema"
 )
@@ -18,52 +22,121 @@ import (
 // maxAttempts stops an answer or a draft that kills its instance from doing so for ever.
 const maxAttempts = 20
 
-// computed is a recommendation, without its explanation, and what is stored of it.
+// computed is a recommendation, with its explanation if that was asked for, and what it was made from.
 type computed struct {
-	recommendation *schema.Recommendation
-	outcome        storage.Outcome
-	earlier        [][]byte
-	// draftLooksBack is true if the project's defaults depend on its last release.
-	draftLooksBack bool
+	*schema.Recommendation
+	question
+	inputs storage.Seqs
+	claim  history.Claim
+	// gaveChanges is true if its request had its own, so that facts lacks those that it claimed.
+	gaveChanges bool
 }
 
-// compute makes the recommendation of a view, within the limits: for a request, or the draft if that is nil.
+// outcome returns what is stored of an explained recommendation, and takes the explanation out of it.
+func (c *computed) outcome() storage.Outcome {
+	detail := takeDetail(c.Recommendation)
+	return storage.Outcome{Generation: c.Method.Generation, Inputs: c.inputs, Answer: event.JSON(c.Recommendation), Detail: detail}
+}
+
+// record returns what later releases will know of this one.
+func (c *computed) record() history.Record {
+	record := history.NewRecord(c.facts.Release, c.claim)
+	record.Total = c.Total
+	record.Selected = len(c.Selected)
+	return record
+}
+
+// movesTheDraft reports whether the draft may be another once this release is the last.
+func (c *computed) movesTheDraft() bool {
+	isNews := func(r suite.Release) bool { return !r.IsEmpty() }
+	hasHistory := isNews(c.facts.Release) || slices.ContainsFunc(c.facts.Earlier, isNews) || len(c.facts.Results) > 0
+	return hasHistory || c.gaveChanges || releasesNeeded(c.project.Defaults.Rules) > 0
+}
+
+// computation makes one recommendation.
+type computation struct {
+	service *Service
+	memory  *memory
+	log     *slog.Logger
+	// lease is nil for a preview, which may write nothing.
+	lease   *storage.Lease
+	explain bool
+}
+
+// compute makes the explained recommendation of a view: for a request, or the draft if that is nil.
 func (j *job) compute(ctx context.Context, view *ledger.View, r *storage.Request) (made computed, err error) {
-	defer j.memory.trim()
-	basis := basisOf(view)
-	if basis.bytes > j.config.ProjectBytes {
-		j.memory.embedded = nil
-		return made, &failure{schema.CodeTooLarge, fmt.Errorf(
-			"the project has %.0f MiB of tests, requirements and results, and the limit is %d MiB (--max-project-mib): delete or shorten tests, or split the project",
-			math.Ceil(float64(basis.bytes)/(1<<20)), j.config.ProjectBytes>>20)}
+	var request schema.Release
+	mark := history.End(j.head.Head)
+	if r != nil {
+		mark = history.Mark{Position: r.Position, Head: j.head.Head, Seq: r.Seq}
+		if request, err = j.memory.requestAt(ctx, r.Seq); err != nil {
+			return made, err
+		}
 	}
-	leave, err := j.service.admit(ctx, basis.bytes)
+	a, err := j.memory.newAsker(ctx, request, mark, j.earlier)
+	if err != nil {
+		return made, err
+	}
+	c := computation{service: j.service, memory: j.memory, log: j.log, lease: j.lease, explain: true}
+	made, err = c.run(ctx, basisOf(view), a)
+	if err == nil && r != nil {
+		made.Request = &schema.Request{Source: r.Source, ID: r.EventID}
+	}
+	return made, err
+}
+
+// run keeps the work within the limits.
+func (c *computation) run(ctx context.Context, basis basis, a asker) (made computed, err error) {
+	defer c.memory.trim()
+	config := &c.service.config
+	if err := config.checkSize(basis.bytes); err != nil {
+		c.memory.embedded = nil
+		c.memory.assembled = nil
+		return made, err
+	}
+	leave, err := c.service.admit(ctx, basis.bytes)
 	if err != nil {
 		return made, err
 	}
 	defer leave()
-	attempts, err := j.lease.Attempt(ctx)
-	if err != nil {
+	if err := c.countAttempt(ctx); err != nil {
 		return made, err
 	}
-	if attempts > maxAttempts {
-		return made, &failure{schema.CodeInternal, fmt.Errorf("%d attempts were cut short; does the instance run out of memory?", maxAttempts)}
-	}
 
-	tooLong := &failure{schema.CodeTimeout, fmt.Errorf("the answer was not ready within %s (--job-timeout)", j.config.JobTimeout)}
-	ctx, cancel := context.WithTimeoutCause(ctx, j.config.JobTimeout, tooLong)
+	tooLong := &failure{schema.CodeTimeout, fmt.Errorf("the answer was not ready within %s (--job-timeout)", config.JobTimeout)}
+	ctx, cancel := context.WithTimeoutCause(ctx, config.JobTimeout, tooLong)
 	defer cancel()
-	err = guard(j.log, func() (err error) {
-		made, err = j.recommendation(ctx, basis, r)
+	err = guard(c.log, func() (err error) {
+		made, err = c.recommend(ctx, basis, a)
 		return err
 	})
 	if errors.Is(err, errPanic) {
-		j.memory.embedded = nil
+		c.memory.embedded = nil
 	}
 	if err != nil && ctx.Err() != nil {
 		return made, context.Cause(ctx)
 	}
 	return made, err
+}
+
+func (c *computation) countAttempt(ctx context.Context) error {
+	if c.lease == nil {
+		return nil
+	}
+	attempts, err := c.lease.Attempt(ctx)
+	if err == nil && attempts > maxAttempts {
+		return &failure{schema.CodeInternal, fmt.Errorf("%d attempts were cut short; does the instance run out of memory?", maxAttempts)}
+	}
+	return err
+}
+
+func (c *Config) checkSize(bytes int) error {
+	if bytes <= c.ProjectBytes {
+		return nil
+	}
+	return &failure{schema.CodeTooLarge, fmt.Errorf(
+		"the project has %.0f MiB of tests, requirements and results, and the limit is %d MiB (--max-project-mib): delete or shorten tests, or split the project",
+		math.Ceil(float64(bytes)/(1<<20)), c.ProjectBytes>>20)}
 }
 
 // largeBytes is the size from which a project's memory is worth managing.
@@ -77,48 +150,35 @@ func (s *Service) admit(ctx context.Context, bytes int) (leave func(), err error
 	return func() { s.computing.Release(int64(bytes)) }, s.computing.Acquire(ctx, int64(bytes))
 }
 
-func (j *job) recommendation(ctx context.Context, basis basis, r *storage.Request) (made computed, err error) {
-	q, err := j.memory.question(ctx, basis, r, func(n int) ([][]byte, error) {
-		earlier, err := j.earlier.before(ctx, r, n)
-		return digestsOf(earlier), err
-	})
-	if err != nil {
+func (c *computation) recommend(ctx context.Context, basis basis, a asker) (made computed, err error) {
+	config := &c.service.config
+	made = computed{inputs: basis.inputs, claim: a.claim, gaveChanges: a.request.Changes != nil}
+	if made.question, err = c.memory.question(ctx, basis, a, config.ProjectBytes); err != nil {
 		return made, err
 	}
 	var plan *minimize.Plan
-	err = j.service.withPlugin(ctx, func() (err error) {
-		if plan, err = minimize.NewPlan(ctx, j.config.Plugins, q.settings); err != nil {
+	err = c.service.withPlugin(ctx, func() (err error) {
+		if plan, err = minimize.NewPlan(ctx, config.Plugins, made.settings); err != nil {
 			return err
 		}
-		return j.embed(ctx, plan, basis.unseen, q.project)
+		return c.embed(ctx, plan, basis.unseen, made.project)
 	})
 	if err != nil {
 		return made, err
 	}
-	rec, err := j.memory.embedded.Recommend(ctx, plan, q.facts, true)
-	if err != nil {
+	if made.Recommendation, err = c.memory.embedded.Recommend(ctx, plan, made.facts, c.explain); err != nil {
 		return made, err
 	}
-	rec.Project = j.lease.Project
-	rec.Warnings = append(rec.Warnings, basis.warnings...)
-	if r != nil {
-		rec.Release = r.Name
-		rec.Request = &schema.Request{Source: r.Source, ID: r.EventID}
-	}
-	detail := takeDetail(rec)
-	return computed{
-		recommendation: rec,
-		outcome:        storage.Outcome{Generation: rec.Method.Generation, Inputs: basis.inputs, Answer: event.JSON(rec), Detail: detail},
-		earlier:        q.earlier,
-		draftLooksBack: releasesNeeded(q.project.Defaults.Rules) > 0,
-	}, nil
+	made.Project = c.memory.project
+	made.Release = a.request.Release
+	made.Warnings = append(made.Warnings, basis.warnings...)
+	return made, nil
 }
 
-// embed leaves the project's vectors in the job's memory, unless they are there.
-func (j *job) embed(ctx context.Context, plan *minimize.Plan, unseen int64, project *ledger.Project) (err error) {
-	m := j.memory
-	key := string(digest(plan.ModelKey(), plan.Method.Similarity, string(event.JSON(project.TestSeqs)), string(event.JSON(project.UnlinkSeqs))))
-	models, err := j.store.Models(ctx, j.lease.Project)
+// embed leaves the project's vectors in the memory, unless they are there.
+func (c *computation) embed(ctx context.Context, plan *minimize.Plan, unseen int64, project *ledger.Project) (err error) {
+	m := c.memory
+	models, err := m.store.Models(ctx, m.project)
 	if err != nil {
 		return storeError{err}
 	}
@@ -126,15 +186,23 @@ func (j *job) embed(ctx context.Context, plan *minimize.Plan, unseen int64, proj
 	models = slices.DeleteFunc(models, func(model storage.Model) bool {
 		return plan.Embedder.Learning != plugins.Exact && model.Horizon >= unseen
 	})
-	if m.embedded != nil && m.embeddedKey == key {
-		generation := m.embedded.Generation
-		if generation == 0 || slices.ContainsFunc(models, func(model storage.Model) bool { return model.Generation == generation }) {
-			return nil
-		}
+	key := memo.KeyOf(plan.ModelKey(), plan.Method.Similarity, project.TestSeqs, project.UnlinkSeqs)
+	if m.embedded != nil && m.embeddedKey == key && c.mayReuse(models) {
+		return nil
 	}
 	m.embedded = nil
 	m.embeddedKey = key
-	source := &modelSource{config: j.config, memory: m, lease: j.lease, members: project.TestSeqs, models: models}
+	source := &modelSource{config: &c.service.config, memory: m, lease: c.lease, members: project.TestSeqs, models: models}
 	m.embedded, err = minimize.Embed(ctx, plan, project.Tests, source.vectors)
+	m.previewed = c.lease == nil && (err != nil || m.embedded.Generation == 0)
 	return err
+}
+
+// mayReuse reports whether the model of the memory's vectors is stored, where it has to be.
+func (c *computation) mayReuse(models []storage.Model) bool {
+	if c.memory.previewed {
+		return c.lease == nil
+	}
+	generation := c.memory.embedded.Generation
+	return generation == 0 || slices.ContainsFunc(models, func(model storage.Model) bool { return model.Generation == generation })
 }

@@ -36,13 +36,17 @@ func takeDetail(rec *schema.Recommendation) []byte {
 	rec.Kept = nil
 	rec.Dropped = nil
 	rec.Gaps = nil
-	return packer().EncodeAll(event.JSON(d), nil)
+	return pack(d)
 }
 
-func addDetail(rec *schema.Recommendation, packed []byte) error {
+func addDetail(rec *schema.Recommendation, packed []byte) error { return unpack(packed, rec) }
+
+func pack(value any) []byte { return packer().EncodeAll(event.JSON(value), nil) }
+
+func unpack(packed []byte, into any) error {
 	unpacked, err := unpacker().DecodeAll(packed, nil)
 	if err != nil {
 		return err
 	}
-	return json.Unmarshal(unpacked, rec)
+	return json.Unmarshal(unpacked, into)
 }

@@ -30,7 +30,8 @@ func (j *job) refreshDraft(ctx context.Context) error {
 	}
 	view := j.memory.ledger.Current()
 	marked := slices.DeleteFunc(view.Open(), func(i ledger.Import) bool { return i.Unmarked })
-	if a := j.arriving(marked); a.description != "" {
+	a := j.config.arriving(marked)
+	if a.description != "" {
 		if a.passing { // else the import's next event brings the job back
 			j.comeBack(time.UnixMilli(a.silentAt))
 		}
@@ -50,11 +51,11 @@ func (j *job) refreshDraft(ctx context.Context) error {
 	} else if err != nil {
 		return err
 	}
-	messages, err := j.announce(ctx, made.recommendation)
+	messages, err := j.announce(ctx, made.Recommendation)
 	if err != nil {
 		return err
 	}
-	if err := j.lease.SaveDraft(ctx, storage.Draft{Seq: j.head.Head, Outcome: made.outcome}, messages); err != nil {
+	if err := j.lease.SaveDraft(ctx, storage.Draft{Seq: j.head.Head, Outcome: made.outcome()}, messages); err != nil {
 		return err
 	}
 	j.lease.Drafted = j.head.Head

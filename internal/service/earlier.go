@@ -30,19 +30,16 @@ func (e *earlierReleases) add(r storage.Request) {
 	}
 }
 
-// before returns up to n releases that succeeded before r under other names, latest
-// first, each by its latest request. r is nil for the draft, which is after them all.
-func (e *earlierReleases) before(ctx context.Context, r *storage.Request, n int) (found []storage.Request, err error) {
-	names := map[string]bool{}
-	if r != nil {
-		names[r.Name] = true
-	}
+// before returns up to n releases that succeeded before a position under other names
+// than the given one, latest first, each by its latest request.
+func (e *earlierReleases) before(ctx context.Context, name string, at ledger.Position, n int) (found []storage.Request, err error) {
+	names := map[string]bool{name: true}
 	for back := 0; len(found) < n; back++ {
 		candidate, ok, err := e.at(ctx, back)
 		if err != nil || !ok {
 			return found, err
 		}
-		if !names[candidate.Name] && (r == nil || ledger.Before(candidate.Position, r.Position)) {
+		if !names[candidate.Name] && ledger.Before(candidate.Position, at) {
 			names[candidate.Name] = true
 			found = append(found, candidate)
 		}

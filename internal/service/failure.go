@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/wait"
 	"github.com/winnow/winnow/schema"
@@ -33,7 +34,7 @@ func asFailure(err error) *failure {
 		return &failure{schema.CodeInvalidRequest, err}
 	case errors.Is(err, minimize.ErrNoTests):
 		return &failure{schema.CodeNoTests, errors.New("the project has no tests: it is unknown, or empty")}
-	case errors.Is(err, errPruned):
+	case errors.Is(err, history.ErrPruned):
 		return &failure{schema.CodePruned, err}
 	case errors.Is(err, errPanic):
 		return &failure{schema.CodeInternal, err}

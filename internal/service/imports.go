@@ -8,6 +8,7 @@ import (
 
 	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/wait"
@@ -98,7 +99,7 @@ func (m *memory) lost(ctx context.Context, sent []ledger.Entity, logged map[ledg
 	}
 	// To lose to the same content is no loss.
 	changes, err := m.fetch(ctx, pairs)
-	if errors.Is(err, errPruned) {
+	if errors.Is(err, history.ErrPruned) {
 		return append(lost, beaten...), nil
 	} else if err != nil {
 		return nil, err

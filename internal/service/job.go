@@ -28,26 +28,25 @@ type job struct {
 }
 
 func (s *Service) runJob(turn context.Context, lease *storage.Lease) {
+	ctx, stopRenewing := s.keepRenewing(turn, lease.Renew)
+	memory, giveBack := s.memories.borrow(ctx, s.store, lease.Project, previewGrace)
 	j := &job{
 		service: s,
 		config:  &s.config,
 		store:   s.store,
 		log:     s.log.With("project", lease.Project),
 		lease:   lease,
-		memory:  s.memories.take(s.store, lease.Project),
+		memory:  memory,
 		began:   time.Now(),
 		earlier: newEarlierReleases(s.store, lease.Project),
 	}
-	ctx, stopRenewing := s.keepRenewing(turn, lease.Renew)
 	err := guard(j.log, func() error { return j.run(ctx) })
 	lost := errors.Is(context.Cause(ctx), storage.ErrLeaseLost) || errors.Is(err, storage.ErrLeaseLost)
 	stopRenewing()
+	giveBack(!lost && !errors.Is(err, errPanic))
 	if lost {
 		j.log.Info("the job was taken over, or its project deleted")
 		return
-	}
-	if !errors.Is(err, errPanic) {
-		s.memories.put(j.memory)
 	}
 	j.handBack(turn, err)
 }

@@ -1,8 +1,10 @@
 package service
 
 import (
+	"context"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/winnow/winnow/internal/storage"
 )
@@ -14,6 +16,8 @@ type memories struct {
 	mu     sync.Mutex
 	shelf  []shelved // oldest first
 	filled int
+	// lent has the projects whose memory is in use. Each channel is closed when it comes back.
+	lent map[string]chan struct{}
 }
 
 type shelved struct {
@@ -21,14 +25,37 @@ type shelved struct {
 	size   int
 }
 
-// take gives its caller a project's memory to itself, until put.
-func (ms *memories) take(s *storage.Store, project string) *memory {
+// borrow gives its caller a project's memory to itself, until it calls giveBack. If another
+// has that for longer than patience, it gives an empty one. keep is false for one that may be damaged.
+func (ms *memories) borrow(ctx context.Context, s *storage.Store, project string, patience time.Duration) (_ *memory, giveBack func(keep bool)) {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	for {
+		m, back, lent := ms.take(s, project)
+		if lent {
+			return m, func(keep bool) { ms.put(m, keep) }
+		}
+		select {
+		case <-back:
+		case <-ctx.Done():
+			return newMemory(s, project), func(bool) {}
+		}
+	}
+}
+
+// take lends a project's memory, or else returns the channel to wait on.
+func (ms *memories) take(s *storage.Store, project string) (m *memory, back <-chan struct{}, lent bool) {
 	ms.mu.Lock()
 	defer ms.mu.Unlock()
-	if m := ms.remove(project); m != nil {
-		return m
+	if back, out := ms.lent[project]; out {
+		return nil, back, false
 	}
-	return newMemory(s, project)
+	ms.lent[project] = make(chan struct{})
+	m = ms.remove(project)
+	if m == nil {
+		m = newMemory(s, project)
+	}
+	return m, nil, true
 }
 
 func (ms *memories) forget(project string) {
@@ -37,12 +64,16 @@ func (ms *memories) forget(project string) {
 	ms.remove(project)
 }
 
-func (ms *memories) put(m *memory) {
-	size := m.bytes()
+func (ms *memories) put(m *memory, keep bool) {
+	var size int
+	if keep {
+		size = m.bytes()
+	}
 	ms.mu.Lock()
 	defer ms.mu.Unlock()
-	ms.remove(m.project)
-	if size > ms.limit {
+	close(ms.lent[m.project])
+	delete(ms.lent, m.project)
+	if !keep || size > ms.limit {
 		return
 	}
 	ms.shelf = append(ms.shelf, shelved{m, size})

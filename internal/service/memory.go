@@ -9,10 +9,13 @@ import (
 	"slices"
 
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/memo"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/parallel"
 	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/suite"
 )
 
 // memory spares a project's job reading and computing again what the last one
@@ -32,8 +35,17 @@ type memory struct {
 	// fetched has the changes that were asked for since the last trim.
 	fetched [][]int64
 
+	// assembled is the last project that was made, of assembledFrom.
+	assembled     *ledger.Project
+	assembledFrom storage.Seqs
+	// records are those of the last releases that were looked back on, by digest.
+	records map[string]history.Record
+	edits   *memo.Cache[editsInput, suite.Release]
+
 	embedded    *minimize.Embedded
-	embeddedKey string
+	embeddedKey memo.Key
+	// previewed is true if a preview made embedded, so that the store lacks its model.
+	previewed bool
 	// exact is the last model that follows from its tests alone. The store does not keep the state of those.
 	exact storage.Model
 
@@ -43,11 +55,11 @@ type memory struct {
 }
 
 func newMemory(s *storage.Store, project string) *memory {
-	return &memory{store: s, project: project, changes: map[int64]*ledger.Change{}}
+	return &memory{store: s, project: project, changes: map[int64]*ledger.Change{}, edits: &memo.Cache[editsInput, suite.Release]{}}
 }
 
 func (m *memory) bytes() int {
-	const header = 200
+	const header = 300
 	n := header*len(m.changes) + m.held + len(m.exact.State)
 	if m.ledger != nil {
 		n += header * m.ledger.Weight()
@@ -57,8 +69,6 @@ func (m *memory) bytes() int {
 	}
 	return n
 }
-
-var errPruned = errors.New("changes that it needs were pruned from the log (--retention)")
 
 // each hands visit the given changes, in no order. It holds only a few of them
 // at once, beside those that it remembers while it has less than keepBytes.
@@ -86,7 +96,7 @@ func (m *memory) each(ctx context.Context, seqs []int64, keepBytes int, visit fu
 	case d.err != nil:
 		return fmt.Errorf("reading the log of %q: %w", m.project, d.err)
 	case d.taken < len(missing):
-		return errPruned
+		return history.ErrPruned
 	}
 	return nil
 }
@@ -148,6 +158,25 @@ func (m *memory) assemble(ctx context.Context, inputs storage.Seqs) (*ledger.Pro
 		return nil, err
 	}
 	return ledger.Assemble(changes), nil
+}
+
+// assembleOnce is assemble for the inputs that the next answer is likely to have too. The project must not be changed.
+func (m *memory) assembleOnce(ctx context.Context, inputs storage.Seqs) (_ *ledger.Project, err error) {
+	if m.assembled != nil && slices.Equal(inputs, m.assembledFrom) {
+		m.fetched = append(m.fetched, inputs)
+		return m.assembled, nil
+	}
+	m.assembledFrom = inputs
+	m.assembled, err = m.assemble(ctx, inputs)
+	return m.assembled, err
+}
+
+// source is a history.Source. It remembers nothing.
+func (m *memory) source(ctx context.Context, seqs []int64, visit func(*ledger.Change)) error {
+	if err := m.each(ctx, seqs, 0, visit); !errors.Is(err, history.ErrPruned) {
+		return err
+	}
+	return nil
 }
 
 // trim forgets the data of the changes that were not fetched since the last trim, once they are many.

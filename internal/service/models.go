@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/storage"
@@ -77,7 +78,7 @@ func (s *modelSource) plan(ctx context.Context, job minimize.Job) (lesson, error
 		base.State = s.memory.exact.State
 	}
 	next, err := s.difference(ctx, job.Plan, base)
-	if errors.Is(err, errPruned) {
+	if errors.Is(err, history.ErrPruned) {
 		return fresh, nil
 	} else if err != nil {
 		return fresh, err

@@ -69,6 +69,8 @@ type Answer struct {
 	Waiting string
 	// Suite is what an explained recommendation was made from.
 	Suite *suite.Suite
+	// Changes are those that the request of an explained release gave, or nil.
+	Changes []schema.Change
 }
 
 // Answer returns an answer. An explained one is shared between callers, and must not be changed.
@@ -93,7 +95,13 @@ func (s *Service) Answer(ctx context.Context, ref Ref, explained bool) (Answer, 
 		if r.State == storage.Failed {
 			return decodeFailure(release.Answer)
 		}
-		return s.decode(ctx, ref.Project, release.Outcome, explained)
+		answer, err := s.decode(ctx, ref.Project, release.Outcome, explained)
+		if err != nil || !explained {
+			return answer, err
+		}
+		request, err := newMemory(s.store, ref.Project).requestAt(ctx, r.Seq)
+		answer.Changes = request.Changes
+		return answer, err
 	}
 	if !explained {
 		return read()

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/settings"
@@ -30,6 +31,33 @@ func basisOf(view *ledger.View) basis {
 	return b
 }
 
+// asker is who wants an answer: a request, a preview or the draft.
+type asker struct {
+	// request has no name if the answer is for whichever release comes next.
+	request schema.Release
+	mark    history.Mark
+	claim   history.Claim
+	// earlier gives the last n releases before it, latest first.
+	earlier func(n int) ([][]byte, error)
+}
+
+// newAsker returns the asker of a request that sees up to a mark.
+func (m *memory) newAsker(ctx context.Context, request schema.Release, mark history.Mark, releases *earlierReleases) (a asker, err error) {
+	a = asker{request: request, mark: mark}
+	a.earlier = func(n int) ([][]byte, error) {
+		earlier, err := releases.before(ctx, request.Release, mark.Position, n)
+		return digestsOf(earlier), err
+	}
+	a.claim, err = m.claim(ctx, request.Release, mark)
+	return a, err
+}
+
+// requestAt reads the data of a request.
+func (m *memory) requestAt(ctx context.Context, seq int64) (request schema.Release, err error) {
+	err = m.each(ctx, []int64{seq}, 0, func(c *ledger.Change) { request, _ = c.Value.(schema.Release) })
+	return request, err
+}
+
 // question is all that the pipeline is given for one answer.
 type question struct {
 	project  *ledger.Project
@@ -38,37 +66,32 @@ type question struct {
 	earlier  [][]byte // the releases that facts came from
 }
 
-// question reads a basis for a request, or for the draft if that is nil. earlier
-// gives the last n releases before it.
-func (m *memory) question(ctx context.Context, b basis, r *storage.Request, earlier func(n int) ([][]byte, error)) (q question, err error) {
-	if q.project, err = m.assemble(ctx, b.inputs); err != nil {
+// question reads a basis for an asker. mostBytes bounds its recorded changes.
+func (m *memory) question(ctx context.Context, b basis, a asker, mostBytes int) (q question, err error) {
+	if q.project, err = m.assembleOnce(ctx, b.inputs); err != nil {
 		return q, err
 	}
 	if len(q.project.Tests) == 0 {
 		return q, minimize.ErrNoTests
 	}
-	if q.settings, err = m.settings(ctx, q.project.Defaults, r); err != nil {
+	if q.settings, err = settings.Merge(q.project.Defaults, a.request.Settings); err != nil {
 		return q, err
 	}
 	rules := q.settings.Rules
-	if q.earlier, err = earlier(releasesNeeded(rules)); err != nil {
+	if q.earlier, err = a.earlier(max(history.Window, minimize.ReleasesNeeded(rules))); err != nil {
 		return q, err
 	}
-	q.facts = minimize.Facts{Requirements: q.project.Requirements, Results: q.project.Results, Deleted: b.deleted(rules.Pin)}
-	return q, m.lookBack(ctx, &q.facts, rules, q.earlier)
-}
-
-// settings returns those of a request, or of the draft if that is nil.
-func (m *memory) settings(ctx context.Context, defaults schema.Settings, r *storage.Request) (schema.Settings, error) {
-	if r == nil {
-		return defaults, nil
-	}
-	changes, err := m.fetch(ctx, []int64{r.Seq})
+	records, err := m.recordsOf(ctx, q.earlier[:min(len(q.earlier), history.Window)])
 	if err != nil {
-		return schema.Settings{}, err
+		return q, err
 	}
-	asked, _ := changes[0].Value.(schema.Settings)
-	return settings.Merge(defaults, asked)
+	own, err := m.ownRecord(ctx, b, a, q.earlier, mostBytes)
+	if err != nil {
+		return q, err
+	}
+	q.facts = history.Facts(q.project, own, records)
+	q.facts.Deleted = b.deleted(rules.Pin)
+	return q, m.lookBack(ctx, &q.facts, rules, q.earlier[:min(len(q.earlier), releasesNeeded(rules))])
 }
 
 func releasesNeeded(rules schema.Rules) int {
@@ -83,7 +106,7 @@ func (m *memory) lookBack(ctx context.Context, facts *minimize.Facts, rules sche
 	for i, digest := range earlier {
 		release, err := m.store.Release(ctx, digest, true)
 		if errors.Is(err, storage.ErrNotFound) {
-			return &failure{schema.CodePruned, errors.New("a release that it looked back on has expired (--release-retention)")}
+			return errExpired
 		} else if err != nil {
 			return err
 		}

@@ -26,7 +26,7 @@ type cut struct {
 	// Seq is the head of the log that was folded, and Reading the version of the rules that folded it.
 	Seq     int64 `json:"seq,omitempty"`
 	Reading int   `json:"reading,omitempty"`
-	// Earlier are the releases that the rules looked back on, latest first.
+	// Earlier are the releases that it looked back on, latest first.
 	Earlier [][]byte `json:"earlier,omitempty"`
 }
 
@@ -166,7 +166,8 @@ func (j *job) answer(ctx context.Context, r *release, read offsets) (waiting boo
 }
 
 func (j *job) recommend(ctx context.Context, r *release, made computed) error {
-	rec := made.recommendation
+	rec := made.Recommendation
+	outcome := made.outcome()
 	var messages []storage.Message
 	if j.config.Broker != nil && !r.Quiet {
 		var fits bool
@@ -175,12 +176,13 @@ func (j *job) recommend(ctx context.Context, r *release, made computed) error {
 			return j.fail(ctx, r, &failure{schema.CodeInvalidRequest, fmt.Errorf("its rules alone exceed a message of %d bytes", j.config.MessageBytes)})
 		}
 	}
-	if made.draftLooksBack {
+	if made.movesTheDraft() {
 		j.lease.Drafted = 0
 	}
 	r.cut.Earlier = made.earlier
 	r.State = storage.Answered
-	r.Outcome = made.outcome
+	r.Record = pack(made.record())
+	r.Outcome = outcome
 	stored, err := j.settle(ctx, r, messages)
 	if stored {
 		j.earlier.add(*r.Request)
@@ -205,6 +207,7 @@ func (j *job) settle(ctx context.Context, r *release, messages []storage.Message
 	r.Cut = event.JSON(r.cut)
 	stored, err = j.lease.Answer(ctx, r.Release, messages)
 	r.Outcome = storage.Outcome{} // a long queue must not hold them all
+	r.Record = nil
 	if err != nil || !stored {
 		return false, err
 	}

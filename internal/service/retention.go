@@ -6,12 +6,13 @@ import (
 	"slices"
 	"time"
 
+	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/schema"
 )
 
 // keptReleases is how many of a project's latest releases never expire, since later ones look back on them.
-const keptReleases = 30
+const keptReleases = history.Window + 10
 
 // pruneBefore is the time before which a project's last pruning is too long ago.
 func (s *Service) pruneBefore() int64 {
@@ -57,7 +58,7 @@ func (j *job) expireReleases(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	latest, err := j.earlier.before(ctx, nil, keptReleases)
+	latest, err := j.earlier.before(ctx, "", history.End(j.head.Head).Position, keptReleases)
 	if err != nil {
 		return err
 	}
@@ -74,9 +75,44 @@ func (j *job) expireReleases(ctx context.Context) error {
 			kept[string(digest)] = true
 		}
 	}
+	if err := j.pruneRecorded(ctx, requests, kept, expiry); err != nil {
+		return err
+	}
 	expired := slices.DeleteFunc(requests, func(r storage.Request) bool { return kept[string(r.Digest)] })
 	if len(expired) > 0 {
 		j.log.Info("deleting releases that are past their retention", "requests", len(expired))
 	}
 	return j.lease.DeleteReleases(ctx, digestsOf(expired))
+}
+
+// pruneRecorded drops the old changes of each release of which no request is kept.
+func (j *job) pruneRecorded(ctx context.Context, requests []storage.Request, kept map[string]bool, expiry int64) error {
+	spared := map[string]bool{}
+	for _, r := range requests {
+		spared[r.Name] = spared[r.Name] || kept[string(r.Digest)]
+	}
+	for _, r := range requests {
+		if spared[r.Name] || r.State != storage.Answered {
+			continue
+		}
+		spared[r.Name] = true
+		record, err := j.memory.record(ctx, r.Digest)
+		if err != nil {
+			return err
+		}
+		owned, err := j.memory.owned(ctx, r.Name, record.Claim, history.End(j.head.Head))
+		if err != nil {
+			return err
+		}
+		var old []int64
+		for _, h := range owned {
+			if h.Received < expiry {
+				old = append(old, h.Seq)
+			}
+		}
+		if err := j.lease.PruneRecorded(ctx, old); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/testbed"
@@ -22,7 +23,7 @@ func TestPruningKeepsStoredReleases(t *testing.T) {
 	r.start()
 	testbed.Eventually(t, "the first change is pruned", func() bool {
 		_, err := newMemory(r.store, "p").fetch(t.Context(), []int64{1})
-		return errors.Is(err, errPruned)
+		return errors.Is(err, history.ErrPruned)
 	})
 	r.expect("1", "A")
 	r.at(1, 1, "release.requested", fields{"release": "too late"})
@@ -38,7 +39,7 @@ func TestReleasesExpire(t *testing.T) {
 	r.start()
 	testbed.Eventually(t, "the first release and its text are gone", func() bool {
 		_, err := newMemory(r.store, "p").fetch(t.Context(), []int64{1})
-		return errors.Is(err, errPruned)
+		return errors.Is(err, history.ErrPruned)
 	})
 	releases, err := r.Releases(t.Context(), "p")
 	must(t, err)

@@ -120,6 +120,9 @@ type Service struct {
 	memories  memories
 	reports   reports
 	verifying sync.Mutex
+	replaying sync.Mutex
+	// previewing has room for as many previews as there are workers.
+	previewing *semaphore.Weighted
 	// computing shares ProjectBytes among the answers that are being computed.
 	computing *semaphore.Weighted
 }
@@ -133,9 +136,10 @@ func New(c Config) *Service {
 		log:      c.Log,
 		work:     make(signal, 1),
 		publish:  make(signal, 1),
-		memories: memories{limit: c.CacheBytes},
+		memories: memories{limit: c.CacheBytes, lent: map[string]chan struct{}{}},
 
-		computing: semaphore.NewWeighted(int64(c.ProjectBytes)),
+		previewing: semaphore.NewWeighted(int64(c.Workers)),
+		computing:  semaphore.NewWeighted(int64(c.ProjectBytes)),
 	}
 	s.metrics = newMetrics(s)
 	return s

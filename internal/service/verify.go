@@ -5,8 +5,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/suite"
@@ -26,7 +28,7 @@ type Verdict struct {
 // ErrNoRecommendation is returned by Verify for a release that failed, or still waits.
 var ErrNoRecommendation = errors.New("the release has no recommendation")
 
-// Verify recomputes a release from the log, as of its stored cut. A model that
+// Verify recomputes a release from the log, as of its stored cut and with its version of the strategy. A model that
 // depends on its history is taken from the store, and any other is made afresh.
 // A release that an earlier reading of the log answered starts from its stored inputs.
 func (s *Service) Verify(ctx context.Context, ref Ref) (Verdict, error) {
@@ -54,6 +56,7 @@ func (s *Service) Verify(ctx context.Context, ref Ref) (Verdict, error) {
 		verdict.Differences = append(verdict.Differences, fmt.Sprintf(format, args...))
 	}
 	r.Outcome = release.Outcome
+	r.Record = release.Record
 	var again *schema.Recommendation
 	err = guard(s.log, func() (err error) {
 		again, err = s.recompute(ctx, &r, stored.Method)
@@ -67,7 +70,7 @@ func (s *Service) Verify(ctx context.Context, ref Ref) (Verdict, error) {
 	}
 	verdict.Recomputed = again.Audit
 	if again.Audit.Input != stored.Audit.Input {
-		differ("the log gives other tests, requirements or results than the answer was made from")
+		differ("the log gives other tests, requirements, results or changes than the answer was made from")
 	}
 	if a, b := stored.Method, again.Method; a.EmbedderVersion != b.EmbedderVersion || a.Weights != b.Weights {
 		differ("the embedder was version %s %s, and is now %s %s", a.EmbedderVersion, a.Weights, b.EmbedderVersion, b.Weights)
@@ -96,7 +99,7 @@ func (s *Service) recompute(ctx context.Context, r *storage.Request, method sche
 		}
 		b = basisOf(view)
 	}
-	q, err := m.question(ctx, b, r, func(int) ([][]byte, error) { return c.Earlier, nil })
+	q, err := m.questionAgain(ctx, b, r, c, method)
 	if err != nil {
 		return nil, err
 	}
@@ -118,4 +121,27 @@ func (s *Service) recompute(ctx context.Context, r *storage.Request, method sche
 		return nil, err
 	}
 	return embedded.Recommend(ctx, plan, q.facts, false)
+}
+
+// questionAgain returns what a release was asked, for the version of the strategy that answered it.
+func (m *memory) questionAgain(ctx context.Context, b basis, r *storage.Request, c cut, method schema.Method) (q question, err error) {
+	record, err := readRecord(r)
+	if err != nil {
+		return q, err
+	}
+	a := asker{
+		mark:    history.Mark{Position: r.Position, Head: c.Seq, Seq: r.Seq},
+		claim:   record.Claim,
+		earlier: func(int) ([][]byte, error) { return c.Earlier, nil },
+	}
+	if a.request, err = m.requestAt(ctx, r.Seq); err != nil {
+		return q, err
+	}
+	q, err = m.question(ctx, b, a, math.MaxInt)
+	q.settings.StrategyVersion = max(1, method.StrategyVersion)
+	if method.StrategyVersion == 0 { // these fields meant nothing then, if its request had them
+		q.settings.Coverage = ""
+		q.settings.Confidence = ""
+	}
+	return q, err
 }

@@ -79,12 +79,12 @@ type arriving struct {
 	silentAt int64
 }
 
-func (j *job) arriving(open []ledger.Import) arriving {
+func (c *Config) arriving(open []ledger.Import) arriving {
 	a := arriving{obstacle: obstacle{passing: true}}
 	now := time.Now().UnixMilli()
 	var awaited []string
 	for _, i := range open {
-		silentAt := i.SilentSince + j.config.ImportSilence.Milliseconds()
+		silentAt := i.SilentSince + c.ImportSilence.Milliseconds()
 		if i.MayGiveWay {
 			a.silentAt = max(a.silentAt, silentAt)
 		} else {
@@ -103,7 +103,7 @@ func (j *job) arriving(open []ledger.Import) arriving {
 // only if Kafka holds no more of it, so the partitions must be read to where they
 // ended after its silence was over.
 func (j *job) openImports(ctx context.Context, r *release, view *ledger.View, read offsets) (obstacle, error) {
-	a := j.arriving(view.Open())
+	a := j.config.arriving(view.Open())
 	if a.description != "" || a.silentAt == 0 || j.config.Broker == nil {
 		return a.obstacle, nil
 	}

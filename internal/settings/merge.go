@@ -8,15 +8,26 @@ import (
 	"github.com/winnow/winnow/schema"
 )
 
-// DefaultEmbedder is the one that is used when none is named.
-const DefaultEmbedder = "tfidf"
+// What is used when a request and its project name none.
+const (
+	DefaultEmbedder = "tfidf"
+	DefaultBudget   = "50%"
+)
 
 // Merge lays a request's fields over a project's defaults. A request for another
-// embedder takes neither the default one's options nor its similarity.
+// embedder takes neither the default one's options nor its similarity, and one for another
+// strategy not its version. A budget and a confidence take each other's place.
 func Merge(defaults, asked schema.Settings) (merged schema.Settings, err error) {
 	if asked.Embedder != "" && asked.Embedder != cmp.Or(defaults.Embedder, DefaultEmbedder) {
 		defaults.Options = nil
 		defaults.Similarity = ""
+	}
+	if asked.Strategy != "" && asked.Strategy != cmp.Or(defaults.Strategy, Winnow) {
+		defaults.StrategyVersion = 0
+	}
+	if asked.Budget != "" || asked.Confidence != "" {
+		defaults.Budget = ""
+		defaults.Confidence = ""
 	}
 	fields := map[string]json.RawMessage{}
 	for _, layer := range []schema.Settings{defaults, asked} {

@@ -3,6 +3,7 @@ package settings
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -26,6 +27,24 @@ const (
 // Strategies lists every strategy, the default first.
 var Strategies = []string{Winnow, RTM, RandomReq, Random, search.FastPlusPlus, search.FastCS, search.FastPW, search.FastAll}
 
+// The values of the rule Coverage.
+const (
+	CoverAll     = "all"
+	CoverChanged = "changed"
+	CoverNone    = "none"
+)
+
+// Coverages lists them, the default first.
+var Coverages = []string{CoverAll, CoverChanged, CoverNone}
+
+// LatestVersion returns that of a strategy. Version 1 of Winnow ranks by text alone.
+func LatestVersion(strategy string) int {
+	if cmp.Or(strategy, Winnow) == Winnow {
+		return 2
+	}
+	return 1
+}
+
 // maxNeed is far above any useful number of tests for a requirement.
 const maxNeed = 1_000_000
 
@@ -41,8 +60,34 @@ func Check(s schema.Settings) error {
 		checkChoice("strategy", s.Strategy, Strategies),
 		checkChoice("preprocess", s.Preprocess, text.Methods),
 		checkChoice("similarity", s.Similarity, similarity.Measures),
+		checkChoice("coverage", s.Coverage, Coverages),
+		checkVersion(s),
+		checkConfidence(s),
 		checkRules(s.Rules),
 	)
+}
+
+func checkVersion(s schema.Settings) error {
+	latest := LatestVersion(s.Strategy)
+	if s.StrategyVersion < 0 || s.StrategyVersion > latest {
+		return fmt.Errorf("strategy_version: the latest of %s is %d, and there is no %d", cmp.Or(s.Strategy, Winnow), latest, s.StrategyVersion)
+	}
+	return nil
+}
+
+func checkConfidence(s schema.Settings) error {
+	switch {
+	case s.Confidence == "":
+		return nil
+	case s.Budget != "":
+		return errors.New("confidence: stands in place of a budget, so give only one of them")
+	case cmp.Or(s.Strategy, Winnow) != Winnow:
+		return fmt.Errorf("confidence: needs the strategy winnow, since %s cannot say what it is expected to catch", s.Strategy)
+	}
+	if _, err := suite.ParseConfidence(s.Confidence); err != nil {
+		return fmt.Errorf("confidence: %w", err)
+	}
+	return nil
 }
 
 func checkChoice(field, value string, choices []string) error {

@@ -41,6 +41,8 @@ type Release struct {
 	Problem string
 	// Cut is the service's record of what the release waits for, and what it saw.
 	Cut []byte
+	// Record is what later releases know of one that succeeded. Format 1 had none.
+	Record []byte
 	Outcome
 }
 
@@ -115,7 +117,7 @@ func (s *Store) Cancellations(ctx context.Context, project string, visit func(h 
 	return scanChanges(query, "data", visit)
 }
 
-// Release returns a request with its answer. Inputs and Detail come only if whole is set.
+// Release returns a request with its answer. Inputs, Detail and Record come only if whole is set.
 func (s *Store) Release(ctx context.Context, digest []byte, whole bool) (Release, error) {
 	return take[Release](outcome(s.read(ctx), whole).Where("digest = ?", digest))
 }
@@ -124,7 +126,7 @@ func outcome(query *gorm.DB, whole bool) *gorm.DB {
 	if whole {
 		return query
 	}
-	return query.Omit("inputs", "detail")
+	return query.Omit("inputs", "detail", "record")
 }
 
 // SaveCut stores one Cut with each of some pending releases.
@@ -139,12 +141,13 @@ func (l *Lease) SaveCut(ctx context.Context, cut []byte, digests ...[]byte) erro
 	})
 }
 
-// Answer stores the State, Cut and Outcome of a pending release, together with the
+// Answer stores the State, Cut, Record and Outcome of a pending release, together with the
 // messages that announce it. A release is answered only once: if it has been, stored is false.
 func (l *Lease) Answer(ctx context.Context, r Release, messages []Message) (stored bool, err error) {
 	err = l.write(ctx, func(tx *gorm.DB) error {
 		columns := map[string]any{
-			"state": r.State, "cut": r.Cut, "generation": r.Generation, "inputs": r.Inputs, "answer": r.Answer, "detail": r.Detail,
+			"state": r.State, "cut": r.Cut, "record": r.Record,
+			"generation": r.Generation, "inputs": r.Inputs, "answer": r.Answer, "detail": r.Detail,
 		}
 		if r.State == Answered {
 			columns["ordinal"] = gorm.Expr("(SELECT MAX(ordinal) + 1 FROM releases WHERE project = ?)", l.Project)

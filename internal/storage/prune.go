@@ -9,8 +9,8 @@ import (
 )
 
 // Prune drops the data of the project's changes that came before the given time,
-// except those in keep and those that a stored release, draft or model was made
-// from. Their headers stay, and with them deletions and the ids that were seen.
+// except those in keep, changes to the product, and those that a stored release, draft
+// or model was made from. Their headers stay, and with them deletions and the ids that were seen.
 func (l *Lease) Prune(ctx context.Context, before int64, keep Seqs) (pruned int, err error) {
 	unneeded, err := l.unneeded(ctx, before, keep)
 	if err != nil {
@@ -43,7 +43,8 @@ func (l *Lease) unneeded(ctx context.Context, before int64, keep Seqs) ([]int64,
 	db := l.store.read(ctx)
 	var seqs []int64
 	err := db.Raw(`SELECT seq FROM changes WHERE project = @p AND received < @before AND seq <= @applied
-		AND (data IS NOT NULL OR same_as IS NOT NULL) AND seq NOT IN (SELECT seq FROM releases WHERE project = @p)`,
+		AND (data IS NOT NULL OR same_as IS NOT NULL) AND seq NOT IN (SELECT seq FROM releases WHERE project = @p)
+		AND NOT `+isRecorded,
 		map[string]any{"p": l.Project, "before": before, "applied": l.Applied}).Scan(&seqs).Error
 	if err != nil || len(seqs) == 0 {
 		return nil, err

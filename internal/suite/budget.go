@@ -77,3 +77,13 @@ func FormatSeconds(seconds float64) string {
 	}
 	return s
 }
+
+// ParseConfidence reads a share of faults, such as "90%", as a number from 0 to 1.
+func ParseConfidence(text string) (float64, error) {
+	budget, err := ParseBudget(text)
+	if err != nil || budget.share == nil {
+		return 0, fmt.Errorf("%q is not a share above 0%% and at most 100%%, such as 90%%", text)
+	}
+	share, _ := budget.share.Float64()
+	return share, nil
+}

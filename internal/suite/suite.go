@@ -40,6 +40,12 @@ type Test struct {
 // Text is what embedders see of the test: its title, a line break, its steps.
 func (t *Test) Text() string { return t.Title + "\n" + t.Steps }
 
+// IsEditOf reports whether t differs from an earlier form in its text, or has a new link. A new estimate or label is no edit.
+func (t *Test) IsEditOf(old *Test) bool {
+	isNew := func(id string) bool { return !slices.Contains(old.Requirements, id) }
+	return old.Title != t.Title || old.Steps != t.Steps || slices.ContainsFunc(t.Requirements, isNew)
+}
+
 // Requirement is something that tests must cover.
 type Requirement struct {
 	ID    string `json:"id"`
@@ -65,6 +71,9 @@ type Result struct {
 	Defects []string `json:"defects,omitempty"`
 	Release string   `json:"release,omitempty"`
 }
+
+// Ran reports whether the result says anything of the product, which a blocked or skipped test does not.
+func (r *Result) Ran() bool { return r.Status == Passed || r.Status == Failed }
 
 // Suite is a project's tests at one moment.
 type Suite struct {

@@ -38,9 +38,9 @@ var irregular = func() map[string]string {
 var lostE = regexp.MustCompile(`^[^aeiou]*[aeiouy][^aeiouwxy]$|[^aeiou](at|ut|id|od|ud|ur|ir|ar|in|am|um|ib|ag|ok|ul)$|` +
 	`[iu]at$|uir$|[bcdfgkptz]l$|[cvu]$|[^z]z$|[^s]s$|[dr]g$|[ae]ng$`)
 
-// lemma returns the dictionary form of a lower-case English word. Other tokens
+// LemmaOf returns the dictionary form of a lower-case English word. Other tokens
 // come back as they are.
-func lemma(word string) string {
+func LemmaOf(word string) string {
 	if base, ok := irregular[word]; ok {
 		return base
 	}

@@ -20,7 +20,7 @@ func Preprocess(method, s string) string {
 	case Lemma:
 		tokens := Tokens(strings.ToLower(s))
 		for i, token := range tokens {
-			tokens[i] = lemma(token)
+			tokens[i] = LemmaOf(token)
 		}
 		return strings.Join(tokens, " ")
 	}

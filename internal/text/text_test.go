@@ -42,8 +42,8 @@ func TestLemma(t *testing.T) {
 		string:string pressed:press closed:close shared:share changed:change entered:enter speed:speed
 		displayed:display configured:configure edited:edit called:call dtc_17s:dtc_17s`) {
 		form, want, _ := strings.Cut(pair, ":")
-		if got := lemma(form); got != want {
-			t.Errorf("lemma(%q) = %q, want %q", form, got, want)
+		if got := LemmaOf(form); got != want {
+			t.Errorf("LemmaOf(%q) = %q, want %q", form, got, want)
 		}
 	}
 }

@@ -33,7 +33,8 @@ type answerView struct {
 	Requirements []report.Row
 	Gaps         [][3]string // the kind, the ids and a title
 	Comparison   *report.Comparison
-	Changes      []changeRow
+	Moves        []moveRow
+	Changes      []report.ChangeRow
 	Others       []string // releases to compare with
 	Pair         []side
 }
@@ -43,7 +44,8 @@ type keptRow struct {
 	Order int
 }
 
-type changeRow struct {
+// moveRow is a test that came or went between two releases.
+type moveRow struct {
 	report.Change
 	Added bool
 }
@@ -68,10 +70,10 @@ func (s *server) answerPage(w http.ResponseWriter, r *http.Request, token *Token
 	}
 	v.Download = "/v1" + r.URL.EscapedPath() + "?request=" + url.QueryEscape(ref.Request) + "&format="
 	m := rec.Method
-	settings, err := json.Marshal(schema.Settings{
+	settings, err := json.Marshal(schema.Release{Changes: v.Answer.Changes, Settings: schema.Settings{
 		Budget: rec.Budget, Strategy: m.Strategy, Embedder: m.Embedder, Options: m.Options, Preprocess: m.Preprocess,
 		Similarity: m.Similarity, Init: m.Init, Repair: &m.Repair, Seed: &m.Seed, Rules: m.Rules,
-	})
+	}})
 	if err != nil {
 		return err
 	}
@@ -123,7 +125,13 @@ func (v *answerView) fillList() {
 		v.Dropped = v.Report.Differences(v.Dropped)
 	case "requirements":
 		v.Requirements, v.Pager = paged(v.frame, where(v.Report.Matrix(), func(row report.Row) bool { return has(row.ID, row.Title) }))
+	case "changes":
+		found := func(c report.ChangeRow) bool { return has(c.ID, c.Title) || has(c.Tests...) }
+		v.Changes, v.Pager = paged(v.frame, where(v.Report.ChangeRows(), found))
 	case "gaps":
+		for _, c := range where(v.Report.ChangeRows(), func(c report.ChangeRow) bool { return c.Gap() != "" }) {
+			v.Gaps = append(v.Gaps, [3]string{"Change that no kept test speaks to", c.ID, c.Title})
+		}
 		for _, id := range v.Report.Requirements.Untested {
 			v.Gaps = append(v.Gaps, [3]string{"Requirement with no test", id})
 		}
@@ -150,9 +158,9 @@ func (s *server) fillComparison(r *http.Request, v *answerView) error {
 	c, err := s.compare(r)
 	v.Comparison = &c
 	for i, change := range slices.Concat(c.Added, c.Removed) {
-		v.Changes = append(v.Changes, changeRow{change, i < len(c.Added)})
+		v.Moves = append(v.Moves, moveRow{change, i < len(c.Added)})
 	}
-	v.Changes, v.Pager = paged(v.frame, v.Changes)
+	v.Moves, v.Pager = paged(v.frame, v.Moves)
 	return err
 }
 

@@ -76,15 +76,38 @@ var contentTypes = map[string]string{
 	"xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 
-func (s *server) getAnswer(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	format, explain := cmp.Or(r.URL.Query().Get("format"), "json"), slices.Contains([]string{"true", "1"}, r.URL.Query().Get("explain"))
-	if !slices.Contains(report.Formats, format) {
-		return refuse(http.StatusBadRequest, "format: must be one of %s", strings.Join(report.Formats, ", "))
+// form is how a caller wants an answer written.
+type form struct {
+	format  string
+	explain bool
+}
+
+func formOf(r *http.Request) (form, error) {
+	query := r.URL.Query()
+	f := form{format: cmp.Or(query.Get("format"), "json"), explain: slices.Contains([]string{"true", "1"}, query.Get("explain"))}
+	if !slices.Contains(report.Formats, f.format) {
+		return f, refuse(http.StatusBadRequest, "format: must be one of %s", strings.Join(report.Formats, ", "))
 	}
-	a, err := s.Service.Answer(r.Context(), refOf(r), report.NeedsSuite(format, explain))
-	switch {
-	case err != nil:
+	return f, nil
+}
+
+func (f form) needsSuite() bool { return report.NeedsSuite(f.format, f.explain) }
+
+func (s *server) getAnswer(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	f, err := formOf(r)
+	if err != nil {
 		return err
+	}
+	a, err := s.Service.Answer(r.Context(), refOf(r), f.needsSuite())
+	if err != nil {
+		return err
+	}
+	return f.respond(w, a)
+}
+
+func (f form) respond(w http.ResponseWriter, a service.Answer) error {
+	format := f.format
+	switch {
 	case a.Failure != nil:
 		return respond(w, http.StatusUnprocessableEntity, a.Failure)
 	case a.Recommendation == nil:
@@ -96,7 +119,7 @@ func (s *server) getAnswer(w http.ResponseWriter, r *http.Request, _ *Token) err
 		w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": written.Name() + "." + format}))
 	}
 	out := bufio.NewWriter(w)
-	if err := errors.Join(written.Write(out, format, explain), out.Flush()); err != nil {
+	if err := errors.Join(written.Write(out, format, f.explain), out.Flush()); err != nil {
 		panic(http.ErrAbortHandler) // so that half a report does not pass for a whole one
 	}
 	return nil

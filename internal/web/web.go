@@ -82,6 +82,8 @@ func (s *server) routes() map[string]route {
 		"GET /v1/projects/{project}/releases/{release}":         {toRead, s.getAnswer},
 		"GET /v1/projects/{project}/releases/{release}/compare": {toRead, s.getComparison},
 		"GET /v1/projects/{project}/releases/{release}/verify":  {toRead, s.getVerdict},
+		"POST /v1/projects/{project}/preview":                   {toRead, s.postPreview},
+		"GET /v1/projects/{project}/replay":                     {toRead, s.getReplay},
 		"GET /v1/dead-letters":                                  {toRead, s.getDeadLetters},
 		"POST /v1/dead-letters/{id}/retry":                      {toWrite, s.retryDeadLetter},
 		"GET /v1/status":                                        {toReadAll, s.getStatus},
@@ -147,8 +149,10 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
 		f.status = http.StatusBadRequest
 	case errors.Is(err, service.ErrBusy):
 		f.status = http.StatusTooManyRequests
-	case errors.Is(err, service.ErrNoRecommendation):
+	case errors.Is(err, service.ErrNoRecommendation), errors.Is(err, service.ErrImporting):
 		f.status = http.StatusConflict
+	case errors.Is(err, service.ErrCannotReplay):
+		f.status = http.StatusUnprocessableEntity
 	case r.Context().Err() != nil:
 		return
 	default: // the cause may name hosts and users, so it stays in the log

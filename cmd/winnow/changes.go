@@ -1,0 +1,90 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/git"
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// changeFlags say what has changed in the product.
+type changeFlags struct {
+	files        []string
+	ranges       []string
+	focus        []string
+	requirements []string
+}
+
+func (c *changeFlags) flags(f *pflag.FlagSet) {
+	f.StringArrayVar(&c.ranges, "git", nil, "take the commits in a `RANGE`, such as v4.1..HEAD, as changes")
+	f.StringArrayVar(&c.files, "changes", nil, "take changes from a `FILE`: a changelog, a ticket export or JSON Lines")
+	f.StringArrayVar(&c.focus, "focus", nil, "take a `TEXT`, such as \"password reset\", as a change")
+	f.StringArrayVar(&c.requirements, "focus-requirement", nil, "take the requirement with this `ID` as changed")
+}
+
+func (c *changeFlags) given() bool {
+	return len(c.files)+len(c.ranges)+len(c.focus)+len(c.requirements) > 0
+}
+
+// read returns the changes, with distinct ids.
+func (c *changeFlags) read(ctx context.Context) ([]suite.Change, error) {
+	changes, err := c.typed()
+	if err != nil {
+		return nil, err
+	}
+	for _, revisions := range c.ranges {
+		commits, err := git.Changes(ctx, "", revisions)
+		if err != nil {
+			return nil, fmt.Errorf("--git: %w", err)
+		}
+		say("read %s from git", suite.Count(len(commits), "commit"))
+		if len(commits) == 0 {
+			say("warning: --git: %s has no commits; is it the wrong way round?", revisions)
+		} else if !strings.Contains(revisions, "..") && !strings.Contains(revisions, "^!") {
+			say("warning: --git: %s is all of history up to that commit; those since it are %s..HEAD", revisions, revisions)
+		}
+		changes = append(changes, commits...)
+	}
+	for _, path := range c.files {
+		list, err := formats.ReadChanges(path, os.Stdin)
+		if err != nil {
+			return nil, fmt.Errorf("--changes: %w", err)
+		}
+		say("read %s from %s, as %s", suite.Count(len(list.Changes), "change"), path, list.Format)
+		warn(list.Warnings)
+		changes = append(changes, list.Changes...)
+	}
+	distinct := suite.Identified(changes)
+	if len(distinct) < len(changes) {
+		say("warning: %s had the id of a later one, which took its place", suite.Count(len(changes)-len(distinct), "change"))
+	}
+	return distinct, nil
+}
+
+// typed returns the changes that the flags themselves hold.
+func (c *changeFlags) typed() (changes []suite.Change, err error) {
+	for _, text := range c.focus {
+		change := suite.Change{Text: text}
+		if err := change.Check(); err != nil {
+			return nil, usagef("--focus: needs some words")
+		}
+		const longestName = 40
+		if len(text) <= longestName && suite.CheckID(text) == nil {
+			change.ID = text
+		}
+		changes = append(changes, change)
+	}
+	for _, id := range c.requirements {
+		if err := suite.CheckID(id); err != nil {
+			return nil, usagef("--focus-requirement: %v", err)
+		}
+		changes = append(changes, suite.Change{ID: id, Requirements: []string{id}})
+	}
+	return changes, nil
+}

@@ -1,0 +1,135 @@
+package formats
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// maxChangesBytes is the largest file of changes.
+const maxChangesBytes = 256 << 20
+
+// ChangeList is what a file of changes holds.
+type ChangeList struct {
+	Format  string
+	Changes []suite.Change
+	// Warnings say what was left out. Each names the file.
+	Warnings []string
+
+	// places has where each id was first read.
+	places   map[string]string
+	repeated []string
+	blank    []string
+}
+
+// ReadChanges reads a changelog in Markdown or plain text, or tickets as CSV, a workbook or JSON. A path of "-" is stdin.
+func ReadChanges(path string, stdin io.Reader) (*ChangeList, error) {
+	name := path
+	in := stdin
+	if path == "-" {
+		name = "standard input"
+	} else {
+		file, err := os.Open(path) //nolint:gosec // the user names the file
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", path, errors.Unwrap(err))
+		}
+		defer file.Close()
+		in = file
+	}
+	list := &ChangeList{places: map[string]string{}}
+	err := list.read(in, strings.ToLower(filepath.Ext(path)))
+	if err == nil && len(list.Changes) == 0 {
+		err = errors.New("there are no changes in it")
+	}
+	if pathErr := (*os.PathError)(nil); errors.As(err, &pathErr) {
+		err = pathErr.Err
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	list.finish(name)
+	return list, nil
+}
+
+func (l *ChangeList) read(in io.Reader, extension string) error {
+	expansion := newExpansion(Options{})
+	tooLarge := fmt.Errorf("larger than the limit of %d MiB for a file of changes", maxChangesBytes>>20)
+	raw := bufio.NewReaderSize(&capped{expansion.count(in), maxChangesBytes, tooLarge}, peek)
+	head, _ := raw.Peek(peek) // an error comes again when the rest is read
+	switch {
+	case bytes.HasPrefix(head, []byte("PK\x03\x04")):
+		return l.readWorkbook(raw, expansion)
+	case bytes.HasPrefix(head, []byte(oldExcel)):
+		return errOldExcel
+	}
+	decoder := newDecoder(head)
+	text, err := io.ReadAll(decoder.reader(raw))
+	if err != nil {
+		return err
+	}
+	if decoder.legacy {
+		l.Warnings = append(l.Warnings, readAsLegacy)
+	}
+	return l.readText(text, extension)
+}
+
+func (l *ChangeList) readText(text []byte, extension string) error {
+	start := bytes.TrimSpace(text)
+	isTable := slices.Contains([]string{".csv", ".tsv"}, extension)
+	separator, hasHeader := ticketSeparator(text, isTable)
+	switch {
+	case len(start) == 0:
+		return errors.New("the file is empty")
+	case bytes.IndexByte(text, 0) >= 0 || bytes.HasPrefix(start, []byte("%PDF")):
+		return fmt.Errorf("%w: it is not text", errUnknown)
+	case looksLikeJSON.Match(start) || slices.Contains([]string{".json", ".jsonl", ".ndjson"}, extension):
+		return l.readJSON(text)
+	case bytes.HasPrefix(start, []byte("<?xml")) || slices.Contains([]string{".xml", ".html", ".htm"}, extension):
+		return fmt.Errorf("%w as changes: export the tickets as CSV or JSON", errUnknown)
+	case hasHeader:
+		l.Format = "CSV"
+		return l.readTable(newSplitter(bytes.NewReader(text), separator).next)
+	case isTable:
+		return errNoTicketHeader
+	}
+	return l.readChangelog(text)
+}
+
+// add checks a change. One with nothing in it is left out.
+func (l *ChangeList) add(place string, c suite.Change) error {
+	c.ID = oneLine(c.ID)
+	if trim(c.Text) == "" && len(c.Paths)+len(c.Requirements) == 0 {
+		l.blank = append(l.blank, place)
+		return nil
+	}
+	if err := c.Check(); err != nil {
+		return fmt.Errorf("%s: %w", place, err)
+	}
+	if l.places[c.ID] != "" && c.ID != "" {
+		l.repeated = append(l.repeated, c.ID)
+	}
+	l.places[c.ID] = place
+	l.Changes = append(l.Changes, c)
+	return nil
+}
+
+func (l *ChangeList) finish(name string) {
+	l.Changes = suite.Identified(l.Changes)
+	if len(l.blank) > 0 {
+		l.Warnings = append(l.Warnings, "left out, having no text, paths or requirements: "+suite.Join(l.blank))
+	}
+	if len(l.repeated) > 0 {
+		l.Warnings = append(l.Warnings, "of the changes with one id, the last is kept: "+suite.Join(distinct(l.repeated)))
+	}
+	for i, warning := range l.Warnings {
+		l.Warnings[i] = name + ": " + warning
+	}
+}

@@ -1,0 +1,168 @@
+package formats
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// The names that trackers give the fields of a ticket, as headerKey writes them, best first.
+var (
+	ticketIDs          = strings.Fields("issuekey key ticket ticketid issue number iid workitemid id issueid sha commit hash")
+	ticketTitles       = strings.Fields("summary title systemtitle subject text message change name")
+	ticketBodies       = strings.Fields("description systemdescription body details releasenote releasenotes")
+	ticketAreas        = strings.Fields("component components")
+	ticketPaths        = strings.Fields("paths path files file changedfiles")
+	ticketRequirements = strings.Fields("requirements requirement requirementids requirementid")
+)
+
+var errNoTicketHeader = errors.New("no row names the columns: one must be Summary, Title, Subject, Text or Description")
+
+// ticket gives the values of the fields with a name. A tracker may repeat a column for each value.
+type ticket func(name string) []string
+
+func (t ticket) first(names []string) string {
+	for _, name := range names {
+		if values := nonEmpty(t(name)...); len(values) > 0 {
+			return values[0]
+		}
+	}
+	return ""
+}
+
+func (t ticket) all(names []string) (values []string) {
+	for _, name := range names {
+		values = append(values, nonEmpty(t(name)...)...)
+	}
+	return values
+}
+
+// change has lists as the ticket gives them.
+func (t ticket) change() suite.Change {
+	return suite.Change{
+		ID:           t.first(ticketIDs),
+		Text:         Lines(t.first(ticketTitles), Text(t.first(ticketBodies)), strings.Join(t.all(ticketAreas), ", ")),
+		Paths:        t.all(ticketPaths),
+		Requirements: t.all(ticketRequirements),
+	}
+}
+
+// ticketColumns returns the places of each header, or nil if the row is no header.
+func ticketColumns(header row) map[string][]int {
+	columns := map[string][]int{}
+	for i := range header.cells {
+		key := headerKey(header.cell(i))
+		if header.cell(i) == "#" { // as Redmine has it
+			key = "id"
+		}
+		columns[key] = append(columns[key], i)
+	}
+	if !slices.ContainsFunc(slices.Concat(ticketTitles, ticketBodies), func(name string) bool { return columns[name] != nil }) {
+		return nil
+	}
+	return columns
+}
+
+// ticketSeparator finds the one under which text starts with a header. Prose may start
+// with a word such as "Summary", so unless it must be a table, that needs a column of ids too.
+func ticketSeparator(text []byte, isTable bool) (separator byte, found bool) {
+	widest := 0
+	for _, candidate := range []byte(",;\t") {
+		sample, _ := take(newSplitter(bytes.NewReader(text[:min(len(text), peek)]), candidate).next) // its last row may be cut short
+		if !isTable {
+			sample = sample[:min(len(sample), 1)]
+		}
+		at := slices.IndexFunc(sample, func(r row) bool { return ticketColumns(r) != nil })
+		if at < 0 || len(sample[at].cells) <= widest {
+			continue
+		}
+		columns := ticketColumns(sample[at])
+		if isTable || slices.ContainsFunc(ticketIDs, func(name string) bool { return columns[name] != nil }) {
+			separator = candidate
+			widest = len(sample[at].cells)
+		}
+	}
+	return separator, widest > 0
+}
+
+func (l *ChangeList) readTable(next func() (row, error)) error {
+	var header row
+	var columns map[string][]int
+	for {
+		r, err := next()
+		switch {
+		case errors.Is(err, io.EOF) && columns == nil:
+			return errNoTicketHeader
+		case errors.Is(err, io.EOF):
+			return nil
+		case err != nil:
+			return err
+		case r.empty() || columns != nil && slices.Equal(r.cells, header.cells):
+		case columns == nil:
+			header = r
+			columns = ticketColumns(r)
+		case l.Format == "CSV" && (row{cells: r.cells[min(len(r.cells), len(header.cells)):]}).filled() > 0:
+			return fmt.Errorf("%s: has more cells than the header; a cell with the separator in it must be quoted", r.place())
+		default:
+			if err := l.add(r.place(), ticketOfRow(r, columns)); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func ticketOfRow(r row, columns map[string][]int) suite.Change {
+	c := ticket(func(name string) (values []string) {
+		for _, i := range columns[name] {
+			values = append(values, r.cell(i))
+		}
+		return values
+	}).change()
+	c.Paths = splitLabels(strings.Join(c.Paths, "\n"))
+	c.Requirements = splitLabels(strings.Join(c.Requirements, "\n"))
+	return c
+}
+
+// readWorkbook reads every visible sheet that has a header.
+func (l *ChangeList) readWorkbook(in io.Reader, e *expansion) (err error) {
+	defer recoverFromWorkbook(&err)
+	data, archive, err := openArchive(in, Options{})
+	if err != nil {
+		return err
+	}
+	book, err := openWorkbook(data, archive, e)
+	if err != nil {
+		return err
+	}
+	defer book.Close()
+	l.Format = "XLSX"
+	var unread []string
+	for _, sheet := range book.GetSheetList() {
+		if visible, _ := book.GetSheetVisible(sheet); !visible {
+			continue
+		}
+		rows, err := openSheet(book, archive, sheet)
+		if err != nil {
+			return fmt.Errorf("sheet %q: %w", sheet, err)
+		}
+		rows.expansion = e
+		err = l.readTable(rows.next)
+		rows.close()
+		if errors.Is(err, errNoTicketHeader) {
+			unread = append(unread, sheet)
+		} else if err != nil {
+			return fmt.Errorf("sheet %q: %w", sheet, err)
+		}
+	}
+	if len(unread) > 0 && len(l.Changes) == 0 {
+		return errNoTicketHeader
+	} else if len(unread) > 0 {
+		l.Warnings = append(l.Warnings, fmt.Sprintf("sheets with no header of tickets were not read: %q", unread))
+	}
+	return nil
+}

@@ -1,0 +1,90 @@
+// Package git reads commits as changes, through the git program.
+package git
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os/exec"
+	"strings"
+
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// Limits on one commit, so that one which adds a whole library still fits in an event.
+const (
+	mostPaths = 1000
+	mostText  = 64 << 10
+)
+
+// idLength is the same in every clone, which git's own abbreviation is not.
+const idLength = 10
+
+// Changes returns the commits of a range, such as v4.1..HEAD, oldest first. Merges are left out.
+// dir is within the repository, or empty for the working directory.
+func Changes(ctx context.Context, dir, revisions string) ([]suite.Change, error) {
+	if strings.TrimSpace(revisions) == "" || strings.HasPrefix(revisions, "-") {
+		return nil, fmt.Errorf("%q is not a range of commits, such as v4.1..HEAD", revisions)
+	}
+	//nolint:gosec // the range is one argument, and no option
+	cmd := exec.CommandContext(ctx, "git",
+		"-c", "log.showSignature=false", "-c", "log.showRoot=true", "-c", "diff.relative=false",
+		"log", "-z", "--reverse", "--no-merges", "--no-renames", "--no-color", "--name-only", "--encoding=UTF-8",
+		"--format=%x00%H%x00%B", revisions, "--")
+	cmd.Dir = dir
+	var complaint bytes.Buffer
+	cmd.Stderr = &complaint
+	out, err := cmd.Output()
+	switch {
+	case errors.Is(err, exec.ErrNotFound):
+		return nil, errors.New("the git program is not installed")
+	case err != nil && complaint.Len() > 0:
+		return nil, explain(revisions, complaint.String())
+	case err != nil:
+		return nil, fmt.Errorf("running git: %w", err)
+	}
+	return parse(strings.ToValidUTF8(string(out), "\uFFFD")), nil
+}
+
+func explain(revisions, complaint string) error {
+	line, _, _ := strings.Cut(strings.TrimSpace(complaint), "\n")
+	line = strings.TrimPrefix(line, "fatal: ")
+	if strings.Contains(line, "revision") {
+		line += "; a shallow clone may lack it (git fetch --unshallow --tags)"
+	}
+	return fmt.Errorf("git cannot list %s: %s", revisions, line)
+}
+
+// parse reads fields that end in NUL. Each commit has an empty one, its hash, its message, and then its paths.
+func parse(out string) []suite.Change {
+	changes := []suite.Change{}
+	fields := strings.Split(out, "\x00")
+	for len(fields) >= 3 {
+		message := strings.TrimSpace(fields[2])
+		c := suite.Change{
+			ID:   fields[1][:min(idLength, len(fields[1]))],
+			Text: strings.ToValidUTF8(message[:min(len(message), mostText)], ""),
+		}
+		for fields = fields[3:]; len(fields) > 0 && fields[0] != ""; fields = fields[1:] {
+			c.Paths = append(c.Paths, strings.TrimPrefix(fields[0], "\n"))
+		}
+		c.Paths = sample(c.Paths)
+		if c.Text != "" || len(c.Paths) > 0 {
+			changes = append(changes, c)
+		}
+	}
+	return changes
+}
+
+// sample takes evenly from a list that is too long, which keeps the share that each folder has.
+func sample(paths []string) []string {
+	if len(paths) <= mostPaths {
+		return paths
+	}
+	some := make([]string, mostPaths)
+	for i := range some {
+		some[i] = paths[i*len(paths)/mostPaths]
+	}
+	return some
+}

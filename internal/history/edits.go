@@ -1,0 +1,125 @@
+package history
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/text"
+)
+
+// Edits returns the tests that are new or edited in a suite, and a change for each
+// requirement whose words came, went or changed. Either suite may lack what both have alike.
+func Edits(before, after *suite.Suite) suite.Release {
+	var edits suite.Release
+	old := suite.Index(before.Tests)
+	for i := range after.Tests {
+		t := &after.Tests[i]
+		if old[t.ID] == nil {
+			edits.Added = append(edits.Added, t.ID)
+		} else if t.IsEditOf(old[t.ID]) {
+			edits.Edited = append(edits.Edited, t.ID)
+		}
+	}
+	slices.Sort(edits.Added)
+	slices.Sort(edits.Edited)
+	edits.Changes = requirementEdits(before.Requirements, after.Requirements)
+	return edits
+}
+
+func requirementEdits(before, after []suite.Requirement) (changes []suite.Change) {
+	wording := func(r suite.Requirement) string { return strings.TrimSpace(r.Title + "\n" + r.Text) }
+	gone := map[string]string{}
+	for _, r := range before {
+		gone[r.ID] = wording(r)
+	}
+	for _, r := range after {
+		if gone[r.ID] != wording(r) {
+			changes = append(changes, suite.Change{ID: r.ID, Text: difference(gone[r.ID], wording(r)), Requirements: []string{r.ID}})
+		}
+		delete(gone, r.ID)
+	}
+	for id, old := range gone {
+		if old != "" {
+			changes = append(changes, suite.Change{ID: id, Text: difference(old, "")})
+		}
+	}
+	slices.SortFunc(changes, func(a, b suite.Change) int { return cmp.Compare(a.ID, b.ID) })
+	return changes
+}
+
+// difference lists the words that were added and removed. Signs mark them, since a word would be matched too.
+func difference(before, after string) string {
+	var parts []string
+	added := wordsBeyond(after, before)
+	if len(added) > 0 {
+		parts = append(parts, "(+) "+strings.Join(added, " "))
+	}
+	removed := wordsBeyond(before, after)
+	if len(removed) > 0 {
+		parts = append(parts, "(−) "+strings.Join(removed, " "))
+	}
+	return strings.Join(parts, " ")
+}
+
+// wordsBeyond returns the distinct words that s has more often than other does.
+func wordsBeyond(s, other string) (words []string) {
+	spare := map[string]int{}
+	for token := range text.All(other) {
+		spare[strings.ToLower(token)]++
+	}
+	for token := range text.All(s) {
+		word := strings.ToLower(token)
+		spare[word]--
+		if spare[word] == -1 {
+			words = append(words, token)
+		}
+	}
+	return words
+}
+
+// Edits is the function of that name for the inputs of two views, which are in order. It reads only those that differ.
+func (source Source) Edits(ctx context.Context, before, after []int64) (suite.Release, error) {
+	went, err := source.read(ctx, without(before, after))
+	if err != nil {
+		return suite.Release{}, err
+	}
+	came, err := source.read(ctx, without(after, before))
+	if err != nil {
+		return suite.Release{}, err
+	}
+	return Edits(&ledger.Assemble(went).Suite, &ledger.Assemble(came).Suite), nil
+}
+
+func without(seqs, others []int64) (rest []int64) {
+	for _, seq := range seqs {
+		if _, ok := slices.BinarySearch(others, seq); !ok {
+			rest = append(rest, seq)
+		}
+	}
+	return rest
+}
+
+// With returns the release that has some changes beside its edits. A change with
+// the id of an edited requirement is most likely its ticket, so the two become one.
+func With(edits suite.Release, changes []suite.Change) suite.Release {
+	all := suite.Identified(changes)
+	places := make(map[string]int, len(all))
+	for i, c := range all {
+		places[c.ID] = i
+	}
+	for _, edit := range edits.Changes {
+		at, ok := places[edit.ID]
+		if !ok {
+			all = append(all, edit)
+			continue
+		}
+		all[at].Text = strings.TrimSpace(all[at].Text + "\n" + edit.Text)
+		all[at].Requirements = slices.Concat(all[at].Requirements, edit.Requirements)
+	}
+	edits.Changes = all
+	return edits
+}

@@ -1,0 +1,152 @@
+package history
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/settings"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
+)
+
+// walk goes through a log's requests in order.
+type walk struct {
+	*Log
+	folded *ledger.Log
+	// passed has the latest request of each recent name, latest first.
+	passed []passed
+	// held has the data of the last step's inputs.
+	held map[int64]*ledger.Change
+}
+
+type passed struct {
+	Record
+	// entities are the inputs of its tests and requirements.
+	entities []int64
+}
+
+// asked is a request whose suite is not yet read.
+type asked struct {
+	passed
+	view     *ledger.View
+	settings schema.Settings
+	changes  []suite.Change
+	earlier  []passed
+}
+
+func (l *Log) newWalk() *walk { return &walk{Log: l, folded: ledger.Fold(l.headers)} }
+
+// pass notes a request for those after it.
+func (w *walk) pass(ctx context.Context, r request) (asked, error) {
+	view, err := w.viewAt(w.folded, r.Header)
+	if err != nil {
+		return asked{}, err
+	}
+	data := schema.Release{Release: r.Entity}
+	err = w.source(ctx, []int64{r.Seq}, func(c *ledger.Change) { data, _ = c.Value.(schema.Release) })
+	if err != nil {
+		return asked{}, err
+	}
+	a, err := w.ask(ctx, view, &data, r.mark(w.head()), r.claim)
+	w.passed = append([]passed{{NewRecord(a.Release, a.Claim), a.entities}}, a.earlier...)
+	return a, err
+}
+
+func (w *walk) ask(ctx context.Context, view *ledger.View, data *schema.Release, at Mark, claim Claim) (a asked, err error) {
+	a = asked{view: view}
+	a.earlier = slices.DeleteFunc(slices.Clone(w.passed), func(p passed) bool { return p.Name == data.Release })
+	a.earlier = a.earlier[:min(len(a.earlier), Window)]
+	total := 0
+	var configuration []int64
+	for e := range view.Entities() {
+		switch {
+		case e.Kind == ledger.Configuration:
+			configuration = append(configuration, e.Winner.Seq)
+		case e.Kind == ledger.Requirement:
+			a.entities = append(a.entities, e.Winner.Seq)
+		case e.Live:
+			a.entities = append(a.entities, e.Winner.Seq)
+			total++
+		}
+	}
+	slices.Sort(a.entities)
+
+	var defaults schema.Settings
+	if err := w.source(ctx, configuration, func(c *ledger.Change) { defaults, _ = c.Value.(schema.Settings) }); err != nil {
+		return a, err
+	}
+	if a.settings, err = settings.Merge(defaults, data.Settings); err != nil {
+		return a, err
+	}
+	var edits suite.Release
+	if len(a.earlier) > 0 {
+		if edits, err = w.source.Edits(ctx, a.earlier[0].entities, a.entities); err != nil {
+			return a, err
+		}
+	}
+	changes, given := Asked(data)
+	if !given {
+		changes, err = w.source.Changes(ctx, w.owned(data.Release, claim, at))
+	}
+	a.changes = changes
+	a.Record = Record{Release: With(edits, changes), Claim: claim}
+	a.Name = data.Release
+	a.Total = total
+	// Events do not say what was recommended, but a share or a count says how many.
+	budget, _ := suite.ParseBudget(cmp.Or(a.settings.Budget, settings.DefaultBudget))
+	a.Selected = budget.Tests(total)
+	return a, err
+}
+
+// step reads a request's suite. Its view must be the last that was made.
+func (w *walk) step(ctx context.Context, a asked) (Step, error) {
+	var inputs []int64
+	for _, h := range a.view.Inputs() {
+		inputs = append(inputs, h.Seq)
+	}
+	entries, err := w.hold(ctx, inputs)
+	if err != nil {
+		return Step{}, err
+	}
+	step := Step{Project: ledger.Assemble(entries), Settings: a.settings, Changes: a.changes}
+	records := make([]Record, len(a.earlier))
+	for i, p := range a.earlier {
+		records[i] = p.Record
+	}
+	step.Facts = Facts(step.Project, a.Record, records)
+	step.Facts.Deleted = a.view.Deleted(a.settings.Pin)
+	if len(a.earlier) > 0 {
+		baseline, err := w.source.read(ctx, a.earlier[0].entities)
+		if err != nil {
+			return Step{}, err
+		}
+		step.Facts.Baseline = &ledger.Assemble(baseline).Suite
+	}
+	return step, nil
+}
+
+// hold reads entries, and keeps them for the next step, which will need most.
+func (w *walk) hold(ctx context.Context, seqs []int64) ([]*ledger.Change, error) {
+	held := make(map[int64]*ledger.Change, len(seqs))
+	var missing []int64
+	for _, seq := range seqs {
+		held[seq] = w.held[seq]
+		if held[seq] == nil {
+			missing = append(missing, seq)
+		}
+	}
+	w.held = held
+	if err := w.source(ctx, missing, func(c *ledger.Change) { held[c.Seq] = c }); err != nil {
+		return nil, err
+	}
+	entries := make([]*ledger.Change, len(seqs))
+	for i, seq := range seqs {
+		entries[i] = held[seq]
+	}
+	if slices.Contains(entries, nil) {
+		return nil, ErrPruned
+	}
+	return entries, nil
+}

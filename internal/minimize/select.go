@@ -1,0 +1,137 @@
+package minimize
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/winnow/winnow/internal/forecast"
+	"github.com/winnow/winnow/internal/search"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
+)
+
+// Selection is the outcome of a search, before it is put into words.
+type Selection struct {
+	// Kept has places in Embedded.Tests.
+	Kept []int32
+	// Forecast and Gauge come only from the strategy Winnow, as ranking does.
+	Forecast *forecast.Forecast
+	Gauge    *forecast.Gauge
+
+	*run
+	all     []suite.Requirement // in scope or not
+	seconds []float64
+	origins []Origin
+	budget  string
+	ranking *search.Ranking
+}
+
+// Select runs the plan's search. The plan must have the embedder and measure that e was made with.
+func (e *Embedded) Select(ctx context.Context, plan *Plan, facts Facts) (*Selection, error) {
+	asked := plan.Budget
+	if plan.Confidence != "" {
+		asked = "100%"
+	}
+	budget, err := suite.ParseBudget(asked)
+	if err != nil {
+		return nil, refuse("budget: %v", err)
+	}
+	n := len(e.Tests)
+	r := &run{
+		Embedded: e, plan: plan, facts: &facts, pins: map[int32]schema.Kept{}, warnings: append([]string{}, plan.warnings...),
+		problem: &search.Problem{Space: e.Space, Status: make([]search.Status, n), Covers: make([][]int32, n)},
+	}
+	s := &Selection{run: r, budget: plan.Budget, all: (&suite.Suite{Tests: e.Tests, Requirements: facts.Requirements}).AllRequirements()}
+	if err := r.narrow(s.all); err != nil {
+		return nil, err
+	}
+	if err := r.checkIDs(); err != nil {
+		return nil, err
+	}
+	r.pinAndBar()
+	if !slices.ContainsFunc(r.problem.Status, func(s search.Status) bool { return s != search.Barred }) {
+		return nil, refuse("exclude: every test is excluded")
+	}
+	r.link()
+	r.setNeeds()
+	if err := r.checkStrategy(budget.Seconds() > 0); err != nil {
+		return nil, err
+	}
+	s.seconds, s.origins = Durations(e.Tests, facts.Results)
+	limit, err := s.limit(budget)
+	if err != nil {
+		return nil, err
+	}
+	return s, s.search(ctx, budget, limit)
+}
+
+// Total is the number of tests in scope.
+func (s *Selection) Total() int { return len(s.scope) }
+
+// limit is the budget in the problem's costs, raised to what the rules need.
+func (s *Selection) limit(budget suite.Budget) (int64, error) {
+	p := s.problem
+	limit := int64(budget.Tests(len(s.scope)))
+	if budget.Seconds() > 0 {
+		if s.seconds == nil {
+			return 0, refuse("budget: %s is a time, but no test has a duration; give estimates in seconds, or results", s.plan.Budget)
+		}
+		limit = ticks(budget.Seconds())
+		for _, seconds := range s.seconds {
+			p.Cost = append(p.Cost, ticks(seconds))
+		}
+	}
+	var required []int32
+	if Covering(s.plan.Method.Strategy) || budget.IsMin() {
+		required = p.Cover()
+	} else {
+		for t := range s.pins {
+			required = append(required, t)
+		}
+	}
+	least := p.Total(required)
+	if len(required) == 0 { // an answer is never empty
+		least = math.MaxInt64
+		for t, status := range p.Status {
+			if status == search.Free {
+				least = min(least, p.Total([]int32{int32(t)}))
+			}
+		}
+		if budget.IsMin() && slices.ContainsFunc(s.fullNeed, func(need int32) bool { return need > 0 }) {
+			s.warn("no requirement has to be covered, so the smallest cover is a single test; give a share or a count")
+		} else if budget.IsMin() {
+			s.warn("no test has a requirement, so the smallest cover is a single test; give a share or a count")
+		}
+	}
+	if limit < least && !budget.IsMin() {
+		fits := suite.Count(int(least), "test")
+		if p.Cost != nil {
+			fits = suite.FormatSeconds(float64(least) / ticksPerSecond)
+		}
+		s.warn("the budget %s is too small for coverage and the rules, which win: the least that fits is %s", s.plan.Budget, fits)
+	}
+	return max(limit, least), nil
+}
+
+func (s *Selection) search(ctx context.Context, budget suite.Budget, limit int64) (err error) {
+	m := s.plan.Method
+	switch m.Strategy {
+	case Winnow:
+		err = s.winnow(ctx, limit)
+	case RTM:
+		s.Kept, err = search.Genetic{Init: m.Init, Repair: m.Repair, Seed: m.Seed}.Run(ctx, s.problem, limit)
+	case RandomReq, Random:
+		s.Kept = search.Random(s.problem, limit, m.Seed, m.Strategy == RandomReq)
+	default:
+		texts := make([]string, len(s.Tests))
+		for i := range texts {
+			texts[i] = s.Tests[i].Text()
+		}
+		if budget.IsMin() && len(s.problem.Cover()) > 0 {
+			limit = 0
+		}
+		s.Kept, err = search.Fast(ctx, m.Strategy, s.problem, texts, int(limit), m.Seed)
+	}
+	return err
+}

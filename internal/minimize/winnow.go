@@ -1,0 +1,146 @@
+package minimize
+
+import (
+	"context"
+	"slices"
+	"sort"
+	"strconv"
+
+	"github.com/winnow/winnow/internal/forecast"
+	"github.com/winnow/winnow/internal/match"
+	"github.com/winnow/winnow/internal/parallel"
+	"github.com/winnow/winnow/internal/search"
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// winnow is the strategy of that name. It ranks tests by their text, and then anew by
+// the release's forecast. Where nothing is known but the text, as in version 1, the first ranking stands.
+func (s *Selection) winnow(ctx context.Context, limit int64) (err error) {
+	facts := s.facts
+	if !s.plan.Forecasts() {
+		facts = &Facts{}
+	}
+	// The first ranking mostly uses one core.
+	var beside parallel.Group
+	defer beside.Wait()
+	if len(facts.Release.Changes) > 0 {
+		beside.Go(func() { _, _ = s.index(ctx, titlesOf(facts.Requirements)) }) // the forecast meets any error again
+	}
+
+	byTextAlone := !facts.sayAnything() && slices.Equal(s.problem.Need, s.fullNeed)
+	var byText *search.Ranking
+	if byTextAlone {
+		byText, err = fitting(s.problem, limit, func(tight bool) (*search.Ranking, error) { return s.rankByText(ctx, s.problem, tight) })
+	} else {
+		byText, err = s.rankByText(ctx, s.plainProblem(), true)
+	}
+	if err != nil {
+		return err
+	}
+	if s.Forecast, err = s.forecast(ctx, facts, byText.Order); err != nil {
+		return err
+	}
+	s.ranking = byText
+	if !byTextAlone {
+		worths := s.Forecast.Worths()
+		s.ranking, err = fitting(s.problem, limit, func(tight bool) (*search.Ranking, error) {
+			return search.Arrange(s.problem, byText.Order, worths, tight), nil
+		})
+	}
+	s.Gauge = s.Forecast.Gauge(s.scope)
+	if s.plan.Confidence != "" {
+		return s.keepForConfidence()
+	}
+	s.Kept = s.ranking.Take(limit)
+	return err
+}
+
+// sayAnything reports whether there is a change, an edit or a failure to go by.
+func (f *Facts) sayAnything() bool {
+	edited := func(r suite.Release) bool { return len(r.Added)+len(r.Edited) > 0 }
+	failed := func(r suite.Result) bool { return r.Status == suite.Failed }
+	return !f.Release.IsEmpty() || slices.ContainsFunc(f.Earlier, edited) || slices.ContainsFunc(f.Results, failed)
+}
+
+// plainProblem is the problem with every requirement to cover and no durations, by which distinctness is measured.
+func (s *Selection) plainProblem() *search.Problem {
+	if s.problem.Cost == nil && slices.Equal(s.problem.Need, s.fullNeed) {
+		return s.problem
+	}
+	return &search.Problem{Space: s.Space, Status: s.problem.Status, Covers: s.problem.Covers, Need: s.fullNeed}
+}
+
+// fitting returns a ranking whose floor is within limit.
+//
+// Counting tests, protecting the cover costs little and makes every budget a prefix
+// of one list. In time it would favour the quickest tests, so it waits until needed.
+func fitting(p *search.Problem, limit int64, rank func(tight bool) (*search.Ranking, error)) (*search.Ranking, error) {
+	ranking, err := rank(p.Cost == nil)
+	if err != nil || ranking.Fits(limit) {
+		return ranking, err
+	}
+	return rank(true)
+}
+
+type rankingInput struct {
+	problem *search.Problem
+	tuning  search.Tuning
+	seed    int64
+	tight   bool
+}
+
+func (s *Selection) rankByText(ctx context.Context, p *search.Problem, tight bool) (*search.Ranking, error) {
+	e := s.Embedded
+	return e.rankings.Get(rankingInput{p, s.plan.Tuning, s.plan.Method.Seed, tight}, func(in rankingInput) (*search.Ranking, error) {
+		return search.Rank(ctx, in.problem, e.features(), in.tuning, in.seed, in.tight)
+	})
+}
+
+func (s *Selection) forecast(ctx context.Context, facts *Facts, order []int32) (*forecast.Forecast, error) {
+	e := s.Embedded
+	input := forecast.Input{
+		Order:    order,
+		Results:  facts.Results,
+		Releases: facts.Earlier,
+		Titles:   titlesOf(facts.Requirements),
+		Weights:  s.plan.Weights,
+	}
+	model, err := e.models.Get(input, func(in forecast.Input) (*forecast.Model, error) {
+		return forecast.Learn(ctx, forecast.Suite{Tests: e.Tests, Groups: e.groups}, in, e.index)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return model.Forecast(ctx, &facts.Release)
+}
+
+// index is a forecast.Indexer.
+func (e *Embedded) index(ctx context.Context, titles map[string]string) (*match.Index, error) {
+	return e.indexes.Get(titles, func(titles map[string]string) (*match.Index, error) { return match.NewIndex(ctx, e.Tests, titles) })
+}
+
+func titlesOf(requirements []suite.Requirement) map[string]string {
+	titles := map[string]string{}
+	for _, r := range requirements {
+		if r.Title != "" {
+			titles[r.ID] = r.Title
+		}
+	}
+	return titles
+}
+
+// keepForConfidence keeps the shortest start of the ranking that is expected to catch the share that was asked for.
+func (s *Selection) keepForConfidence() error {
+	wanted, err := suite.ParseConfidence(s.plan.Confidence)
+	if err != nil {
+		return refuse("confidence: %v", err)
+	}
+	order := s.ranking.Order
+	n := sort.Search(len(order), func(n int) bool { return s.Gauge.Caught(order[:n]) >= wanted })
+	s.Kept = slices.Clone(order[:max(n, s.ranking.Floor, 1)])
+	s.budget = strconv.Itoa(len(s.Kept))
+	if s.Gauge.Caught(s.Kept) < wanted {
+		s.warn("confidence: %s is out of reach without the excluded tests, so all others are kept", s.plan.Confidence)
+	}
+	return nil
+}

@@ -1,0 +1,81 @@
+package replay
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/winnow/winnow/internal/history"
+	"github.com/winnow/winnow/internal/minimize"
+)
+
+// contender is a strategy, ready to select from one release's suite.
+type contender struct {
+	*minimize.Embedded
+	plan *minimize.Plan
+}
+
+// prepare keeps the project's embedder and rules, and takes the latest version of the strategy.
+func (p *player) prepare(ctx context.Context, step history.Step, strategy string) (c contender, err error) {
+	settings := step.Settings
+	settings.Strategy = strategy
+	settings.StrategyVersion = 0
+	if strategy != minimize.Winnow {
+		settings.Confidence = ""
+	}
+	if c.plan, err = minimize.NewPlan(ctx, p.Plugins, settings); err != nil {
+		return c, err
+	}
+	c.Embedded, err = minimize.Embed(ctx, c.plan, step.Project.Tests, p.Source)
+	return c, err
+}
+
+// compare returns how many faults each strategy catches at each budget.
+func (p *player) compare(ctx context.Context, step history.Step, winnow contender, faults []history.Fault) ([]Point, error) {
+	rtm, err := p.prepare(ctx, step, minimize.RTM)
+	if err != nil {
+		return nil, err
+	}
+	points := make([]Point, len(budgets))
+	for i, budget := range budgets {
+		point := &points[i]
+		if point.Winnow, point.Kept, err = winnow.catches(ctx, step.Facts, budget, faults); err != nil {
+			return nil, err
+		}
+		if point.RTM, _, err = rtm.catches(ctx, step.Facts, budget, faults); err != nil {
+			return nil, err
+		}
+		for seed := range int64(draws) {
+			plan := *rtm.plan
+			plan.Method.Strategy = minimize.RandomReq
+			plan.Method.Seed += seed
+			caught, _, err := contender{rtm.Embedded, &plan}.catches(ctx, step.Facts, budget, faults)
+			if err != nil {
+				return nil, err
+			}
+			point.Random += caught / draws
+		}
+	}
+	return points, nil
+}
+
+// catches returns how many faults a budget catches, and the share of the suite that it keeps.
+func (c contender) catches(ctx context.Context, facts minimize.Facts, percent int, faults []history.Fault) (caught, kept float64, err error) {
+	plan := *c.plan
+	plan.Budget = fmt.Sprint(percent, "%")
+	plan.Confidence = ""
+	s, err := c.Select(ctx, &plan, facts)
+	if err != nil {
+		return 0, 0, err
+	}
+	selected := make(map[string]bool, len(s.Kept))
+	for _, t := range s.Kept {
+		selected[c.Tests[t].ID] = true
+	}
+	for _, f := range faults {
+		if slices.ContainsFunc(f.Tests, func(id string) bool { return selected[id] }) {
+			caught++
+		}
+	}
+	return caught, float64(len(s.Kept)) / float64(s.Total()), nil
+}

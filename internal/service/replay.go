@@ -1,0 +1,96 @@
+package service
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/winnow/winnow/internal/history"
+	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/replay"
+	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/plugins"
+)
+
+// ErrCannotReplay is wrapped by Replay's error when trying again is no use.
+var ErrCannotReplay = errors.New("the project cannot be replayed")
+
+// Replay answers a project's kept releases anew, and compares that with their results.
+// It takes only the last so many, unless that is 0. It writes nothing.
+func (s *Service) Replay(ctx context.Context, project string, last int) (report *replay.Report, err error) {
+	if !s.replaying.TryLock() {
+		return nil, fmt.Errorf("%w: another replay is running", ErrBusy)
+	}
+	defer s.replaying.Unlock()
+	defer s.metrics.time("replay")()
+	if err := s.awaitAccepted(ctx, project); err != nil {
+		return nil, err
+	}
+	tooLong := fmt.Errorf("%w within %s (--job-timeout); replay fewer releases, with --last", ErrCannotReplay, s.config.JobTimeout)
+	ctx, cancel := context.WithTimeoutCause(ctx, s.config.JobTimeout, tooLong)
+	defer cancel()
+	err = guard(s.log, func() (err error) {
+		report, err = s.replay(ctx, project, last)
+		return err
+	})
+	switch {
+	case err != nil && ctx.Err() != nil:
+		return nil, context.Cause(ctx)
+	case errors.Is(err, replay.ErrNoReleases) || asFailure(err) != nil:
+		return nil, fmt.Errorf("%w: %w", ErrCannotReplay, err)
+	}
+	return report, err
+}
+
+func (s *Service) replay(ctx context.Context, project string, last int) (*replay.Report, error) {
+	head, err := s.store.Project(ctx, project)
+	if err != nil {
+		return nil, missing(err, "project", project)
+	}
+	headers, err := s.store.Headers(ctx, project, 0, head.Head)
+	if err != nil {
+		return nil, err
+	}
+	requests, err := s.store.Requests(ctx, storage.Filter{Project: project})
+	if err != nil {
+		return nil, err
+	}
+	states := make(map[int64]string, len(requests))
+	for _, r := range requests {
+		states[r.Seq] = r.State
+	}
+	expired := 0
+	m := newMemory(s.store, project)
+	log, err := history.NewLog(headers, m.source, func(request *ledger.Header) bool {
+		if states[request.Seq] == "" {
+			expired++
+		}
+		return states[request.Seq] == storage.Answered
+	})
+	if err != nil {
+		return nil, err
+	}
+	report, err := replay.Run(ctx, log, replay.Options{Plugins: s.config.Plugins, Source: s.replaySource(m), Last: last})
+	if err != nil {
+		return nil, err
+	}
+	report.Project = project
+	report.Expired = expired
+	return report, nil
+}
+
+// replaySource makes each model afresh, since a stored one may have seen later tests. Vectors that were paid for are used again.
+func (s *Service) replaySource(m *memory) minimize.Source {
+	return func(ctx context.Context, job minimize.Job) (embedding minimize.Embedding, err error) {
+		source := minimize.Fresh(s.config.Plugins, nil)
+		if job.Plan.Embedder.Learning == plugins.Stateless {
+			source = (&modelSource{config: &s.config, memory: m}).stateless
+		}
+		err = s.withPlugin(ctx, func() (err error) {
+			embedding, err = source(ctx, job)
+			return err
+		})
+		return embedding, err
+	}
+}

@@ -1,0 +1,108 @@
+package suite
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode/utf8"
+)
+
+// Change is something that was done to the product: a commit, a ticket, a line of a changelog.
+type Change struct {
+	ID string `json:"id"`
+	// Text starts with a line that sums the change up.
+	Text         string   `json:"text,omitempty"`
+	Paths        []string `json:"paths,omitempty"`
+	Requirements []string `json:"requirements,omitempty"`
+}
+
+// Title is the first line of the text, cut to a length that suits a list.
+func (c *Change) Title() string {
+	const most = 120
+	line, _, _ := strings.Cut(strings.TrimSpace(c.Text), "\n")
+	line = strings.TrimSpace(line)
+	if utf8.RuneCountInString(line) > most {
+		return string([]rune(line)[:most-1]) + "…"
+	}
+	return line
+}
+
+// ticketKey is how trackers name a requirement, as in REQ-7 or SYS_BRK_012.
+var ticketKey = regexp.MustCompile(`\b[A-Za-z][A-Za-z0-9]*(?:[-_][A-Za-z]+)*[-_]\d+(?:\.\d+)*\b`)
+
+// Links returns the requirements that a change names: in its list, or by a key in its id or its text. Not all need exist.
+func (c *Change) Links() []string {
+	return slices.Concat(c.Requirements, ticketKey.FindAllString(c.ID+"\n"+c.Text, -1))
+}
+
+// Check returns the first mistake in c, whose id may be empty. The error names the field.
+func (c *Change) Check() error {
+	if err := CheckID(c.ID); err != nil && c.ID != "" {
+		return fmt.Errorf("id: %w", err)
+	}
+	for i, id := range c.Requirements {
+		if err := CheckID(id); err != nil {
+			return fmt.Errorf("requirements[%d]: %w", i, err)
+		}
+	}
+	if len(c.Text) > MaxText {
+		return fmt.Errorf("text: has %d bytes, and the limit is %d", len(c.Text), MaxText)
+	}
+	if strings.TrimSpace(c.Text) == "" && len(c.Paths)+len(c.Requirements) == 0 {
+		return errors.New("text: is empty, and there are no paths and no requirements")
+	}
+	return nil
+}
+
+// Identified returns changes with distinct ids. One that has none gets it from its
+// content, and a later one takes the place of an earlier one with its id.
+func Identified(changes []Change) []Change {
+	distinct := make([]Change, 0, len(changes))
+	places := make(map[string]int, len(changes))
+	for _, c := range changes {
+		if c.ID == "" {
+			sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %q", c.Text, c.Paths, c.Requirements))
+			c.ID = hex.EncodeToString(sum[:5])
+		}
+		if at, ok := places[c.ID]; ok {
+			distinct[at] = c
+			continue
+		}
+		places[c.ID] = len(distinct)
+		distinct = append(distinct, c)
+	}
+	return distinct
+}
+
+// ByID returns a sorted copy of changes.
+func ByID(changes []Change) []Change {
+	return slices.SortedFunc(slices.Values(changes), func(a, b Change) int { return cmp.Compare(a.ID, b.ID) })
+}
+
+// Release is what a release had that the one before it did not.
+type Release struct {
+	Name    string   `json:"name"`
+	Changes []Change `json:"changes,omitempty"`
+	// Added and Edited have the ids of tests.
+	Added  []string `json:"added,omitempty"`
+	Edited []string `json:"edited,omitempty"`
+	// Total is how many tests were in scope, and Selected how many of them were recommended.
+	Total    int `json:"total"`
+	Selected int `json:"selected"`
+}
+
+// IsEmpty reports whether nothing is known to have changed.
+func (r *Release) IsEmpty() bool { return len(r.Changes)+len(r.Added)+len(r.Edited) == 0 }
+
+// IsPartial reports whether so few of a release's tests ran that their results
+// cannot show what a selection misses.
+func (r *Release) IsPartial(ran int) bool {
+	const enough = 0.8
+	onlySelected := r.Selected < r.Total && ran <= r.Selected
+	return onlySelected || float64(ran) < enough*float64(r.Total)
+}

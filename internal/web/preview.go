@@ -1,0 +1,65 @@
+package web
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/schema"
+)
+
+func (s *server) postPreview(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	f, err := formOf(r)
+	if err != nil {
+		return err
+	}
+	project := r.PathValue("project")
+	request, err := s.readPreview(w, r)
+	if errors.As(err, new(event.RequestError)) {
+		failure := schema.Failure{Project: project, Code: schema.CodeInvalidRequest, Error: err.Error()}
+		return respond(w, http.StatusUnprocessableEntity, failure)
+	} else if err != nil {
+		return err
+	}
+	takeAsLongAsNeeded(w)
+	a, err := s.Service.Preview(r.Context(), project, request, f.needsSuite())
+	if err != nil {
+		return err
+	}
+	return f.respond(w, a)
+}
+
+func (s *server) readPreview(w http.ResponseWriter, r *http.Request) (request schema.Release, err error) {
+	err = s.withBody(w, r, func(body []byte) error {
+		if len(bytes.TrimSpace(body)) == 0 {
+			return nil
+		}
+		return s.decode(r.Context(), len(body), func() (err error) {
+			request, err = event.DecodePreview(body)
+			return err
+		})
+	})
+	return request, err
+}
+
+func (s *server) getReplay(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	last, err := strconv.Atoi(cmp.Or(r.URL.Query().Get("last"), "0"))
+	if err != nil || last < 0 {
+		return refuse(http.StatusBadRequest, "last: must be a number of releases")
+	}
+	takeAsLongAsNeeded(w)
+	return answer[any](w, "")(s.Service.Replay(r.Context(), r.PathValue("project"), last))
+}
+
+// takeAsLongAsNeeded lifts the server's time-outs for work that the service bounds itself. The body must have been read.
+func takeAsLongAsNeeded(w http.ResponseWriter) {
+	const ample = 24 * time.Hour
+	controller := http.NewResponseController(w)
+	// These fail only for a writer that has no deadlines.
+	_ = controller.SetReadDeadline(time.Time{})
+	_ = controller.SetWriteDeadline(time.Now().Add(ample))
+}
