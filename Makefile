@@ -60,7 +60,7 @@ lint-python: $(PYTHON)/pip
 	$(PYTHON)/mypy --strict --ignore-missing-imports --follow-imports=skip bench
 
 evaluate: build
-	go run ./internal/evaluate/docgen "$(SHARED)/corpora" docs
+	go run ./internal/evaluate/docgen "$(SHARED)" docs $(PARTS)
 
 bench: build $(PYTHON)/pip
 	$(PYTHON)/pip install -q -r bench/requirements.txt

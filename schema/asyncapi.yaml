@@ -22,6 +22,7 @@ channels:
       winnow.requirement.upserted: {$ref: '#/components/messages/winnow.requirement.upserted'}
       winnow.requirement.deleted: {$ref: '#/components/messages/winnow.requirement.deleted'}
       winnow.result.recorded: {$ref: '#/components/messages/winnow.result.recorded'}
+      winnow.change.recorded: {$ref: '#/components/messages/winnow.change.recorded'}
       winnow.import.started: {$ref: '#/components/messages/winnow.import.started'}
       winnow.import.finished: {$ref: '#/components/messages/winnow.import.finished'}
       winnow.project.configured: {$ref: '#/components/messages/winnow.project.configured'}
@@ -70,6 +71,9 @@ components:
     winnow.result.recorded:
       summary: A test was run.
       payload: {$ref: 'events/winnow.result.recorded.json'}
+    winnow.change.recorded:
+      summary: The product was changed.
+      payload: {$ref: 'events/winnow.change.recorded.json'}
     winnow.import.started:
       summary: An import begins, and drafts and releases wait for it.
       payload: {$ref: 'events/winnow.import.started.json'}

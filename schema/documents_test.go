@@ -3,6 +3,7 @@ package schema_test
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -31,6 +32,7 @@ var (
 		schema.ResultRecorded: schema.Result{}, schema.ImportStarted: schema.Import{}, schema.ImportFinished: schema.Import{},
 		schema.ProjectConfigured: schema.Configuration{}, schema.ReleaseRequested: schema.Release{},
 		schema.ProjectDeleted: event.ProjectDeletion{}, schema.ReleaseCancelled: schema.Cancellation{},
+		schema.ChangeRecorded: schema.RecordedChange{},
 	}
 	published = map[string]any{
 		schema.SuiteRecommended: schema.Recommendation{}, schema.SuiteFailed: schema.Failure{},
@@ -191,7 +193,8 @@ func TestSchemasAgreeWithDecode(t *testing.T) {
 				forbidden := validate(s, e)
 				_, isText := value.(string)
 				switch {
-				case name == "budget" && isText: // its grammar is in words only
+				case (name == "budget" || name == "confidence") && isText: // their grammar is in words only
+				case name == "changes" && strings.Contains(fmt.Sprint(refused), "text: is empty"): // and so is this
 				case name == "count" && eventType == schema.ImportStarted:
 				case (refused == nil) != (forbidden == nil):
 					t.Errorf("%s with %s = %.40v:\nDecode: %v\nschema: %v", eventType, name, value, refused, forbidden)
@@ -208,6 +211,7 @@ func TestChoicesAreComplete(t *testing.T) {
 		"Settings/properties/strategy": settings.Strategies, "Method/properties/strategy": settings.Strategies,
 		"Settings/properties/preprocess": text.Methods, "Method/properties/preprocess": text.Methods,
 		"Settings/properties/similarity": similarity.Measures, "Method/properties/similarity": similarity.Measures,
+		"Rules/properties/coverage": settings.Coverages,
 		"Failure/properties/code": {
 			schema.CodeInvalidRequest, schema.CodeNoTests, schema.CodeTimeout, schema.CodeEmbedder, schema.CodePruned, schema.CodeInternal,
 			schema.CodeCancelled, schema.CodeTooLarge, schema.CodeLost,

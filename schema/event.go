@@ -125,7 +125,7 @@ type Change struct {
 	// ID may be left out in a request.
 	ID string `json:"id,omitempty"`
 	// Text starts with a line that sums the change up.
-	Text string `json:"text"`
+	Text string `json:"text,omitempty"`
 	// Paths are the files that it touched, and Requirements the ids of those that it concerns.
 	Paths        []string `json:"paths,omitempty"`
 	Requirements []string `json:"requirements,omitempty"`
@@ -136,7 +136,11 @@ type RecordedChange struct {
 	Project string `json:"project"`
 	// Release is the one that it belongs to. Without it, that is the next new name to succeed.
 	Release string `json:"release,omitempty"`
-	Change
+	// These are as in Change.
+	ID           string   `json:"id"`
+	Text         string   `json:"text,omitempty"`
+	Paths        []string `json:"paths,omitempty"`
+	Requirements []string `json:"requirements,omitempty"`
 }
 
 // Import opens or closes a set of upserts that only make sense together.

@@ -210,6 +210,57 @@ paths:
         '409': {$ref: '#/components/responses/Conflict'}
         '429': {$ref: '#/components/responses/Busy'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/preview:
+    post:
+      operationId: preview
+      summary: Get the recommendation that a request would get now
+      description: It sees every event that was accepted before. It stores and publishes nothing, so a read-only token may call it.
+      parameters:
+        - $ref: '#/components/parameters/project'
+        - $ref: '#/components/parameters/format'
+        - $ref: '#/components/parameters/explain'
+      requestBody:
+        description: With no body, the Content-Type must still be JSON.
+        content: {application/json: {schema: {$ref: 'types.json#/$defs/Preview'}}}
+      responses:
+        '200': {$ref: '#/components/responses/Recommendation'}
+        '409':
+          description: An import is arriving.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+        '422':
+          description: A request would fail.
+          content: {application/json: {schema: {$ref: 'types.json#/$defs/Failure'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/WrongType'}
+        '429': {$ref: '#/components/responses/Busy'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/replay:
+    get:
+      operationId: replay
+      summary: Answer the project's past releases anew, and count the faults caught
+      description: It may take minutes. An instance runs one at a time.
+      parameters:
+        - $ref: '#/components/parameters/project'
+        - {name: last, in: query, schema: {type: integer, minimum: 0}, description: How many of the latest releases to take. The default is all.}
+      responses:
+        '200':
+          description: What it found.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Replay'}}}
+        '409':
+          description: A request is waiting for an import.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+        '422':
+          description: The project has no release, or the replay cannot be finished.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '429': {$ref: '#/components/responses/Busy'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /v1/dead-letters:
     get:
       operationId: listDeadLetters
@@ -349,6 +400,7 @@ components:
         - $ref: 'events/winnow.requirement.upserted.json'
         - $ref: 'events/winnow.requirement.deleted.json'
         - $ref: 'events/winnow.result.recorded.json'
+        - $ref: 'events/winnow.change.recorded.json'
         - $ref: 'events/winnow.import.started.json'
         - $ref: 'events/winnow.import.finished.json'
         - $ref: 'events/winnow.project.configured.json'
@@ -448,6 +500,54 @@ components:
         recomputed: {$ref: 'types.json#/$defs/Audit'}
         selected: {type: integer}
         differences: {type: array, items: {type: string}}
+    Replay:
+      type: object
+      description: Shares are from 0 to 1.
+      required: [begins, expired, faults, caught, expected, proof, curve, releases, missed, warnings]
+      properties:
+        project: {type: string}
+        begins: {type: string, description: The first release that was replayed.}
+        expired: {type: integer, description: Requests that retention has deleted.}
+        faults: {type: integer}
+        caught: {type: integer, description: At each release's own budget.}
+        expected: {type: number, description: The share that the answers' risk expected.}
+        proof: {type: boolean, description: The figures are from releases that ran the whole suite.}
+        curve: {type: array, items: {$ref: '#/components/schemas/ReplayPoint'}}
+        releases: {type: array, items: {$ref: '#/components/schemas/ReplayedRelease'}}
+        missed: {type: array, items: {$ref: '#/components/schemas/MissedFault'}}
+        warnings: {type: array, items: {type: string}}
+    ReplayPoint:
+      type: object
+      description: The share of faults that each strategy catches at one budget.
+      required: [budget, kept, winnow, rtm, random]
+      properties:
+        budget: {type: number}
+        kept: {type: number, description: Above the budget where the rules need more.}
+        winnow: {type: number}
+        rtm: {type: number}
+        random: {type: number}
+    ReplayedRelease:
+      type: object
+      description: One with no fault is not answered, so it has no budget.
+      required: [release, total, ran, partial, faults, caught]
+      properties:
+        release: {type: string}
+        total: {type: integer}
+        budget: {type: string}
+        selected: {type: integer}
+        ran: {type: integer, description: Tests that passed or failed.}
+        partial: {type: boolean, description: Too few ran to show what a selection misses.}
+        faults: {type: integer}
+        caught: {type: integer}
+        expected: {type: number}
+    MissedFault:
+      type: object
+      required: [release, tests]
+      properties:
+        release: {type: string}
+        defect: {type: string}
+        tests: {type: array, items: {type: string}}
+        rank: {type: integer, description: The best place in line of those tests. Absent if rules exclude them all.}
     DeadLetters:
       type: object
       required: [dead_letters]

@@ -39,13 +39,16 @@ type Row struct {
 	// Bound is set on the ceiling, which is proven where it equals FDR.
 	Bound float64 `json:"bound,omitempty"`
 
+	// Mass is the mean of the selections', for the strategy winnow. forecast.Curve says what that is.
+	Mass float64 `json:"-"`
+
 	runs []trial
 }
 
 // Ceiling is the Strategy of the best that any selection could do.
 const Ceiling = "ceiling"
 
-type trial struct{ kept, fdr, coverage, cost, random float64 }
+type trial struct{ kept, fdr, coverage, cost, random, mass float64 }
 
 func (r *Row) values(of func(trial) float64) (values []float64) {
 	for _, t := range r.runs {
@@ -119,7 +122,12 @@ func (b *bench) try(ctx context.Context, rows []Row, settings schema.Settings, b
 		}
 		cost := b.byCost.Total(s.Kept)
 		covering := minimize.Covering(plan.Method.Strategy) && cost >= b.byCost.Total(b.byCost.Cover())
+		var mass float64
+		if s.Gauge != nil {
+			mass = s.Gauge.Mass(s.Kept)
+		}
 		rows[i].runs = append(rows[i].runs, trial{
+			mass: mass,
 			kept: float64(len(s.Kept)), fdr: b.fdr(s.Kept), coverage: reached(s.Kept, b.covers, len(b.needs)),
 			cost: 100 * float64(cost) / float64(b.byCost.Total(b.all())), random: b.fdr(search.Random(b.byCost, cost, -seed, covering)),
 		})
@@ -141,6 +149,7 @@ func summarize(rows []Row) []Row {
 		mean := func(of func(trial) float64) float64 { return stat.Mean(r.values(of), nil) }
 		r.FDR, r.Kept, r.Coverage = mean(fdrOf), mean(func(t trial) float64 { return t.kept }), mean(func(t trial) float64 { return t.coverage })
 		r.Cost, r.RandomFDR = mean(func(t trial) float64 { return t.cost }), mean(func(t trial) float64 { return t.random })
+		r.Mass = mean(func(t trial) float64 { return t.mass })
 		if len(r.runs) > 1 {
 			r.Spread = stat.StdDev(r.values(fdrOf), nil)
 		}

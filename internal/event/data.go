@@ -103,7 +103,8 @@ func readChange(c *Checked, r *schema.RecordedChange) error {
 			return err
 		}
 	}
-	return cmp.Or(checkIDs(data, "id", r.ID), checkChange(data, r.Change))
+	change := schema.Change{ID: r.ID, Text: r.Text, Paths: r.Paths, Requirements: r.Requirements}
+	return cmp.Or(checkIDs(data, "id", r.ID), checkChange(data, change))
 }
 
 func checkChange(prefix string, c schema.Change) error {

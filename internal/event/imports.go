@@ -59,7 +59,10 @@ func Import(source, project, name string, c Changes) []schema.Event {
 		})
 	}
 	for _, recorded := range c.Recorded {
-		add(schema.ChangeRecorded, schema.RecordedChange{Project: project, Release: c.Release, Change: schema.Change(recorded)})
+		add(schema.ChangeRecorded, schema.RecordedChange{
+			Project: project, Release: c.Release,
+			ID: recorded.ID, Text: recorded.Text, Paths: recorded.Paths, Requirements: recorded.Requirements,
+		})
 	}
 	if !c.IsImport() {
 		return events[1:]

@@ -43,10 +43,14 @@ func newLesson(all evidence, ran []int32, faults [][]int32) Lesson {
 // Fit returns the weights that best explain the lessons' faults without straying far from start.
 //
 // A fault is explained as well as the chances of its tests add up. Fit maximises the
-// logarithm of that, less a normal penalty on each weight, by Newton's steps on one weight at a time.
+// logarithm of that, less a penalty on each weight, by Newton's steps on one weight at a time.
+// The penalty is that of a Cauchy prior. It holds a weight firmly against a few odd
+// faults, and lets go of it in a project that plainly works another way.
 func Fit(lessons []Lesson, start Weights) Weights {
 	const (
-		sweeps      = 30
+		// spread is the prior's scale, as a share of the weight.
+		spread      = 0.15
+		sweeps      = 40
 		settled     = 0.002
 		longestStep = 0.5
 	)
@@ -54,12 +58,14 @@ func Fit(lessons []Lesson, start Weights) Weights {
 	for range sweeps {
 		var moved float64
 		for i, s := range signals {
-			weight, on := weights[s.name]
-			if !on {
+			weight := weights[s.name]
+			if start[s.name] == 0 {
 				continue
 			}
-			curvature := 1 / (s.spread * s.spread)
-			slope := (start[s.name] - weight) * curvature
+			scale := spread * start[s.name]
+			strayed := weight - start[s.name]
+			curvature := 2 / (scale*scale + strayed*strayed)
+			slope := -strayed * curvature
 			for _, l := range lessons {
 				lessonSlope, lessonCurvature := l.derivatives(weights, i)
 				slope += lessonSlope

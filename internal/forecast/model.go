@@ -47,7 +47,10 @@ func Learn(ctx context.Context, s Suite, in Input, index Indexer) (*Model, error
 		lessons = append(lessons, newLesson(then.evidence(ctx), r.ran, r.faults))
 		taught = append(taught, r)
 	}
-	m.Weights = Fit(lessons, in.Weights)
+	m.Weights = in.Weights
+	if !in.Fixed {
+		m.Weights = Fit(lessons, in.Weights)
+	}
 	for i, r := range taught {
 		m.record.add(&lessons[i], r, m.Weights)
 	}

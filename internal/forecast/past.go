@@ -32,8 +32,10 @@ type Input struct {
 	Results  []suite.Result
 	Releases []suite.Release
 	// Titles has those of requirements, by id.
-	Titles  map[string]string
+	Titles map[string]string
+	// Weights are those to start from. With Fixed set they stay as they are.
 	Weights Weights
+	Fixed   bool
 }
 
 // past is an Input, sorted into rounds. Tests that have left the suite are numbered

@@ -23,10 +23,11 @@ func (c Curve) At(mass float64) float64 {
 	return -math.Expm1(-c.Scale * math.Pow(-math.Log1p(-mass), c.Shape))
 }
 
-// The curves of the public suites, with changes and without. docs/evaluation.md says how they were fitted.
+// The curves of the public suites, by the number of changes. docs/evaluation.md says how they were fitted.
 var (
-	withChanges    = Curve{Scale: 2, Shape: 0.8}
-	withoutChanges = Curve{Scale: 2, Shape: 0.8}
+	noChange       = Curve{Scale: 1.5, Shape: 0.8}
+	oneChange      = Curve{Scale: 1.3, Shape: 0.85}
+	severalChanges = Curve{Scale: 1.1, Shape: 1}
 )
 
 const (
@@ -96,10 +97,7 @@ type Gauge struct {
 
 // Gauge returns that of some tests, which are then taken for the whole suite.
 func (f *Forecast) Gauge(scope []int32) *Gauge {
-	g := &Gauge{record: &f.model.record, public: withoutChanges, chances: make(map[int32]float64, len(scope))}
-	if f.hasMatch() {
-		g.public = withChanges
-	}
+	g := &Gauge{record: &f.model.record, public: f.publicCurve(), chances: make(map[int32]float64, len(scope))}
 	scores := make([]float64, len(scope))
 	for i, t := range scope {
 		scores[i] = f.Scores[t]
@@ -108,6 +106,16 @@ func (f *Forecast) Gauge(scope []int32) *Gauge {
 		g.chances[scope[i]] = chance
 	}
 	return g
+}
+
+func (f *Forecast) publicCurve() Curve {
+	switch {
+	case !f.hasMatch():
+		return noChange
+	case len(f.changes) == 1:
+		return oneChange
+	}
+	return severalChanges
 }
 
 // Mass returns that of a selection. It is 1 only for the whole scope.

@@ -12,10 +12,8 @@ import "context"
 // signal is one kind of evidence. To add one, write its file and list it in signals.
 type signal struct {
 	name string
-	// weight is the one that ships. Learning moves it by about spread if the evidence is
-	// as strong as that behind the shipped one, and never below least.
+	// weight is the one that ships. Learning never takes it below least.
 	weight float64
-	spread float64
 	least  float64
 	// values has one for each test that the project knows, higher for one more likely to
 	// find a fault. It is nil if the signal has nothing to say.

@@ -6,7 +6,7 @@ import (
 )
 
 // distinctSignal favours a test that no other can stand in for. Its value falls from 0 to -1 along Input.Order.
-var distinctSignal = signal{name: "distinctness", weight: 1.7, spread: 1, values: distinctValues}
+var distinctSignal = signal{name: "distinctness", weight: 1.5, values: distinctValues}
 
 func distinctValues(_ context.Context, m *moment) []float64 {
 	const unranked = -0.5

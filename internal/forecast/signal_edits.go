@@ -9,7 +9,7 @@ import (
 )
 
 // editSignal favours a test that was written or edited lately, since the product is being worked on there.
-var editSignal = signal{name: "edits", weight: 1.15, spread: 0.5, values: editValues, reason: editReason}
+var editSignal = signal{name: "edits", weight: 1.2, values: editValues, reason: editReason}
 
 func editValues(_ context.Context, m *moment) []float64 {
 	const fresh = 2 // what an edit since the last release counts for

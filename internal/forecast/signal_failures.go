@@ -10,7 +10,7 @@ import (
 )
 
 // failureSignal favours a test by its rate of failure, in which recent runs count for more.
-var failureSignal = signal{name: "failures", weight: 1.28, spread: 0.5, least: 0.25, values: failureValues, reason: failureReason}
+var failureSignal = signal{name: "failures", weight: 1.2, least: 0.25, values: failureValues, reason: failureReason}
 
 const (
 	// unconfirmed is what a failure with no defect counts for.

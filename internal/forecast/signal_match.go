@@ -13,7 +13,7 @@ import (
 // matchSignal favours a test whose words are like those of a change. Each change
 // shares a vote among the tests, by the square of their likeness. The vote is larger
 // for a change that is more like the suite as a whole, so a long message drowns no other.
-var matchSignal = signal{name: "match", weight: 1, spread: 0.2, least: 0.5, values: matchValues, reason: matchReason}
+var matchSignal = signal{name: "match", weight: 1, least: 0.5, values: matchValues, reason: matchReason}
 
 // unforeseen is the part of each vote that goes to all tests alike, for the faults that no words foretell.
 const unforeseen = 0.2

@@ -7,7 +7,7 @@ import (
 
 // sizeSignal favours the tests of small requirements when there are changes. A change
 // matches all the tests of a large one alike, and it takes only one of them to find its fault.
-var sizeSignal = signal{name: "size", weight: 0.43, spread: 0.2, values: sizeValues}
+var sizeSignal = signal{name: "size", weight: 0.43, values: sizeValues}
 
 func sizeValues(_ context.Context, m *moment) []float64 {
 	if len(m.queries) == 0 {

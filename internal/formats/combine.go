@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
 )
 
 // Import is a suite, and the account of how it was read.
@@ -45,6 +46,9 @@ func (x *Import) Summary() string {
 		if part.n > 0 {
 			line += fmt.Sprintf(", %d %s", part.n, part.what)
 		}
+	}
+	if x.Events != nil {
+		ignored = slices.DeleteFunc(ignored, func(name string) bool { return name != schema.ProjectConfigured })
 	}
 	if len(ignored) > 0 {
 		line += "; columns ignored: " + suite.Join(slices.Compact(slices.Sorted(slices.Values(ignored))))

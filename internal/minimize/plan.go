@@ -53,9 +53,10 @@ type Plan struct {
 	Budget     string
 	Confidence string
 	Method     schema.Method
-	// Tuning and Weights are for the strategy Winnow. Only the evaluation changes them.
-	Tuning  search.Tuning
-	Weights forecast.Weights
+	// Tuning, Weights and FixedWeights, which stops learning, are for the strategy Winnow. Only the evaluation changes them.
+	Tuning       search.Tuning
+	Weights      forecast.Weights
+	FixedWeights bool
 	// Embedder is the plugin's description, and Options all that it is opened
 	// with, the operator's own included.
 	Embedder plugins.Embedder

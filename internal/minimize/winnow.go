@@ -104,6 +104,7 @@ func (s *Selection) forecast(ctx context.Context, facts *Facts, order []int32) (
 		Releases: facts.Earlier,
 		Titles:   titlesOf(facts.Requirements),
 		Weights:  s.plan.Weights,
+		Fixed:    s.plan.FixedWeights,
 	}
 	model, err := e.models.Get(input, func(in forecast.Input) (*forecast.Model, error) {
 		return forecast.Learn(ctx, forecast.Suite{Tests: e.Tests, Groups: e.groups}, in, e.index)

@@ -32,8 +32,9 @@ func TestPruningKeepsStoredReleases(t *testing.T) {
 
 func TestReleasesExpire(t *testing.T) {
 	r := newRig(t, Config{ReleaseRetention: time.Millisecond, Retention: time.Millisecond})
-	for n := range keptReleases + 3 {
+	for n := range keptReleases + history.Window + 2 {
 		r.upsert(fields{"steps": fmt.Sprint("edit ", n)}, "A")
+		r.log("change.recorded", fields{"id": "c", "text": fmt.Sprint("change ", n)})
 		r.release(fmt.Sprint(n), fields{"strategy": "rtm", "keep_changed": true})
 	}
 	r.start()
@@ -41,12 +42,35 @@ func TestReleasesExpire(t *testing.T) {
 		_, err := newMemory(r.store, "p").fetch(t.Context(), []int64{1})
 		return errors.Is(err, history.ErrPruned)
 	})
+	const firstChange = 2
+	if _, err := newMemory(r.store, "p").fetch(t.Context(), []int64{firstChange}); !errors.Is(err, history.ErrPruned) {
+		t.Errorf("the first release's change outlives it: %v", err)
+	}
 	releases, err := r.Releases(t.Context(), "p")
 	must(t, err)
-	if len(releases) != keptReleases+1 {
-		t.Errorf("%d releases are left, not the latest and the one that they look back on", len(releases))
+	if len(releases) != keptReleases+history.Window {
+		t.Errorf("%d releases are left, not the latest and those that they look back on", len(releases))
 	}
-	r.expect("3", "A")
+	r.expect(fmt.Sprint(history.Window+2), "A")
+	replayed, err := r.Replay(t.Context(), "p", 0)
+	must(t, err)
+	if replayed.Begins != "2" || replayed.Expired != 2 {
+		t.Errorf("the replay says: %s", replayed.Span())
+	}
+}
+
+func TestPruningKeepsChangesThatWaitForTheirRelease(t *testing.T) {
+	r := newRig(t, Config{Retention: time.Millisecond})
+	r.upsert(nil, "A", "A")
+	r.log("change.recorded", fields{"id": "next", "text": "check"})
+	r.log("change.recorded", fields{"id": "named", "text": "check", "release": "1"})
+	r.start()
+	testbed.Eventually(t, "the log is pruned", func() bool {
+		_, err := newMemory(r.store, "p").fetch(t.Context(), []int64{1})
+		return errors.Is(err, history.ErrPruned)
+	})
+	r.release("1", nil)
+	r.expectChanges("1", "next named")
 }
 
 func TestAnUnchangedSuiteIsStoredOnce(t *testing.T) {

@@ -203,3 +203,26 @@ func (r *rig) embedding(texts int) {
 		return strings.Count(string(lines), "\n") >= texts
 	})
 }
+
+// expectChanges checks the ids of a release's changes, and that it verifies.
+func (r *rig) expectChanges(name, want string) {
+	r.t.Helper()
+	a := r.await(name)
+	if a.Failure != nil {
+		r.t.Fatalf("release %s failed: %+v", name, a.Failure)
+	}
+	if got := changesOf(a); got != want {
+		r.t.Errorf("release %s has the changes %q, want %q", name, got, want)
+	}
+	if v, err := r.Verify(r.t.Context(), Ref{Project: r.project, Release: name}); err != nil || !v.Verified {
+		r.t.Errorf("release %s is not verified: %+v, %v", name, v, err)
+	}
+}
+
+func changesOf(a Answer) string {
+	var ids []string
+	for _, c := range a.Recommendation.Changes {
+		ids = append(ids, c.ID)
+	}
+	return strings.Join(ids, " ")
+}

@@ -94,7 +94,7 @@ func TestLifeOfARelease(t *testing.T) {
 	}
 	s.want(202, p+"/imports/nightly", "")
 	s.post(event.Import("test", "brakes", "nightly", event.Changes{Deleted: []string{"later"}})...)
-	for _, line := range []string{p + "/limits", p + "/imports/nightly", p + "/tests", p + "/releases", "GET /v1/status", "GET /v1/dead-letters", "GET /healthz", "GET /readyz", "GET /metrics"} {
+	for _, line := range []string{p + "/replay", p + "/limits", p + "/imports/nightly", p + "/tests", p + "/releases", "GET /v1/status", "GET /v1/dead-letters", "GET /healthz", "GET /readyz", "GET /metrics"} {
 		s.want(200, line, "")
 	}
 	for pattern := range s.routes() {

@@ -30,6 +30,7 @@ func TestEveryRouteChecksItsToken(t *testing.T) {
 		t.Fatal(err)
 	}
 	open := []string{"GET /healthz", "GET /readyz", "GET /style.css", "GET /pages.js", "GET /icon.svg", "POST /session"}
+	s.run()
 	filtered := map[string]int{"GET /v1/projects": 200, "GET /{$}": 200, "GET /v1/dead-letters": 200, "POST /v1/dead-letters/{id}/retry": 404}
 	for pattern := range s.routes() {
 		line, body := fill.Replace(pattern), encode(upsert("brakes", "T"))
@@ -42,7 +43,7 @@ func TestEveryRouteChecksItsToken(t *testing.T) {
 				t.Errorf("%s does not ask for a token", line)
 			}
 		}
-		if strings.HasPrefix(line, "POST") {
+		if strings.HasPrefix(line, "POST") && !strings.HasSuffix(line, "/preview") {
 			s.want(403, line, body, bearer("reader")...)
 		} else if r := s.do(line, "", bearer("reader")...); r.Code == 401 || r.Code == 403 {
 			t.Errorf("%s refused a reader", line)

@@ -13,6 +13,9 @@ import (
 )
 
 func (s *server) postPreview(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	if _, err := jsonType(r); err != nil {
+		return err
+	}
 	f, err := formOf(r)
 	if err != nil {
 		return err

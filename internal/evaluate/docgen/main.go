@@ -1,7 +1,7 @@
 // Command docgen reruns the evaluation, and rewrites the figures and plots of
 // docs/evaluation.md. Each table stands between <!-- NAME --> and <!-- end -->.
 //
-//	docgen CORPORA DOCS [PART...]
+//	docgen SHARED DOCS [PART...]
 package main
 
 import (
@@ -21,12 +21,13 @@ import (
 type generator struct {
 	runner  evaluate.Runner
 	corpora []*evaluate.Corpus
+	root    string
 	docs    string
 }
 
 func main() {
 	if log.SetFlags(0); len(os.Args) < 3 {
-		log.Fatal("usage: docgen CORPORA DOCS [PART...]")
+		log.Fatal("usage: docgen SHARED DOCS [PART...]")
 	}
 	if err := run(context.Background(), os.Args[1], os.Args[2], os.Args[3:]); err != nil {
 		log.Fatal(err)
@@ -34,10 +35,10 @@ func main() {
 }
 
 func run(ctx context.Context, root, docs string, only []string) error {
-	g := &generator{docs: docs}
-	found, _ := filepath.Glob(filepath.Join(root, "*", "faults.csv"))
+	g := &generator{root: root, docs: docs}
+	found, _ := filepath.Glob(filepath.Join(root, "corpora", "*", "faults.csv"))
 	if len(found) == 0 {
-		return fmt.Errorf("there are no corpora with faults in %s; name their parent folder with SHARED=", root)
+		return fmt.Errorf("there are no corpora with faults in %s; name its parent folder with SHARED=", filepath.Join(root, "corpora"))
 	}
 	for _, path := range found {
 		c, err := evaluate.Load(filepath.Dir(path))
@@ -57,7 +58,7 @@ func run(ctx context.Context, root, docs string, only []string) error {
 		name string
 		make func(context.Context) error
 	}{
-		{"budgets", g.budgets}, {"variations", g.variations}, {"constants", g.constants},
+		{"histories", g.histories}, {"budgets", g.budgets}, {"variations", g.variations}, {"constants", g.constants},
 		{"configurations", g.configurations}, {"redundancy", g.redundancy}, {"times", g.times},
 	} {
 		if len(only) == 0 || slices.Contains(only, part.name) {

@@ -28,11 +28,15 @@ func FitWeights(outcomes []*Outcome, signals []string) forecast.Weights {
 // Point is the share of faults, from 0 to 1, that a selection of some mass caught. Weight is what it counts for.
 type Point struct{ Mass, Caught, Weight float64 }
 
-// Points returns those of the catches, which together count as 1.
-func (o *Outcome) Points() []Point {
-	points := make([]Point, len(o.Catches))
-	for i, c := range o.Catches {
-		points[i] = Point{c.Mass, Caught(c), 1 / float64(len(o.Catches))}
+// Points returns those of the catches that match, which together count as 1.
+func (o *Outcome) Points(match func(Catch) bool) (points []Point) {
+	for _, c := range o.Catches {
+		if match(c) {
+			points = append(points, Point{Mass: c.Mass, Caught: Caught(c)})
+		}
+	}
+	for i := range points {
+		points[i].Weight = 1 / float64(len(points))
 	}
 	return points
 }
