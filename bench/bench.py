@@ -6,11 +6,13 @@ SHARED holds corpora/ and tools/grow. wego cannot be installed from a registry: 
 import sys
 
 from accuracy import ceiling, exactness, quality
+from changes import changes, preview
 from common import SHARED, WEB
 from service import service
 from speed import dense, growth, large, training, wmd
 
-ROWS = {row.__name__: row for row in (large, growth, training, wmd, dense, service, exactness, quality, ceiling)}
+EVERY = (large, growth, changes, preview, training, wmd, dense, service, exactness, quality, ceiling)
+ROWS = {row.__name__: row for row in EVERY}
 
 if __name__ == "__main__":
     if not WEB.exists():

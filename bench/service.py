@@ -31,11 +31,11 @@ def metric(url: str, name: str) -> float:
 
 
 @contextmanager
-def serving(*flags: str) -> Iterator[str]:
+def serving(*flags: str, ready: str = "joined the consumer group") -> Iterator[str]:
     with (WORK / "log").open("w") as log:
         process = subprocess.Popen([WINNOW, "serve", "--listen", "127.0.0.1:0", *flags], stderr=log)
     try:
-        wait(lambda: "joined the consumer group" in (WORK / "log").read_text())
+        wait(lambda: ready in (WORK / "log").read_text())
         yield "http://" + re.findall(r"listening address=(\S+)", (WORK / "log").read_text())[0]
     finally:
         process.terminate()

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Starts the embedded service, sends a suite, edits a test, requests a release, and ends.
+# Starts the embedded service, sends a suite, and requests two releases with different changes.
 set -eu
 cd "$(dirname "$0")/.."
 work=$(mktemp -d)
@@ -23,5 +23,9 @@ step() {
 }
 echo "Winnow is serving at $address. The suite is made up: diagnostics of a brake controller."
 step "Send the suite." send examples/diagnostics.csv --project brakes
+step "Release 4.2 changed security access, and can afford a fifth of the tests." \
+	release brakes 4.2 --budget 20% --changes examples/changes-4.2.md
+step "Its results come in, with one failure." send --results examples/results-4.2.csv --project brakes
 step "A tester edits one test." send examples/edit.jsonl --project brakes
-step "Ask for a release that can afford a fifth of the tests." release brakes 4.2 --budget 20%
+step "Release 4.3 changed the wheel speed sensors." release brakes 4.3 --budget 20% --changes examples/changes-4.3.md
+step "The same suite and budget gave other tests. These came and went, and why." compare brakes 4.2 4.3

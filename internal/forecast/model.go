@@ -2,6 +2,7 @@ package forecast
 
 import (
 	"context"
+	"maps"
 	"slices"
 
 	"github.com/winnow/winnow/internal/match"
@@ -25,6 +26,7 @@ type Indexer func(ctx context.Context, titles map[string]string) (*match.Index, 
 
 // Learn fits a project's weights to the faults of its last releases, each as that release found the project.
 func Learn(ctx context.Context, s Suite, in Input, index Indexer) (*Model, error) {
+	in.Weights = maps.Clone(in.Weights)
 	m := &Model{past: newPast(s, in), index: index}
 	var asked []match.Query
 	for _, r := range m.past.rounds {

@@ -25,15 +25,15 @@ func (c Curve) At(mass float64) float64 {
 
 // The curves of the public suites, by the number of changes. docs/evaluation.md says how they were fitted.
 var (
-	noChange       = Curve{Scale: 1.5, Shape: 0.8}
-	oneChange      = Curve{Scale: 1.3, Shape: 0.85}
-	severalChanges = Curve{Scale: 1.1, Shape: 1}
+	noChange       = Curve{Scale: 1.75, Shape: 0.65}
+	oneChange      = Curve{Scale: 1.25, Shape: 0.9}
+	severalChanges = Curve{Scale: 1.05, Shape: 1.2}
 )
 
 const (
 	// publicFaults is how many of a project's own faults the public curve counts for.
 	publicFaults = 10
-	// releaseFaults is the most that one release's faults count for, since they often have a common cause.
+	// releaseFaults is the most that the faults of a release count for on average, since they often have a common cause.
 	releaseFaults = 10
 	// tail is the chance that the share lies below the interval, and also that it lies above.
 	tail = 0.05
@@ -41,16 +41,11 @@ const (
 
 // record is how a project's past faults were placed, in the releases that ran the whole suite.
 type record struct {
-	faults   []pastFault
+	// faults has, for each, the mass of the smallest selection by score that would have caught it.
+	faults   []float64
 	releases int
 	// partial counts the releases that ran too little to be among them.
 	partial int
-}
-
-type pastFault struct {
-	// mass is that of the smallest selection, by score, that would have caught it.
-	mass  float64
-	worth float64
 }
 
 func (r *record) add(l *Lesson, of *round, weights Weights) {
@@ -71,11 +66,11 @@ func (r *record) add(l *Lesson, of *round, weights Weights) {
 	}
 	r.releases++
 	for _, tests := range l.faults {
-		fault := pastFault{mass: 1, worth: min(1, releaseFaults/float64(len(l.faults)))}
+		least := 1.0
 		for _, t := range tests {
-			fault.mass = min(fault.mass, masses[t])
+			least = min(least, masses[t])
 		}
-		r.faults = append(r.faults, fault)
+		r.faults = append(r.faults, least)
 	}
 }
 
@@ -145,11 +140,12 @@ func (g *Gauge) belief(mass float64) distuv.Beta {
 	const surest = 0.995
 	share := min(max(g.public.At(mass), 1-surest), surest)
 	belief := distuv.Beta{Alpha: publicFaults * share, Beta: publicFaults * (1 - share)}
-	for _, fault := range g.record.faults {
-		if fault.mass <= mass {
-			belief.Alpha += fault.worth
+	worth := min(1, releaseFaults*float64(g.record.releases)/float64(max(1, len(g.record.faults))))
+	for _, needed := range g.record.faults {
+		if needed <= mass {
+			belief.Alpha += worth
 		} else {
-			belief.Beta += fault.worth
+			belief.Beta += worth
 		}
 	}
 	return belief

@@ -104,7 +104,11 @@ func (c *changelog) read(block ast.Node) {
 		c.readList(block, "")
 	case ast.KindParagraph, ast.KindCodeBlock, ast.KindBlockquote:
 		for i, line := range strings.Split(c.textOf(block), "\n") {
-			c.readLine(entry{text: trim(line), offset: offsetOf(block), continues: i > 0})
+			offset := offsetOf(block)
+			if i < block.Lines().Len() {
+				offset = block.Lines().At(i).Start
+			}
+			c.readLine(entry{text: trim(line), offset: offset, continues: i > 0})
 		}
 	}
 }

@@ -30,7 +30,7 @@ func Changes(ctx context.Context, dir, revisions string) ([]suite.Change, error)
 	//nolint:gosec // the range is one argument, and no option
 	cmd := exec.CommandContext(ctx, "git",
 		"-c", "log.showSignature=false", "-c", "log.showRoot=true", "-c", "diff.relative=false",
-		"log", "-z", "--reverse", "--no-merges", "--no-renames", "--no-color", "--name-only", "--encoding=UTF-8",
+		"log", "-z", "--reverse", "--date-order", "--no-merges", "--no-renames", "--no-color", "--name-only", "--encoding=UTF-8",
 		"--format=%x00%H%x00%B", revisions, "--")
 	cmd.Dir = dir
 	var complaint bytes.Buffer

@@ -5,6 +5,7 @@ package match
 import (
 	"context"
 	"math"
+	"regexp"
 	"strings"
 	"sync"
 
@@ -18,6 +19,9 @@ const (
 	inTitle       = 1.5
 	inRequirement = 5
 )
+
+// bareKey is an id with no word in it. As words, the key in "APP-7: tidy up" would match every requirement of APP.
+var bareKey = regexp.MustCompile(`^[A-Z][A-Z0-9]*[-_]\d+$`)
 
 // Index has the tests of each word and of each requirement. It is safe for concurrent use.
 type Index struct {
@@ -141,7 +145,9 @@ func (r *testReader) read(t *suite.Test) []posting {
 	r.scan(t.Title, func(p *places) { p.title = true })
 	r.scan(t.Steps, func(p *places) { p.steps++ })
 	for _, id := range t.Requirements {
-		r.scan(id, func(p *places) { p.requirement = true })
+		if !bareKey.MatchString(id) {
+			r.scan(id, func(p *places) { p.requirement = true })
+		}
 		r.scan(r.titles[id], func(p *places) { p.requirement = true })
 	}
 	row := make([]posting, len(r.order))

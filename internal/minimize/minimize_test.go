@@ -144,6 +144,10 @@ func TestRules(t *testing.T) {
 			Results: []suite.Result{{Test: "T7", Status: "failed"}, {Test: "T4", Status: "failed"}, {Test: "T4", Status: "skipped"}, {Test: "T7", Status: "passed"}},
 		}
 
+		if rapid.Bool().Draw(t, "changes") {
+			facts.Release = suite.Release{Changes: []suite.Change{{ID: "c", Text: "lamp", Requirements: []string{"R3"}}}, Edited: []string{"T3"}}
+		}
+
 		inScope := func(t suite.Test) bool {
 			return (len(s.ScopeLabels) == 0 || slices.Contains(t.Labels, "ui") || slices.Contains(t.Labels, "smoke")) &&
 				(len(s.ScopeRequirements) == 0 || slices.ContainsFunc(t.Requirements, func(r string) bool { return r <= "R3" }))
@@ -234,6 +238,10 @@ func TestRefusals(t *testing.T) {
 		"A is both pinned and excluded":    {Rules: schema.Rules{Pin: []string{"A"}, Exclude: []string{"A"}}},
 		"fast-cs cannot honour tests that": {Strategy: "fast-cs", Rules: schema.Rules{Pin: []string{"A"}}},
 		"random cannot honour a least":     {Strategy: Random, Rules: schema.Rules{MinPerRequirement: 2}},
+		"give only one of them":            {Budget: "2", Confidence: "90%"},
+		"confidence: \"0.9\"":              {Confidence: "0.9"},
+		"confidence: needs the strategy":   {Strategy: RTM, Confidence: "90%"},
+		"the latest of rtm is 1":           {Strategy: RTM, StrategyVersion: 2},
 		"wmd needs a word-level":           {Similarity: "wmd"},
 		"\"bert\" is not installed":        {Embedder: "bert"},
 		"only the operator":                {Embedder: "word2vec", Options: schema.Options{"threads": "2"}},

@@ -121,6 +121,8 @@ func TestImportsPointOneWay(t *testing.T) {
 		"event":    {"minimize", "storage", "service"},
 		"ledger":   {"event", "minimize", "storage", "service"},
 		"minimize": {"event", "storage", "service"},
+		"forecast": {"minimize", "history", "storage", "service"},
+		"history":  {"event", "storage", "service"},
 		"tms":      {"minimize", "storage", "service"},
 	} {
 		t.Run(pkg, func(t *testing.T) {

@@ -244,7 +244,7 @@ func (c *chronicle) risks(ctx context.Context) error {
 	return c.table("risk", lines...)
 }
 
-// curves fits those that a project with no faults of its own goes by. Each suite counts the same.
+// curves fits those that a project with no faults of its own goes by. Each history counts the same, and the corpora together as much as the histories.
 func (c *chronicle) curves(ctx context.Context) error {
 	blind, err := c.play(ctx, histories.Trial{Blind: true})
 	if err != nil {
@@ -265,7 +265,7 @@ func (c *chronicle) curves(ctx context.Context) error {
 			return err
 		}
 		for _, r := range rows {
-			none = append(none, histories.Point{Mass: r.Mass, Caught: r.FDR / 100, Weight: 1 / float64(len(rows))})
+			none = append(none, histories.Point{Mass: r.Mass, Caught: r.FDR / 100, Weight: float64(c.withChanges) / float64(len(c.corpora)*len(rows))})
 		}
 	}
 	line := func(label string, points []histories.Point) []string {
