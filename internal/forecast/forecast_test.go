@@ -176,6 +176,33 @@ func TestFailures(t *testing.T) {
 	}
 }
 
+func TestFailuresCountWhenOtherTestsHaveNoResults(t *testing.T) {
+	for _, outcomes := range []string{"FFFFFFFFFp", "F"} {
+		t.Run(outcomes, func(t *testing.T) {
+			p := newProject(100)
+			p.runs(99, outcomes)
+			if scores := p.forecast(t, suite.Release{}).Scores; scores[99] != slices.Max(scores) {
+				t.Errorf("the least distinct test scores %v, and the most distinct %v", scores[99], scores[0])
+			}
+		})
+	}
+}
+
+func TestAChanceWordMovesLittle(t *testing.T) {
+	p := newProject(100)
+	for n := range 300 {
+		p.Tests[7].Steps += fmt.Sprintf("word%03d ", n)
+	}
+	lift := func(text string) float64 {
+		values := p.forecast(t, suite.Release{Changes: []suite.Change{{ID: "c", Text: text}}}).valuesOf(&matchSignal)
+		return values[7] - values[8]
+	}
+	byChance := lift("word001 in a long note on compilers, linkers, caches, charts, licences, mirrors, badges and fonts")
+	if meant := lift("item007"); byChance > meant-2 {
+		t.Errorf("a chance word lifts a test by %v, and its title by %v", byChance, meant)
+	}
+}
+
 func TestFlakyTestsDoNotTakeOver(t *testing.T) {
 	p := newProject(100)
 	for test := range 100 {

@@ -39,7 +39,12 @@ func failureValues(_ context.Context, m *moment) []float64 {
 	if mean(failures) == 0 {
 		return nil
 	}
-	usual := mean(failures) / mean(runs)
+	// Every test weighs in, or else results for only the failing few would make failure seem usual.
+	var weight float64
+	for _, n := range runs {
+		weight += max(n, 1)
+	}
+	usual := mean(failures) * float64(len(runs)) / weight
 	values := make([]float64, len(m.runs))
 	for t := range values {
 		rate := (failures[t] + assumedRuns*usual) / (runs[t] + assumedRuns)

@@ -18,26 +18,29 @@ var matchSignal = signal{name: "match", weight: 1, least: 0.5, values: matchValu
 // unforeseen is the part of each vote that goes to all tests alike, for the faults that no words foretell.
 const unforeseen = 0.2
 
-// lanes is how many sums the changes are spread over. It is fixed, so that they add up the same on any number of cores.
+// convincing is the likeness that a change's best test must have. Below it the words are
+// more likely shared by chance, so more of the change's vote goes to all tests alike.
+const convincing = 0.1
+
+// lanes is how many tallies the changes are spread over. It is fixed, so that they add up the same on any number of cores.
 const lanes = 8
 
 func matchValues(ctx context.Context, m *moment) []float64 {
 	if len(m.queries) == 0 {
 		return nil
 	}
-	n := len(m.Tests)
-	sums := make([][]float64, min(lanes, len(m.queries)))
-	parallel.For(len(sums), func(lane int) {
-		sums[lane] = make([]float64, n)
+	tallies := make([]tally, min(lanes, len(m.queries)))
+	parallel.For(len(tallies), func(lane int) {
+		tallies[lane].votes = make([]float64, len(m.Tests))
 		matcher := m.index.NewMatcher(m.habits)
 		for i := lane; i < len(m.queries) && ctx.Err() == nil; i += lanes {
-			vote(sums[lane], matcher.Match(m.queries[i]))
+			tallies[lane].add(matcher.Match(m.queries[i]))
 		}
 	})
-	votes := sums[0]
-	for _, sum := range sums[1:] {
+	votes := make([]float64, len(m.Tests))
+	for _, lane := range tallies {
 		for t := range votes {
-			votes[t] += sum[t]
+			votes[t] += lane.votes[t] + lane.forAll/float64(len(votes))
 		}
 	}
 	average := mean(votes)
@@ -45,23 +48,32 @@ func matchValues(ctx context.Context, m *moment) []float64 {
 		return nil
 	}
 	for t := range votes {
-		votes[t] = math.Log(unforeseen + (1-unforeseen)*votes[t]/average)
+		votes[t] = math.Log(votes[t] / average)
 	}
 	return m.forAll(votes)
 }
 
-func vote(votes []float64, hits []match.Hit) {
-	var squares float64
+// tally has the votes for each test, and those that all tests share.
+type tally struct {
+	votes  []float64
+	forAll float64
+}
+
+func (t *tally) add(hits []match.Hit) {
+	var squares, best float64
 	for _, hit := range hits {
 		squares += square(hit.Likeness)
+		best = max(best, square(hit.Likeness))
 	}
 	if squares == 0 {
 		return
 	}
-	length := math.Sqrt(squares)
+	size := math.Sqrt(squares)
+	foreseen := (1 - unforeseen) * min(1, best/(convincing*convincing))
 	for _, hit := range hits {
-		votes[hit.Test] += square(hit.Likeness) / length
+		t.votes[hit.Test] += foreseen * square(hit.Likeness) / size
 	}
+	t.forAll += (1 - foreseen) * size
 }
 
 func square(x float32) float64 { return float64(x) * float64(x) }

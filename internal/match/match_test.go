@@ -38,7 +38,7 @@ var tests = []suite.Test{
 	{ID: "invoice", Title: "Print an invoice", Steps: "Open the page\nChoose a printer", Requirements: []string{"BILL-2"}},
 	{ID: "refund", Title: "Refund an order", Steps: "Open the page\nConfirm the amount", Requirements: []string{"BILL-3"}},
 	{ID: "search", Title: "Search by name", Steps: "Open the page\nType a name"},
-	{ID: "sort", Title: "Sort by date", Steps: "Open the page\nClick the column"},
+	{ID: "sort", Title: "Update the sort by date", Steps: "Open the page\nClick the column"},
 	{ID: "blank"},
 }
 
@@ -72,6 +72,7 @@ func TestWhichTestsSpeak(t *testing.T) {
 		"a link":                          {suite.Change{Requirements: []string{"AUTH-1"}}, "reset lockout"},
 		"a link, and then the words":      {suite.Change{Text: "lock", Requirements: []string{"AUTH-1"}}, "lockout reset"},
 		"a key in the text":               {suite.Change{Text: "BILL-2: tidy up"}, "invoice"},
+		"only a word that any change has": {suite.Change{Text: "Update the README"}, ""},
 		"nothing in common":               {suite.Change{Text: "Bump the linter"}, ""},
 		"only what all tests have":        {suite.Change{Text: "Open the page"}, ""},
 		"one word in a long message":      {suite.Change{Text: "Upgrade the compiler toolchain\nIt changes caching, linking, vendoring and one column of the build log."}, ""},

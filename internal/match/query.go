@@ -107,6 +107,9 @@ func (h *Habits) worth(stem string) float64 {
 	const unseen = 20
 	changes := unseen
 	count := 0
+	if everyProjectsHabit[stem] {
+		count = unseen / 2
+	}
 	for ; h != nil; h = h.earlier {
 		changes += h.changes
 		count += h.counts[stem]

@@ -88,6 +88,15 @@ var stopWords = suite.Set(strings.Fields(`
 	had has have if in into is it its more no not now of on only or other our should so some such than that the their
 	them then there these they this those to too via was we were what when where which while who will with would you your`))
 
+// everyProjectsHabit has the stems of the words that say only that something was changed.
+var everyProjectsHabit = func() map[string]bool {
+	stems := map[string]bool{}
+	for word := range strings.FieldsSeq("add bump change chore feat fix implement improve refactor remove update upgrade") {
+		stems[stem(word)] = true
+	}
+	return stems
+}()
+
 // notWords are the parts of a commit's message that only look like words: a ticket's number, and the lines that credit people.
 var notWords = regexp.MustCompile(`(?im)#\d+|^[a-z]+(-[a-z]+)*-by: .*$`)
 
