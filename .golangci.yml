@@ -6,8 +6,9 @@ linters:
   enable: [bodyclose, copyloopvar, errorlint, misspell, nilnil, nolintlint, gosec, revive, rowserrcheck, unconvert, usestdlibvars]
   settings:
     gosec:
-      # Conversions between tests' numbers and ints, seeded generators, and reports that others may read.
-      excludes: [G115, G404, G301, G306, G602]
+      # Conversions between tests' numbers and ints, seeded generators, reports that others may read,
+      # and paths that the user of the command line names.
+      excludes: [G115, G404, G301, G306, G602, G703]
   exclusions:
     presets: [std-error-handling]
     rules:

@@ -55,6 +55,7 @@ func (m *minimizer) nextOfEvents(ctx context.Context) (history.Step, error) {
 	upcoming := log.Upcoming()
 	if len(upcoming) == 1 {
 		name = upcoming[0]
+		say("answering for the release %s, which has changes and no answer yet", name)
 	} else if len(upcoming) > 1 && !m.changes.given() {
 		say("warning: changes were recorded for several releases to come, and are not used: %s", suite.Join(upcoming))
 	}

@@ -191,28 +191,37 @@ func TestFailuresCountWhenOtherTestsHaveNoResults(t *testing.T) {
 func TestAChanceWordMovesLittle(t *testing.T) {
 	p := newProject(100)
 	for n := range 300 {
-		p.Tests[7].Steps += fmt.Sprintf("word%03d ", n)
+		p.Tests[7].Steps += fmt.Sprint(1000+n, " ")
 	}
-	lift := func(text string) float64 {
+	lift := func(text string, test int) float64 {
 		values := p.forecast(t, suite.Release{Changes: []suite.Change{{ID: "c", Text: text}}}).valuesOf(&matchSignal)
-		return values[7] - values[8]
+		return values[test] - values[50]
 	}
-	byChance := lift("word001 in a long note on compilers, linkers, caches, charts, licences, mirrors, badges and fonts")
-	if meant := lift("item007"); byChance > meant-2 {
+	byChance := lift("1001 in a long note on compilers, linkers, caches, charts, licences, mirrors, badges and fonts", 7)
+	if meant := lift("item042", 42); byChance > meant-2 {
 		t.Errorf("a chance word lifts a test by %v, and its title by %v", byChance, meant)
 	}
 }
 
 func TestFlakyTestsDoNotTakeOver(t *testing.T) {
-	p := newProject(100)
-	for test := range 100 {
-		p.runs(test, map[bool]string{true: "pFpFpFpFpF", false: "pppppppppp"}[test >= 60])
-	}
-	scores := p.forecast(t, suite.Release{}).Scores
-	best := first(100)
-	slices.SortFunc(best, func(a, b int32) int { return cmp.Compare(scores[b], scores[a]) })
-	if slices.Max(best[:30]) >= 60 {
-		t.Errorf("the best 30 are %v, and those from 60 are flaky", best[:30])
+	for name, defects := range map[string][]string{"with no defect": nil, "with one ticket": {"FLAKY-1"}} {
+		t.Run(name, func(t *testing.T) {
+			p := newProject(100)
+			for test := range 100 {
+				p.runs(test, map[bool]string{true: "pFpFpFpFpF", false: "pppppppppp"}[test >= 60])
+			}
+			for i := range p.Results {
+				if p.Results[i].Status == suite.Failed {
+					p.Results[i].Defects = defects
+				}
+			}
+			scores := p.forecast(t, suite.Release{}).Scores
+			best := first(100)
+			slices.SortFunc(best, func(a, b int32) int { return cmp.Compare(scores[b], scores[a]) })
+			if slices.Max(best[:30]) >= 60 {
+				t.Errorf("the best 30 are %v, and those from 60 are flaky", best[:30])
+			}
+		})
 	}
 }
 
@@ -265,6 +274,29 @@ func TestRisk(t *testing.T) {
 	})
 	t.Run("faults that it would have missed lower it", func(t *testing.T) {
 		if risk := riskOf(history(400, 300), 100); risk.High > 0.3 {
+			t.Errorf("got %+v", risk)
+		}
+	})
+	for name, defects := range map[string][]string{"an open bug": {"BUG-1"}, "a test that keeps failing": nil} {
+		t.Run(name+" counts once", func(t *testing.T) {
+			p := newProject(400)
+			for range Window {
+				p.release(400, 7)
+				p.Results[len(p.Results)-400+7].Defects = defects
+			}
+			if risk := riskOf(p, 20); risk.Low > 0.5 || !strings.HasPrefix(risk.Basis, "1 fault in 1 release") {
+				t.Errorf("got %+v", risk)
+			}
+		})
+	}
+	t.Run("results of tests that were never in the suite make no release whole", func(t *testing.T) {
+		p := history(100, 0)
+		for _, release := range p.Releases {
+			for n := range 300 {
+				p.Results = append(p.Results, suite.Result{Test: fmt.Sprint("unit", n), Status: suite.Passed, Release: release.Name})
+			}
+		}
+		if risk := riskOf(p, 100); risk != riskOf(history(100, 0), 100) {
 			t.Errorf("got %+v", risk)
 		}
 	})

@@ -2,7 +2,6 @@ package forecast
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 
 	"github.com/winnow/winnow/internal/match"
@@ -31,6 +30,8 @@ type Input struct {
 	// Results and Releases are oldest first.
 	Results  []suite.Result
 	Releases []suite.Release
+	// Deleted has the tests that once were in the suite. The results of any other that it lacks do not count.
+	Deleted map[string]bool
 	// Titles has those of requirements, by id.
 	Titles map[string]string
 	// Weights are those to start from. With Fixed set they stay as they are.
@@ -68,7 +69,7 @@ type round struct {
 	// ran leaves flaky tests out, as faults does. ranInAll counts them too.
 	ran      []int32
 	ranInAll int
-	// faults has the tests that failed for each defect. A failure with none is a fault of its own.
+	// faults has the tests that failed for each new defect. A new failure with none is a fault of its own.
 	faults [][]int32
 
 	// after and turn order the rounds: by the recorded release that they follow, and then among themselves.
@@ -87,6 +88,7 @@ func newPast(s Suite, in Input) *past {
 	for t, runs := range p.runs {
 		p.flaky[t] = isFlaky(runs)
 	}
+	p.noteWhoRan()
 	p.findFaults()
 	for i, r := range p.rounds {
 		r.edited = p.editedFor(&r.Release, i)
@@ -110,6 +112,9 @@ func (p *past) recentRuns() (recent []recentRun) {
 			continue
 		}
 		t, known := p.numbers[result.Test]
+		if !known && !p.Deleted[result.Test] {
+			continue
+		}
 		if !known {
 			t = int32(len(p.runs))
 			p.numbers[result.Test] = t
@@ -160,47 +165,6 @@ func (p *past) sortIntoRounds(recent []recentRun) {
 	}
 	for i, result := range recent {
 		p.runs[result.test] = append(p.runs[result.test], run{places[roundOf[i]], result.Status == suite.Failed, result.Defects})
-	}
-}
-
-func (p *past) findFaults() {
-	type fault struct {
-		round  int32
-		defect string
-		test   int32
-	}
-	faults := map[fault][]int32{}
-	lastRan := slices.Repeat([]int{-1}, len(p.rounds))
-	for t, runs := range p.runs {
-		test := int32(t)
-		for _, r := range runs {
-			if lastRan[r.round] != t {
-				lastRan[r.round] = t
-				p.rounds[r.round].add(test, p.flaky[t])
-			}
-			if !r.failed || p.flaky[t] {
-				continue
-			}
-			if len(r.defects) == 0 {
-				faults[fault{round: r.round, test: test}] = []int32{test}
-			}
-			for _, defect := range r.defects {
-				key := fault{round: r.round, defect: defect, test: -1}
-				faults[key] = append(faults[key], test)
-			}
-		}
-	}
-	inOrder := func(a, b fault) int { return cmp.Or(cmp.Compare(a.defect, b.defect), cmp.Compare(a.test, b.test)) }
-	for _, key := range slices.SortedFunc(maps.Keys(faults), inOrder) {
-		r := p.rounds[key.round]
-		r.faults = append(r.faults, slices.Compact(faults[key]))
-	}
-}
-
-func (r *round) add(test int32, flaky bool) {
-	r.ranInAll++
-	if !flaky {
-		r.ran = append(r.ran, test)
 	}
 }
 

@@ -25,8 +25,12 @@ func failureValues(_ context.Context, m *moment) []float64 {
 	failures := make([]float64, len(m.runs))
 	runs := make([]float64, len(m.runs))
 	var flaky []int
+	unreported := 0
 	for t, all := range m.runs {
 		failures[t], runs[t] = decayed(all, m.before)
+		if len(all) == 0 {
+			unreported++
+		}
 		if m.flaky[t] {
 			flaky = append(flaky, t)
 		}
@@ -39,12 +43,8 @@ func failureValues(_ context.Context, m *moment) []float64 {
 	if mean(failures) == 0 {
 		return nil
 	}
-	// Every test weighs in, or else results for only the failing few would make failure seem usual.
-	var weight float64
-	for _, n := range runs {
-		weight += max(n, 1)
-	}
-	usual := mean(failures) * float64(len(runs)) / weight
+	// A test with no result at all weighs as one run. Else results for only the failing few would make failure seem usual.
+	usual := mean(failures) / (mean(runs) + float64(unreported)/float64(len(runs)))
 	values := make([]float64, len(m.runs))
 	for t := range values {
 		rate := (failures[t] + assumedRuns*usual) / (runs[t] + assumedRuns)
@@ -71,14 +71,21 @@ func decayed(all []run, before int) (failures, runs float64) {
 	return failures, runs
 }
 
-// isFlaky reports whether a test has often gone from failing, with no defect, back to passing.
+// isFlaky reports whether a test has often gone from failing back to passing with no
+// new defect to explain it: the failure had none, or only those that it had got over before.
 func isFlaky(runs []run) bool {
 	const often = 3
 	recoveries := 0
+	var overcome []string
+	isNew := func(defect string) bool { return !slices.Contains(overcome, defect) }
 	for i := 1; i < len(runs); i++ {
-		if runs[i-1].failed && len(runs[i-1].defects) == 0 && !runs[i].failed {
+		if !runs[i-1].failed || runs[i].failed {
+			continue
+		}
+		if !slices.ContainsFunc(runs[i-1].defects, isNew) {
 			recoveries++
 		}
+		overcome = append(overcome, runs[i-1].defects...)
 	}
 	return recoveries >= often
 }

@@ -2,7 +2,9 @@ package formats
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -20,6 +22,8 @@ import (
 type section struct {
 	heading string
 	entries []entry
+	// titles are the headings within it, which are its entries if it has no others.
+	titles []entry
 	// listed is true if it has a list. Its loose lines then make paragraphs, and are no entries of their own.
 	listed bool
 }
@@ -34,9 +38,18 @@ type entry struct {
 
 var (
 	// versionHeading finds a version in a heading. versionLine is stricter, for plain text that has nothing to mark a heading by.
-	versionHeading = regexp.MustCompile(`(?i)\bunreleased\b|(?:^|[\s\[(])v?\d+(?:\.\d+)+|\b\d{4}-\d\d-\d\d\b`)
-	versionLine    = regexp.MustCompile(`(?i)^(?:(?:version|release|changes in)\s+)?(?:\[?v?\d+(?:\.\d+)+[\w.+-]*\]?|unreleased)(?:[\s:,(/–—-]+\d[\d\s./-]*\)?|\s+\([^)]*\))?:?$`)
-	versionNumber  = regexp.MustCompile(`\d+(?:\.\d+)+|\d{4}-\d\d-\d\d`)
+	versionHeading = regexp.MustCompile(`(?i)\bunreleased\b|(?:^|[\s\[(])(?:v?\d+(?:\.\d+)+|v\d+\b)|\b(?:version|release) \d+\b|\b\d{4}-\d\d-\d\d\b`)
+	versionLine    = regexp.MustCompile(`(?i)` + strings.Join([]string{
+		`^(?:\[?v?\d+(?:\.\d+)+[\w.+-]*\]?|v\d+|unreleased)(?:[\s:,(/–—-]+\d[\d\s./-]*\)?|\s+\([^)]*\))?:?$`, // 4.2 (2026-12-01)
+		`^(?:version|release|changes in)\s+v?\d+[\w.+-]*(?:\s*[,(–—-].{0,30})?:?$`,                           // Version 4.2 - March
+		`^\S+ \(\d[^)]*\) .*urgency=`, // Debian's
+	}, "|"))
+	versionNumber = regexp.MustCompile(`\d{4}-\d\d-\d\d|\d+(?:\.\d+)*`)
+	// category is a heading that sorts entries, and is none.
+	category = regexp.MustCompile(`(?i)^\W*(?:change ?log|changes|release notes|added|changed|deprecated|removed|fixed|security|` +
+		`(?:new |bug ?|breaking |other |what's )?(?:features|fixes|changes|changed|improvements|enhancements))\W*$`)
+	// folding is the HTML that folds a list away. Markdown would take the list for HTML too.
+	folding = regexp.MustCompile(`(?i)</?details[^>\n]*>|<summary>.*?</summary>`)
 	// entryID is a ticket's key at the start of an entry, or a key or a number in brackets at its end.
 	entryID = regexp.MustCompile(`^\[?([A-Z][A-Z0-9]+-\d+)[\]:]|[(\[]([A-Z][A-Z0-9]+-\d+|#\d+)[)\]]\.?$`)
 	address = regexp.MustCompile(`https?://\S+`)
@@ -48,6 +61,7 @@ var (
 func (l *ChangeList) readChangelog(source []byte) error {
 	l.Format = "a changelog"
 	source = lineEnd.ReplaceAll(source, []byte("\n"))
+	source = folding.ReplaceAll(source, nil)
 	lineOf := lineCounter(source)
 	if at := slowToParse.FindIndex(source); at != nil {
 		return fmt.Errorf("line %d: %w", lineOf(at[0]), errDeep)
@@ -57,6 +71,13 @@ func (l *ChangeList) readChangelog(source []byte) error {
 		log.read(block)
 	}
 	newest, versions := log.newest()
+	if newest.heading != "" {
+		l.Format = fmt.Sprintf("a changelog of %.80s", newest.heading)
+	}
+	before := log.sections[0]
+	if newest != before && len(before.entries) > 0 && log.level == 0 {
+		l.Warnings = append(l.Warnings, fmt.Sprintf("what stands before the first version was not read: %.80s", before.entries[0].text))
+	}
 	if versions > 1 {
 		l.Warnings = append(l.Warnings, fmt.Sprintf("it has %d versions, and only the newest was read: %.80s", versions, newest.heading))
 	}
@@ -88,6 +109,8 @@ func lineCounter(source []byte) func(offset int) int {
 type changelog struct {
 	source   []byte
 	sections []*section
+	// level is that of the headings of versions, or 0 until there is one. A deeper heading is no version.
+	level int
 }
 
 func (c *changelog) last() *section { return c.sections[len(c.sections)-1] }
@@ -95,10 +118,8 @@ func (c *changelog) last() *section { return c.sections[len(c.sections)-1] }
 func (c *changelog) read(block ast.Node) {
 	switch block.Kind() {
 	case ast.KindHeading:
-		heading := oneLine(c.textOf(block))
-		if versionHeading.MatchString(heading) {
-			c.sections = append(c.sections, &section{heading: heading})
-		}
+		heading, _ := block.(*ast.Heading)
+		c.readHeading(heading.Level, entry{text: oneLine(c.textOf(block)), offset: offsetOf(block)})
 	case ast.KindList:
 		c.last().listed = true
 		c.readList(block, "")
@@ -110,6 +131,18 @@ func (c *changelog) read(block ast.Node) {
 			}
 			c.readLine(entry{text: trim(line), offset: offset, continues: i > 0})
 		}
+	}
+}
+
+func (c *changelog) readHeading(level int, e entry) {
+	// Some tools put a patch one level below its minor version, so a heading that starts with a version is one at any level.
+	startsWithVersion := versionLine.MatchString(e.text)
+	switch {
+	case startsWithVersion || versionHeading.MatchString(e.text) && (c.level == 0 || level <= c.level):
+		c.level = cmp.Or(c.level, level)
+		c.sections = append(c.sections, &section{heading: e.text})
+	case !category.MatchString(e.text) && !text.Blank(e.text):
+		c.last().titles = append(c.last().titles, e)
 	}
 }
 
@@ -182,6 +215,11 @@ func offsetOf(block ast.Node) int {
 
 // newest returns the first version that has entries, or the last if they run from old to new, and counts them.
 func (c *changelog) newest() (_ *section, versions int) {
+	for _, s := range c.sections[1:] {
+		if len(s.entries) == 0 {
+			s.entries = s.titles
+		}
+	}
 	filled := slices.DeleteFunc(slices.Clone(c.sections[1:]), func(s *section) bool { return len(s.entries) == 0 })
 	switch {
 	case len(filled) == 0:
@@ -192,14 +230,17 @@ func (c *changelog) newest() (_ *section, versions int) {
 	}
 	first := filled[0]
 	last := filled[len(filled)-1]
-	if first.version() != nil && slices.Compare(first.version(), last.version()) < 0 {
+	if slices.Compare(first.version(), last.version()) < 0 {
 		return last, len(filled)
 	}
 	return first, len(filled)
 }
 
-// version is nil for what is unreleased.
+// version is above all others for what is unreleased.
 func (s *section) version() (numbers []int) {
+	if strings.Contains(strings.ToLower(s.heading), "unreleased") {
+		return []int{math.MaxInt}
+	}
 	for _, part := range digits.FindAllString(versionNumber.FindString(s.heading), -1) {
 		n, _ := strconv.Atoi(part) // it is a few digits
 		numbers = append(numbers, n)

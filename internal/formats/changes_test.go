@@ -69,6 +69,27 @@ func TestReadChanges(t *testing.T) {
 			warning: "4.10",
 		},
 		{
+			name: "what is unreleased, at the end", file: "c.md", content: "## 1.0.0\n- Old\n## 1.1.0\n- Later\n## Unreleased\n- New\n",
+			want: []string{"New"}, warning: "Unreleased",
+		},
+		{
+			name: "a heading with a number, within a version", file: "c.md", content: "# Release 4.2\n## Login\n- Reset\n## Android 14.1\n- Icons\n",
+			want: []string{"Reset", "Icons"},
+		},
+		{name: "whole numbers", file: "c.md", content: "## v12\n- New\n## v11\n- Old\n", want: []string{"New"}, warning: "v12"},
+		{
+			name: "versions with a month", file: "c.txt", content: "Version 4.2 - May 2026\nNew\n\nVersion 4.1 - March 2026\nOld\n",
+			want: []string{"New"}, warning: "4.2",
+		},
+		{
+			name: "Debian's", file: "changelog", content: "app (2.0-1) stable; urgency=low\n\n  * New\n\napp (1.0-1) stable; urgency=low\n\n  * Old\n",
+			want: []string{"New"}, warning: "2.0-1",
+		},
+		{name: "headings as entries", file: "c.md", content: "## 4.2\n### Fixed\n#### Reset\n#### Lock\n", want: []string{"Reset", "Lock"}},
+		{name: "a folded list", file: "c.md", content: "## 4.2\n<details><summary>More</summary>\n- Reset\n</details>\n", want: []string{"Reset"}},
+		{name: "a line before a version", file: "c.txt", content: "Reset\n2.5\nLock\n", want: []string{"Lock"}, warning: "was not read: Reset"},
+		{name: "a title and a text", file: "c.jsonl", content: `{"title": "Complaint", "text": "Reset fails"}`, want: []string{"Complaint\nReset fails"}},
+		{
 			name:    "a label over a list, and details under an item",
 			file:    "notes.md",
 			content: "- Billing:\n  - Refunds\n  - Invoices\n- Lock an account after three tries\n  - even an admin's\n",

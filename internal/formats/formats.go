@@ -131,7 +131,7 @@ func Read(paths []string, stdin io.Reader, options Options) (*Import, error) {
 	var warnings []string
 	for _, path := range paths {
 		var read []*source
-		info, err := os.Stat(path) //nolint:gosec // the user names the file
+		info, err := os.Stat(path)
 		switch {
 		case path == "-":
 			read, err = readStream("standard input", stdin, options)
@@ -177,7 +177,6 @@ func (o Options) check() error {
 
 func readFolder(root string, options Options, warnings *[]string) (sources []*source, err error) {
 	var skipped []string
-	//nolint:gosec // the user names the folder
 	err = filepath.WalkDir(root+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
 		if err != nil {
 			return err

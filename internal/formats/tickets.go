@@ -15,6 +15,7 @@ import (
 var (
 	ticketIDs          = strings.Fields("issuekey key ticket ticketid issue number iid workitemid id issueid sha commit hash")
 	ticketTitles       = strings.Fields("summary title systemtitle subject text message change name")
+	ticketTexts        = strings.Fields("text message") // these are the title where there is no other
 	ticketBodies       = strings.Fields("description systemdescription body details releasenote releasenotes")
 	ticketAreas        = strings.Fields("component components")
 	ticketPaths        = strings.Fields("paths path files file changedfiles")
@@ -44,9 +45,10 @@ func (t ticket) all(names []string) (values []string) {
 
 // change has lists as the ticket gives them.
 func (t ticket) change() suite.Change {
+	parts := nonEmpty(t.first(ticketTitles), t.first(ticketTexts), Text(t.first(ticketBodies)))
 	return suite.Change{
 		ID:           t.first(ticketIDs),
-		Text:         Lines(t.first(ticketTitles), Text(t.first(ticketBodies)), strings.Join(t.all(ticketAreas), ", ")),
+		Text:         Lines(strings.Join(distinct(parts), "\n"), strings.Join(t.all(ticketAreas), ", ")),
 		Paths:        t.all(ticketPaths),
 		Requirements: t.all(ticketRequirements),
 	}

@@ -41,9 +41,9 @@ func (o *Outcome) Faults() (faults []Fault) {
 	return faults
 }
 
-// Outcomes returns those of the last releases, oldest first: of all if last is 0.
-func (l *Log) Outcomes(ctx context.Context, last int) ([]*Outcome, error) {
-	var outcomes []*Outcome
+// Outcomes returns those of the last releases, oldest first: of all if last is 0. A fault
+// is only in the first that found it. pruned counts the results since then whose data is gone.
+func (l *Log) Outcomes(ctx context.Context, last int) (outcomes []*Outcome, pruned int, err error) {
 	var opened calendar
 	named := map[string]*Outcome{}
 	for _, r := range l.requests {
@@ -54,18 +54,30 @@ func (l *Log) Outcomes(ctx context.Context, last int) ([]*Outcome, error) {
 		}
 	}
 	slices.Reverse(opened)
-	for last > 0 && len(outcomes) > last {
-		delete(named, outcomes[0].Name)
-		outcomes = outcomes[1:]
+	if len(outcomes) == 0 {
+		return nil, 0, nil
 	}
+	first := 0
+	if last > 0 {
+		first = max(0, len(outcomes)-last)
+	}
+	begins := outcomes[first].Request
 
 	var results []int64
 	for i := range l.headers {
-		if l.headers[i].Type == schema.ResultRecorded {
-			results = append(results, l.headers[i].Seq)
+		h := &l.headers[i]
+		if h.Type != schema.ResultRecorded {
+			continue
+		}
+		results = append(results, h.Seq)
+		if h.Seq > begins {
+			pruned++
 		}
 	}
-	err := l.source(ctx, results, func(c *ledger.Change) {
+	err = l.source(ctx, results, func(c *ledger.Change) {
+		if c.Seq > begins {
+			pruned--
+		}
 		result, _ := c.Value.(suite.Result)
 		if result.Release == "" {
 			result.Release = opened.releaseOf(&c.Header)
@@ -79,7 +91,27 @@ func (l *Log) Outcomes(ctx context.Context, last int) ([]*Outcome, error) {
 			o.Request = r.Seq
 		}
 	}
-	return outcomes, err
+	keepOnlyNew(outcomes)
+	return outcomes[first:], pruned, err
+}
+
+// keepOnlyNew drops the defects that an earlier release had, and the failures with none of a test that was failing already.
+func keepOnlyNew(outcomes []*Outcome) {
+	known := map[string]bool{}
+	failing := map[string]bool{}
+	for _, o := range outcomes {
+		maps.DeleteFunc(o.defects, func(defect string, _ []string) bool { return known[defect] })
+		for defect := range o.defects {
+			known[defect] = true
+		}
+		for test := range o.Ran {
+			wasFailing := failing[test]
+			failing[test] = o.failed[test]
+			if wasFailing {
+				delete(o.failed, test)
+			}
+		}
+	}
 }
 
 func (o *Outcome) add(result *suite.Result, at ledger.Position) {

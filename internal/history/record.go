@@ -1,6 +1,7 @@
 package history
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -93,4 +94,13 @@ func (c calendar) releaseOf(result *ledger.Header) string {
 		}
 	}
 	return ""
+}
+
+// NamedTests returns the ids that pins and results name, of which Facts must know whether they were deleted.
+func NamedTests(pins []string, results []suite.Result) []string {
+	named := suite.Set(pins)
+	for i := range results {
+		named[results[i].Test] = true
+	}
+	return slices.Collect(maps.Keys(named))
 }

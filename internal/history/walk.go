@@ -94,10 +94,18 @@ func (w *walk) ask(ctx context.Context, view *ledger.View, data *schema.Release,
 	a.Record = Record{Release: With(edits, changes), Claim: claim}
 	a.Name = data.Release
 	a.Total = total
-	// Events do not say what was recommended, but a share or a count says how many.
-	budget, _ := suite.ParseBudget(cmp.Or(a.settings.Budget, settings.DefaultBudget))
-	a.Selected = budget.Tests(total)
+	a.Selected = selectedBy(a.settings, total)
 	return a, err
+}
+
+// selectedBy returns how many tests a request was recommended, which events do not say.
+// Where that does not follow from its budget, only a run of every test can be known to be more.
+func selectedBy(s schema.Settings, total int) int {
+	budget, _ := suite.ParseBudget(cmp.Or(s.Budget, settings.DefaultBudget))
+	if s.Confidence != "" || budget.Seconds() > 0 {
+		return total - 1
+	}
+	return budget.Tests(total)
 }
 
 // step reads a request's suite. Its view must be the last that was made.
@@ -116,7 +124,7 @@ func (w *walk) step(ctx context.Context, a asked) (Step, error) {
 		records[i] = p.Record
 	}
 	step.Facts = Facts(step.Project, a.Record, records)
-	step.Facts.Deleted = a.view.Deleted(a.settings.Pin)
+	step.Facts.Deleted = a.view.Deleted(NamedTests(a.settings.Pin, step.Facts.Results))
 	if len(a.earlier) > 0 {
 		baseline, err := w.source.read(ctx, a.earlier[0].entities)
 		if err != nil {

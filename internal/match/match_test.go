@@ -15,6 +15,7 @@ func TestWords(t *testing.T) {
 		"HTTPServer userIDs":            "http server user ids",
 		"sharing shared shares":         "shar",
 		"the a 7 42 404":                "404",
+		"gro\u0308ße größe":             "größ",
 		"oauth2 e2e":                    "oauth oauth2 e2e",
 		"Сброс пароля":                  "сброс пароля",
 		"重置密码":                          "重置 置密 密码",

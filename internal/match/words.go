@@ -7,6 +7,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/text"
 )
@@ -21,6 +23,7 @@ type word struct {
 // wordsOf splits an identifier, such as resetPassword or MAX_RETRIES, into words that can be matched.
 func wordsOf(token string) []word {
 	var words []word
+	token = norm.NFC.String(token) // macOS writes the accents of paths apart
 	parts := split(token)
 	// The parts of e2e or R_7 say less than the whole.
 	if len(parts) > 1 && strings.ContainsFunc(token, unicode.IsDigit) {

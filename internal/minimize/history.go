@@ -17,7 +17,7 @@ type Facts struct {
 	Baseline *suite.Suite
 	// Skipped has the ids of the tests that earlier releases skipped, latest release first.
 	Skipped []map[string]bool
-	// Deleted has the ids of tests that once existed. A pin on one is a warning, not an error.
+	// Deleted has the ids of tests that once existed. A pin on one is a warning, not an error, and its results still count.
 	Deleted map[string]bool
 	// Release is what is new in the one that is asked for, and Earlier the same of those before it, oldest first.
 	Release suite.Release

@@ -92,6 +92,9 @@ func (s *Selection) addForecast(ctx context.Context, rec *schema.Recommendation,
 		rec.Risk = s.Gauge.Risk(s.Kept)
 	}
 	if !s.plan.Forecasts() {
+		if rec.Risk != nil && rec.Risk.Caught < 1 {
+			rec.Risk.Basis = "public suites only, since version 1 of the strategy does not look at history"
+		}
 		if len(changes) > 0 && s.plan.Method.Coverage != settings.CoverChanged {
 			s.warn("version %d of the strategy %s does not look at changes", s.plan.Method.StrategyVersion, s.plan.Method.Strategy)
 		}

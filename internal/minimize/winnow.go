@@ -102,6 +102,7 @@ func (s *Selection) forecast(ctx context.Context, facts *Facts, order []int32) (
 		Order:    order,
 		Results:  facts.Results,
 		Releases: facts.Earlier,
+		Deleted:  facts.Deleted,
 		Titles:   titlesOf(facts.Requirements),
 		Weights:  s.plan.Weights,
 		Fixed:    s.plan.FixedWeights,

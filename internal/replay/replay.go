@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/winnow/winnow/internal/history"
@@ -36,7 +37,7 @@ var ErrNoReleases = errors.New("there is no release to replay: a history needs r
 
 // Run replays a log.
 func Run(ctx context.Context, log *history.Log, options Options) (*Report, error) {
-	outcomes, err := log.Outcomes(ctx, options.Last)
+	outcomes, pruned, err := log.Outcomes(ctx, options.Last)
 	if err != nil {
 		return nil, err
 	}
@@ -44,6 +45,9 @@ func Run(ctx context.Context, log *history.Log, options Options) (*Report, error
 		return nil, ErrNoReleases
 	}
 	p := &player{Options: options, outcomes: map[string]*history.Outcome{}}
+	if pruned > 0 {
+		p.warnings = append(p.warnings, "retention has dropped "+suite.Count(pruned, "result")+" of these releases, so some of their faults may be missing")
+	}
 	wanted := map[int64]bool{}
 	for _, o := range outcomes {
 		p.outcomes[o.Name] = o
@@ -95,8 +99,14 @@ func (p *player) play(ctx context.Context, step history.Step) error {
 	faults := outcome.Faults()
 	skips := minimize.ReleasesNeeded(step.Settings.Rules)
 	if len(faults) == 0 && skips == 0 {
-		partial := step.Facts.Release.IsPartial(len(outcome.Ran))
-		p.played = append(p.played, played{Release: Release{Name: name, Total: step.Facts.Release.Total, Ran: len(outcome.Ran), Partial: partial}})
+		ran := 0
+		for i := range step.Project.Tests {
+			if outcome.Ran[step.Project.Tests[i].ID] {
+				ran++
+			}
+		}
+		partial := step.Facts.Release.IsPartial(ran)
+		p.played = append(p.played, played{Release: Release{Name: name, Total: step.Facts.Release.Total, Ran: ran, Partial: partial}})
 		return nil
 	}
 
@@ -113,10 +123,16 @@ func (p *player) play(ctx context.Context, step history.Step) error {
 	}
 	p.skipped = slices.Insert(p.skipped[:min(len(p.skipped), skips)], 0, minimize.Skipped(rec))
 
-	faults = p.withinScope(faults, rec)
+	scope := minimize.Skipped(rec)
+	maps.Copy(scope, suite.Set(rec.Selected))
+	faults = p.within(scope, faults)
 	r := judge(rec, faults, name)
-	r.Ran = len(outcome.Ran)
-	recommended := suite.Release{Total: rec.Total, Selected: max(len(rec.Selected), step.Facts.Release.Selected)}
+	for id := range scope {
+		if outcome.Ran[id] {
+			r.Ran++
+		}
+	}
+	recommended := suite.Release{Total: rec.Total, Selected: max(len(rec.Selected), step.Facts.Release.Selected*rec.Total/step.Facts.Release.Total)}
 	r.Partial = recommended.IsPartial(r.Ran)
 	if len(faults) > 0 {
 		if r.points, err = p.compare(ctx, step, winnow, faults); err != nil {
@@ -127,11 +143,7 @@ func (p *player) play(ctx context.Context, step history.Step) error {
 	return nil
 }
 
-func (p *player) withinScope(faults []history.Fault, rec *schema.Recommendation) (known []history.Fault) {
-	scope := minimize.Skipped(rec)
-	for _, id := range rec.Selected {
-		scope[id] = true
-	}
+func (p *player) within(scope map[string]bool, faults []history.Fault) (known []history.Fault) {
 	for _, f := range faults {
 		f.Tests = slices.DeleteFunc(f.Tests, func(id string) bool { return !scope[id] })
 		if len(f.Tests) == 0 {

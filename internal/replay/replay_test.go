@@ -176,9 +176,40 @@ func TestAHistoryOfSelectedTestsIsNoProof(t *testing.T) {
 	}
 
 	p.release("whole", "door")
-	p.run("whole", "lamp", parts...)
+	p.log("result.recorded", fields{"test": "lamp", "status": "failed", "defects": []string{"new"}})
+	p.run("whole", "", parts...)
 	if r := p.report(0); !r.Proof || r.Faults != 1 || !strings.Contains(fmt.Sprint(r.Warnings), "10 releases ran only selected tests") {
 		t.Errorf("%s %v", r.Headline(), r.Warnings)
+	}
+}
+
+func TestWhatDoesNotMakeAReleaseWhole(t *testing.T) {
+	t.Run("results of tests that the suite lacks", func(t *testing.T) {
+		p := newPast(t)
+		p.release("1", "door")
+		p.run("1", "door", strings.Fields("door a b c d e f g h i j k")...)
+		if r := p.report(0); r.Proof || r.Releases[0].Ran != 1 {
+			t.Errorf("got %+v", r)
+		}
+	})
+	t.Run("a large selection whose size the events do not say", func(t *testing.T) {
+		p := newPast(t)
+		p.log("release.requested", fields{"release": "1", "confidence": "50%"})
+		p.run("1", "door", parts[:9]...)
+		if r := p.report(0); r.Proof {
+			t.Errorf("got %+v", r)
+		}
+	})
+}
+
+func TestAnOpenBugIsOneFault(t *testing.T) {
+	p := newPast(t)
+	for _, name := range []string{"1", "2", "3"} {
+		p.release(name, "door")
+		p.run(name, "roof", parts...)
+	}
+	if r := p.report(0); r.Faults != 1 || r.Caught != 0 {
+		t.Errorf("got %+v", r)
 	}
 }
 

@@ -54,10 +54,13 @@ func TestWhichChangesAReleaseHas(t *testing.T) {
 			t.Errorf("its title is %q", title)
 		}
 	})
-	t.Run("a request's own stand in their place, and it still claims them", func(*testing.T) {
+	t.Run("a request's own stand in their place, and it still claims them", func(t *testing.T) {
 		r.change("third", nil)
 		r.release("3", fields{"changes": []fields{{"id": "own", "text": "x"}}})
 		r.expectChanges("3", "own")
+		if warnings := fmt.Sprint(r.await("3").Recommendation.Warnings); !strings.Contains(warnings, "in place of 1 recorded change") {
+			t.Errorf("the warnings are %s", warnings)
+		}
 		r.release("4", nil)
 		r.expectChanges("4", "")
 		r.release("3", nil)

@@ -172,7 +172,14 @@ func (c *computation) recommend(ctx context.Context, basis basis, a asker) (made
 	made.Project = c.memory.project
 	made.Release = a.request.Release
 	made.Warnings = append(made.Warnings, basis.warnings...)
-	return made, nil
+	if !made.gaveChanges {
+		return made, nil
+	}
+	unused, err := c.memory.owned(ctx, a.request.Release, a.claim, a.mark)
+	if len(unused) > 0 {
+		made.Warnings = append(made.Warnings, "the request's changes stand in place of "+suite.Count(len(unused), "recorded change")+" that the release has")
+	}
+	return made, err
 }
 
 // embed leaves the project's vectors in the memory, unless they are there.

@@ -90,7 +90,7 @@ func (m *memory) question(ctx context.Context, b basis, a asker, mostBytes int) 
 		return q, err
 	}
 	q.facts = history.Facts(q.project, own, records)
-	q.facts.Deleted = b.deleted(rules.Pin)
+	q.facts.Deleted = b.deleted(history.NamedTests(rules.Pin, q.facts.Results))
 	return q, m.lookBack(ctx, &q.facts, rules, q.earlier[:min(len(q.earlier), releasesNeeded(rules))])
 }
 

@@ -73,6 +73,21 @@ func TestPruningKeepsChangesThatWaitForTheirRelease(t *testing.T) {
 	r.expectChanges("1", "next named")
 }
 
+func TestAReplaySaysThatResultsWerePruned(t *testing.T) {
+	r := newRig(t, Config{Retention: time.Millisecond})
+	r.upsert(nil, "A")
+	r.release("1", nil)
+	for range ledger.RecentResults + 2 {
+		r.log("result.recorded", fields{"test": "A", "status": "passed"})
+	}
+	r.start()
+	testbed.Eventually(t, "the replay warns of them", func() bool {
+		replayed, err := r.Replay(t.Context(), "p", 0)
+		must(t, err)
+		return strings.Contains(fmt.Sprint(replayed.Warnings), "retention has dropped 2 results")
+	})
+}
+
 func TestAnUnchangedSuiteIsStoredOnce(t *testing.T) {
 	r := newRig(t, Config{})
 	tests := []suite.Test{{ID: "A", Steps: strings.Repeat("a step\n", 50)}}

@@ -85,7 +85,7 @@ func (g *generator) table(name string, lines ...[]string) error {
 	if err != nil || !block.Match(page) {
 		return fmt.Errorf("%s must exist and have a block named %s", path, name)
 	}
-	return os.WriteFile(path, block.ReplaceAllLiteral(page, []byte("<!-- "+name+" -->\n"+b.String()+"<!-- end -->")), 0o644) //nolint:gosec // as above
+	return os.WriteFile(path, block.ReplaceAllLiteral(page, []byte("<!-- "+name+" -->\n"+b.String()+"<!-- end -->")), 0o644)
 }
 
 func (g *generator) plot(name string, result *evaluate.Result) error {

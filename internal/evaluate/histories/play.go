@@ -95,7 +95,12 @@ func (h *History) Play(ctx context.Context, trial Trial) (*Outcome, error) {
 }
 
 func (p *player) play(ctx context.Context, r *release) (err error) {
-	facts := minimize.Facts{Results: p.results, Earlier: p.earlier, Release: r.edits}
+	facts := minimize.Facts{Results: p.results, Earlier: p.earlier, Release: r.edits, Deleted: map[string]bool{}}
+	for _, result := range p.results {
+		if _, ok := r.embedded.Find(result.Test); !ok {
+			facts.Deleted[result.Test] = true
+		}
+	}
 	for _, f := range r.Faults {
 		cause := slices.IndexFunc(r.Changes, func(c suite.Change) bool { return strings.HasPrefix(f.ID, c.ID) })
 		if cause < 0 || p.Blind {
