@@ -43,8 +43,9 @@ func failureValues(_ context.Context, m *moment) []float64 {
 	if mean(failures) == 0 {
 		return nil
 	}
-	// A test with no result at all weighs as one run. Else results for only the failing few would make failure seem usual.
-	usual := mean(failures) / (mean(runs) + float64(unreported)/float64(len(runs)))
+	// Where most tests have no result, those beyond half weigh as a run each. Else results for only the failing few would make failure seem usual.
+	beyondHalf := max(0, 2*float64(unreported)/float64(len(runs))-1)
+	usual := mean(failures) / (mean(runs) + beyondHalf)
 	values := make([]float64, len(m.runs))
 	for t := range values {
 		rate := (failures[t] + assumedRuns*usual) / (runs[t] + assumedRuns)
