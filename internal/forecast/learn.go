@@ -49,7 +49,7 @@ func newLesson(all evidence, ran []int32, faults [][]int32) Lesson {
 func Fit(lessons []Lesson, start Weights) Weights {
 	const (
 		// spread is the prior's scale, as a share of the weight.
-		spread      = 0.15
+		spread      = 0.1
 		sweeps      = 40
 		settled     = 0.002
 		longestStep = 0.5

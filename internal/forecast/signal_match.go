@@ -20,7 +20,7 @@ const unforeseen = 0.2
 
 // convincing is the likeness that a change's best test must have. Below it the words are
 // more likely shared by chance, so more of the change's vote goes to all tests alike.
-const convincing = 0.1
+const convincing = 0.07
 
 // lanes is how many tallies the changes are spread over. It is fixed, so that they add up the same on any number of cores.
 const lanes = 8

@@ -171,8 +171,8 @@ func (h *havoc) check(s *script) {
 		}
 		return len(answers) >= len(s.releases)
 	})
-	for release, suite := range s.releases {
-		want := strings.Fields(winnow(t, "minimize", write(t, "model.csv", suite), "--format", "ids"))
+	for release, past := range s.releases {
+		want := strings.Fields(winnow(t, "minimize", write(t, "model.jsonl", past), "--format", "ids"))
 		// An answer may be there both whole and in parts, if its relay died between two limits.
 		forms := map[int][]published{}
 		for _, e := range answers[release] {

@@ -19,8 +19,10 @@ import (
 type script struct {
 	records []*kgo.Record
 	tests   map[string]map[string]modelTest // by project and id
-	// releases has the suite that each release must see, in plain CSV, by project/name.
+	// releases has what each must see, by project/name: a file of events with the suite at it and at each earlier one.
 	releases map[string]string
+	// pasts has that file of each project, with its last request.
+	pasts map[string]string
 	bad      int
 }
 
@@ -30,7 +32,7 @@ type modelTest struct {
 }
 
 func newScript(c *cluster, rng *rand.Rand, events, releases int) *script {
-	s := &script{tests: map[string]map[string]modelTest{}, releases: map[string]string{}}
+	s := &script{tests: map[string]map[string]modelTest{}, releases: map[string]string{}, pasts: map[string]string{}}
 	start := time.Now().Add(-time.Hour)
 	var good []*kgo.Record
 	for n := range events {
@@ -44,7 +46,8 @@ func newScript(c *cluster, rng *rand.Rand, events, releases int) *script {
 		switch dice := rng.IntN(100); {
 		case (n+1)%(events/releases) == 0:
 			name := fmt.Sprint("r", n)
-			r, s.releases[project+"/"+name] = c.record(key, "release.requested", fields{"project": project, "release": name}), s.csv(project)
+			r = c.record(key, "release.requested", fields{"project": project, "release": name})
+			s.noteRelease(project, name, n)
 			good, next = append(good, r), old
 		case dice < 1:
 			r, next = c.record(key, "test.upserted", fields{"project": project, "id": id, "seconds": "soon"}), old
@@ -67,6 +70,23 @@ func newScript(c *cluster, rng *rand.Rand, events, releases int) *script {
 		s.records = append(s.records, r)
 	}
 	return s
+}
+
+// noteRelease writes the project's whole suite anew, under a version above all that its past has.
+func (s *script) noteRelease(project, name string, version int) {
+	var past strings.Builder
+	past.WriteString(s.pasts[project])
+	write := func(eventType string, data fields) { fmt.Fprintf(&past, "%s\n", marshal(cloudEvent(eventType, data))) }
+	for id, test := range s.tests[project] {
+		if test.steps == "" {
+			write("test.deleted", fields{"id": id, "version": version})
+		} else {
+			write("test.upserted", fields{"id": id, "version": version, "steps": test.steps, "requirements": []string{test.requirement}})
+		}
+	}
+	s.releases[project+"/"+name] = past.String()
+	write("release.requested", fields{"release": name})
+	s.pasts[project] = past.String()
 }
 
 func (s *script) csv(project string) string {
