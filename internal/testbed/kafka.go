@@ -7,6 +7,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
 // Kafka is a client that shares no code with Winnow's own.
@@ -47,12 +48,23 @@ func (k *Kafka) Create(topic string, partitions int32, settings ...string) {
 	})
 }
 
-// Delete removes a topic, and makes the client forget it.
+// Delete removes a topic, and makes the client forget it. It returns once every
+// broker knows, since until then one may still take records that go with the topic.
 func (k *Kafka) Delete(topic string) {
 	k.t.Helper()
-	_, err := k.Admin.DeleteTopic(k.t.Context(), topic)
+	topics, err := k.Topics(topic)
+	Must(k.t, err)
+	_, err = k.Admin.DeleteTopic(k.t.Context(), topic)
 	Must(k.t, err)
 	k.PurgeTopicsFromClient(topic)
+	request := kmsg.NewPtrMetadataRequest()
+	request.Topics = []kmsg.MetadataRequestTopic{{Topic: &topic}}
+	for _, broker := range k.DiscoveredBrokers() {
+		Eventually(k.t, "every broker has deleted "+topic, func() bool {
+			known, err := request.RequestWith(k.t.Context(), broker)
+			return err == nil && known.Topics[0].TopicID != topics[topic].ID
+		})
+	}
 }
 
 // Topics describes topics as they are now. It asks through a new client, which has nothing cached.
