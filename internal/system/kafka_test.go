@@ -116,7 +116,8 @@ func TestALargeAnswerGoesInParts(t *testing.T) {
 	for i := range 300 {
 		records = append(records, c.upsert(fmt.Sprintf("%0100d", i)))
 	}
-	produce(t, c.Client, append(records, c.release("1", "100%"))...)
+	produce(t, c.Client, records...)
+	produce(t, c.Client, c.release("1", "100%"))
 	s, out := c.serve("--max-message-bytes", "10000"), c.watch(c.out)
 	eventually(t, "all parts came", func() bool { return len(out("suite")) > 1 && len(out("suite")) == out("suite")[0].Data.Parts })
 	var joined []string

@@ -23,7 +23,7 @@ type script struct {
 	releases map[string]string
 	// pasts has that file of each project, with its last request.
 	pasts map[string]string
-	bad      int
+	bad   int
 }
 
 type modelTest struct {
