@@ -253,7 +253,7 @@ func TestCostsDoNotFollowHistory(t *testing.T) {
 		{"an edit", func() {
 			r.upsert(nil, "F")
 			r.turn()
-		}, 0.02},
+		}, 0.1}, // half of what one batch of headers takes
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			if got := testbed.Allocated(c.work); float64(got) > c.share*float64(whole) {
