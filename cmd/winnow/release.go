@@ -131,7 +131,8 @@ func (r *releaser) print(fetch func(query string) ([]byte, error)) error {
 	}
 	warn(rec.Warnings)
 	if r.output.format != "json" || r.output.explain {
-		if answer, err = fetch(fmt.Sprintf("format=%s&explain=%t", r.output.format, r.output.explain)); err != nil {
+		answer, err = fetch(fmt.Sprintf("format=%s&explain=%t", r.output.format, r.output.explain))
+		if err != nil {
 			return err
 		}
 	}

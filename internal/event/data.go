@@ -130,7 +130,7 @@ func readImportFinish(c *Checked, i *schema.Import) error {
 
 func readConfiguration(c *Checked, p *schema.Configuration) error {
 	c.Subject = Subject{Project: p.Project, Version: p.Version}
-	return checkSettings(p.Settings)
+	return checkSettings(data, p.Settings)
 }
 
 // ProjectDeletion is the data of a schema.ProjectDeleted event.
@@ -149,8 +149,8 @@ func readRequest(c *Checked, r *schema.Release) error {
 }
 
 func checkAsked(prefix string, r *schema.Release) error {
-	if err := settings.Check(r.Settings); err != nil {
-		return fmt.Errorf("%s%w", prefix, err)
+	if err := checkSettings(prefix, r.Settings); err != nil {
+		return err
 	}
 	for i, c := range r.Changes {
 		if err := checkChange(fmt.Sprintf("%schanges[%d].", prefix, i), c); err != nil {
@@ -185,9 +185,9 @@ func readCancellation(c *Checked, r *schema.Cancellation) error {
 	return checkIDs(data, "release", r.Release)
 }
 
-func checkSettings(s schema.Settings) error {
+func checkSettings(prefix string, s schema.Settings) error {
 	if err := settings.Check(s); err != nil {
-		return fmt.Errorf("%s%w", data, err)
+		return fmt.Errorf("%s%w", prefix, err)
 	}
 	return nil
 }

@@ -83,24 +83,15 @@ func wordsBeyond(s, other string) (words []string) {
 
 // Edits is the function of that name for the inputs of two views, which are in order. It reads only those that differ.
 func (source Source) Edits(ctx context.Context, before, after []int64) (suite.Release, error) {
-	went, err := source.read(ctx, without(before, after))
+	went, err := source.read(ctx, ledger.Without(before, after))
 	if err != nil {
 		return suite.Release{}, err
 	}
-	came, err := source.read(ctx, without(after, before))
+	came, err := source.read(ctx, ledger.Without(after, before))
 	if err != nil {
 		return suite.Release{}, err
 	}
 	return Edits(&ledger.Assemble(went).Suite, &ledger.Assemble(came).Suite), nil
-}
-
-func without(seqs, others []int64) (rest []int64) {
-	for _, seq := range seqs {
-		if _, ok := slices.BinarySearch(others, seq); !ok {
-			rest = append(rest, seq)
-		}
-	}
-	return rest
 }
 
 // With returns the release that has some changes beside its edits. A change with

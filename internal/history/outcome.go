@@ -30,6 +30,11 @@ type Fault struct {
 	Tests  []string
 }
 
+// IsCaughtBy reports whether a selection has one of the fault's tests.
+func (f Fault) IsCaughtBy(selected map[string]bool) bool {
+	return slices.ContainsFunc(f.Tests, func(id string) bool { return selected[id] })
+}
+
 // Faults returns the release's, in order.
 func (o *Outcome) Faults() (faults []Fault) {
 	for _, defect := range slices.Sorted(maps.Keys(o.defects)) {

@@ -69,3 +69,13 @@ func unlink(tests []suite.Test, deleted map[string]bool) {
 		}
 	}
 }
+
+// Without returns those of some changes that others lacks. Both are Seqs, in order.
+func Without(seqs, others []int64) (rest []int64) {
+	for _, seq := range seqs {
+		if _, ok := slices.BinarySearch(others, seq); !ok {
+			rest = append(rest, seq)
+		}
+	}
+	return rest
+}

@@ -3,7 +3,6 @@ package replay
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/minimize"
@@ -73,7 +72,7 @@ func (c contender) catches(ctx context.Context, facts minimize.Facts, percent in
 		selected[c.Tests[t].ID] = true
 	}
 	for _, f := range faults {
-		if slices.ContainsFunc(f.Tests, func(id string) bool { return selected[id] }) {
+		if f.IsCaughtBy(selected) {
 			caught++
 		}
 	}

@@ -121,10 +121,11 @@ func (p *player) play(ctx context.Context, step history.Step) error {
 	if err != nil {
 		return err
 	}
-	p.skipped = slices.Insert(p.skipped[:min(len(p.skipped), skips)], 0, minimize.Skipped(rec))
+	skipped := minimize.Skipped(rec)
+	p.skipped = slices.Insert(p.skipped[:min(len(p.skipped), skips)], 0, skipped)
 
-	scope := minimize.Skipped(rec)
-	maps.Copy(scope, suite.Set(rec.Selected))
+	scope := suite.Set(rec.Selected)
+	maps.Copy(scope, skipped)
 	faults = p.within(scope, faults)
 	r := judge(rec, faults, name)
 	for id := range scope {
@@ -164,7 +165,7 @@ func judge(rec *schema.Recommendation, faults []history.Fault, name string) play
 		ranks[d.ID] = d.Rank
 	}
 	for _, f := range faults {
-		if slices.ContainsFunc(f.Tests, func(id string) bool { return selected[id] }) {
+		if f.IsCaughtBy(selected) {
 			r.Caught++
 			continue
 		}

@@ -68,6 +68,7 @@ func (r *Report) Unmatched() (ids []string) {
 // changeTable lists the first few changes, or all of them.
 func (r *Report) changeTable(w io.Writer, all bool) {
 	const few = 20
+	const testsInACell = 3
 	rows := r.ChangeRows()
 	if len(rows) == 0 {
 		return
@@ -78,14 +79,6 @@ func (r *Report) changeTable(w io.Writer, all bool) {
 			fmt.Fprintf(w, "and %d more, which --explain lists\n", len(rows)-few)
 			break
 		}
-		fmt.Fprintf(w, "%s\t%s\t%s\n", Cell(row.ID, 24), Cell(row.Title, 56), Printable(cmp.Or(row.Gap(), firstFew(row.Tests))))
+		fmt.Fprintf(w, "%s\t%s\t%s\n", Cell(row.ID, 24), Cell(row.Title, 56), Printable(cmp.Or(row.Gap(), suite.JoinFirst(row.Tests, testsInACell))))
 	}
-}
-
-func firstFew(ids []string) string {
-	const few = 3
-	if len(ids) <= few {
-		return suite.Join(ids)
-	}
-	return fmt.Sprintf("%s and %d more", suite.Join(ids[:few]), len(ids)-few)
 }

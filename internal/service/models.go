@@ -108,11 +108,7 @@ func (s *modelSource) plan(ctx context.Context, job minimize.Job) (lesson, error
 func (s *modelSource) difference(ctx context.Context, plan *minimize.Plan, base storage.Model) (lesson, error) {
 	counts := map[string]int{}
 	count := func(own, other storage.Seqs, sign int) error {
-		only := slices.DeleteFunc(slices.Clone(own), func(seq int64) bool {
-			_, shared := slices.BinarySearch(other, seq)
-			return shared
-		})
-		return s.memory.each(ctx, only, 0, func(c *ledger.Change) {
+		return s.memory.each(ctx, ledger.Without(own, other), 0, func(c *ledger.Change) {
 			test, _ := c.Value.(suite.Test)
 			counts[plan.Input(&test)] += sign
 		})

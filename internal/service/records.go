@@ -18,28 +18,9 @@ var errExpired = &failure{schema.CodePruned, errors.New("a release that it looke
 
 // recordsOf returns the records of some releases in the same order, and remembers them in place of the last.
 func (m *memory) recordsOf(ctx context.Context, digests [][]byte) ([]history.Record, error) {
-	known := make(map[string]history.Record, len(digests))
-	var missing [][]byte
-	for _, digest := range digests {
-		if record, ok := m.records[string(digest)]; ok {
-			known[string(digest)] = record
-		} else {
-			missing = append(missing, digest)
-		}
-	}
-	if len(missing) > 0 {
-		requests, err := m.store.Records(ctx, missing)
-		if err != nil {
-			return nil, err
-		}
-		if len(requests) < len(missing) {
-			return nil, errExpired
-		}
-		for i := range requests {
-			if known[string(requests[i].Digest)], err = readRecord(&requests[i]); err != nil {
-				return nil, err
-			}
-		}
+	known, err := m.findRecords(ctx, digests...)
+	if err != nil {
+		return nil, err
 	}
 	m.records = known
 	records := make([]history.Record, len(digests))
@@ -51,17 +32,39 @@ func (m *memory) recordsOf(ctx context.Context, digests [][]byte) ([]history.Rec
 
 // record returns that of one release.
 func (m *memory) record(ctx context.Context, digest []byte) (history.Record, error) {
-	if record, ok := m.records[string(digest)]; ok {
-		return record, nil
+	known, err := m.findRecords(ctx, digest)
+	return known[string(digest)], err
+}
+
+// findRecords returns records by digest, and reads only those that are not remembered.
+func (m *memory) findRecords(ctx context.Context, digests ...[]byte) (map[string]history.Record, error) {
+	known := make(map[string]history.Record, len(digests))
+	var missing [][]byte
+	for _, digest := range digests {
+		if record, ok := m.records[string(digest)]; ok {
+			known[string(digest)] = record
+		} else {
+			missing = append(missing, digest)
+		}
 	}
-	requests, err := m.store.Records(ctx, [][]byte{digest})
+	if len(missing) == 0 {
+		return known, nil
+	}
+	requests, err := m.store.Records(ctx, missing)
 	if err != nil {
-		return history.Record{}, err
+		return nil, err
 	}
-	if len(requests) == 0 {
-		return history.Record{}, errExpired
+	if len(requests) < len(missing) {
+		return nil, errExpired
 	}
-	return readRecord(&requests[0])
+	for i := range requests {
+		record, err := readRecord(&requests[i])
+		if err != nil {
+			return nil, err
+		}
+		known[string(requests[i].Digest)] = record
+	}
+	return known, nil
 }
 
 // readRecord makes one up for a release of format 1, which had no changes.

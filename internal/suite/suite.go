@@ -123,6 +123,11 @@ func CheckID(id string) error {
 // Join lists the first few items for a message, and counts the rest.
 func Join(items []string) string {
 	const most = 8
+	return JoinFirst(items, most)
+}
+
+// JoinFirst is Join with room for another number of items.
+func JoinFirst(items []string, most int) string {
 	if len(items) <= most {
 		return strings.Join(items, ", ")
 	}
