@@ -136,6 +136,9 @@ func match(t *testing.T, path string, s *jsonschema.Schema, goType reflect.Type)
 	case reflect.TypeFor[[]byte]():
 		want = "string"
 	}
+	if s.Types == nil && strings.Contains(s.Description, "Any other value") { // see internal/event/loose.go
+		return
+	}
 	if s.Types == nil || !slices.Contains(s.Types.ToStrings(), want) {
 		t.Errorf("%s: the schema has %v for a Go %s", path, s.Types, goType)
 		return

@@ -59,6 +59,13 @@ type Test struct {
 	Labels       []string `json:"labels,omitempty"`
 	// Overwrite makes the change beat all that were logged before it, whatever their version and time.
 	Overwrite bool `json:"overwrite,omitempty"`
+	// Section is the test's folder, feature or suite.
+	Section string `json:"section,omitempty"`
+	// Location is where a runner finds it, such as "features/door.feature:12".
+	Location string `json:"location,omitempty"`
+	// Rule is the Gherkin rule that it is in. Examples, such as "2.1", are the rows that it stands for, if its outline is several tests.
+	Rule     string   `json:"rule,omitempty"`
+	Examples []string `json:"examples,omitempty"`
 }
 
 // Steps is text. In JSON it may also be a list of {"action", "expected"}, which
@@ -109,15 +116,26 @@ type Deletion struct {
 	Overwrite bool `json:"overwrite,omitempty"`
 }
 
-// Result records one run of a test.
+// Result records how a test, or one of its examples, did in a run.
 type Result struct {
 	Project string `json:"project"`
-	Test    string `json:"test"`
+	// Test is an id, or a runner's name for a test.
+	Test string `json:"test"`
 	// Status is passed, failed, blocked or skipped.
 	Status  string   `json:"status"`
 	Seconds float64  `json:"seconds,omitempty"`
 	Defects []string `json:"defects,omitempty"`
 	Release string   `json:"release,omitempty"`
+	// Run is shared by the results of one run, in which any failure stands. Without it a result is a run of its own.
+	Run string `json:"run,omitempty"`
+	// Configuration is what the test ran on. Only a pass on the same one clears a failure.
+	Configuration string `json:"configuration,omitempty"`
+	// Attempt is above 1 for a rerun, which takes the place of the earlier attempts in its run.
+	Attempt int `json:"attempt,omitempty"`
+	// Class, Location and IDs help to find the test: the runner's class or feature, its file and line, and ids from its tags.
+	Class    string   `json:"class,omitempty"`
+	Location string   `json:"location,omitempty"`
+	IDs      []string `json:"ids,omitempty"`
 }
 
 // Change is something that was done to the product: a commit, a ticket, a line of a changelog.

@@ -237,6 +237,48 @@ paths:
         '415': {$ref: '#/components/responses/WrongType'}
         '429': {$ref: '#/components/responses/Busy'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/match:
+    post:
+      operationId: match
+      summary: Find the tests that some results would be of
+      description: It sees every event that was accepted before. It stores nothing, so a read-only token may call it.
+      parameters:
+        - $ref: '#/components/parameters/project'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                results:
+                  type: array
+                  maxItems: 10000
+                  description: The fields are those of a result's event.
+                  items:
+                    type: object
+                    required: [test]
+                    properties:
+                      test: {type: string}
+                      class: {type: string}
+                      location: {type: string}
+                      ids: {type: array, items: {type: string}}
+      responses:
+        '200':
+          description: A match for each result, in order. It has no tests if there are none, and then has candidates if the name is ambiguous.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Matches'}
+        '409':
+          description: An import is arriving.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/WrongType'}
+        '429': {$ref: '#/components/responses/Busy'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /v1/projects/{project}/replay:
     get:
       operationId: replay
@@ -351,11 +393,16 @@ components:
     with: {name: with, in: query, required: true, schema: {type: string}, description: The release to compare with.}
     after: {name: after, in: query, schema: {type: integer}, description: The `next` of the page before.}
     explain: {name: explain, in: query, schema: {type: boolean}, description: 'Adds `kept`, `dropped` and `gaps`.'}
-    format: {name: format, in: query, schema: {type: string, enum: [table, json, ids, csv, xlsx, html], default: json}}
+    format: {name: format, in: query, schema: {type: string, enum: [table, json, ids, csv, xlsx, html, cucumber, behave, robot], default: json}}
 
   responses:
     Recommendation:
-      description: The recommendation, in the format asked for.
+      description: The recommendation, in the format asked for. A list for a runner that would be empty is a 422.
+      headers:
+        Winnow-Warning:
+          required: false
+          description: Names the selected tests that a list for a runner lacks. It is percent-encoded.
+          schema: {type: string}
       content:
         application/json: {schema: {$ref: 'types.json#/$defs/Recommendation'}}
         text/plain: {schema: {type: string}}
@@ -393,6 +440,17 @@ components:
       content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
 
   schemas:
+    Matches:
+      type: object
+      required: [matches]
+      properties:
+        matches:
+          type: array
+          items:
+            type: object
+            properties:
+              tests: {type: array, items: {type: string}}
+              candidates: {type: array, items: {type: string}}
     Event:
       oneOf:
         - $ref: 'events/winnow.test.upserted.json'

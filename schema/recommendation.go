@@ -22,6 +22,9 @@ type Recommendation struct {
 	Warnings []string `json:"warnings"`
 	Audit    Audit    `json:"audit"`
 
+	// Shortfalls are the warnings that say how the answer is weaker than what was asked.
+	Shortfalls []string `json:"shortfalls,omitempty"`
+
 	// Confidence is set if it was asked for. Budget is then the count that it led to.
 	Confidence string `json:"confidence,omitempty"`
 	// Risk and Changes come from the strategy "winnow".

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/winnow/winnow/internal/evaluate"
+	"github.com/winnow/winnow/internal/results"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -89,11 +90,12 @@ func (e *evaluator) run(ctx context.Context, paths []string) error {
 }
 
 func (e *evaluator) corpora(paths []string) (corpora []*evaluate.Corpus, err error) {
-	if info, err := os.Stat(paths[0]); len(e.input.results) > 0 || err != nil || !info.IsDir() {
+	if info, err := os.Stat(paths[0]); len(e.input.results()) > 0 || err != nil || !info.IsDir() {
 		x, err := e.input.readSuite(paths)
 		if err != nil {
 			return nil, err
 		}
+		warn(results.AccountOf(results.Strays(x.Results, results.NewMatcher(x.Tests).Find)).Warnings)
 		c, err := evaluate.New(filepath.Base(paths[0]), &x.Suite)
 		return []*evaluate.Corpus{c}, err
 	}

@@ -7,7 +7,6 @@ import (
 	"os"
 	"slices"
 
-	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/suite"
@@ -28,7 +27,7 @@ func (m *minimizer) facts(ctx context.Context, changes []suite.Change) (facts mi
 		}
 	}
 	if len(m.baseline) > 0 {
-		baseline, err := formats.Read(m.baseline, os.Stdin, m.input.options)
+		baseline, err := m.input.readBaseline(m.baseline)
 		if err != nil {
 			return facts, fmt.Errorf("--baseline: %w", err)
 		}
@@ -62,12 +61,6 @@ func (m *minimizer) nextOfEvents(ctx context.Context) (history.Step, error) {
 	step, err := log.Next(ctx, name)
 	if err != nil {
 		return history.Step{}, err
-	}
-	find := m.read.TestFinder()
-	for i, r := range step.Facts.Results {
-		if id, ok := find(r.Test); ok {
-			step.Facts.Results[i].Test = id
-		}
 	}
 	step.Facts.Results = append(step.Facts.Results, m.read.Results[events.Results:]...)
 	step.Facts.Requirements = m.read.Requirements

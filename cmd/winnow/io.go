@@ -14,7 +14,6 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/pflag"
 
-	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/report"
 )
 
@@ -29,69 +28,11 @@ func warn(warnings []string) {
 	}
 }
 
-// input is how a command reads suites.
-type input struct {
-	options formats.Options
-	results []string
-}
-
-func (in *input) flags(f *pflag.FlagSet) {
-	in.options.Columns = map[string][]string{}
-	pairs(f, "column", "read a field from a column, as `FIELD=HEADER`, such as steps=Procedure", func(field, header string) error {
-		if !slices.Contains(formats.Fields, field) {
-			return fmt.Errorf("the field must be one of %s", strings.Join(formats.Fields, ", "))
-		}
-		in.options.Columns[field] = append(in.options.Columns[field], header)
-		return nil
-	})
-	f.StringArrayVar(&in.options.Sheets, "sheet", nil, "read the workbook's sheet with this `NAME`")
-	f.BoolVar(&in.options.ExpandOutlines, "expand-outlines", false, "make each example of a Gherkin outline a test")
-	choice(f, &in.options.RequirementsFrom, "requirements-from", "what stands for requirements (default links)", "links", "section", "labels")
-	f.StringArrayVar(&in.results, "results", nil, "a `FILE` of results, as JUnit XML or CSV; give several oldest first")
-}
-
-// read reads the files, and the results beside them.
-func (in *input) read(paths []string) (*formats.Import, error) {
-	x, err := formats.Read(paths, os.Stdin, in.options)
-	if err != nil || len(in.results) == 0 {
-		return x, err
-	}
-	options := formats.Options{Results: true, Columns: map[string][]string{}}
-	for _, field := range []string{"status", "defects", "release"} {
-		options.Columns[field] = in.options.Columns[field]
-	}
-	results, err := formats.Read(in.results, os.Stdin, options)
-	if err != nil {
-		return nil, err
-	} else if len(results.Results) == 0 {
-		return nil, fmt.Errorf("--results: there are no results in %s", strings.Join(in.results, ", "))
-	}
-	x.Files, x.Warnings = append(x.Files, results.Files...), append(x.Warnings, results.Warnings...)
-	if len(x.Tests) == 0 {
-		x.Results = append(x.Results, results.Results...)
-	} else {
-		x.AddResults(results.Results)
-	}
-	return x, nil
-}
-
-// readSuite is read for a command that needs tests. It gives the account in one line.
-func (in *input) readSuite(paths []string) (*formats.Import, error) {
-	x, err := in.read(paths)
-	if err != nil {
-		return nil, err
-	}
-	say("%s", x.Summary())
-	if warn(x.Warnings); len(x.Tests) == 0 {
-		return nil, fmt.Errorf("%s: there are no tests", strings.Join(paths, ", "))
-	}
-	return x, nil
-}
-
 // output is where a command's result goes.
 type output struct {
 	path, format string
 	explain      bool
+	strict       bool
 }
 
 func (o *output) pathFlag(f *pflag.FlagSet) {
@@ -102,11 +43,13 @@ func (o *output) reportFlags(f *pflag.FlagSet) {
 	choice(f, &o.format, "format", "the output (default table, or by the extension of -o)", report.Formats...)
 	o.pathFlag(f)
 	f.BoolVar(&o.explain, "explain", false, "give the reason for each test kept, and the stand-in for each dropped")
+	f.BoolVar(&o.strict, "strict", false, "exit with 1 if the answer is weaker than what was asked; it is written all the same")
 }
 
 // settle chooses the format, before any work is done.
 func (o *output) settle() error {
-	if extension := strings.TrimPrefix(strings.ToLower(filepath.Ext(o.path)), "."); o.format == "" && slices.Contains(report.Formats, extension) {
+	extension := strings.TrimPrefix(strings.ToLower(filepath.Ext(o.path)), ".")
+	if o.format == "" && slices.Contains(report.Formats, extension) && !report.IsForRunner(extension) {
 		o.format = extension
 	} else if o.format == "" {
 		o.format = "table"
@@ -115,6 +58,14 @@ func (o *output) settle() error {
 		return usagef("a workbook cannot be shown on a terminal: add -o FILE.xlsx")
 	}
 	return nil
+}
+
+// judge is the error of --strict.
+func (o *output) judge(shortfalls []string) error {
+	if !o.strict || len(shortfalls) == 0 {
+		return nil
+	}
+	return fmt.Errorf("--strict: the answer is weaker than what was asked\n%s", strings.Join(shortfalls, "\n"))
 }
 
 // spare refuses to write over a file that is being read.

@@ -31,7 +31,7 @@ func (p *pipeline) embed(ctx context.Context, paths []string) error {
 	if err := checkSettings(p.settings); err != nil {
 		return err
 	}
-	if err := p.output.spare(paths, p.input.results); err != nil {
+	if err := p.output.spare(paths, p.input.results()); err != nil {
 		return err
 	}
 	plugs, err := p.plugins.host(nil)
@@ -114,5 +114,19 @@ func (m *minimizer) run(ctx context.Context, paths []string) error {
 	if explained {
 		r = report.New(rec, &m.read.Suite)
 	}
-	return m.output.write(func(w io.Writer) error { return r.Write(w, m.output.format, m.output.explain) })
+	return m.print(r)
+}
+
+func (m *minimizer) print(r *report.Report) error {
+	shortfalls := r.Shortfalls
+	lacking, err := r.Check(m.output.format)
+	if err != nil {
+		return err
+	}
+	if lacking != "" {
+		say("warning: %s", lacking)
+		shortfalls = append(shortfalls, lacking)
+	}
+	err = m.output.write(func(w io.Writer) error { return r.Write(w, m.output.format, m.output.explain) })
+	return cmp.Or(err, m.output.judge(shortfalls))
 }

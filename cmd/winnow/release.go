@@ -25,6 +25,8 @@ type releaser struct {
 	server  serverFlags
 	output  output
 	timeout time.Duration
+	// lacking says what the list for a runner lacks.
+	lacking []string
 }
 
 func releaseCommand() *cobra.Command {
@@ -65,6 +67,7 @@ func (r *releaser) run(ctx context.Context) error {
 	if err = cmp.Or(err, r.output.settle(), r.output.spare(r.changes.files), checkSettings(r.request.Settings)); err != nil {
 		return err
 	}
+	c.Warn = func(warning string) { r.lacking = append(r.lacking, warning) }
 	changes, err := r.changes.read(ctx)
 	if err != nil {
 		return err
@@ -136,8 +139,10 @@ func (r *releaser) print(fetch func(query string) ([]byte, error)) error {
 			return err
 		}
 	}
-	return r.output.write(func(w io.Writer) error {
+	warn(r.lacking)
+	err = r.output.write(func(w io.Writer) error {
 		_, err := w.Write(answer)
 		return err
 	})
+	return cmp.Or(err, r.output.judge(append(rec.Shortfalls, r.lacking...)))
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/winnow/winnow/internal/client"
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/results"
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -35,6 +36,7 @@ func sendCommand() *cobra.Command {
 		Short: "Send exports, results and changes to the service",
 		Example: `  winnow send export.xlsx --project brakes
   winnow send export.xlsx --project brakes --replace
+  winnow send reports/ --project brakes --release 4.2 --configuration firefox
   winnow send junit.xml --project brakes --brokers localhost:9092
   winnow send --project brakes --git v4.1..HEAD --release 4.2`,
 		RunE: func(cmd *cobra.Command, paths []string) error { return s.run(cmd.Context(), paths) },
@@ -85,10 +87,11 @@ func (s *sender) run(ctx context.Context, paths []string) error {
 	if err := s.confirm(ctx, i); err != nil {
 		return err
 	}
-	if len(paths)+len(s.input.results) > 0 {
+	if len(paths)+len(s.input.results()) > 0 {
 		fmt.Fprintf(stdout, "Sent %s, %s and %s to %s.\n", suite.Count(len(x.Tests), "test"), suite.Count(len(x.AllRequirements()), "requirement"),
 			suite.Count(len(x.Results), "result"), s.project)
 	}
+	s.reportStrays(ctx, x)
 	if s.changes.given() {
 		release := cmp.Or(s.release, "the next release")
 		fmt.Fprintf(stdout, "Recorded %s for %s of %s.\n", suite.Count(len(changes), "change"), release, s.project)
@@ -101,7 +104,7 @@ func (s *sender) read(paths []string) (*formats.Import, error) {
 	switch {
 	case len(paths) == 0 && s.replace:
 		return nil, usagef("--replace needs the files of the suite")
-	case len(paths)+len(s.input.results) > 0:
+	case len(paths)+len(s.input.results()) > 0:
 	case s.changes.given():
 		return &formats.Import{}, nil
 	default:
@@ -120,9 +123,46 @@ func (s *sender) read(paths []string) (*formats.Import, error) {
 		return nil, fmt.Errorf("%s: there are no tests", strings.Join(paths, ", "))
 	}
 	for i := range x.Results {
-		x.Results[i].Release = cmp.Or(x.Results[i].Release, s.release)
+		s.giveRelease(&x.Results[i])
 	}
 	return x, nil
+}
+
+// giveRelease applies --release. A report with no date may be the same in every byte for two releases, and is then two runs.
+func (s *sender) giveRelease(r *suite.Result) {
+	if r.Release != "" || s.release == "" {
+		return
+	}
+	r.Release = s.release
+	if r.Time.IsZero() && r.Run != "" && s.input.options.Run == "" {
+		r.Run += " of " + s.release
+	}
+}
+
+// reportStrays names the results that are of none of the project's tests. They have been sent, so nothing here is an error.
+func (s *sender) reportStrays(ctx context.Context, x *formats.Import) {
+	const unknown = "warning: it is not known whether each result has a test, so look at the warnings of the next answer: %v"
+	if len(x.Results) == 0 {
+		return
+	}
+	if !s.to.hasServer() {
+		say(unknown, "only the service can tell, and there is no --server")
+		return
+	}
+	c, err := s.to.client()
+	var strays []results.Stray
+	if err == nil {
+		ctx, cancel := context.WithTimeout(ctx, s.timeout)
+		defer cancel()
+		strays, err = c.Strays(ctx, s.project, x.Results)
+	}
+	if err != nil {
+		say(unknown, err)
+	}
+	warn(results.AccountOf(strays).Warnings)
+	if len(strays) > 0 {
+		say("those results are kept, and count once the project has their tests")
+	}
 }
 
 // confirm fails if part of an import had no effect.

@@ -3,10 +3,12 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"net"
 	"net/http"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -48,6 +50,12 @@ func syncCommand() *cobra.Command {
 	f.DurationVar(&s.every, "every", 0, "keep running, and sync this often")
 	f.BoolVar(&s.syncer.Runs, "runs", false, "create a run for each release requested since the first sync")
 	f.StringVar(&s.syncer.Release, "release", "", "create the run for the release with this `NAME`")
+	pairs(f, "status", "what one of the system's own statuses means, as `NAME=MEANING`, such as Known=failed", func(name, meaning string) error {
+		if !slices.Contains(suite.Statuses, meaning) {
+			return fmt.Errorf("the meaning must be one of %s", strings.Join(suite.Statuses, ", "))
+		}
+		return into(&s.syncer.Statuses)(name, meaning)
+	})
 	f.BoolVar(&s.syncer.DryRun, "dry-run", false, "show what would be sent and created, and change nothing")
 	f.BoolVar(&s.syncer.Force, "force", false, "go on even if more than half of the tests are gone")
 	f.BoolVar(&s.syncer.Overwrite, "overwrite", false, "make the cases win over changes with a higher version or a later time")

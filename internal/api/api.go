@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/winnow/winnow/internal/results"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -18,6 +19,32 @@ const (
 	Answered = "answered"
 	Failed   = "failed"
 )
+
+// WarningHeader says, percent-encoded, what a list for a runner lacks. The list itself has no room for that.
+const WarningHeader = "Winnow-Warning"
+
+// Named is what a result says of its test.
+type Named struct {
+	Test     string   `json:"test"`
+	Class    string   `json:"class,omitempty"`
+	Location string   `json:"location,omitempty"`
+	IDs      []string `json:"ids,omitempty"`
+}
+
+// NamedBy returns that of a result.
+func NamedBy(r *suite.Result) Named {
+	return Named{Test: r.Test, Class: r.Class, Location: r.Location, IDs: r.IDs}
+}
+
+// MatchRequest asks which tests some results would be of.
+type MatchRequest struct {
+	Results []Named `json:"results"`
+}
+
+// MatchAnswer has a match for each result, in order.
+type MatchAnswer struct {
+	Matches []results.Match `json:"matches"`
+}
 
 // ReleaseSummary is one request for a release.
 type ReleaseSummary struct {

@@ -14,6 +14,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/patient"
 	"github.com/winnow/winnow/internal/wait"
@@ -22,6 +23,9 @@ import (
 
 // Client is one service.
 type Client struct {
+	// Warn is told of each warning that comes beside an answer. It may be nil.
+	Warn func(string)
+
 	base, token string
 	http        *http.Client
 }
@@ -36,7 +40,7 @@ func New(server, token string) (*Client, error) {
 	}
 	// As serve takes it, it may have scopes and more lines.
 	token, _, _ = strings.Cut(strings.ReplaceAll(token, "\n", ";"), ";")
-	return &Client{strings.TrimSuffix(server, "/"), token, patient.Client(false)}, nil
+	return &Client{base: strings.TrimSuffix(server, "/"), token: token, http: patient.Client(false)}, nil
 }
 
 // Error is a refusal by the service.
@@ -85,6 +89,9 @@ func (c *Client) Do(ctx context.Context, method, path, contentType string, body 
 		return 0, nil, fmt.Errorf("is `winnow serve` running at %s? %w", c.base, cmp.Or(errors.Unwrap(err), err))
 	}
 	defer response.Body.Close()
+	if warning, _ := url.PathUnescape(response.Header.Get(api.WarningHeader)); warning != "" && c.Warn != nil {
+		c.Warn(warning)
+	}
 	if answer, err = io.ReadAll(response.Body); err == nil && response.StatusCode >= http.StatusMultipleChoices {
 		refusal := &Error{Message: "the service answered " + response.Status}
 		_ = json.Unmarshal(answer, refusal) // a proxy's page has no message for us
@@ -95,7 +102,8 @@ func (c *Client) Do(ctx context.Context, method, path, contentType string, body 
 
 // Compute is Do for a route that works its answer out while the caller waits. Only ctx limits that.
 func (c *Client) Compute(ctx context.Context, method, path string, body []byte) ([]byte, error) {
-	unhurried := Client{c.base, c.token, patient.Unhurried()}
+	unhurried := *c
+	unhurried.http = patient.Unhurried()
 	_, answer, err := unhurried.Do(ctx, method, path, "application/json", body)
 	if errors.Is(ctx.Err(), context.DeadlineExceeded) {
 		return nil, errors.New("no answer came in time")

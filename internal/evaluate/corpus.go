@@ -10,6 +10,7 @@ import (
 
 	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/results"
 	"github.com/winnow/winnow/internal/search"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/text"
@@ -31,16 +32,13 @@ type Corpus struct {
 
 // Load reads a folder with tests.csv and faults.csv.
 func Load(dir string) (*Corpus, error) {
-	x, err := formats.Read([]string{filepath.Join(dir, "tests.csv")}, nil, formats.Options{})
+	faults := filepath.Join(dir, "faults.csv")
+	x, err := formats.Read([]string{filepath.Join(dir, "tests.csv")}, nil, formats.Options{ResultFiles: []string{faults}})
 	if err != nil {
 		return nil, err
 	}
-	faults, err := formats.Read([]string{filepath.Join(dir, "faults.csv")}, nil, formats.Options{Results: true})
-	if err != nil {
-		return nil, err
-	}
-	if x.AddResults(faults.Results); len(x.Results) < len(faults.Results) {
-		return nil, fmt.Errorf("%s: %s", filepath.Join(dir, "faults.csv"), x.Warnings[len(x.Warnings)-1])
+	if strays := results.Strays(x.Results, results.NewMatcher(x.Tests).Find); len(strays) > 0 {
+		return nil, fmt.Errorf("%s: %s", faults, results.AccountOf(strays).Warnings[0])
 	}
 	absolute, _ := filepath.Abs(dir) // only for a name
 	return New(filepath.Base(absolute), &x.Suite)
@@ -50,10 +48,11 @@ func Load(dir string) (*Corpus, error) {
 func New(name string, s *suite.Suite) (*Corpus, error) {
 	tests := slices.SortedFunc(slices.Values(s.Tests), func(a, b suite.Test) int { return cmp.Compare(a.ID, b.ID) })
 	defects := map[string][]string{}
-	for _, r := range s.Results {
+	runs := results.NewMatcher(tests).Resolve(s.Results, nil).Runs
+	for _, r := range runs {
 		defects[r.Test] = append(defects[r.Test], r.Defects...)
 	}
-	seconds, _ := minimize.Durations(tests, s.Results)
+	seconds, _ := minimize.Durations(tests, runs)
 	for i := range seconds {
 		tests[i].Seconds = seconds[i]
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/suite"
@@ -64,7 +63,7 @@ var readers = map[string]func(*Checked) error{
 	schema.ReleaseCancelled:    reader(readCancellation),
 }
 
-func readTest(c *Checked, t *schema.Test) error {
+func readTest(c *Checked, t *testData) error {
 	c.Subject = Subject{Project: t.Project, Entity: t.ID, Version: t.Version, Import: t.Import, Overwrite: t.Overwrite}
 	return cmp.Or(
 		checkIDs(data, "id", t.ID),
@@ -86,14 +85,6 @@ func readRequirement(c *Checked, r *schema.Requirement) error {
 func readDeletion(c *Checked, d *schema.Deletion) error {
 	c.Subject = Subject{Project: d.Project, Entity: d.ID, Version: d.Version, Import: d.Import, Overwrite: d.Overwrite}
 	return checkIDs(data, "id", d.ID)
-}
-
-func readResult(c *Checked, r *schema.Result) error {
-	c.Subject = Subject{Project: r.Project, Entity: r.Test}
-	if !slices.Contains([]string{suite.Passed, suite.Failed, suite.Blocked, suite.Skipped}, r.Status) {
-		return fmt.Errorf("data.status: %.40q is not passed, failed, blocked or skipped", r.Status)
-	}
-	return cmp.Or(checkIDs(data, "test", r.Test), checkSeconds(r.Seconds))
 }
 
 func readChange(c *Checked, r *schema.RecordedChange) error {

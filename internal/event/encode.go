@@ -39,16 +39,15 @@ func NewID() string { return rand.Text() }
 func Value(eventType string, data []byte) (value any, err error) {
 	switch eventType {
 	case schema.TestUpserted:
-		var t schema.Test
+		var t testData
 		err = json.Unmarshal(data, &t)
-		value = suite.Test{
-			ID: t.ID, Title: t.Title, Steps: string(t.Steps), Requirements: t.Requirements,
-			Seconds: t.Seconds, Priority: t.Priority, Labels: t.Labels,
-		}
+		value = t.value()
 	case schema.RequirementUpserted:
 		return as[suite.Requirement](data)
 	case schema.ResultRecorded:
-		return as[suite.Result](data)
+		var r resultData
+		err = json.Unmarshal(data, &r)
+		value = r.value()
 	case schema.ChangeRecorded:
 		return as[suite.Change](data)
 	case schema.ProjectConfigured:

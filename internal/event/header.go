@@ -22,6 +22,8 @@ func (c *Checked) Header(at ledger.Position) ledger.Header {
 		ImportCount:   c.Count,
 		ImportReplace: c.Replace,
 		ImportFailed:  c.Failed,
+		Series:        c.Series,
+		Run:           c.Run,
 		Size:          len(c.Data),
 	}
 	if !c.At.IsZero() {

@@ -43,20 +43,21 @@ func Import(source, project, name string, c Changes) []schema.Event {
 			ID: r.ID, Title: r.Title, Text: r.Text, MinTests: r.MinTests,
 		})
 	}
-	for _, t := range c.Tests {
-		add(schema.TestUpserted, schema.Test{
-			Project: project, Import: name, Overwrite: c.Overwrite,
-			ID: t.ID, Title: t.Title, Steps: schema.Steps(t.Steps),
-			Requirements: t.Requirements, Seconds: t.Seconds, Priority: t.Priority, Labels: t.Labels,
-		})
+	for i := range c.Tests {
+		upsert := upsertOf(project, &c.Tests[i])
+		upsert.Import = name
+		upsert.Overwrite = c.Overwrite
+		add(schema.TestUpserted, upsert)
 	}
 	for _, id := range c.Deleted {
 		add(schema.TestDeleted, schema.Deletion{Project: project, Import: name, Overwrite: c.Overwrite, ID: id})
 	}
-	for _, r := range c.Results {
-		add(schema.ResultRecorded, schema.Result{
-			Project: project, Test: r.Test, Status: r.Status, Seconds: r.Seconds, Defects: r.Defects, Release: r.Release,
-		})
+	for i := range c.Results {
+		if r := &c.Results[i]; r.Key != "" {
+			events = append(events, reported(project, r))
+		} else {
+			add(schema.ResultRecorded, ResultData(project, r))
+		}
 	}
 	for _, recorded := range c.Recorded {
 		add(schema.ChangeRecorded, schema.RecordedChange{

@@ -33,6 +33,7 @@ var lists = []list{
 	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Method.Pin }),
 	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Method.Exclude }),
 	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Warnings }),
+	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Shortfalls }),
 	listOf[schema.ChangeTests](func(r *schema.Recommendation) *[]schema.ChangeTests { return &r.Changes }),
 }
 

@@ -27,7 +27,7 @@ type Suite struct {
 type Input struct {
 	// Order has tests from the most distinct to the least.
 	Order []int32
-	// Results and Releases are oldest first.
+	// Results have one for each run of a test, under its id. They and Releases are oldest first.
 	Results  []suite.Result
 	Releases []suite.Release
 	// Deleted has the tests that once were in the suite. The results of any other that it lacks do not count.
@@ -53,8 +53,10 @@ type past struct {
 
 // run is a result that passed or failed.
 type run struct {
-	round   int32
-	failed  bool
+	round  int32
+	failed bool
+	// flaky is true if it passed only on a rerun.
+	flaky   bool
 	defects []string
 }
 
@@ -164,7 +166,12 @@ func (p *past) sortIntoRounds(recent []recentRun) {
 		places[r] = int32(place)
 	}
 	for i, result := range recent {
-		p.runs[result.test] = append(p.runs[result.test], run{places[roundOf[i]], result.Status == suite.Failed, result.Defects})
+		p.runs[result.test] = append(p.runs[result.test], run{
+			round:   places[roundOf[i]],
+			failed:  result.Status == suite.Failed,
+			flaky:   result.IsFlaky(),
+			defects: result.Defects,
+		})
 	}
 }
 

@@ -74,13 +74,17 @@ func decayed(all []run, before int) (failures, runs float64) {
 
 // isFlaky reports whether a test has often gone from failing back to passing with no
 // new defect to explain it: the failure had none, or only those that it had got over before.
+// A pass on a rerun is such a turn too.
 func isFlaky(runs []run) bool {
 	const often = 3
 	recoveries := 0
 	var overcome []string
 	isNew := func(defect string) bool { return !slices.Contains(overcome, defect) }
-	for i := 1; i < len(runs); i++ {
-		if !runs[i-1].failed || runs[i].failed {
+	for i := range runs {
+		if runs[i].flaky {
+			recoveries++
+		}
+		if i == 0 || !runs[i-1].failed || runs[i].failed {
 			continue
 		}
 		if !slices.ContainsFunc(runs[i-1].defects, isNew) {

@@ -10,35 +10,45 @@ import (
 
 // The fields that a column can hold.
 const (
-	fieldID           = "id"
-	fieldTitle        = "title"
-	fieldDescription  = "description"
-	fieldPrecondition = "precondition"
-	fieldSteps        = "steps"
-	fieldData         = "data"
-	fieldExpected     = "expected"
-	fieldAfter        = "postcondition"
-	fieldRequirements = "requirements"
-	fieldSeconds      = "seconds"
-	fieldPriority     = "priority"
-	fieldLabels       = "labels"
-	fieldSection      = "section"
-	fieldStatus       = "status"
-	fieldDefects      = "defects"
-	fieldRelease      = "release"
-	fieldStepNumber   = "step-number"
-	fieldRowType      = "row-type"
-	fieldIgnore       = "ignore"
+	fieldID            = "id"
+	fieldTitle         = "title"
+	fieldDescription   = "description"
+	fieldPrecondition  = "precondition"
+	fieldSteps         = "steps"
+	fieldData          = "data"
+	fieldExpected      = "expected"
+	fieldAfter         = "postcondition"
+	fieldRequirements  = "requirements"
+	fieldSeconds       = "seconds"
+	fieldPriority      = "priority"
+	fieldLabels        = "labels"
+	fieldSection       = "section"
+	fieldStatus        = "status"
+	fieldDefects       = "defects"
+	fieldRelease       = "release"
+	fieldDate          = "date"
+	fieldRun           = "run"
+	fieldConfiguration = "configuration"
+	fieldAttempt       = "attempt"
+	fieldLocation      = "location"
+	fieldStepNumber    = "step-number"
+	fieldRowType       = "row-type"
+	fieldIgnore        = "ignore"
 )
 
 // textFields make up a test's steps, in this order.
 var textFields = []string{fieldDescription, fieldPrecondition, fieldSteps, fieldData, fieldExpected, fieldAfter}
 
 // Fields lists what --column can name.
-var Fields = slices.Concat([]string{fieldID, fieldTitle}, textFields, []string{
-	fieldRequirements, fieldSeconds, fieldPriority, fieldLabels, fieldSection, fieldStatus, fieldDefects, fieldRelease,
-	fieldStepNumber, fieldRowType, fieldIgnore,
-})
+var Fields = slices.Concat(testFields, resultFields)
+
+// testFields are those of a table of tests, and resultFields those that only a table of results has.
+var (
+	testFields = slices.Concat([]string{fieldID, fieldTitle}, textFields, []string{
+		fieldRequirements, fieldSeconds, fieldPriority, fieldLabels, fieldSection, fieldLocation, fieldStepNumber, fieldRowType, fieldIgnore,
+	})
+	resultFields = []string{fieldStatus, fieldDefects, fieldRelease, fieldDate, fieldRun, fieldConfiguration, fieldAttempt}
+)
 
 // synonym gives a field to the headers that match. The first that matches counts,
 // and where only one column can have a field, the one of the earliest synonym does.
@@ -108,6 +118,7 @@ var synonyms = []synonym{
 	weak(fieldStatus, `(?:test|execution|run|result)?status|testresult|verdict|passfail|statuspassfail`),
 	strong(fieldDefects, `(?:defect|bug|fault)s?(?:ids?|keys?)?`),
 	weak(fieldRelease, `release|build|(?:fix)?version|milestone`),
+	weak(fieldLocation, `location`),
 	strong(fieldTitle, `title.+|.+title`),
 }
 
@@ -187,6 +198,10 @@ func headerScore(cells []string, options Options) (score int) {
 	for _, p := range points {
 		score += p
 	}
+	const ofResults = 5
+	if options.Results && points[fieldID]+points[fieldTitle] > 0 && points[fieldStatus]+points[fieldExpected]+points[fieldDefects] > 0 {
+		score += ofResults
+	}
 	return score
 }
 
@@ -207,6 +222,7 @@ func findHeader(rows []row, options Options) (at, score int) {
 
 var (
 	isEither = strong("", either).pattern
+	isInFile = regexp.MustCompile(`\.\pL+(:\d+)*$`)
 	isNumber = regexp.MustCompile(`^(?i:step ?)?\d{1,4}(\.\d{0,2})?$`)
 )
 
@@ -223,6 +239,8 @@ func (c *column) refine(values []string, results bool) {
 		c.field = fieldStepNumber
 	case c.field == fieldExpected && c.weak && (results || all(isStatus)):
 		c.field = fieldStatus
+	case c.field == fieldLocation && countIf(values, isInFile.MatchString) == 0:
+		c.field = ""
 	case c.field == fieldRequirements && strings.HasPrefix(c.key, "link") && all(func(s string) bool { return strings.Contains(s, "://") }):
 		c.field = ""
 	}

@@ -20,7 +20,7 @@ type Import struct {
 	// Partial is true if a file is one page of a longer listing.
 	Partial  bool
 	Warnings []string
-	// Events is set if all was read from one file of events that has releases or changes.
+	// Events is set if the suite was read from one file of events that has releases or changes.
 	Events *Events
 }
 
@@ -82,6 +82,7 @@ func combine(sources []*source, options Options, warnings []string) (*Import, er
 			}
 		}
 	}
+	c.Results = append(c.Results, sortIntoRuns(sources, options)...)
 	for _, s := range sources {
 		c.Files = append(c.Files, s.Account)
 		for _, message := range s.warnings {
@@ -92,9 +93,10 @@ func combine(sources []*source, options Options, warnings []string) (*Import, er
 		}
 	}
 	c.finish(options)
-	if len(sources) == 1 && sources[0].events != nil {
+	isOfSuite := func(s *source) bool { return !s.options.Results }
+	if sources[0].events != nil && !slices.ContainsFunc(sources[1:], isOfSuite) {
 		c.Events = sources[0].events
-		c.Events.Results = len(c.Results)
+		c.Events.Results = len(sources[0].Suite.Results)
 	}
 	return c.Import, nil
 }
@@ -119,8 +121,10 @@ func (c *combiner) add(s *source) error {
 			return fmt.Errorf("requirement %s: %w", r.ID, errLongText)
 		}
 	}
-	c.Requirements, c.Results = append(c.Requirements, s.Suite.Requirements...), append(c.Results, s.Suite.Results...)
-	s.Requirements, s.Results = len(s.Suite.Requirements), len(s.Suite.Results)
+	c.Requirements = append(c.Requirements, s.Suite.Requirements...)
+	c.Results = append(c.Results, s.Suite.Results...)
+	s.Requirements = len(s.Suite.Requirements)
+	s.Results = len(s.Suite.Results) + len(s.reported)
 	return nil
 }
 
@@ -239,58 +243,5 @@ func (c *combiner) finish(options Options) {
 	})
 	if len(repeated) > 0 {
 		c.Warnings = append(c.Warnings, "requirements defined more than once, of which the first is kept: "+suite.Join(repeated))
-	}
-	if len(c.Tests) > 0 {
-		c.AddResults(nil)
-	}
-}
-
-// idInName finds what may be a test's id within the name of an automated test.
-var idInName = regexp.MustCompile(`[A-Za-z]+(?:-[A-Za-z]*)?\d+`)
-
-// AddResults adds results to those that were read, and finds the test of each: by
-// its id, by its title, or by an id within its name. Those of no test are a warning.
-func (x *Import) AddResults(results []suite.Result) {
-	x.Results = append(x.Results, results...)
-	if len(x.Results) == 0 {
-		return
-	}
-	find := x.TestFinder()
-	var strays []string
-	matched := x.Results[:0]
-	for _, r := range x.Results {
-		if id, ok := find(r.Test); ok {
-			r.Test = id
-			matched = append(matched, r)
-		} else {
-			strays = append(strays, r.Test)
-		}
-	}
-	x.Results = matched
-	if len(strays) > 0 {
-		x.Warnings = append(x.Warnings, "results of tests that the suite does not have were left out: "+suite.Join(distinct(strays)))
-	}
-}
-
-// TestFinder returns the function by which AddResults finds the test of a result.
-func (x *Import) TestFinder() func(name string) (id string, ok bool) {
-	ids := suite.Index(x.Tests)
-	titles := map[string][]string{}
-	for _, t := range x.Tests {
-		titles[t.Title] = append(titles[t.Title], t.ID)
-	}
-	return func(name string) (string, bool) {
-		if ids[name] != nil {
-			return name, true
-		}
-		if len(titles[name]) == 1 {
-			return titles[name][0], true
-		}
-		for _, id := range idInName.FindAllString(name, -1) {
-			if ids[id] != nil {
-				return id, true
-			}
-		}
-		return "", false
 	}
 }

@@ -161,8 +161,16 @@ func (s *source) readCSV(r io.Reader, head []byte) error {
 	separator, best := candidates[0], -1
 	for _, c := range candidates {
 		sample, _ := take(newSplitter(bytes.NewReader(head), c).next) // its last row may be cut short
-		if at, score := findHeader(sample, s.options); at >= 0 && score*MaxColumns+len(sample[at].cells) > best {
-			separator, best = c, score*MaxColumns+len(sample[at].cells)
+		at, score := findHeader(sample, s.options)
+		if at < 0 {
+			continue
+		}
+		if _, ok := guessHeader(sample); ok {
+			score = max(score, 2) // as good as a poor header
+		}
+		if rank := score*MaxColumns + len(sample[at].cells); rank > best {
+			separator = c
+			best = rank
 		}
 	}
 	s.Format = "CSV"

@@ -74,7 +74,7 @@ var documentTrials = []trial{
 	},
 	{name: "ReqIF", file: reqIFXML, format: "ReqIF", want: list("requirement 0042||Pay in 3 s")},
 	{
-		name: "JUnit", format: "JUnit XML", want: list("result a|passed| 1.5s", "result C7|failed|", "result c|skipped|", "result d|skipped|", "result e|failed|"),
+		name: "JUnit", format: "JUnit XML", want: list("result a|passed| 1.5s", "result b|failed|", "result c|skipped|", "result d|skipped|", "result e|failed|"),
 		file: `<testsuites><testsuite><testsuite><testcase name="a" time="1.5"/></testsuite>
 <testcase name="b"><properties><property name="test_id" value="C7"/></properties><error/></testcase>
 <testcase name="c"><skipped/></testcase><testcase name="d" status="notrun"/><testcase name="e" status="fail"/></testsuite></testsuites>`,

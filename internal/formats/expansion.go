@@ -66,7 +66,8 @@ func (e *expansion) spend(bytes int) error {
 func (e *expansion) check() error { return e.allows(e.spent) }
 
 func sizeOfTest(t *suite.Test) int {
-	return len(t.ID) + len(t.Title) + len(t.Steps) + len(t.Section) + len(t.Priority) + sizeOfList(t.Requirements) + sizeOfList(t.Labels)
+	return len(t.ID) + len(t.Title) + len(t.Steps) + len(t.Section) + len(t.Priority) + len(t.Location) + len(t.Rule) +
+		sizeOfList(t.Requirements) + sizeOfList(t.Labels)
 }
 
 func sizeOfList(items []string) (size int) {

@@ -5,15 +5,18 @@ package formats
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/winnow/winnow/internal/robot"
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -35,14 +38,24 @@ type Options struct {
 	ExpandOutlines bool
 	// RequirementsFrom is "section" or "labels" to use those in place of links.
 	RequirementsFrom string
-	// Results reads tables as the results of runs, whatever other columns they have.
-	Results bool
+	// NeedsTests reads a lone table as tests, if it may be either those or their results.
+	NeedsTests bool
+	// Results reads tables as the results of runs, whatever other columns they have. So are those of ResultFiles.
+	Results     bool
+	ResultFiles []string
+	// Run and Configuration are given to the results that name none.
+	Run           string
+	Configuration string
+	// DateOrder is DayFirst or MonthFirst, for a table whose dates do not show which.
+	DateOrder string
 	// MaxUnpacked lowers the limit of that name.
 	MaxUnpacked int64
 	// MaxExpanded is the most text that a file may expand to. The default is MaxBytes.
 	MaxExpanded int64
 
 	expansion *expansion
+	// sheets has those of all workbooks so far.
+	sheets *[]string
 }
 
 // Account says what was made of one file, or one sheet.
@@ -79,7 +92,17 @@ type source struct {
 	strict            bool // our own format, in which a repeated id is an error
 	// shared has steps that tests refer to, by id.
 	shared map[string]string
-	events *Events
+	// robotTags are those that a folder's __init__.robot gives to every test in it.
+	robotTags []string
+	events    *Events
+
+	// reported are the results of a runner's report or a table, which are not yet sorted into runs.
+	reported []reported
+	isTable  bool
+	// digest is that of the file's bytes, and batch is shared by the sources of one file or folder.
+	digest   uint64
+	batch    int
+	inFolder bool
 
 	warnings []string
 	findings map[string][]string // a warning, and the places that it is about
@@ -118,49 +141,86 @@ func (s *source) addTest(place string, t suite.Test) {
 var errUnknown = errors.New("not a format that Winnow reads")
 
 // extensions are those of the files that are read from a folder.
-var extensions = []string{".csv", ".tsv", ".xlsx", ".xlsm", ".xml", ".json", ".jsonl", ".ndjson", ".feature", ".reqif", ".reqifz"}
+var extensions = []string{".csv", ".tsv", ".xlsx", ".xlsm", ".xml", ".json", ".jsonl", ".ndjson", ".feature", ".robot", ".trx", ".reqif", ".reqifz"}
 
 // Read combines files, folders and standard input ("-") into one suite. Each
 // file's format is chosen by its content.
 func Read(paths []string, stdin io.Reader, options Options) (*Import, error) {
-	if err := options.check(); err != nil {
+	if err := options.prepare(); err != nil {
 		return nil, err
 	}
-	options.expansion = newExpansion(options)
 	var sources []*source
 	var warnings []string
-	for _, path := range paths {
-		var read []*source
-		info, err := os.Stat(path)
-		switch {
-		case path == "-":
-			read, err = readStream("standard input", stdin, options)
-		case err != nil:
-			err = fmt.Errorf("%s: %w", path, errors.Unwrap(err))
-		case info.IsDir():
-			read, err = readFolder(path, options, &warnings)
-		default:
-			read, err = readFile(path, options)
-		}
+	for batch, path := range slices.Concat(paths, options.ResultFiles) {
+		own := options
+		own.NeedsTests = options.NeedsTests && len(paths) == 1
+		own.Results = options.Results || batch >= len(paths)
+		read, err := readPath(path, stdin, own, &warnings)
 		if err != nil {
 			return nil, err
 		}
+		if batch >= len(paths) {
+			if read = onlyResults(read); len(read) == 0 {
+				return nil, fmt.Errorf("--results: there are no results in %s", path)
+			}
+		}
+		for _, s := range read {
+			s.batch = batch
+		}
 		sources = append(sources, read...)
+	}
+	if err := options.checkSheets(); err != nil {
+		return nil, err
 	}
 	return combine(sources, options, warnings)
 }
 
+func readPath(path string, stdin io.Reader, options Options, warnings *[]string) ([]*source, error) {
+	if path == "-" {
+		return readStream(standardInput, stdin, options)
+	}
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, errors.Unwrap(err))
+	}
+	if info.IsDir() {
+		return readFolder(path, options, warnings)
+	}
+	return readFile(path, options)
+}
+
+const standardInput = "standard input"
+
+// onlyResults drops all else from some sources. It returns nil if they have none.
+func onlyResults(sources []*source) []*source {
+	if !slices.ContainsFunc(sources, (*source).hasResults) {
+		return nil
+	}
+	for _, s := range sources {
+		s.Suite = suite.Suite{Results: s.Suite.Results}
+		s.events = nil
+	}
+	return sources
+}
+
+func (s *source) hasResults() bool { return len(s.reported)+len(s.Suite.Results) > 0 }
+
 // ReadOne is Read for one file's content.
 func ReadOne(name string, r io.Reader, options Options) (*Import, error) {
-	if err := options.check(); err != nil {
+	if err := options.prepare(); err != nil {
 		return nil, err
 	}
-	options.expansion = newExpansion(options)
 	sources, err := readStream(name, r, options)
-	if err != nil {
+	if err = cmp.Or(err, options.checkSheets()); err != nil {
 		return nil, err
 	}
 	return combine(sources, options, nil)
+}
+
+func (o *Options) prepare() error {
+	o.expansion = newExpansion(*o)
+	o.sheets = &[]string{}
+	return o.check()
 }
 
 func (o Options) check() error {
@@ -173,37 +233,6 @@ func (o Options) check() error {
 		return fmt.Errorf("--requirements-from: %q is not links, section or labels", o.RequirementsFrom)
 	}
 	return nil
-}
-
-func readFolder(root string, options Options, warnings *[]string) (sources []*source, err error) {
-	var skipped []string
-	err = filepath.WalkDir(root+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
-		if err != nil {
-			return err
-		}
-		hidden := filepath.Clean(path) != filepath.Clean(root) && (strings.HasPrefix(entry.Name(), ".") || strings.HasPrefix(entry.Name(), "~$"))
-		if hidden && entry.IsDir() {
-			return filepath.SkipDir
-		} else if hidden || entry.IsDir() {
-			return nil
-		}
-		err = errUnknown
-		var read []*source
-		if slices.Contains(extensions, strings.ToLower(filepath.Ext(path))) {
-			read, err = readFile(path, options)
-		}
-		if sources = append(sources, read...); errors.Is(err, errUnknown) {
-			skipped, err = append(skipped, path), nil
-		}
-		return err
-	})
-	if len(skipped) > 0 {
-		*warnings = append(*warnings, "not read, being of no known format: "+suite.Join(skipped))
-	}
-	if err == nil && len(sources) == 0 {
-		err = fmt.Errorf("%s: the folder has no file that Winnow reads (%s)", root, strings.Join(extensions, " "))
-	}
-	return sources, err
 }
 
 func readFile(path string, options Options) ([]*source, error) {
@@ -239,6 +268,15 @@ func (c *capped) Read(p []byte) (int, error) {
 const peek = 256 << 10
 
 func readStream(name string, r io.Reader, options Options) ([]*source, error) {
+	digest := xxhash.New()
+	sources, err := readContent(name, io.TeeReader(r, digest), options)
+	for _, s := range sources {
+		s.digest = digest.Sum64()
+	}
+	return sources, err
+}
+
+func readContent(name string, r io.Reader, options Options) ([]*source, error) {
 	raw := bufio.NewReaderSize(&capped{options.expansion.count(r), MaxBytes, errTooLarge}, peek)
 	head, _ := raw.Peek(peek) // an error comes again when the rest is read
 	if bytes.HasPrefix(head, []byte("PK\x03\x04")) {
@@ -270,12 +308,18 @@ func (s *source) readText(raw io.Reader, head []byte) error {
 		return err
 	}
 	switch start := bytes.TrimSpace(head); {
+	case strings.EqualFold(filepath.Ext(s.File), ".robot") || robot.LooksLike(start):
+		err = s.readRobot(text)
 	case len(start) == 0:
 		return errors.New("the file is empty")
 	case bytes.IndexByte(head[:min(len(head), 512)], 0) >= 0 && bytes.Count(head, []byte{0}) > 2 || bytes.HasPrefix(start, []byte("%PDF")):
 		return fmt.Errorf("%w: it is not text", errUnknown)
 	case looksLikeXML.Match(start):
 		err = s.readXML(text)
+	case looksLikeMessages.Match(start):
+		err = s.readMessages(text)
+	case looksLikeCucumberJSON(start):
+		err = s.readCucumberJSON(text)
 	case looksLikeJSON.Match(start):
 		err = s.readJSON(text)
 	case wrapped.Match(start):

@@ -61,7 +61,7 @@ func TestAccount(t *testing.T) {
 // notYetRead are the public exports of kinds that docs/formats.md does not list.
 var notYetRead = list(
 	"30-gbk.csv", "32-chinese-headers-merged.xlsx", "39-suite.csv;39-matrix-with-count-column.csv", "41-practitest-traceability.csv",
-	"45-windows-1252.csv", "47-markdown-cases.md", "48-markdown-table.md", "50-doorstop-tests.csv", "53-title-continues.csv", "54-kiln.robot",
+	"45-windows-1252.csv", "47-markdown-cases.md", "48-markdown-table.md", "50-doorstop-tests.csv", "53-title-continues.csv",
 )
 
 // TestPublicExports checks other projects' files, which their licences keep out of this repository.

@@ -80,6 +80,10 @@ func FuzzRead(f *testing.F) {
 	for _, c := range slices.Concat(tableTrials, documentTrials) {
 		f.Add(c.file, c.options.ExpandOutlines, false)
 	}
+	for _, c := range slices.Concat(reportCases, resultTableCases) {
+		f.Add(c.file, false, true)
+	}
+	f.Add(kilnRobot, false, false)
 	for _, seed := range list("Requirement,T-1,T-2\nR-1,x,\n", "Requirement,Test\nR-1,T-1\n,T-2\n", "test,status\nT-1,ok\n", twoTests+"title,id,steps\nC,T-3,c\n") {
 		f.Add(seed, false, false)
 		f.Add(seed, false, true)

@@ -2,7 +2,6 @@ package formats
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,8 +11,6 @@ import (
 
 	gherkin "github.com/cucumber/gherkin/go/v42"
 	messages "github.com/cucumber/messages/go/v34"
-
-	"github.com/winnow/winnow/internal/suite"
 )
 
 var languageLine = regexp.MustCompile(`^#\s*language\s*:\s*([\w-]+)`)
@@ -70,7 +67,7 @@ func (s *source) readGherkin(r io.Reader, language string) error {
 	if f == nil {
 		return nil
 	}
-	top := scope{feature: oneLine(f.Name), tags: f.Tags}
+	top := scope{feature: oneLine(f.Name), tags: tagNames(f.Tags)}
 	for _, child := range f.Children {
 		if err := s.gherkinChild(&top, child.Background, child.Scenario); err != nil {
 			return err
@@ -78,7 +75,9 @@ func (s *source) readGherkin(r io.Reader, language string) error {
 		if child.Rule == nil {
 			continue
 		}
-		rule := scope{top.feature, slices.Concat(top.tags, child.Rule.Tags), top.background}
+		rule := top
+		rule.rule = oneLine(child.Rule.Name)
+		rule.tags = slices.Concat(top.tags, tagNames(child.Rule.Tags))
 		for _, child := range child.Rule.Children {
 			if err := s.gherkinChild(&rule, child.Background, child.Scenario); err != nil {
 				return err
@@ -91,7 +90,8 @@ func (s *source) readGherkin(r io.Reader, language string) error {
 // scope is what a scenario inherits from its feature and rule.
 type scope struct {
 	feature    string
-	tags       []*messages.Tag
+	rule       string
+	tags       []string
 	background string
 }
 
@@ -103,69 +103,13 @@ func (s *source) gherkinChild(in *scope, background *messages.Background, scenar
 		return nil
 	}
 	s.Rows++
-	steps, tags := Lines(strings.Join(nonEmpty(strings.Split(scenario.Description, "\n")...), "\n"), stepsText(scenario.Steps)), slices.Concat(in.tags, scenario.Tags)
-	add := func(line int64, title, steps, suffix string, tags []*messages.Tag) error {
-		t := suite.Test{Title: oneLine(title), Steps: Lines(in.background, steps), Section: in.feature}
-		readTags(&t, tags, len(in.tags))
-		t.ID = cmp.Or(t.ID, fmt.Sprintf("%.100s: %.120s", in.feature, oneLine(scenario.Name))) + suffix
-		s.addTest(fmt.Sprintf("line %d", line), t)
-		if err := s.options.expansion.check(); err != nil {
-			return fmt.Errorf("line %d: %w", line, err)
-		}
-		return nil
+	description := Lines(strings.Split(scenario.Description, "\n")...)
+	r := scenarioReader{source: s, in: in, Scenario: scenario, steps: Lines(description, stepsText(scenario.Steps)), tags: tagNames(scenario.Tags)}
+	hasRows := slices.ContainsFunc(scenario.Examples, func(e *messages.Examples) bool { return len(e.TableBody) > 0 })
+	if s.options.ExpandOutlines && hasRows {
+		return r.eachRow()
 	}
-
-	rows := 0
-	for _, examples := range scenario.Examples {
-		if examples.TableHeader == nil {
-			continue
-		}
-		if !s.options.ExpandOutlines {
-			steps = Lines(steps, tableText(examples.TableHeader), tableText(examples.TableBody...))
-			tags = append(tags, examples.Tags...)
-			if len(steps) > suite.MaxText {
-				return fmt.Errorf("line %d: %w", scenario.Location.Line, errLongText)
-			}
-			continue
-		}
-		for _, row := range examples.TableBody {
-			title, titleErr := fillOutline(scenario.Name, examples.TableHeader, row)
-			filled, stepsErr := fillOutline(steps, examples.TableHeader, row)
-			if err := cmp.Or(titleErr, stepsErr); err != nil {
-				return fmt.Errorf("line %d: %w", row.Location.Line, err)
-			}
-			rows++
-			if err := add(row.Location.Line, title, filled, fmt.Sprintf(" (%d)", rows), slices.Concat(tags, examples.Tags)); err != nil {
-				return err
-			}
-		}
-	}
-	if rows > 0 {
-		return nil
-	}
-	return add(scenario.Location.Line, scenario.Name, steps, "", tags)
-}
-
-// fillOutline puts an example's values in the place of their names.
-func fillOutline(text string, header, row *messages.TableRow) (string, error) {
-	var pairs []string
-	for i, name := range header.Cells {
-		pairs = append(pairs, "<"+name.Value+">", row.Cells[i].Value)
-	}
-	var filled oneTest
-	_, err := strings.NewReplacer(pairs...).WriteString(&filled, text)
-	return string(filled), err
-}
-
-// oneTest is a writer that takes no more than a test's text.
-type oneTest []byte
-
-func (t *oneTest) Write(p []byte) (int, error) {
-	if len(*t)+len(p) > suite.MaxText {
-		return 0, errLongText
-	}
-	*t = append(*t, p...)
-	return len(p), nil
+	return r.eachID()
 }
 
 func stepsText(steps []*messages.Step) string {
@@ -190,23 +134,4 @@ func tableText(rows ...*messages.TableRow) string {
 		b.WriteString("|\n")
 	}
 	return b.String()
-}
-
-// The tags by which Xray, Zephyr, TestRail and Azure DevOps name tests and requirements.
-var (
-	requirementTag = regexp.MustCompile(`(?i)^@(?:(?:req|requirement|story|covers)[_:=(]([^)]+)\)?|(req-?\d[\w.-]*))$`)
-	testTag        = regexp.MustCompile(`^@(?:(?i:testname|testcasekey|testcase|testid|tc|id|qaseid)[:=(]([^)]+)\)?|(?i:test)_(\S*\d)|(C\d+|TC-?\d+))$`)
-)
-
-// readTags finds a test's id, requirements and labels. The first tags are inherited, and cannot name one test.
-func readTags(t *suite.Test, tags []*messages.Tag, inherited int) {
-	for i, tag := range tags {
-		if m := requirementTag.FindStringSubmatch(tag.Name); m != nil {
-			t.Requirements = append(t.Requirements, splitLabels(m[1]+m[2])...)
-		} else if m := testTag.FindStringSubmatch(tag.Name); m != nil && i >= inherited && t.ID == "" {
-			t.ID = m[1] + m[2] + m[3]
-		} else {
-			t.Labels = append(t.Labels, nonEmpty(oneLine(tag.Name[1:]))...)
-		}
-	}
 }

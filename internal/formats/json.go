@@ -85,7 +85,7 @@ func (s *source) readJSON(r io.Reader) error {
 		var syntax *json.SyntaxError
 		switch {
 		case errors.Is(err, io.EOF) && s.Format == "":
-			return fmt.Errorf("%w: JSON with no TestRail case, Azure DevOps work item or Winnow event", errUnknown)
+			return fmt.Errorf("%w: JSON with no TestRail case, Azure DevOps work item, runner's result or Winnow event", errUnknown)
 		case errors.Is(err, io.EOF):
 			return j.events.fold(s)
 		case errors.As(err, &syntax) || errors.Is(err, io.ErrUnexpectedEOF):
@@ -185,6 +185,10 @@ func (j *jsonReader) record(o Object, held, depth int) {
 			o.text("isLastBatch") != "true" || number("offset") > 0 || number("count") > held || number("total") > held {
 			j.warn(partial)
 		}
+	case isAllureResult(o):
+		j.Format = "Allure JSON"
+		j.Rows++
+		j.allure(o, place)
 	case o.object("fields") != nil:
 		j.Format, j.Rows = "Azure DevOps JSON", j.Rows+1
 		j.workItem(o, place)

@@ -27,7 +27,8 @@ const noSteps = "no column was read as steps; if one of these holds them, name i
 // read hands each row below the header to the reader of the table's kind.
 func (t *table) read() error {
 	tests := &testRows{table: t}
-	use := [...]func(row) error{ofTests: tests.add, ofLinks: t.addLinks, ofRequirements: t.addRequirement, ofResults: t.addResult}[t.kind]
+	results := &resultRows{table: t}
+	use := [...]func(row) error{ofTests: tests.add, ofLinks: t.addLinks, ofRequirements: t.addRequirement, ofResults: results.add}[t.kind]
 	for {
 		r, err := t.nextRow()
 		if errors.Is(err, io.EOF) {
@@ -54,8 +55,10 @@ func (t *table) read() error {
 	}
 	tests.finish()
 	switch {
+	case t.kind == ofResults:
+		return results.finish()
 	case t.kind != ofTests:
-	case len(t.text) == 0 && t.has(fieldStatus) && t.has(fieldDefects):
+	case len(t.text) == 0 && t.hasVerdicts:
 		t.warn("it has statuses and no steps, and was read as tests; if it holds the results of a run, give it with --results")
 	case len(t.text) == 0 && len(t.Ignored) > 0:
 		t.warn(noSteps, t.Ignored...)
@@ -141,14 +144,14 @@ func (t *table) checkWidth(r row) error {
 		if t.header.cell(i) != "" || r.cell(i) == "" {
 			continue
 		}
-		if i >= width && t.separator != 0 {
+		if i >= width && t.separator != 0 && !t.guessed {
 			return fmt.Errorf("it has %d cells, and the header has %d; a cell with %q in it must be in quotes", len(r.cells), width, t.separator)
 		}
 		if name := "column " + strconv.Itoa(i+1) + " (no header)"; !slices.Contains(t.Ignored, name) {
 			t.Ignored = append(t.Ignored, name)
 		}
 	}
-	if t.separator == 0 || len(r.cells) >= width || r.filled() == 1 || t.value(r, fieldRowType) == "1" { // Qase cuts a suite's row short
+	if t.separator == 0 || t.guessed || len(r.cells) >= width || r.filled() == 1 || t.value(r, fieldRowType) == "1" { // Qase cuts a suite's row short
 		return nil
 	}
 	if t.strict && len(r.cells) <= t.columns[fieldSteps][0].index {
@@ -194,36 +197,24 @@ func (t *table) addRequirement(r row) error {
 	return nil
 }
 
-func (t *table) addResult(r row) (err error) {
-	result := suite.Result{
-		Test: oneLine(cmp.Or(t.value(r, fieldID), t.value(r, fieldTitle))), Status: Status(t.value(r, fieldStatus)),
-		Defects: t.list(r, fieldDefects, SplitIDs), Release: t.value(r, fieldRelease),
+// storedAt returns the number behind a cell, if it is a workbook's and has one.
+func (t *table) storedAt(r row, column int) (float64, bool) {
+	if t.stored == nil {
+		return 0, false
 	}
-	switch word := t.value(r, fieldStatus); {
-	case word == "" && len(result.Defects) > 0:
-		result.Status = suite.Failed
-	case word == "" || result.Test == "" || result.Status == "" && footer.MatchString(result.Test):
-		t.warn("rows with no test or no status were not read", r.place())
-		return nil
-	case result.Status == "":
-		return fmt.Errorf("status: %.40q is not passed, failed, blocked or skipped", word)
+	if t.layout != nil {
+		column = t.layout[column]
 	}
-	result.Seconds, err = t.duration(r)
-	t.Suite.Results = append(t.Suite.Results, result)
-	return err
+	return t.stored(r.number, column)
 }
 
 // unformat rewrites a duration that a workbook shows in an ambiguous way, as 01:45
 // or 1,200, from the number that it stores.
 func (t *table) unformat(r row, shown string) string {
-	if t.stored == nil || !strings.ContainsAny(shown, ":,") {
+	if !strings.ContainsAny(shown, ":,") {
 		return shown
 	}
-	column := t.columns[fieldSeconds][0].index
-	if t.layout != nil {
-		column = t.layout[column]
-	}
-	n, ok := t.stored(r.number, column)
+	n, ok := t.storedAt(r, t.columns[fieldSeconds][0].index)
 	if !ok {
 		return shown
 	} else if !strings.Contains(shown, ":") {

@@ -70,6 +70,8 @@ type table struct {
 	separator byte  // 0 in a workbook
 	// stored gives the number behind a workbook's cell, for rows in rising order.
 	stored func(row, column int) (float64, bool)
+	// firstDay is what a workbook's dates count from, in days after the usual one.
+	firstDay float64
 
 	header  row
 	score   int
@@ -77,6 +79,13 @@ type table struct {
 	columns map[string][]column // by field, best first
 	text    []column            // those of textFields, in the order of their text
 	time    timeStyle
+
+	// guessed is true if it has no header of its own.
+	guessed bool
+	// hasVerdicts is true if a column of statuses has passes or failures.
+	hasVerdicts bool
+	// timeOfDay is a column that goes with the one of dates, if there is such.
+	timeOfDay []column
 
 	prose  []string        // the headers of unknown columns that hold sentences
 	names  map[string]bool // the headers, in lower case
@@ -86,22 +95,44 @@ type table struct {
 }
 
 func (s *source) openTable(next func() (row, error), separator byte) (*table, error) {
-	t := &table{source: s, next: next, separator: separator, columns: map[string][]column{}}
-	rows, err := take(next)
+	rows, ended := take(next)
+	if s.options.Results {
+		s.options.Columns = columnsAmong(s.options.Columns, rows)
+	}
 	at, score := findHeader(rows, s.options)
-	if t.err = err; at < 0 {
-		if errors.Is(err, io.EOF) {
-			err = fmt.Errorf("%w: it has no rows", errUnknown)
+	if at < 0 {
+		if errors.Is(ended, io.EOF) {
+			return nil, fmt.Errorf("%w: it has no rows", errUnknown)
 		}
-		return nil, err
+		return nil, ended
 	}
-	t.header, t.score, t.sample = rows[at], score, rows[at+1:]
-	if at > 0 {
-		s.Notes = append(s.Notes, fmt.Sprintf("the header is %s, and what is above it was not read", t.header.place()))
+	blank := table{source: s, next: next, separator: separator, err: ended}
+	account := s.Account
+	t := blank.below(rows[at], rows[at+1:])
+	t.score = score
+	err := t.check()
+	if err == nil && !t.isHeadedByAResult() {
+		if at > 0 {
+			s.Notes = append(s.Notes, fmt.Sprintf("the header is %s, and what is above it was not read", t.header.place()))
+		}
+		return t, nil
 	}
+	guess, ok := guessHeader(rows)
+	if !ok || !s.options.Results && !guess.byIDs {
+		return t, err
+	}
+	s.Account = account
+	return blank.headless(guess), nil
+}
+
+// below returns the table with a header, and a sample of the rows below it.
+func (t table) below(header row, sample []row) *table {
+	t.header = header
+	t.sample = sample
+	t.columns = map[string][]column{}
 	t.mergeSecondHeader()
 	t.assign()
-	return t, t.check()
+	return &t
 }
 
 // mergeSecondHeader reads a header of two rows, as where "Steps" spans "Action" and "Expected".
@@ -137,62 +168,93 @@ func (t *table) hasKey(keys ...string) bool {
 
 // assign gives each column its field, and the table its kind.
 func (t *table) assign() {
+	t.classifyColumns()
+	t.rankColumns()
+	var used []string
+	t.kind, used = t.findKind()
+	if t.kind == ofResults {
+		t.assignResultColumns()
+	}
+	steps := t.hasSteps()
+	t.maybeLinks = t.kind == ofLinks || t.kind == ofTests && !steps && t.has(fieldID) && t.has(fieldRequirements)
+	t.maybeRequirements = t.kind == ofTests && !steps && t.has(fieldID) && !t.has(fieldRequirements)
+	t.account(used)
+	t.orderText()
+	t.nameFormat()
+}
+
+// sampled returns the values that the sample has in a column.
+func (t *table) sampled(column int) (values []string) {
+	for _, r := range t.sample {
+		if r.cell(column) != "" && !t.repeatsHeader(r) {
+			values = append(values, r.cell(column))
+		}
+	}
+	return values
+}
+
+func (t *table) classifyColumns() {
 	t.names = map[string]bool{}
 	for i, header := range t.header.cells {
 		t.names[strings.ToLower(trim(header))] = true
 		c := classify(i, header, t.options)
-		var values []string
-		for _, r := range t.sample {
-			if r.cell(i) != "" && !t.repeatsHeader(r) {
-				values = append(values, r.cell(i))
-			}
-		}
-		if c.refine(values, t.options.Results); c.field != "" && c.field != fieldIgnore {
+		values := t.sampled(i)
+		c.refine(values, t.options.Results)
+		if c.field != "" && c.field != fieldIgnore {
 			t.columns[c.field] = append(t.columns[c.field], c)
 		} else if c.field == "" && c.header != "" && 2*countIf(values, isSentence) > len(values) {
 			t.prose = append(t.prose, c.header)
 		}
 	}
+}
+
+// rankColumns puts the best of each field first, and drops the others where a field has only one.
+func (t *table) rankColumns() {
 	for _, columns := range t.columns {
 		slices.SortStableFunc(columns, func(a, b column) int { return a.rank - b.rank })
 	}
 	if ids := t.columns[fieldID]; len(ids) > 1 {
 		t.columns[fieldID] = append(ids[:1], slices.DeleteFunc(ids[1:], func(c column) bool { return c.weak })...)
 	}
-	if titles, descriptions := t.columns[fieldTitle], t.columns[fieldDescription]; len(titles) > 1 {
+	titles := t.columns[fieldTitle]
+	descriptions := t.columns[fieldDescription]
+	if len(titles) > 1 {
 		t.columns[fieldTitle] = titles[:1]
 		for _, c := range titles[1:] {
-			if c.field = fieldDescription; !c.weak && c.rank < len(synonyms)-1 {
+			c.field = fieldDescription
+			if !c.weak && c.rank < len(synonyms)-1 {
 				t.columns[fieldDescription] = append(t.columns[fieldDescription], c)
 			}
 		}
 	} else if len(titles) == 0 && len(descriptions) > 0 && descriptions[0].rank >= 0 {
-		t.columns[fieldTitle], t.columns[fieldDescription] = descriptions[:1], descriptions[1:]
+		t.columns[fieldTitle] = descriptions[:1]
+		t.columns[fieldDescription] = descriptions[1:]
 	}
-	for _, field := range []string{fieldSeconds, fieldPriority, fieldStatus, fieldStepNumber, fieldRelease} {
+	for _, field := range []string{fieldSeconds, fieldPriority, fieldStepNumber, fieldRelease} {
 		t.columns[field] = t.columns[field][:min(1, len(t.columns[field]))]
 	}
+}
 
-	steps := t.has(fieldSteps, fieldExpected, fieldPrecondition, fieldData)
-	used := []string{fieldID, fieldRequirements}
+func (t *table) hasSteps() bool {
+	return t.has(fieldSteps, fieldExpected, fieldPrecondition, fieldData)
+}
+
+// findKind returns the table's, and the fields that are read for it.
+func (t *table) findKind() (kind int, used []string) {
+	ofLink := []string{fieldID, fieldRequirements}
 	switch {
-	case !t.options.Results && !steps && t.findMatrix():
-		t.kind = ofLinks
-	case t.options.Results || t.has(fieldID) && t.has(fieldStatus, fieldDefects) && !steps && !t.has(fieldTitle, fieldRequirements):
-		t.kind, used = ofResults, []string{fieldID, fieldTitle, fieldStatus, fieldSeconds, fieldDefects, fieldRelease}
-	case t.has(fieldID) && t.has(fieldRequirements) && !steps && !t.has(fieldTitle):
-		t.kind = ofLinks
-	case !t.has(fieldID) && !steps && t.has(fieldTitle) && t.has(fieldRequirements) && !isEither.MatchString(t.columns[fieldTitle][0].key) &&
+	case !t.options.Results && !t.hasSteps() && t.findMatrix():
+		return ofLinks, ofLink
+	case t.options.Results || t.holdsResults():
+		return ofResults, slices.Concat([]string{fieldID, fieldTitle, fieldSection, fieldSeconds}, resultFields)
+	case t.hasSteps() || !t.has(fieldRequirements):
+	case t.has(fieldID) && !t.has(fieldTitle):
+		return ofLinks, ofLink
+	case !t.has(fieldID) && t.has(fieldTitle) && !isEither.MatchString(t.columns[fieldTitle][0].key) &&
 		t.columns[fieldRequirements][0].index < t.columns[fieldTitle][0].index:
-		t.kind, used = ofRequirements, []string{fieldRequirements, fieldTitle, fieldDescription}
-	default:
-		used = slices.DeleteFunc(slices.Clone(Fields), func(f string) bool { return f == fieldStatus || f == fieldDefects || f == fieldRelease })
+		return ofRequirements, []string{fieldRequirements, fieldTitle, fieldDescription}
 	}
-	t.maybeLinks = t.kind == ofLinks || t.kind == ofTests && !steps && t.has(fieldID) && t.has(fieldRequirements)
-	t.maybeRequirements = t.kind == ofTests && !steps && t.has(fieldID) && !t.has(fieldRequirements)
-	t.account(used)
-	t.orderText()
-	t.nameFormat()
+	return ofTests, testFields
 }
 
 func isSentence(s string) bool { return strings.Count(s, " ") >= 3 }
@@ -234,7 +296,7 @@ var unitInHeader = regexp.MustCompile(`(?i)(?:^|[\s(\[_])(\pL+)[\s)\]]*$`)
 
 func (t *table) nameFormat() {
 	t.strict = t.hasKey("id") && t.hasKey("title") && t.hasKey("steps") && !slices.ContainsFunc(t.header.cells, func(h string) bool {
-		return !slices.Contains([]string{"", "id", "title", "steps", "requirements", "seconds", "priority", "labels"}, headerKey(h))
+		return !slices.Contains([]string{"", "id", "title", "steps", "requirements", "seconds", "priority", "labels", "location"}, headerKey(h))
 	})
 	vendor := ""
 	switch {
@@ -276,7 +338,8 @@ func (t *table) check() error {
 	saw := fmt.Sprintf("%s has %s", t.header.place(), strings.Join(seen[:min(len(seen), 40)], ", "))
 	for _, field := range Fields {
 		for _, name := range t.options.Columns[field] {
-			if !slices.ContainsFunc(t.header.cells, func(h string) bool { return strings.EqualFold(oneLine(trim(h)), oneLine(name)) }) && t.kind == ofTests {
+			if !slices.ContainsFunc(t.header.cells, func(h string) bool { return strings.EqualFold(oneLine(trim(h)), oneLine(name)) }) &&
+				(t.kind == ofTests && slices.Contains(testFields, field) || t.kind == ofResults && slices.Contains(resultFields, field)) {
 				return fmt.Errorf("--column %s=%s: there is no such column; %s", field, name, saw)
 			}
 		}

@@ -151,13 +151,11 @@ func TestResultTables(t *testing.T) {
 		{name: "plain", file: results, want: want},
 		{name: "a total", file: results + "Total,,1.5,\n", want: want, warns: list("row 4")},
 		{name: "a TestRail run", file: run, options: Options{Results: true}, want: list("result C1|failed|B-1")},
-		{name: "a run given as a suite", file: run, want: list("C1|Pay||"), warns: list("--results")},
+		{name: "a TestRail run that is not said to be one", file: run, want: list("result C1|failed|B-1")},
+		{name: "a run given as a suite", file: run, options: Options{NeedsTests: true}, want: list("C1|Pay||"), warns: list("--results")},
 		{name: "an unknown status", file: results + "T-3,maybe,,\n", fails: list("row 4", "status", `"maybe"`)},
-		{
-			name: "matched by title and by an id in the name", beside: list(twoTests),
-			file: `<testsuite><testcase name="A"/><testcase name="checks T-2 well"/><testcase name="Z"/></testsuite>`,
-			want: list("T-1|A|a|", "T-2|B|b|", "result T-1|passed|", "result T-2|passed|"), warns: list("left out: Z"),
-		},
+		{name: "a list of tests with statuses", file: "ID,Title,Status\nC1,Pay,Failed\n", want: list("C1|Pay||"), warns: list("--results")},
+		{name: "tests named in words", file: "test,status,defects\nPay by card,failed,B-1\n", want: list("result Pay by card|failed|B-1")},
 	})
 }
 

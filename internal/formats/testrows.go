@@ -87,7 +87,13 @@ func (t *testRows) add(r row) error {
 		}
 	}
 	t.open, t.first, t.role = true, r, role
-	t.test = suite.Test{ID: id, Title: t.value(r, fieldTitle), Priority: t.value(r, fieldPriority), Section: cmp.Or(t.value(r, fieldSection), t.heading)}
+	t.test = suite.Test{
+		ID:       id,
+		Title:    t.value(r, fieldTitle),
+		Priority: t.value(r, fieldPriority),
+		Section:  cmp.Or(t.value(r, fieldSection), t.heading),
+		Location: t.value(r, fieldLocation),
+	}
 	if !t.strict {
 		t.test.ID, t.test.Title = oneLine(id), plainTitle(t.test.Title)
 	} else if t.has(fieldTitle) {

@@ -200,15 +200,24 @@ func (s *source) seconds(style timeStyle, value, place string) float64 {
 
 // Status maps a system's word for the outcome of a run to ours, or to "".
 func Status(word string) string {
-	switch headerKey(word) {
-	case "pass", "passed", "ok", "success", "successful", "succeeded", "bestanden", "p":
+	if strings.ContainsFunc(word, func(r rune) bool { return r < ' ' || r > unicode.MaxASCII }) {
+		word = width.Fold.String(colourCode.ReplaceAllString(word, ""))
+	}
+	switch trim(strings.TrimSuffix(word, "\uFE0F")) {
+	case "✓", "✔", "✅":
 		return suite.Passed
-	case "fail", "failed", "failure", "error", "broken", "ko", "nok", "fehlgeschlagen", "f":
+	case "✗", "✘", "❌":
+		return suite.Failed
+	}
+	switch headerKey(word) {
+	case "pass", "passed", "ok", "success", "successful", "succeeded", "bestanden", "p", "flaky":
+		return suite.Passed
+	case "fail", "failed", "failure", "error", "broken", "ko", "nok", "fehlgeschlagen", "nichtbestanden", "notok", "notpassed", "errored", "f":
 		return suite.Failed
 	case "blocked", "block", "aborted", "blockiert":
 		return suite.Blocked
 	case "skip", "skipped", "untested", "notrun", "notexecuted", "nottested", "retest", "todo", "pending", "ignored",
-		"inprogress", "executing", "na", "notapplicable", "idle", "waived", "disabled", "unexecuted", "norun", "wip":
+		"inprogress", "executing", "na", "notapplicable", "idle", "waived", "disabled", "unexecuted", "norun", "wip", "running", "paused":
 		return suite.Skipped
 	}
 	return ""

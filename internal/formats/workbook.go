@@ -92,90 +92,6 @@ func openWorkbook(data []byte, archive *zip.Reader, e *expansion) (*excelize.Fil
 	return book, nil
 }
 
-// readWorkbook reads every visible sheet that has steps, or else the likeliest
-// sheet, and any traceability sheet beside them.
-func readWorkbook(name string, data []byte, archive *zip.Reader, options Options) (sources []*source, err error) {
-	book, err := openWorkbook(data, archive, options.expansion)
-	if err != nil {
-		return nil, err
-	}
-	defer book.Close()
-	all := book.GetSheetList()
-	named := func(sheets []string, sheet string) bool {
-		return slices.ContainsFunc(sheets, func(s string) bool { return strings.EqualFold(trim(s), trim(sheet)) })
-	}
-	for _, sheet := range options.Sheets {
-		if !named(all, sheet) {
-			return nil, fmt.Errorf("--sheet: there is no sheet %q; there are %q", sheet, all)
-		}
-	}
-
-	var tables, refused []*table
-	var refusals []string
-	for _, sheet := range all {
-		if visible, _ := book.GetSheetVisible(sheet); !named(options.Sheets, sheet) && (len(options.Sheets) > 0 || !visible) {
-			continue
-		}
-		rows, err := openSheet(book, archive, sheet)
-		if err != nil {
-			return nil, fmt.Errorf("sheet %q: %w", sheet, err)
-		}
-		defer rows.close()
-		rows.expansion = options.expansion
-		s := newSource(name, options)
-		s.Sheet, s.Format = sheet, "XLSX"
-		t, err := s.openTable(rows.next, 0)
-		if err == nil {
-			t.stored, tables = rows.stored, append(tables, t)
-			continue
-		}
-		if refusals = append(refusals, fmt.Sprintf("sheet %q: %v", sheet, err)); len(options.Sheets) > 0 {
-			return nil, errors.New(refusals[0])
-		}
-		if t != nil {
-			refused = append(refused, t)
-		}
-	}
-	if len(tables) == 0 {
-		return nil, fmt.Errorf("no sheet can be read; choose one of %q with --sheet.\n%s", all, strings.Join(refusals, "\n"))
-	}
-	chosen := tables
-	if len(options.Sheets) == 0 {
-		chosen = chooseSheets(tables)
-	}
-	for _, t := range chosen {
-		if err := t.read(); err != nil {
-			return nil, fmt.Errorf("sheet %q: %w", t.Sheet, err)
-		}
-		sources, all = append(sources, t.source), slices.DeleteFunc(all, func(sheet string) bool { return sheet == t.Sheet })
-	}
-	if len(all) > 0 {
-		sources[0].Notes = append(sources[0].Notes, fmt.Sprintf("sheets not read: %q", all))
-	}
-	for _, t := range slices.Concat(tables, refused) {
-		if !slices.Contains(chosen, t) && t.score >= 3 {
-			sources[0].warn("other sheets look like tests, requirements or results, and were not read; --sheet chooses", t.Sheet)
-		}
-	}
-	return sources, nil
-}
-
-func chooseSheets(tables []*table) []*table {
-	hasSteps := func(t *table) bool {
-		return t.kind == ofTests && t.has(fieldID, fieldTitle) && t.has(fieldSteps, fieldExpected) && t.score >= 4 && !t.hasKey("bugid", "defectid", "stepstoreproduce")
-	}
-	chosen := slices.DeleteFunc(slices.Clone(tables), func(t *table) bool { return !hasSteps(t) })
-	if len(chosen) == 0 {
-		chosen = []*table{slices.MaxFunc(tables, func(a, b *table) int { return cmp.Or(b.kind-a.kind, a.score-b.score) })}
-	}
-	for _, t := range tables {
-		if t.maybeLinks && !t.options.Results && !slices.Contains(chosen, t) && (t.kind == ofLinks || t.columns[fieldID][0].key != "id") {
-			t.kind, chosen = ofLinks, append(chosen, t)
-		}
-	}
-	return chosen
-}
-
 // sheetRows streams a sheet, with the values of its merged cells.
 type sheetRows struct {
 	*excelize.Rows
@@ -186,6 +102,7 @@ type sheetRows struct {
 	reopen    func() (*excelize.Rows, error)
 	raw       *excelize.Rows // a second pass, begun only if a stored number is asked for
 	rawNumber int
+	rawCells  []string
 }
 
 // merge is a cell that spans rows.
@@ -241,15 +158,18 @@ func (s *sheetRows) stored(row, column int) (n float64, ok bool) {
 		}
 	}
 	for ; s.rawNumber < row; s.rawNumber++ {
+		s.rawCells = nil
 		if !s.raw.Next() {
 			return 0, false
 		}
 	}
-	cells, err := s.raw.Columns(excelize.Options{RawCellValue: true})
-	if err != nil || column < 0 || column >= len(cells) {
+	if s.rawCells == nil {
+		s.rawCells, err = s.raw.Columns(excelize.Options{RawCellValue: true})
+	}
+	if err != nil || column < 0 || column >= len(s.rawCells) {
 		return 0, false
 	}
-	n, err = strconv.ParseFloat(cells[column], 64)
+	n, err = strconv.ParseFloat(s.rawCells[column], 64)
 	return n, err == nil
 }
 

@@ -27,6 +27,23 @@ type node struct {
 
 func (n *node) place() string { return fmt.Sprintf("line %d", n.line) }
 
+func (n *node) root() *node {
+	for n.parent != nil {
+		n = n.parent
+	}
+	return n
+}
+
+// inherited returns an attribute of the nearest ancestor of one kind that has it.
+func (n *node) inherited(kind, attribute string) string {
+	for p := n.parent; p != nil; p = p.parent {
+		if p.name == kind && p.attributes[attribute] != "" {
+			return p.attributes[attribute]
+		}
+	}
+	return ""
+}
+
 // all returns the descendants at a path of names.
 func (n *node) all(path ...string) []*node {
 	if len(path) == 0 {
@@ -148,54 +165,4 @@ func newNode(t xml.StartElement, open []*node, line int) *node {
 		n.attributes[strings.ToLower(a.Name.Local)] = trim(a.Value)
 	}
 	return n
-}
-
-// readXML knows a format by its records, whatever they are wrapped in.
-func (s *source) readXML(r io.Reader) error {
-	reqif := &reqIF{source: s, names: map[string]string{}}
-	var root string
-	err := walk(r, func(n *node) (bool, error) {
-		top := n
-		for top.parent != nil {
-			top = top.parent
-		}
-		read, format := s.recordReader(n)
-		if root = top.name; root == "req-if" {
-			s.Format = "ReqIF"
-			return reqif.element(n), nil
-		}
-		if read != nil {
-			s.Format = format
-			s.Rows++
-			read(n)
-		}
-		return read != nil, s.options.expansion.check()
-	})
-	if err == nil {
-		err = reqif.finish()
-	}
-	if err == nil && s.Format == "" {
-		return fmt.Errorf("%w: XML with the root <%s> and no test in the form of TestRail, Zephyr, TestLink, ReqIF or JUnit", errUnknown, root)
-	}
-	return err
-}
-
-func (s *source) recordReader(n *node) (read func(*node), format string) {
-	has := func(names ...string) bool {
-		return slices.ContainsFunc(n.children, func(c *node) bool { return slices.Contains(names, c.name) })
-	}
-	switch {
-	case n.name == "case" && has("title"):
-		return s.testRailCase, "TestRail XML"
-	case n.name == "testcase" && n.attributes["name"] == "" && has("name"):
-		return s.zephyrCase, "Zephyr XML"
-	case n.name == "testcase" && (n.attributes["internalid"] != "" || has("externalid", "summary", "steps", "preconditions", "importance") ||
-		n.parent != nil && n.parent.name == "testcases"):
-		return s.testLinkCase, "TestLink XML"
-	case n.name == "testcase" && n.attributes["name"] != "":
-		return s.junitCase, "JUnit XML"
-	case n.name == "requirement" && has("docid", "doc_id") && n.folder("testcase", func(*node) string { return "in" }) == "":
-		return s.testLinkRequirement, "TestLink XML"
-	}
-	return nil, ""
 }

@@ -102,25 +102,3 @@ func (s *source) testLinkRequirement(n *node) {
 		ID: oneLine(cmp.Or(n.text("docid"), n.text("doc_id"))), Title: oneLine(n.text("title")), Text: htmlText(n.text("description")),
 	})
 }
-
-func (s *source) junitCase(n *node) {
-	r := suite.Result{Test: oneLine(n.attributes["name"]), Status: suite.Passed, Seconds: s.seconds(timeStyle{unit: 1}, n.attributes["time"], n.place())}
-	r.Status = cmp.Or(Status(n.attributes["status"]), r.Status) // GoogleTest and CTest give it here
-	for _, child := range n.children {
-		switch child.name {
-		case "failure", "error":
-			r.Status = suite.Failed
-		case "skipped":
-			r.Status = suite.Skipped
-		}
-	}
-	for _, property := range n.all("properties", "property") {
-		switch value := oneLine(cmp.Or(property.attributes["value"], property.text())); headerKey(property.attributes["name"]) {
-		case "testid", "testkey", "testcaseid", "caseid", "id":
-			r.Test = cmp.Or(value, r.Test)
-		case "defect", "defects", "bug", "bugs":
-			r.Defects = append(r.Defects, SplitIDs(value)...)
-		}
-	}
-	s.Suite.Results = append(s.Suite.Results, r)
-}

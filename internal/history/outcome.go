@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/results"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -20,6 +21,8 @@ type Outcome struct {
 	// defects has the tests that failed for each, and failed those that failed with none.
 	defects map[string][]string
 	failed  map[string]bool
+	// reported has its results until they are resolved.
+	reported []*ledger.Change
 	// firstResult is nil if it has none.
 	firstResult *ledger.Position
 }
@@ -68,18 +71,18 @@ func (l *Log) Outcomes(ctx context.Context, last int) (outcomes []*Outcome, prun
 	}
 	begins := outcomes[first].Request
 
-	var results []int64
+	var seqs []int64
 	for i := range l.headers {
 		h := &l.headers[i]
 		if h.Type != schema.ResultRecorded {
 			continue
 		}
-		results = append(results, h.Seq)
+		seqs = append(seqs, h.Seq)
 		if h.Seq > begins {
 			pruned++
 		}
 	}
-	err = l.source(ctx, results, func(c *ledger.Change) {
+	err = l.source(ctx, seqs, func(c *ledger.Change) {
 		if c.Seq > begins {
 			pruned--
 		}
@@ -88,16 +91,22 @@ func (l *Log) Outcomes(ctx context.Context, last int) (outcomes []*Outcome, prun
 			result.Release = opened.releaseOf(&c.Header)
 		}
 		if o, ok := named[result.Release]; ok && result.Ran() {
-			o.add(&result, c.Position)
+			o.add(c)
 		}
 	})
+	if err != nil {
+		return nil, 0, err
+	}
+	if err := l.resolve(ctx, outcomes); err != nil {
+		return nil, 0, err
+	}
 	for _, r := range l.requests {
 		if o, ok := named[r.Entity]; ok && (o.firstResult == nil || ledger.Before(r.Position, *o.firstResult)) {
 			o.Request = r.Seq
 		}
 	}
 	keepOnlyNew(outcomes)
-	return outcomes[first:], pruned, err
+	return outcomes[first:], pruned, nil
 }
 
 // keepOnlyNew drops the defects that an earlier release had, and the failures with none of a test that was failing already.
@@ -119,10 +128,43 @@ func keepOnlyNew(outcomes []*Outcome) {
 	}
 }
 
-func (o *Outcome) add(result *suite.Result, at ledger.Position) {
-	if o.firstResult == nil || ledger.Earlier(at, *o.firstResult) {
-		o.firstResult = &at
+func (o *Outcome) add(result *ledger.Change) {
+	if o.firstResult == nil || ledger.Earlier(result.Position, *o.firstResult) {
+		o.firstResult = &result.Position
 	}
+	o.reported = append(o.reported, result)
+}
+
+// resolve finds the tests of the outcomes' results in the latest suite. A result of none stays under its own name.
+func (l *Log) resolve(ctx context.Context, outcomes []*Outcome) error {
+	var live []int64
+	deleted := map[string]bool{}
+	for e := range ledger.Fold(l.headers).Current().Entities() {
+		if e.Kind == ledger.Test && e.Live {
+			live = append(live, e.Winner.Seq)
+		} else if e.Kind == ledger.Test {
+			deleted[e.ID] = true
+		}
+	}
+	tests, err := l.source.read(ctx, live)
+	if err != nil {
+		return err
+	}
+	matcher := results.NewMatcher(ledger.Assemble(tests).Tests)
+	for _, o := range outcomes {
+		history := matcher.Resolve(ledger.Assemble(o.reported).Results, deleted)
+		for i := range history.Runs {
+			o.count(&history.Runs[i])
+		}
+		for i := range history.Strays {
+			o.count(&history.Strays[i].Result)
+		}
+		o.reported = nil
+	}
+	return nil
+}
+
+func (o *Outcome) count(result *suite.Result) {
 	o.Ran[result.Test] = true
 	if result.Status != suite.Failed {
 		return

@@ -65,6 +65,11 @@ type Header struct {
 	ImportReplace bool
 	ImportFailed  bool
 
+	// Series and Run are of a result, and 0 if it names nothing of the kind. The results of one
+	// entity and series differ only in when they ran, so later ones take the place of earlier ones.
+	Series int64
+	Run    int64
+
 	// Quiet marks a change read again by a rebuild, which causes no output.
 	Quiet bool
 	// Size is the length of its data.

@@ -173,5 +173,5 @@ func (l *Log) Settle(keep int, request *Position) {
 // Weight is about how many headers the log holds.
 func (l *Log) Weight() int {
 	s := &l.settled
-	return len(l.recent) + 2*s.Entities.size() + RecentResults/2*s.Results.size() + 3*s.Runs.size()
+	return len(l.recent) + 2*s.Entities.size() + RecentRuns/2*s.Results.size() + 3*s.Runs.size()
 }

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
 )
@@ -162,13 +164,46 @@ func TestRules(t *testing.T) {
 	}
 }
 
-func TestOnlyRecentResultsCount(t *testing.T) {
+func TestOnlyRecentRunsCount(t *testing.T) {
 	var headers []Header
-	for n := range int64(RecentResults + 5) {
+	for n := range int64(RecentRuns + 5) {
 		headers = append(headers, Header{Seq: n + 1, Type: schema.ResultRecorded, Entity: "A", EventTime: -n, Position: Position{Offset: n}})
 	}
 	inputs := Fold(headers).Current().Inputs()
-	if len(inputs) != RecentResults || inputs[0].Seq != 1 || inputs[RecentResults-1].Seq != RecentResults {
+	if len(inputs) != RecentRuns || inputs[0].Seq != 1 || inputs[RecentRuns-1].Seq != RecentRuns {
 		t.Errorf("got %d results, from change %d", len(inputs), inputs[0].Seq)
 	}
+}
+
+func TestOtherResultsPushNoneOut(t *testing.T) {
+	for name, other := range map[string]Header{
+		"of another series": {Series: 7},
+		"of the same run":   {Run: 1},
+	} {
+		t.Run(name, func(t *testing.T) {
+			headers := []Header{{Seq: 1, Type: schema.ResultRecorded, Entity: "A", Run: 1}}
+			for n := int64(2); n < 3*RecentRuns; n++ {
+				headers = append(headers, Header{Seq: n, Type: schema.ResultRecorded, Entity: "A", EventTime: n, Series: other.Series, Run: other.Run})
+			}
+			if first := Fold(headers).Current().Inputs()[0]; first.Seq != 1 {
+				t.Errorf("the first result that counts is %d", first.Seq)
+			}
+		})
+	}
+}
+
+func TestRecentResultsAreTheSameInAnyOrder(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var headers []*Header
+		for i, run := range rapid.SliceOfN(rapid.Int64Range(0, 2*RecentRuns), 2*RecentRuns, 4*RecentRuns).Draw(t, "runs") {
+			headers = append(headers, &Header{Seq: int64(i), EventTime: int64(i), Run: run})
+		}
+		var s state
+		for _, h := range rapid.Permutation(headers).Draw(t, "order") {
+			s.addResult(h)
+		}
+		if got, want := (&View{state: &s}).Inputs(), recent(headers); !slices.Equal(got, want) {
+			t.Errorf("%d results count, want %d", len(got), len(want))
+		}
+	})
 }

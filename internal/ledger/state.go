@@ -7,15 +7,12 @@ import (
 	"github.com/winnow/winnow/schema"
 )
 
-// RecentResults is how many of a test's latest results count.
-const RecentResults = 20
-
 // state is the fold of some changes. Its size follows the suite, not the log.
 // Its fields are exported for the checkpoint's encoder.
 type state struct {
 	Entities layer[Key, entity]
-	// Results has each test's recent results, oldest first. A stored list is never changed.
-	Results layer[string, []*Header]
+	// Results has the recent ones of each series, oldest first. A stored list is never changed.
+	Results layer[series, []*Header]
 	Runs    layer[runKey, run]
 	// Unfinished has the imports that are open, or that failed.
 	Unfinished map[runKey]bool
@@ -57,13 +54,6 @@ func (s *state) add(e entry) (lost bool) {
 		return s.addToEntity(key, e)
 	}
 	return false
-}
-
-func (s *state) addResult(h *Header) {
-	old, _ := s.Results.get(h.Entity)
-	at, _ := slices.BinarySearchFunc(old, h, Compare)
-	results := slices.Concat(old[:at], []*Header{h}, old[at:])
-	s.Results.put(h.Entity, results[max(0, len(results)-RecentResults):])
 }
 
 // entity is what is known of one test, requirement or configuration.

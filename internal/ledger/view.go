@@ -128,7 +128,7 @@ func (v *View) Inputs() []*Header {
 		}
 	}
 	for _, results := range v.state.Results.all() {
-		inputs = append(inputs, results...)
+		inputs = append(inputs, recent(results)...)
 	}
 	slices.SortFunc(inputs, func(a, b *Header) int { return cmp.Compare(a.Seq, b.Seq) })
 	return inputs

@@ -45,7 +45,12 @@ func digestInput(tests [sha256.Size]byte, requirements []suite.Requirement, resu
 		b = appendFields(b, r.ID, r.Title, r.Text, strconv.Itoa(r.MinTests))
 	}
 	for _, r := range results {
-		b = appendFields(b, r.Test, r.Status, number(r.Seconds))
+		fields := []string{r.Test, r.Status, number(r.Seconds)}
+		if r.Run != "" || r.Configuration != "" || r.Class != "" || r.Location != "" || r.Attempt > 0 || len(r.IDs) > 0 {
+			fields = append(fields, r.Run, r.Configuration, r.Class, r.Location, strconv.Itoa(r.Attempt))
+			fields = append(fields, r.IDs...)
+		}
+		b = appendFields(b, fields...)
 	}
 	for _, c := range suite.ByID(changes) {
 		b = appendFields(b, c.ID, c.Text)

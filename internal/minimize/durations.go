@@ -22,7 +22,7 @@ const (
 const recentRuns = 5
 
 // Durations returns the seconds of each test, or nil if none has any. They are the
-// median of its recent runs, else its estimate, else a guess: its lines of steps at
+// median of its recent runs, which must be under its id, else its estimate, else a guess: its lines of steps at
 // the median seconds a line of the other tests.
 func Durations(tests []suite.Test, results []suite.Result) ([]float64, []Origin) {
 	runs := map[string][]float64{}

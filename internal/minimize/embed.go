@@ -14,6 +14,7 @@ import (
 	"github.com/winnow/winnow/internal/match"
 	"github.com/winnow/winnow/internal/memo"
 	"github.com/winnow/winnow/internal/parallel"
+	"github.com/winnow/winnow/internal/results"
 	"github.com/winnow/winnow/internal/search"
 	"github.com/winnow/winnow/internal/similarity"
 	"github.com/winnow/winnow/internal/suite"
@@ -90,7 +91,8 @@ type Embedded struct {
 	columns  func() [][]uint32 // the distinct features of each test
 	features func() *search.Features
 
-	groups []int32
+	groups  []int32
+	matcher *results.Matcher
 
 	rankings memo.Cache[rankingInput, *search.Ranking]
 	indexes  memo.Cache[map[string]string, *match.Index]
@@ -107,6 +109,7 @@ func Embed(ctx context.Context, plan *Plan, tests []suite.Test, source Source) (
 	}
 	e := &Embedded{Tests: slices.Clone(tests)}
 	slices.SortFunc(e.Tests, func(a, b suite.Test) int { return cmp.Compare(a.ID, b.ID) })
+	e.matcher = results.NewMatcher(e.Tests)
 	job := Job{Plan: plan, Tests: e.Tests, Texts: make([]string, len(tests))}
 	parallel.For(len(tests), func(i int) {
 		t := &e.Tests[i]

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/winnow/winnow/internal/results"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -12,7 +13,8 @@ import (
 type Facts struct {
 	// Requirements are those that are defined; the ones that tests name count too.
 	Requirements []suite.Requirement
-	Results      []suite.Result
+	// Results are as they were reported, oldest first.
+	Results []suite.Result
 	// Baseline is the suite at the last release, or nil if there was none.
 	Baseline *suite.Suite
 	// Skipped has the ids of the tests that earlier releases skipped, latest release first.
@@ -71,15 +73,26 @@ func (f *Facts) listedRequirements() (ids []string) {
 	return slices.Compact(ids)
 }
 
-// failedLast has the tests whose latest run that passed or failed was a failure.
-func (f *Facts) failedLast() map[string]bool {
-	failed := map[string]bool{}
-	for _, r := range f.Results {
-		if r.Ran() {
-			failed[r.Test] = r.Status == suite.Failed
+// currentStrays returns those of the latest results. Earlier ones are most likely of tests that were renamed or removed.
+func (f *Facts) currentStrays(strays []results.Stray) []results.Stray {
+	if len(strays) == 0 {
+		return nil
+	}
+	hasResults := map[string]bool{}
+	for i := range f.Results {
+		hasResults[f.Results[i].Release] = true
+	}
+	current := map[string]bool{f.Results[len(f.Results)-1].Release: true}
+	if f.Release.Name != "" {
+		current[f.Release.Name] = true
+	}
+	for _, release := range slices.Backward(f.Earlier) {
+		if hasResults[release.Name] {
+			current[release.Name] = true
+			break
 		}
 	}
-	return failed
+	return slices.DeleteFunc(slices.Clone(strays), func(s results.Stray) bool { return !current[s.Release] })
 }
 
 // overdue reports whether each of the last n releases skipped the test.

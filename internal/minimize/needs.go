@@ -66,8 +66,8 @@ func (r *run) setNeeds() {
 		r.problem.Need = append(r.problem.Need, int32(min(need, have)))
 		r.fullNeed = append(r.fullNeed, int32(min(full, have)))
 	}
-	r.warnOf("exclusions leave no test for", bare)
-	r.warnOf("fewer tests than asked for, so all are kept", short)
+	r.fallShortOf("exclusions leave no test for", bare)
+	r.fallShortOf("fewer tests than asked for, so all are kept", short)
 }
 
 // coverageRule returns a test of whether the rule Coverage asks for a requirement.

@@ -61,6 +61,7 @@ func (e *Embedded) Recommend(ctx context.Context, plan *Plan, facts Facts, expla
 	blank := slices.DeleteFunc(slices.Clone(s.scope), func(t int32) bool { return !e.Space.Blank(int(t)) })
 	s.warnOf("no text to compare, so treated as nobody's duplicate", e.ids(blank))
 	rec.Warnings = s.warnings
+	rec.Shortfalls = s.shortfalls
 	if explain {
 		rec.Kept = s.reasons(have, causes)
 		rec.Dropped = s.dropped(index, kept)
@@ -139,7 +140,7 @@ func (s *Selection) coverage(have []int32) schema.Coverage {
 	}
 	strategy := s.plan.Method.Strategy
 	if !Covering(strategy) {
-		s.warnOf("the strategy "+strategy+" does not promise coverage, and misses "+suite.Count(len(c.Missed), "requirement"), c.Missed)
+		s.fallShortOf("the strategy "+strategy+" does not promise coverage, and misses "+suite.Count(len(c.Missed), "requirement"), c.Missed)
 	}
 	return c
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/winnow/winnow/internal/results"
 	"github.com/winnow/winnow/internal/search"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
@@ -17,6 +18,8 @@ type run struct {
 	*Embedded
 	plan  *Plan
 	facts *Facts
+	// history is what the facts' results say of the tests.
+	history *results.History
 
 	problem      *search.Problem
 	scope        []int32             // the tests in scope
@@ -27,17 +30,8 @@ type run struct {
 	fullNeed []int32
 	pins     map[int32]schema.Kept
 	warnings []string
-}
-
-func (r *run) warn(format string, args ...any) {
-	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
-}
-
-// warnOf adds a warning that ends in a list, unless the list is empty.
-func (r *run) warnOf(message string, items []string) {
-	if len(items) > 0 {
-		r.warn("%s: %s", message, suite.Join(items))
-	}
+	// shortfalls are those of the warnings that say how the answer is weaker than what was asked.
+	shortfalls []string
 }
 
 // selector matches tests by label or priority, in any letter case, and knows which names never matched.
@@ -63,7 +57,7 @@ func (s *selector) match(values ...string) (first string) {
 
 func (r *run) warnUnmatched(selectors ...*selector) {
 	for _, s := range selectors {
-		r.warnOf(s.field+": no test has", slices.DeleteFunc(slices.Clone(s.names), func(name string) bool { return s.matched[name] }))
+		r.fallShortOf(s.field+": no test has", slices.DeleteFunc(slices.Clone(s.names), func(name string) bool { return s.matched[name] }))
 	}
 }
 
@@ -93,9 +87,9 @@ func (r *run) narrow(all []suite.Requirement) error {
 		}
 	}
 	unknown := func(ids []string) []string { return slices.DeleteFunc(ids, func(id string) bool { return known[id] }) }
-	r.warnOf("scope_requirements: there is no such requirement", unknown(slices.Clone(rules.ScopeRequirements)))
-	r.warnOf("min_tests: there is no such requirement", unknown(slices.Sorted(maps.Keys(rules.MinTests))))
-	r.warnOf("changes: there is no such requirement", unknown(r.facts.listedRequirements()))
+	r.fallShortOf("scope_requirements: there is no such requirement", unknown(slices.Clone(rules.ScopeRequirements)))
+	r.fallShortOf("min_tests: there is no such requirement", unknown(slices.Sorted(maps.Keys(rules.MinTests))))
+	r.fallShortOf("changes: there is no such requirement", unknown(r.facts.listedRequirements()))
 	if len(r.scope) == 0 {
 		return refuse("scope: no test has one of the labels [%s] and one of the requirements [%s]",
 			suite.Join(rules.ScopeLabels), suite.Join(rules.ScopeRequirements))
@@ -125,9 +119,9 @@ func (r *run) checkIDs() error {
 			idle = append(idle, id)
 		}
 	}
-	r.warnOf("pinned but deleted, so not kept", deleted)
-	r.warnOf("pinned but out of scope, so not kept", outside)
-	r.warnOf("exclude: there is no such test", idle)
+	r.fallShortOf("pinned but deleted, so not kept", deleted)
+	r.fallShortOf("pinned but out of scope, so not kept", outside)
+	r.fallShortOf("exclude: there is no such test", idle)
 	return nil
 }
 
@@ -177,16 +171,17 @@ func (r *run) pinAndBar() {
 func (r *run) historyRules() func(*suite.Test) (reason, detail string) {
 	rules := r.plan.Method.Rules
 	if NeedsBaseline(rules) && r.facts.Baseline == nil {
-		r.warn("there is no earlier release to compare with, so nothing counts as changed")
+		r.fallShort("there is no earlier release to compare with, so nothing counts as changed")
 	}
 	changed := func(*suite.Test) bool { return false }
 	if on(rules.KeepChanged) && r.facts.Baseline != nil {
 		changed = r.facts.changedTests()
 	}
-	var failed map[string]bool
+	var failing map[string][]string
 	if on(rules.KeepFailed) {
-		if failed = r.facts.failedLast(); len(failed) == 0 {
-			r.warn("keep_failed: no results are recorded")
+		failing = r.history.Failing
+		if !slices.ContainsFunc(r.history.Runs, func(run suite.Result) bool { return run.Ran() }) {
+			r.fallShort("keep_failed: no results are recorded")
 		}
 	}
 	skips := ReleasesNeeded(rules)
@@ -194,13 +189,21 @@ func (r *run) historyRules() func(*suite.Test) (reason, detail string) {
 		switch {
 		case changed(t):
 			return "changed", "new or edited since the last release"
-		case failed[t.ID]:
-			return "failed", "failed when it last ran"
+		case failing[t.ID] != nil:
+			return "failed", failureDetail(failing[t.ID])
 		case r.facts.overdue(t.ID, skips):
 			return "rotation", "skipped in the last " + suite.Count(skips, "release")
 		}
 		return "", ""
 	}
+}
+
+func failureDetail(configurations []string) string {
+	named := slices.DeleteFunc(slices.Clone(configurations), func(name string) bool { return name == "" })
+	if len(named) == 0 {
+		return "failed when it last ran"
+	}
+	return "failed when it last ran on " + suite.Join(named)
 }
 
 // checkStrategy refuses the rules that the plan's strategy cannot honour.

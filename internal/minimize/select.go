@@ -42,6 +42,8 @@ func (e *Embedded) Select(ctx context.Context, plan *Plan, facts Facts) (*Select
 		Embedded: e, plan: plan, facts: &facts, pins: map[int32]schema.Kept{}, warnings: append([]string{}, plan.warnings...),
 		problem: &search.Problem{Space: e.Space, Status: make([]search.Status, n), Covers: make([][]int32, n)},
 	}
+	r.history = e.matcher.Resolve(facts.Results, facts.Deleted)
+	r.warnOfStrays()
 	s := &Selection{run: r, budget: plan.Budget, all: (&suite.Suite{Tests: e.Tests, Requirements: facts.Requirements}).AllRequirements()}
 	if err := r.narrow(s.all); err != nil {
 		return nil, err
@@ -58,7 +60,7 @@ func (e *Embedded) Select(ctx context.Context, plan *Plan, facts Facts) (*Select
 	if err := r.checkStrategy(budget.Seconds() > 0); err != nil {
 		return nil, err
 	}
-	s.seconds, s.origins = Durations(e.Tests, facts.Results)
+	s.seconds, s.origins = Durations(e.Tests, r.history.Runs)
 	limit, err := s.limit(budget)
 	if err != nil {
 		return nil, err
@@ -109,7 +111,7 @@ func (s *Selection) limit(budget suite.Budget) (int64, error) {
 		if p.Cost != nil {
 			fits = suite.FormatSeconds(float64(least) / ticksPerSecond)
 		}
-		s.warn("the budget %s is too small for coverage and the rules, which win: the least that fits is %s", s.plan.Budget, fits)
+		s.fallShort("the budget %s is too small for coverage and the rules, which win: the least that fits is %s", s.plan.Budget, fits)
 	}
 	return max(limit, least), nil
 }

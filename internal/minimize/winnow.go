@@ -16,9 +16,10 @@ import (
 // winnow is the strategy of that name. It ranks tests by their text, and then anew by
 // the release's forecast. Where nothing is known but the text, as in version 1, the first ranking stands.
 func (s *Selection) winnow(ctx context.Context, limit int64) (err error) {
-	facts := s.facts
-	if !s.plan.Forecasts() {
-		facts = &Facts{}
+	facts := &Facts{}
+	if s.plan.Forecasts() {
+		*facts = *s.facts
+		facts.Results = s.history.Runs
 	}
 	// The first ranking mostly uses one core.
 	var beside parallel.Group
@@ -142,7 +143,7 @@ func (s *Selection) keepForConfidence() error {
 	s.Kept = slices.Clone(order[:max(n, s.ranking.Floor, 1)])
 	s.budget = strconv.Itoa(len(s.Kept))
 	if s.Gauge.Caught(s.Kept) < wanted {
-		s.warn("confidence: %s is out of reach without the excluded tests, so all others are kept", s.plan.Confidence)
+		s.fallShort("confidence: %s is out of reach without the excluded tests, so all others are kept", s.plan.Confidence)
 	}
 	return nil
 }

@@ -16,7 +16,7 @@ import (
 )
 
 // Formats lists what Write can write.
-var Formats = []string{"table", "json", "ids", "csv", "xlsx", "html"}
+var Formats = []string{"table", "json", "ids", "csv", "xlsx", "html", "cucumber", "behave", "robot"}
 
 // NeedsSuite reports whether a format needs an explained recommendation and its suite.
 func NeedsSuite(format string, explain bool) bool {
@@ -57,6 +57,9 @@ func (r *Report) Write(w io.Writer, format string, explain bool) error {
 		return r.xlsx(w)
 	case "html":
 		return r.html(w)
+	}
+	if IsForRunner(format) {
+		return r.forRunner(w, format)
 	}
 	return r.table(w, explain)
 }

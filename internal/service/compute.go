@@ -172,6 +172,7 @@ func (c *computation) recommend(ctx context.Context, basis basis, a asker) (made
 	made.Project = c.memory.project
 	made.Release = a.request.Release
 	made.Warnings = append(made.Warnings, basis.warnings...)
+	made.Shortfalls = append(made.Shortfalls, basis.warnings...)
 	if !made.gaveChanges {
 		return made, nil
 	}

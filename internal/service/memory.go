@@ -14,6 +14,7 @@ import (
 	"github.com/winnow/winnow/internal/memo"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/parallel"
+	"github.com/winnow/winnow/internal/results"
 	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/suite"
 )
@@ -42,6 +43,10 @@ type memory struct {
 	records map[string]history.Record
 	edits   *memo.Cache[editsInput, suite.Release]
 
+	// matcher is the last that a sender asked for, of the tests matcherOf.
+	matcher   *results.Matcher
+	matcherOf storage.Seqs
+
 	embedded    *minimize.Embedded
 	embeddedKey memo.Key
 	// previewed is true if a preview made embedded, so that the store lacks its model.
@@ -60,7 +65,7 @@ func newMemory(s *storage.Store, project string) *memory {
 
 func (m *memory) bytes() int {
 	const header = 300
-	n := header*len(m.changes) + m.held + len(m.exact.State)
+	n := header*(len(m.changes)+2*len(m.matcherOf)) + m.held + len(m.exact.State)
 	if m.ledger != nil {
 		n += header * m.ledger.Weight()
 	}

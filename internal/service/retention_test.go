@@ -77,7 +77,7 @@ func TestAReplaySaysThatResultsWerePruned(t *testing.T) {
 	r := newRig(t, Config{Retention: time.Millisecond})
 	r.upsert(nil, "A")
 	r.release("1", nil)
-	for range ledger.RecentResults + 2 {
+	for range ledger.RecentRuns + 2 {
 		r.log("result.recorded", fields{"test": "A", "status": "passed"})
 	}
 	r.start()

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -138,10 +139,24 @@ func (m *memory) questionAgain(ctx context.Context, b basis, r *storage.Request,
 		return q, err
 	}
 	q, err = m.question(ctx, b, a, math.MaxInt)
+	if c.Reading < firstReadingOfRuns {
+		asIDsAlone(&q.facts)
+	}
 	q.settings.StrategyVersion = max(1, method.StrategyVersion)
 	if method.StrategyVersion == 0 { // these fields meant nothing then, if its request had them
 		q.settings.Coverage = ""
 		q.settings.Confidence = ""
 	}
 	return q, err
+}
+
+// firstReadingOfRuns is the first in which results have runs, and may have a runner's names.
+const firstReadingOfRuns = 3
+
+// asIDsAlone makes each result a run of its own, of the test with exactly its name.
+func asIDsAlone(facts *minimize.Facts) {
+	for i, r := range facts.Results {
+		facts.Results[i] = suite.Result{Test: r.Test, Status: r.Status, Seconds: r.Seconds, Defects: r.Defects, Release: r.Release}
+	}
+	facts.Deleted = suite.Set(history.NamedTests(slices.Collect(maps.Keys(facts.Deleted)), facts.Results))
 }

@@ -51,7 +51,7 @@ const withoutData = "NULL"
 // scanChanges scans by hand, since gorm's reflection triples the time for a large suite.
 func scanChanges(query *gorm.DB, dataColumn string, visit func(ledger.Header, []byte)) error {
 	rows, err := query.Table("changes").Order("seq").Select(`seq, type, entity, version, event_time, topic, part, log_offset, logged,
-		overwrite, import_name, import_count, import_replace, import_failed, quiet, received, COALESCE(size, length(data), 0), ` + dataColumn).Rows()
+		overwrite, import_name, import_count, import_replace, import_failed, series, run, quiet, received, COALESCE(size, length(data), 0), ` + dataColumn).Rows()
 	if err != nil {
 		return err
 	}
@@ -60,7 +60,7 @@ func scanChanges(query *gorm.DB, dataColumn string, visit func(ledger.Header, []
 		var h ledger.Header
 		var data []byte
 		err := rows.Scan(&h.Seq, &h.Type, &h.Entity, &h.Version, &h.EventTime, &h.Topic, &h.Partition, &h.Offset, &h.Logged,
-			&h.Overwrite, &h.ImportName, &h.ImportCount, &h.ImportReplace, &h.ImportFailed, &h.Quiet, &h.Received, &h.Size, &data)
+			&h.Overwrite, &h.ImportName, &h.ImportCount, &h.ImportReplace, &h.ImportFailed, &h.Series, &h.Run, &h.Quiet, &h.Received, &h.Size, &data)
 		if err != nil {
 			return err
 		}

@@ -43,6 +43,8 @@ type changeRow struct {
 	ImportCount   int
 	ImportReplace bool
 	ImportFailed  bool
+	Series        int64
+	Run           int64
 	Quiet         bool
 	Received      int64
 	Data          []byte
@@ -60,6 +62,7 @@ func rowOf(c *Change) changeRow {
 		Type: c.Type, Entity: c.Entity, Version: c.Version, EventTime: c.EventTime, Overwrite: c.Overwrite,
 		Topic: c.Topic, Part: c.Partition, LogOffset: c.Offset, Logged: c.Logged,
 		ImportName: c.ImportName, ImportCount: c.ImportCount, ImportReplace: c.ImportReplace, ImportFailed: c.ImportFailed,
+		Series: c.Series, Run: c.Run,
 		Quiet: c.Quiet, Received: c.Received, Data: c.Data, Content: c.Content, Size: len(c.Data),
 	}
 }

@@ -35,6 +35,11 @@ type Test struct {
 	Labels   []string `json:"labels,omitempty"`
 	// Section is the folder or feature that an export files the test under.
 	Section string `json:"section,omitempty"`
+	// Location is where a runner finds the test. ParseLocation reads it.
+	Location string `json:"location,omitempty"`
+	// Rule is the Gherkin rule that it is in. Examples, such as "2.1", are the rows that it stands for, if its outline is several tests.
+	Rule     string   `json:"rule,omitempty"`
+	Examples []string `json:"examples,omitempty"`
 }
 
 // Text is what embedders see of the test: its title, a line break, its steps.
@@ -55,31 +60,11 @@ type Requirement struct {
 	MinTests int `json:"min_tests,omitempty"`
 }
 
-// The statuses of a Result.
-const (
-	Passed  = "passed"
-	Failed  = "failed"
-	Blocked = "blocked"
-	Skipped = "skipped"
-)
-
-// Result is the outcome of one run of a test.
-type Result struct {
-	Test    string   `json:"test"`
-	Status  string   `json:"status"`
-	Seconds float64  `json:"seconds,omitempty"`
-	Defects []string `json:"defects,omitempty"`
-	Release string   `json:"release,omitempty"`
-}
-
-// Ran reports whether the result says anything of the product, which a blocked or skipped test does not.
-func (r *Result) Ran() bool { return r.Status == Passed || r.Status == Failed }
-
 // Suite is a project's tests at one moment.
 type Suite struct {
 	Tests        []Test        `json:"tests"`
 	Requirements []Requirement `json:"requirements"`
-	// Results are in the order they were recorded.
+	// Results are oldest first, under the names that they were reported by.
 	Results []Result `json:"results,omitempty"`
 }
 

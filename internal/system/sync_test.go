@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"io"
 	"net/http"
 	"net/http/httptest"
 	"path/filepath"
@@ -27,6 +28,8 @@ type vendor struct {
 	breakAt   int  // pages from this offset on are refused, if it is above 0
 	loseRun   bool // a run is created, and the answer is lost
 	elsewhere string
+	// more answers the calls that one test is about. It returns nil for the others.
+	more func(call string, body []byte) any
 }
 
 func newVendor(t *testing.T, handle func(*vendor, http.ResponseWriter, *http.Request) any) (*vendor, string) {
@@ -83,6 +86,11 @@ func (v *vendor) testRail(w http.ResponseWriter, r *http.Request) any {
 		}
 		return fields{"_links": links, key: append([]fields{}, items[from:min(len(items), from+250)]...)}
 	}
+	if v.more != nil {
+		if answer := v.more(call, nil); answer != nil {
+			return answer
+		}
+	}
 	switch call {
 	case "get_priorities":
 		return []fields{{"id": 4, "name": "Critical"}}
@@ -110,6 +118,12 @@ func (v *vendor) testRail(w http.ResponseWriter, r *http.Request) any {
 		if _ = json.NewDecoder(r.Body).Decode(&run); run["include_all"] != false {
 			v.t.Error("the run would include every case")
 		}
+		for _, id := range run["case_ids"].([]any) {
+			if !slices.Contains(v.cases, int(id.(float64))) {
+				w.WriteHeader(http.StatusBadRequest)
+				return fields{"error": "Field :case_ids contains one or more invalid test cases."}
+			}
+		}
 		return v.created(w, run, run)
 	}
 	return []fields{}
@@ -126,7 +140,13 @@ func (v *vendor) xray(w http.ResponseWriter, r *http.Request) any {
 			Jira  struct{ Fields struct{ Labels []string } }
 		}
 	}
-	_ = json.NewDecoder(r.Body).Decode(&body)
+	sent, _ := io.ReadAll(r.Body)
+	_ = json.Unmarshal(sent, &body)
+	if v.more != nil {
+		if answer := v.more(body.Query, sent); answer != nil {
+			return answer
+		}
+	}
 	data := func(value any) fields { return fields{"data": fields{"field": value}} }
 	switch in := body.Variables; {
 	case r.URL.Path == "/api/v2/authenticate" && body.Secret == "s3cret":

@@ -98,7 +98,7 @@ func (k *kiwi) Cases(ctx context.Context) ([]Case, error) {
 }
 
 // Results names a result by its execution and the moment that ended, since an execution can be run again.
-func (k *kiwi) Results(ctx context.Context, _ map[string]bool) (results []Result, err error) {
+func (k *kiwi) Results(ctx context.Context, _ *Progress) (results []Result, err error) {
 	var executions []struct {
 		ID, Case int
 		Status   string `json:"status__name"`
@@ -112,8 +112,11 @@ func (k *kiwi) Results(ctx context.Context, _ map[string]bool) (results []Result
 		return t
 	}
 	for _, e := range executions {
-		r := Result{ID: fmt.Sprint(e.ID, "-", e.Status, "-", e.Stop), Time: moment(e.Stop)}
-		if r.Result = (suite.Result{Test: fmt.Sprint("TC-", e.Case), Status: formats.Status(e.Status), Release: e.Build}); e.Start != "" && e.Stop != "" {
+		r := Result{
+			ID:     fmt.Sprint(e.ID, "-", e.Status, "-", e.Stop),
+			Result: suite.Result{Test: fmt.Sprint("TC-", e.Case), Status: e.Status, Release: e.Build, Time: moment(e.Stop)},
+		}
+		if e.Start != "" && e.Stop != "" {
 			r.Seconds = r.Time.Sub(moment(e.Start)).Seconds()
 		}
 		results = append(results, r)

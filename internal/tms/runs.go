@@ -60,33 +60,64 @@ func (s *Syncer) writeRun(ctx context.Context, r api.ReleaseSummary, cases map[s
 	if err != nil {
 		return err
 	}
-	var chosen []Case
-	var ids []string
-	for _, id := range rec.Selected {
-		if c, exists := cases[id]; !exists || c.Unconfirmed {
-			s.Log.Warn("a recommended case is left out of the run", "release", r.Release, "case", id, "deleted", !exists, "unconfirmed", c.Unconfirmed)
-		} else {
-			chosen, ids = append(chosen, c), append(ids, id)
+	run, err := s.write(ctx, r.Release, marker, s.choose(&rec, cases))
+	if err != nil {
+		// A case that was deleted since it was listed fails the whole call.
+		current := map[string]Case{}
+		isGone := func(id string) bool { return cases[id].ID != "" && current[id].ID == "" }
+		if s.list(ctx, current) != nil || !slices.ContainsFunc(rec.Selected, isGone) {
+			return err
 		}
-	}
-	run, err := s.System.FindRun(ctx, marker)
-	name := fmt.Sprintf("%.200s (Winnow)", r.Release)
-	switch {
-	case err != nil:
-		return err
-	case s.DryRun:
-		s.Log.Info("would write a run", "name", name, "exists", run != "", "cases", strings.Join(ids, " "))
-		return nil
-	case run == "":
-		if run, err = s.create(ctx, name, marker, chosen); err != nil {
+		if run, err = s.write(ctx, r.Release, marker, s.choose(&rec, current)); err != nil {
 			return err
 		}
 	}
-	if err := s.System.FillRun(ctx, run, chosen); err != nil {
-		return err
+	return s.update(func(st *state) {
+		st.Runs[marker] = run
+		delete(st.Attempts, marker)
+	})
+}
+
+// choose returns the recommended cases that a run can have.
+func (s *Syncer) choose(rec *schema.Recommendation, cases map[string]Case) (chosen []Case) {
+	for _, id := range rec.Selected {
+		c, exists := cases[id]
+		if !exists || c.Unconfirmed {
+			s.Log.Warn("a recommended case is left out of the run", "release", rec.Release, "case", id, "deleted", !exists, "unconfirmed", c.Unconfirmed)
+			continue
+		}
+		chosen = append(chosen, c)
 	}
-	s.Log.Info("wrote a run", "release", r.Release, "run", run, "cases", len(chosen))
-	return s.update(func(st *state) { st.Runs[marker] = run; delete(st.Attempts, marker) })
+	return chosen
+}
+
+// runSuffix follows the release in the name of its run.
+const runSuffix = " (Winnow)"
+
+// write sees to it that a run with the marker has the cases.
+func (s *Syncer) write(ctx context.Context, release, marker string, cases []Case) (run string, err error) {
+	if run, err = s.System.FindRun(ctx, marker); err != nil {
+		return "", err
+	}
+	name := fmt.Sprintf("%.200s%s", release, runSuffix)
+	if s.DryRun {
+		var ids []string
+		for _, c := range cases {
+			ids = append(ids, c.ID)
+		}
+		s.Log.Info("would write a run", "name", name, "exists", run != "", "cases", strings.Join(ids, " "))
+		return run, nil
+	}
+	if run == "" {
+		if run, err = s.create(ctx, name, marker, cases); err != nil {
+			return "", err
+		}
+	}
+	if err := s.System.FillRun(ctx, run, cases); err != nil {
+		return "", err
+	}
+	s.Log.Info("wrote a run", "release", release, "run", run, "cases", len(cases))
+	return run, nil
 }
 
 func (s *Syncer) create(ctx context.Context, name, marker string, cases []Case) (string, error) {
@@ -96,5 +127,9 @@ func (s *Syncer) create(ctx context.Context, name, marker string, cases []Case) 
 	if err := s.update(func(st *state) { st.Attempts[marker] = time.Now() }); err != nil {
 		return "", err
 	}
-	return s.System.CreateRun(ctx, name, marker, cases)
+	run, err := s.System.CreateRun(ctx, name, marker, cases)
+	if isRefusal(err) {
+		return "", errors.Join(err, s.update(func(st *state) { delete(st.Attempts, marker) }))
+	}
+	return run, err
 }

@@ -20,9 +20,9 @@ type state struct {
 	// Since is when the first sync began. Releases from before it get no run.
 	Since time.Time `json:"since"`
 	// Tests has the digest of each test as last sent, or "" if it may not have arrived.
-	Tests    map[string]string `json:"tests"`
-	Results  map[string]bool   `json:"results"`
-	Finished map[string]bool   `json:"finished"`
+	Tests   map[string]string `json:"tests"`
+	Results map[string]bool   `json:"results"`
+	Progress
 	// Runs has, by marker, each run that is complete, and Attempts when one was last being created.
 	Runs     map[string]string    `json:"runs"`
 	Attempts map[string]time.Time `json:"attempts"`
@@ -34,8 +34,14 @@ const stateFormat = 1
 
 func loadState(path, source string) (*state, error) {
 	s := &state{
-		Format: stateFormat, Source: source, Since: time.Now().Add(-time.Second), Results: map[string]bool{}, Finished: map[string]bool{},
-		Runs: map[string]string{}, Attempts: map[string]time.Time{}, Requests: map[string]string{},
+		Format:   stateFormat,
+		Source:   source,
+		Since:    time.Now().Add(-time.Second),
+		Results:  map[string]bool{},
+		Progress: Progress{Finished: map[string]bool{}},
+		Runs:     map[string]string{},
+		Attempts: map[string]time.Time{},
+		Requests: map[string]string{},
 	}
 	data, err := os.ReadFile(path) //nolint:gosec // the user names the file
 	switch {

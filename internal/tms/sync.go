@@ -36,7 +36,9 @@ type Syncer struct {
 	// Runs creates a run for each release requested since the first sync, and Release for that one too.
 	Runs    bool
 	Release string
-	Log     *slog.Logger
+	// Statuses says what the system's own statuses mean, by their names.
+	Statuses map[string]string
+	Log      *slog.Logger
 
 	mu    sync.Mutex // guards the state's file, and its Requests
 	state *state
@@ -81,7 +83,6 @@ func digest(value any) string { return fmt.Sprintf("%.12x", sha256.Sum256(event.
 func (s *Syncer) list(ctx context.Context, into map[string]Case) error {
 	cases, err := s.System.Cases(ctx)
 	for _, c := range cases {
-		c.Section = "" // events do not carry it
 		slices.Sort(c.Labels)
 		into[c.ID] = c
 	}
@@ -195,39 +196,6 @@ func (s *Syncer) send(ctx context.Context, events []schema.Event) error {
 		return nil
 	}
 	return s.Winnow.Send(ctx, events)
-}
-
-func (s *Syncer) sendResults(ctx context.Context, cases map[string]Case) error {
-	finished := maps.Clone(s.state.Finished)
-	results, err := s.System.Results(ctx, finished)
-	if err != nil {
-		return fmt.Errorf("reading the results: %w", err)
-	}
-	results = slices.DeleteFunc(results, func(r Result) bool {
-		return s.state.Results[r.ID] || cases[r.Test].ID == "" || r.Status == "" || r.Status == suite.Skipped
-	})
-	events := make([]schema.Event, len(results))
-	for i, r := range results {
-		if r.Seconds < 0 || r.Seconds > suite.MaxSeconds {
-			r.Seconds = 0
-		}
-		events[i] = event.New(s.Source, "result-"+r.ID, schema.ResultRecorded, schema.Result{
-			Project: s.Project, Test: r.Test, Status: r.Status, Seconds: r.Seconds, Defects: r.Defects, Release: r.Release,
-		})
-		if !r.Time.IsZero() {
-			events[i].Time = r.Time.UTC().Format(time.RFC3339Nano)
-		}
-	}
-	if err := s.send(ctx, events); err != nil {
-		return err
-	}
-	s.Log.Info("read the results", "new", len(results))
-	return s.update(func(st *state) {
-		for _, r := range results {
-			st.Results[r.ID] = true
-		}
-		st.Finished = finished
-	})
 }
 
 // sendRequests requests the releases that webhooks asked for, now that the cases are current.

@@ -10,10 +10,8 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/winnow/winnow/internal/formats"
-	"github.com/winnow/winnow/internal/suite"
 )
 
 // testRail is TestRail, over its API v2.
@@ -88,45 +86,13 @@ func (t *testRail) Cases(ctx context.Context) (cases []Case, err error) {
 }
 
 type testRailRun struct {
-	ID                json.Number
-	Name, Description string
-	Completed         bool `json:"is_completed"`
-}
-
-func (t *testRail) Results(ctx context.Context, finished map[string]bool) (results []Result, err error) {
-	runs, err := pages[testRailRun](ctx, t, t.inSuite("get_runs"), "runs")
-	for _, run := range runs {
-		if finished[run.ID.String()] {
-			continue
-		}
-		tests, testsErr := pages[struct {
-			ID   int
-			Case int `json:"case_id"`
-		}](ctx, t, "get_tests/"+run.ID.String(), "tests")
-		listed, err := pages[struct {
-			ID               json.Number
-			Test             int   `json:"test_id"`
-			Status           int   `json:"status_id"`
-			Created          int64 `json:"created_on"`
-			Elapsed, Defects string
-		}](ctx, t, "get_results_for_run/"+run.ID.String(), "results")
-		if err := cmp.Or(testsErr, err); err != nil {
-			return nil, err
-		}
-		caseOf := map[int]int{}
-		for _, test := range tests {
-			caseOf[test.ID] = test.Case
-		}
-		for _, r := range listed {
-			seconds, _ := formats.Seconds(r.Elapsed) // a bad one counts as none
-			results = append(results, Result{ID: r.ID.String(), Time: time.Unix(r.Created, 0), Result: suite.Result{
-				Test: fmt.Sprint("C", caseOf[r.Test]), Status: map[int]string{1: suite.Passed, 2: suite.Blocked, 5: suite.Failed}[r.Status],
-				Seconds: seconds, Defects: formats.SplitIDs(r.Defects), Release: run.Name,
-			}})
-		}
-		finished[run.ID.String()] = run.Completed
-	}
-	return results, err
+	ID          json.Number
+	Suite       json.Number `json:"suite_id"`
+	Name        string
+	Description string
+	// Config is such as "Firefox, Ubuntu", in a run of a plan.
+	Config    string
+	Completed bool `json:"is_completed"`
 }
 
 func (t *testRail) FindRun(ctx context.Context, marker string) (string, error) {

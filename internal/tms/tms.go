@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -21,9 +22,8 @@ import (
 type System interface {
 	// Cases lists every case. It fails rather than give part of them.
 	Cases(ctx context.Context) ([]Case, error)
-	// Results lists results. It may leave out the groups, such as closed runs, that
-	// are true in finished, and add to those.
-	Results(ctx context.Context, finished map[string]bool) ([]Result, error)
+	// Results lists results. It may leave out those that progress says were read, and moves it on.
+	Results(ctx context.Context, progress *Progress) ([]Result, error)
 	// FindRun returns the run that carries a marker, or "".
 	FindRun(ctx context.Context, marker string) (string, error)
 	// CreateRun makes a run that carries the marker, with none but the given cases.
@@ -41,11 +41,20 @@ type Case struct {
 	Unconfirmed bool
 }
 
-// Result is a result with an id that names it in the system.
+// Result is a result with an id that names it in the system. Its Status is the system's own word.
 type Result struct {
 	suite.Result
-	ID   string
-	Time time.Time
+	ID string
+	// Group is its key in Progress.Finished, if it has one.
+	Group string
+}
+
+// Progress is how far a system's results have been read. It is part of the state's file.
+type Progress struct {
+	// Finished has the groups, such as closed runs, that need not be read whole again.
+	Finished map[string]bool `json:"finished"`
+	// ReadAt is when they were last read.
+	ReadAt time.Time `json:"results_read_at,omitzero"`
 }
 
 // Config says which project of which server to use.
@@ -86,6 +95,12 @@ type statusError struct {
 }
 
 func (e *statusError) Error() string { return e.message }
+
+// isRefusal reports whether a server turned a request down, so that nothing was done.
+func isRefusal(err error) bool {
+	var refusal *statusError
+	return errors.As(err, &refusal) && refusal.status >= http.StatusBadRequest && refusal.status < http.StatusInternalServerError
+}
 
 // call gets path, or posts body to it, and reads the JSON that comes back.
 func (a *endpoint) call(ctx context.Context, client *http.Client, path string, body, into any) error {

@@ -11,15 +11,18 @@ import (
 	"time"
 
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/patient"
 	"github.com/winnow/winnow/internal/suite"
 )
 
 // xray is Xray Cloud, over GraphQL.
 type xray struct {
 	*endpoint
-	config  Config
-	token   string
-	results []Result // they come with the cases
+	config Config
+	token  string
+	// results come with the cases. crowded has the keys of the tests that have more, by the id of their issue.
+	results []Result
+	crowded map[string]string
 }
 
 func newXray(c Config) (System, error) {
@@ -27,6 +30,10 @@ func newXray(c Config) (System, error) {
 	if err != nil {
 		return nil, err
 	}
+	// Xray counts requests over five minutes, and does not promise a Retry-After.
+	const window = 5 * time.Minute
+	a.read = patient.Outwaiting(a.read, window)
+	a.write = patient.Outwaiting(a.write, window)
 	x := &xray{endpoint: a, config: c}
 	a.authorize = func(r *http.Request) { r.Header.Set("Authorization", "Bearer "+x.token) }
 	return x, nil
@@ -65,7 +72,7 @@ func (x *xray) graphQL(ctx context.Context, client *http.Client, document string
 const xrayTests = `query($project: String, $start: Int) { getExpandedTests(projectId: $project, start: $start, limit: 50) { total results {
 	issueId jira(fields: ["key", "summary", "priority", "labels", "timeoriginalestimate"]) steps { action data result } gherkin unstructured
 	coverableIssues(limit: 100) { total results { jira(fields: ["key"]) } }
-	testRuns(limit: 20) { results { id status { name } startedOn finishedOn defects } } } } }`
+	testRuns(limit: 20) { total results { ` + xrayRunFields + ` } } } } }`
 
 type xrayTest struct {
 	IssueID string
@@ -81,18 +88,12 @@ type xrayTest struct {
 		Total   int
 		Results []struct{ Jira struct{ Key string } }
 	}
-	TestRuns struct {
-		Results []struct {
-			ID                    string
-			Status                struct{ Name string }
-			StartedOn, FinishedOn time.Time
-			Defects               []string
-		}
-	}
+	TestRuns xrayRuns
 }
 
 func (x *xray) Cases(ctx context.Context) (cases []Case, err error) {
 	x.results = nil
+	x.crowded = map[string]string{}
 	for total := 1; len(cases) < total; {
 		var page struct {
 			Total   int
@@ -127,16 +128,13 @@ func (x *xray) convert(t *xrayTest) Case {
 		c.Requirements = append(c.Requirements, issue.Jira.Key)
 	}
 	for _, run := range t.TestRuns.Results {
-		r := Result{ID: fmt.Sprint(run.ID, "-", run.Status.Name, "-", run.FinishedOn.Unix()), Time: run.FinishedOn}
-		if r.Result = (suite.Result{Test: c.ID, Status: formats.Status(run.Status.Name), Defects: run.Defects}); !run.StartedOn.IsZero() {
-			r.Seconds = run.FinishedOn.Sub(run.StartedOn).Seconds()
-		}
-		x.results = append(x.results, r)
+		x.results = append(x.results, run.result(c.ID))
+	}
+	if t.TestRuns.Total > len(t.TestRuns.Results) {
+		x.crowded[t.IssueID] = c.ID
 	}
 	return c
 }
-
-func (x *xray) Results(context.Context, map[string]bool) ([]Result, error) { return x.results, nil }
 
 func (x *xray) FindRun(ctx context.Context, marker string) (string, error) {
 	var found struct{ Results []struct{ IssueID string } }

@@ -5,13 +5,17 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"mime"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 
+	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/schema"
 )
 
 // answer responds with what a query of the service returned.
@@ -114,6 +118,14 @@ func (f form) respond(w http.ResponseWriter, a service.Answer) error {
 		return respondPending(w, a.Waiting)
 	}
 	written := report.New(a.Recommendation, a.Suite)
+	warning, err := written.Check(format)
+	if err != nil {
+		failure := schema.Failure{Project: written.Project, Release: written.Release, Code: schema.CodeInvalidRequest, Error: err.Error()}
+		return respond(w, http.StatusUnprocessableEntity, failure)
+	}
+	if warning != "" {
+		w.Header().Set(api.WarningHeader, url.PathEscape(fmt.Sprintf("%.1000s", warning)))
+	}
 	w.Header().Set("Content-Type", cmp.Or(contentTypes[format], "text/plain; charset=utf-8"))
 	if format != "json" && contentTypes[format] != "" {
 		w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": written.Name() + "." + format}))

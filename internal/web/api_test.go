@@ -77,7 +77,11 @@ func TestLifeOfARelease(t *testing.T) {
 		t.Errorf("got %+v", f)
 	}
 	for _, format := range report.Formats {
-		s.want(200, p+"/releases/1?format="+format, "")
+		status := 200
+		if report.IsForRunner(format) {
+			status = 422 // no test has a location
+		}
+		s.want(status, p+"/releases/1?format="+format, "")
 	}
 	s.want(400, p+"/releases/1?format=pdf", "")
 	s.want(400, p+"/releases/2/compare", "")

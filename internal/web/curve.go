@@ -12,6 +12,7 @@ import (
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/report"
+	"github.com/winnow/winnow/internal/results"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/text"
 	"github.com/winnow/winnow/schema"
@@ -47,7 +48,8 @@ func (c *curves) of(r *report.Report) string {
 			order = append(order, d.ID)
 		}
 	}
-	durations, _ := minimize.Durations(r.Suite.Tests, r.Suite.Results)
+	history := results.NewMatcher(r.Suite.Tests).Resolve(r.Suite.Results, nil)
+	durations, _ := minimize.Durations(r.Suite.Tests, history.Runs)
 	takes := make(map[string]float64, len(durations))
 	for i, seconds := range durations {
 		takes[r.Suite.Tests[i].ID] = seconds

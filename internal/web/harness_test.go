@@ -217,7 +217,7 @@ func checkResponse(pattern string, w reply) error {
 		response = dig(openAPI(), strings.Split(ref, "/")[1:]...)
 	}
 	for name := range dig(response, "headers") {
-		if w.Header().Get(name) == "" {
+		if w.Header().Get(name) == "" && dig(response, "headers", name)["required"] != false {
 			return fmt.Errorf("it lacks the header %s", name)
 		}
 	}

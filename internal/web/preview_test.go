@@ -1,6 +1,7 @@
 package web
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/winnow/winnow/internal/event"
@@ -20,7 +21,7 @@ func TestPreview(t *testing.T) {
 	if len(rec.Selected) != 1 || len(rec.Changes) != 1 || rec.Changes[0].ID == "" || len(rec.Changes[0].Tests) != 1 || rec.Request != nil {
 		t.Errorf("got %+v", rec)
 	}
-	for _, format := range report.Formats {
+	for _, format := range slices.DeleteFunc(slices.Clone(report.Formats), report.IsForRunner) {
 		s.want(200, preview+"?explain=true&format="+format, hotfix)
 	}
 	s.want(200, preview, "")

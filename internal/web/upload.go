@@ -51,7 +51,7 @@ func (s *server) importUpload(r *http.Request, body []byte) (notes []string, err
 	if err := effect.Err(`to make the file win, upload it again with "Make the file win" (overwrite=true).`); err != nil {
 		return nil, refuse(http.StatusConflict, "%v", err)
 	}
-	return notes, nil
+	return append(notes, s.strayNotes(r.Context(), r.PathValue("project"), read.Results)...), nil
 }
 
 func readUpload(r *http.Request, body []byte) (*formats.Import, error) {

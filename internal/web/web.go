@@ -83,6 +83,7 @@ func (s *server) routes() map[string]route {
 		"GET /v1/projects/{project}/releases/{release}/compare": {toRead, s.getComparison},
 		"GET /v1/projects/{project}/releases/{release}/verify":  {toRead, s.getVerdict},
 		"POST /v1/projects/{project}/preview":                   {toRead, s.postPreview},
+		"POST /v1/projects/{project}/match":                     {toRead, s.postMatch},
 		"GET /v1/projects/{project}/replay":                     {toRead, s.getReplay},
 		"GET /v1/dead-letters":                                  {toRead, s.getDeadLetters},
 		"POST /v1/dead-letters/{id}/retry":                      {toWrite, s.retryDeadLetter},

@@ -135,7 +135,7 @@ func recent(results []suite.Result) (kept []suite.Result) {
 	later := map[string]int{}
 	for _, r := range slices.Backward(results) {
 		later[r.Test]++
-		if later[r.Test] <= ledger.RecentResults {
+		if later[r.Test] <= ledger.RecentRuns {
 			kept = append(kept, r)
 		}
 	}

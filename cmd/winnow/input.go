@@ -1,0 +1,66 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/winnow/winnow/internal/formats"
+)
+
+// input is how a command reads suites and results.
+type input struct{ options formats.Options }
+
+func (in *input) flags(f *pflag.FlagSet) {
+	o := &in.options
+	o.Columns = map[string][]string{}
+	pairs(f, "column", "read a field from a column, as `FIELD=HEADER`, such as steps=Procedure", func(field, header string) error {
+		if !slices.Contains(formats.Fields, field) {
+			return fmt.Errorf("the field must be one of %s", strings.Join(formats.Fields, ", "))
+		}
+		o.Columns[field] = append(o.Columns[field], header)
+		return nil
+	})
+	f.StringArrayVar(&o.Sheets, "sheet", nil, "read the workbook's sheet with this `NAME`")
+	f.BoolVar(&o.ExpandOutlines, "expand-outlines", false, "make each example of a Gherkin outline a test")
+	choice(f, &o.RequirementsFrom, "requirements-from", "what stands for requirements (default links)", "links", "section", "labels")
+	f.StringArrayVar(&o.ResultFiles, "results", nil, "a runner's report, a folder of them or a table of results, as a `FILE`; give several oldest first")
+	f.StringVar(&o.Run, "run", "", "take all results for one run with this `NAME`, in which any failure stands")
+	f.StringVar(&o.Configuration, "configuration", "", "the `NAME` of what the tests ran on, such as a browser, for results that name none")
+	choice(f, &o.DateOrder, "date-order", "how to read a result's date such as 03/04/2026", formats.DayFirst, formats.MonthFirst)
+}
+
+// results are the files of --results.
+func (in *input) results() []string { return in.options.ResultFiles }
+
+// read reads the files, and the results beside them.
+func (in *input) read(paths []string) (*formats.Import, error) {
+	return formats.Read(paths, os.Stdin, in.options)
+}
+
+// readSuite is read for a command that needs tests. It gives the account in one line.
+func (in *input) readSuite(paths []string) (*formats.Import, error) {
+	options := in.options
+	options.NeedsTests = true
+	x, err := formats.Read(paths, os.Stdin, options)
+	if err != nil {
+		return nil, err
+	}
+	say("%s", x.Summary())
+	warn(x.Warnings)
+	if len(x.Tests) == 0 {
+		return nil, fmt.Errorf("%s: there are no tests", strings.Join(paths, ", "))
+	}
+	return x, nil
+}
+
+// readBaseline reads an earlier form of the suite.
+func (in *input) readBaseline(paths []string) (*formats.Import, error) {
+	options := in.options
+	options.NeedsTests = true
+	options.ResultFiles = nil
+	return formats.Read(paths, os.Stdin, options)
+}

@@ -1,0 +1,101 @@
+package event
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
+)
+
+// resultData is the data of a schema.ResultRecorded event, as it is read.
+type resultData struct {
+	schema.Result
+	Run           name            `json:"run"`
+	Configuration name            `json:"configuration"`
+	Attempt       loose[int]      `json:"attempt"`
+	Class         loose[string]   `json:"class"`
+	Location      loose[string]   `json:"location"`
+	IDs           loose[[]string] `json:"ids"`
+}
+
+func (r *resultData) value() suite.Result {
+	return suite.Result{
+		Test:          r.Test,
+		Status:        r.Status,
+		Seconds:       r.Seconds,
+		Defects:       r.Defects,
+		Release:       r.Release,
+		Run:           string(r.Run),
+		Configuration: string(r.Configuration),
+		Attempt:       r.Attempt.value,
+		Class:         r.Class.value,
+		Location:      r.Location.value,
+		IDs:           r.IDs.value,
+	}
+}
+
+func readResult(c *Checked, data *resultData) error {
+	r := data.value()
+	c.Subject = Subject{Project: data.Project, Entity: r.Test, Series: seriesOf(&r), Run: fingerprint(r.Run)}
+	if !slices.Contains(suite.Statuses, r.Status) {
+		return fmt.Errorf("data.status: %.40q is not passed, failed, blocked or skipped", r.Status)
+	}
+	return cmp.Or(checkIDs("data.", "test", r.Test), checkSeconds(r.Seconds))
+}
+
+// seriesOf parts the results of one name that must not push each other out of the recent ones.
+// It is 0 for a result that ran and says no more. It is stored, so it must not change.
+func seriesOf(r *suite.Result) int64 {
+	if r.Ran() && r.Class == "" && r.Configuration == "" && len(r.IDs) == 0 {
+		return 0
+	}
+	return fingerprint(fmt.Sprintf("%t %q %q %q", r.Ran(), r.Class, r.Configuration, r.IDs))
+}
+
+// fingerprint is 0 only for no text.
+func fingerprint(s string) int64 {
+	if s == "" {
+		return 0
+	}
+	return int64(xxhash.Sum64String(s)>>1) | 1
+}
+
+// ResultData returns the data that records a result.
+func ResultData(project string, r *suite.Result) schema.Result {
+	return schema.Result{
+		Project:       project,
+		Test:          r.Test,
+		Status:        r.Status,
+		Seconds:       r.Seconds,
+		Defects:       r.Defects,
+		Release:       r.Release,
+		Run:           r.Run,
+		Configuration: r.Configuration,
+		Attempt:       r.Attempt,
+		Class:         r.Class,
+		Location:      r.Location,
+		IDs:           r.IDs,
+	}
+}
+
+// reportSource is that of every result from a file, so that it is the same event in whichever way it is sent.
+const reportSource = "winnow-results"
+
+// reported returns the event of a result from a file. Its id follows from the result, so a report that is sent again counts once.
+func reported(project string, r *suite.Result) schema.Event {
+	data := ResultData(project, r)
+	id := sha256.Sum256(append([]byte(r.Key), JSON(data)...))
+	e := New(reportSource, fmt.Sprintf("%.16x", id), schema.ResultRecorded, data)
+	// A time of the next few hours comes from a clock in another zone, and would outdate the results that follow it.
+	ahead := time.Until(r.Time)
+	if !r.Time.IsZero() && (ahead < 0 || ahead > 24*time.Hour) {
+		e.Time = r.Time.UTC().Format(time.RFC3339Nano)
+	}
+	return e
+}

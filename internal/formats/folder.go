@@ -1,0 +1,76 @@
+package formats
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/winnow/winnow/internal/robot"
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// allureExtra is a file that Allure keeps beside its results. An attachment may be a table of anything.
+var allureExtra = regexp.MustCompile(`^[0-9a-f-]{16,}-(container\.json|attachment(\.\w+)*)$`)
+
+func readFolder(root string, options Options, warnings *[]string) (sources []*source, err error) {
+	paths, err := filesIn(root)
+	if err != nil {
+		return nil, err
+	}
+	var unknown []string
+	for _, path := range paths {
+		if !isCandidate(path) {
+			unknown = append(unknown, path)
+			continue
+		}
+		read, err := readFile(path, options)
+		if errors.Is(err, errUnknown) {
+			unknown = append(unknown, path)
+		} else if err != nil {
+			return nil, err
+		}
+		sources = append(sources, read...)
+	}
+	if len(sources) == 0 {
+		return nil, fmt.Errorf("%s: the folder has no file that Winnow reads (%s)", root, strings.Join(extensions, " "))
+	}
+	if !slices.ContainsFunc(sources, func(s *source) bool { return s.isTable || len(s.Suite.Tests) > 0 }) {
+		// Runners keep logs, pages and pictures beside their reports.
+		unknown = slices.DeleteFunc(unknown, func(path string) bool { return !isCandidate(path) })
+	}
+	if len(unknown) > 0 {
+		*warnings = append(*warnings, "not read, being of no known format: "+suite.Join(unknown))
+	}
+	for _, s := range sources {
+		s.inFolder = true
+	}
+	return sources, inheritRobotTags(sources)
+}
+
+func isCandidate(path string) bool {
+	return slices.Contains(extensions, strings.ToLower(filepath.Ext(path)))
+}
+
+// filesIn lists the files below a folder in order, but for hidden ones and those that are only for Allure or Robot Framework itself.
+func filesIn(root string) (paths []string, err error) {
+	err = filepath.WalkDir(root+string(os.PathSeparator), func(path string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return err
+		}
+		name := entry.Name()
+		hidden := filepath.Clean(path) != filepath.Clean(root) && (strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$"))
+		if hidden && entry.IsDir() {
+			return filepath.SkipDir
+		}
+		if !hidden && !entry.IsDir() && !allureExtra.MatchString(name) && !robot.IsPassedOver(strings.TrimPrefix(path, filepath.Clean(root))) {
+			paths = append(paths, path)
+		}
+		return nil
+	})
+	return paths, err
+}

@@ -1,0 +1,73 @@
+package formats
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// This file has what the readers of runners' reports share. Each of those is in a file report_*.go.
+
+// verdict reads a runner's word for an outcome. One that is not known might be a failure, so it is taken for one.
+func (s *source) verdict(word, place string) string {
+	if status := Status(word); status != "" {
+		return status
+	}
+	switch headerKey(word) {
+	case "undefined", "ambiguous", "hookerror", "cleanuperror", "timeout", "timedout":
+		return suite.Failed
+	case "completed", "warning", "passedbutrunaborted", "run":
+		return suite.Passed
+	case "inconclusive", "notrunnable", "invalid", "cancelled", "disconnected", "unknown", "suppressed", "explicit":
+		return suite.Skipped
+	}
+	s.warn("results with an outcome that is not known were read as failures", fmt.Sprintf("%s (%.30q)", place, word))
+	return suite.Failed
+}
+
+var (
+	idProperty     = regexp.MustCompile(`^(?:(?:test|testcase|case|tc|testrail|testrailcase|qase|allure|as|tms|xray|zephyr)(?:id|key)s?|id|testcase|tmslink)$`)
+	defectProperty = regexp.MustCompile(`^(?:defect|bug)(?:id)?s?$`)
+	// configurationProperty leaves out "platform", for which tools write the kernel's version.
+	configurationProperty = regexp.MustCompile(`^(?:configuration|browser|browsername)$`)
+)
+
+// property takes what a test's property says of it, if anything.
+func (r *reported) property(name, value string) {
+	switch key := headerKey(name); {
+	case idProperty.MatchString(key):
+		r.IDs = append(r.IDs, SplitIDs(oneLine(value))...)
+	case defectProperty.MatchString(key):
+		r.Defects = append(r.Defects, SplitIDs(oneLine(value))...)
+	case configurationProperty.MatchString(key):
+		r.Configuration = value
+	case key == "tag" || key == "tags" || key == "category":
+		r.tags(splitLabels(value)...)
+	}
+}
+
+// tags takes the ids among a test's tags. A bare key, as Jira's, may be one too.
+func (r *reported) tags(tags ...string) {
+	for _, tag := range tags {
+		var t suite.Test
+		readTags(&t, nil, []string{tag})
+		if t.ID != "" {
+			r.IDs = append(r.IDs, t.ID)
+		} else if len(t.Labels) > 0 && issueKey.MatchString(t.Labels[0]) {
+			r.IDs = append(r.IDs, t.Labels[0])
+		}
+	}
+}
+
+var issueKey = regexp.MustCompile(`^[A-Z][A-Z\d]*(-[A-Z]*)?-\d+$`)
+
+// locationOf takes a line as text, which may be none.
+func locationOf(path, line string) string {
+	location := suite.ParseLocation(oneLine(path))
+	if n, err := strconv.ParseUint(line, 10, 31); err == nil {
+		location.Lines = []int{int(n)}
+	}
+	return location.String()
+}

@@ -1,0 +1,187 @@
+package formats
+
+import (
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"golang.org/x/text/transform"
+
+	"github.com/winnow/winnow/internal/testbed"
+)
+
+const cucumberMessages = `{"meta":{"protocolVersion":"32.2.0"}}
+{"gherkinDocument":{"feature":{"name":"Shop","children":[{"rule":{"name":"Members","children":[{"scenario":{"id":"s","name":"<n> jars","location":{"line":4},` +
+	`"examples":[{"tableBody":[{"id":"r1","location":{"line":8}},{"id":"r2","location":{"line":9}}]}]}}]}}]}}}
+{"pickle":{"id":"p1","uri":"shop.feature","name":"1 jars","astNodeIds":["s","r1"],"tags":[{"name":"@C7"}]}}
+{"pickle":{"id":"p2","uri":"shop.feature","name":"2 jars","astNodeIds":["s","r2"]}}
+{"testCase":{"id":"c1","pickleId":"p1"}}
+{"testCase":{"id":"c2","pickleId":"p2"}}
+{"testCaseStarted":{"id":"a","testCaseId":"c1","timestamp":{"seconds":1773929100}}}
+{"testStepFinished":{"testCaseStartedId":"a","testStepResult":{"status":"FAILED"}}}
+{"testCaseFinished":{"testCaseStartedId":"a","timestamp":{"seconds":1773929101}}}
+{"testCaseStarted":{"id":"b","testCaseId":"c1","timestamp":{"seconds":"1773929101"}}}
+{"testStepFinished":{"testCaseStartedId":"b","testStepResult":{"status":"PASSED"}}}
+{"testCaseFinished":{"testCaseStartedId":"b","timestamp":{"seconds":"1773929103","nanos":500000000}}}
+{"testCaseStarted":{"id":"c","testCaseId":"c2","timestamp":{"seconds":1773929104}}}
+{"testStepFinished":{"testCaseStartedId":"c","testStepResult":{"status":"UNDEFINED"}}}
+{"testStepFinished":{"testCaseStartedId":"c","testStepResult":{"status":"SKIPPED"}}}
+`
+
+var reportCases = []resultCase{
+	{
+		name: "JUnit with colour codes",
+		file: "<testsuite><testcase name=\"\x1b[1mdoor&#27;[0m\"><failure message=\"&#x1B;[31m&#0;\">\x1b[31m\x07\uFFFF</failure></testcase></testsuite>",
+		want: list("door failed"),
+	},
+	{
+		name: "GoogleTest",
+		file: `<testsuites><testsuite name="Kiln"><testcase name="a" status="run" result="skipped"/><testcase name="b" status="notrun" result="suppressed"/>
+<testcase name="c" status="run" result="completed" file="kiln.cc" line="7"/></testsuite></testsuites>`,
+		want: list("Kiln/a skipped", "Kiln/b skipped", "Kiln/c passed at kiln.cc:7"),
+	},
+	{
+		name: "JUnit with a failure beside a skip",
+		file: `<testsuite><testcase name="a"><failure/><skipped/></testcase></testsuite>`,
+		want: list("a failed"),
+	},
+	{
+		name:  "JUnit with an unknown status",
+		file:  `<testsuite><testcase name="a" status="exploded"/></testsuite>`,
+		want:  list("a failed"),
+		warns: list(`line 1 ("exploded")`),
+	},
+	{
+		name: "JUnit with properties",
+		file: `<testsuite><properties><property name="browser" value="edge"/><property name="platform" value="Linux-6.1"/></properties>
+<testcase name="a"><properties><property name="test_id" value="C1, C2"/><property name="test_key">K-3</property><property name="bug" value="B-1"/></properties></testcase></testsuite>`,
+		want: list("a passed on edge ids C1,C2,K-3 for B-1"),
+	},
+	{
+		name: "Surefire's reruns",
+		file: `<testsuite><testcase name="a"><flakyFailure/></testcase><testcase name="b"><error/><rerunError/></testcase></testsuite>`,
+		want: list("a passed flaky", "b failed"),
+	},
+	{
+		name: "pytest's reruns",
+		file: `<testsuite name="pytest"><testcase classname="k" name="a"/><testcase classname="k" name="a" time="2"/>
+<testcase classname="k" name="b"/><testcase classname="k" name="b"><failure/></testcase></testsuite>`,
+		want: list("k/a passed flaky 2s", "k/b failed"),
+	},
+	{
+		name: "examples with one name",
+		file: `<testsuite><testcase name="a" time="1"/><testcase name="a" time="1"><failure/></testcase><testcase name="a" time="1"/></testsuite>`,
+		want: list("a failed 3s"),
+	},
+	{
+		name: "one test on several benches",
+		file: `<testsuites><testsuite hostname="ecu-a"><testcase name="a"><failure/></testcase></testsuite><testsuite hostname="ecu-b"><testcase name="a"/></testsuite></testsuites>`,
+		want: list("a failed on ecu-a", "a passed on ecu-b"),
+	},
+	{
+		name: "one test on machines that will not be seen again",
+		file: `<testsuites><testsuite hostname="fv-az12-1"><testcase name="a"><failure/></testcase></testsuite><testsuite hostname="fv-az34-2"><testcase name="a"/></testsuite></testsuites>`,
+		want: list("a failed"),
+	},
+	{
+		name: "a name past the limit",
+		file: `<testsuite><testcase name="` + strings.Repeat("a", 2000) + ` #2"/></testsuite>`,
+		want: list(strings.Repeat("a", 624) + "…" + strings.Repeat("a", 197) + " #2 passed"),
+	},
+	{name: "a report that was cut short", file: `<testsuite><testcase name="a"/><testcase name="b"><fail`, fails: list("line 1", "EOF")},
+	{
+		name: "Robot Framework 7",
+		file: `<robot><suite name="Tests"><suite name="Kiln" source="/ci/kiln.robot">
+<test name="Door" line="4"><kw name="Try"><tag>C9</tag><status status="FAIL"/></kw><tag>C1</tag><tag>smoke</tag><status status="PASS" elapsed="2.5"/></test>
+<test name="Fan"><status status="PASS">*HTML* Test has been re-executed and results merged.&lt;hr&gt;Old status: &lt;span class="fail"&gt;FAIL</status></test>
+<test name="Lid"><status status="NOT RUN"/></test><status status="FAIL"/></suite></suite></robot>`,
+		want: list("Tests.Kiln/Door passed 2.5s at /ci/kiln.robot:4 ids C1", "Tests.Kiln/Fan passed flaky at /ci/kiln.robot", "Tests.Kiln/Lid skipped at /ci/kiln.robot"),
+	},
+	{
+		name: "Robot Framework 3",
+		file: `<robot><suite name="Kiln"><test name="Door"><tags><tag>KILN-7</tag></tags>
+<status status="FAIL" starttime="20260302 09:00:00.000" endtime="20260302 09:00:01.500"/></test></suite></robot>`,
+		want: list("Kiln/Door failed 1.5s ids KILN-7"),
+	},
+	{
+		name: "TRX",
+		file: `<TestRun><Results>
+<UnitTestResult testId="1" testName="Door" outcome="Failed" duration="00:00:09"><InnerResults>
+<UnitTestResult testId="1" testName="Door (1)" outcome="Passed" duration="00:00:02.5000000"/><UnitTestResult testId="1" testName="Door (2)" outcome="Timeout"/></InnerResults></UnitTestResult>
+<UnitTestResult testId="2" testName="Fan" outcome="NotExecuted"/></Results>
+<TestDefinitions><UnitTest id="1"><TestCategory><TestCategoryItem TestCategory="C1"/></TestCategory><TestMethod className="Kiln.Panel, Kiln"/></UnitTest></TestDefinitions></TestRun>`,
+		want: list("Kiln.Panel/Door (1) passed 2.5s ids C1", "Kiln.Panel/Door (2) failed ids C1", "Fan skipped"),
+	},
+	{
+		name: "NUnit 3",
+		file: `<test-run><test-suite type="ParameterizedMethod"><properties><property name="TestCaseId" value="C1"/></properties>
+<test-case name="Door(1)" classname="Kiln" result="Failed" label="Error" duration="0.5"/></test-suite>
+<test-suite><test-case name="Fan" result="Inconclusive"/><test-case name="Lid" result="Warning"/></test-suite></test-run>`,
+		want: list("Kiln/Door(1) failed 0.5s ids C1", "Fan skipped", "Lid passed"),
+	},
+	{
+		name: "NUnit 2",
+		file: `<test-results><test-suite><results><test-case name="Kiln.Door" result="Failure" time="0,250"/><test-case name="Kiln.Fan" executed="False"/>
+<test-case name="Kiln.Lid" executed="True" success="True"><categories><category name="C3"/></categories></test-case></results></test-suite></test-results>`,
+		want: list("Kiln.Door failed 0.25s", "Kiln.Fan skipped", "Kiln.Lid passed ids C3"),
+	},
+	{
+		name: "xUnit.net",
+		file: `<assemblies><assembly><collection><test name="Kiln.Panel.Door" type="Kiln.Panel" result="Fail" time="1"><traits><trait name="TestCase" value="C1"/></traits></test></collection></assembly></assemblies>`,
+		want: list("Kiln.Panel/Door failed 1s ids C1"),
+	},
+	{
+		name: "TestNG",
+		file: `<testng-results><suite><test name="Firefox"><class name="Kiln"><test-method name="setUp" is-config="true" status="PASS"/>
+<test-method name="door" status="SKIP" retried="true"/><test-method name="door" status="PASS" duration-ms="1500"/>
+<test-method name="runScenario" status="FAIL"><params><param><value>"Empty basket"</value></param><param><value>"Optional[Shop]"</value></param></params></test-method>
+</class></test></suite></testng-results>`,
+		want: list("Kiln/door passed flaky 1.5s on Firefox", "Shop/Empty basket failed on Firefox"),
+	},
+	{
+		name: "Cucumber's JSON",
+		file: `[{"uri":"shop.feature","name":"Shop","elements":[{"type":"background","steps":[{"result":{"status":"failed"}}]},
+{"type":"scenario","name":"a","line":5,"steps":[{"result":{"status":"skipped"}}]},
+{"type":"scenario","name":"b","line":8,"tags":[{"name":"@C2"}],"steps":[{"result":{"status":"passed","duration":1500000000}}]},
+{"type":"scenario","name":"c","line":9,"steps":[{"result":{"status":"passed"}}],"after":[{"result":{"status":"failed"}}]}]}]`,
+		want: list("Shop/a failed at shop.feature:5", "Shop/b passed 1.5s at shop.feature:8 ids C2", "Shop/c failed at shop.feature:9"),
+	},
+	{
+		name: "behave's JSON",
+		file: `[{"keyword":"Feature","name":"Shop","elements":[{"name":"a","location":"shop.feature:5","tags":["C1"],"status":"passed","steps":[{"result":{"status":"passed","duration":1.5}}]},
+{"name":"b","location":"shop.feature:8","status":"skipped","steps":[{}]}]}]`,
+		want: list("Shop/a passed 1.5s at shop.feature:5 ids C1", "Shop/b skipped at shop.feature:8"),
+	},
+	{name: "Cucumber's JSON, cut short", file: `[{"uri":"a","elements":[]}`, fails: list("Cucumber JSON")},
+	{name: "Cucumber's JSON, twice", file: `[{"uri":"a","elements":[]}][{"uri":"b"}]`, fails: list("more follows")},
+	{
+		name: "Cucumber's messages",
+		file: cucumberMessages + `{"testCaseFinished":{"testCaseStartedId":"c","timestamp":{"seconds":1773929104}}}`,
+		want: list("Shop/Members - <n> jars - #1.1: 1 jars passed flaky 2.5s at shop.feature:4:8 ids C7", "Shop/Members - <n> jars - #1.2: 2 jars failed at shop.feature:4:9"),
+	},
+	{
+		name:  "Cucumber's messages, cut short",
+		file:  cucumberMessages,
+		want:  list("Shop/Members - <n> jars - #1.1: 1 jars passed flaky 2.5s at shop.feature:4:8 ids C7"),
+		warns: list("before 1 scenario had finished"),
+	},
+	{
+		name: "Allure",
+		file: `{"uuid":"1","name":"door","fullName":"kiln.Panel#door","status":"broken","start":1773929100000,"stop":1773929101500,
+"labels":[{"name":"as_id","value":"7"}],"links":[{"type":"tms","name":"C1"},{"type":"issue","name":"B-1"}],"parameters":[{"name":"browser","value":"'edge'"}]}`,
+		want: list("kiln.Panel/door failed 1.5s on edge ids 7,C1 for B-1"),
+	},
+}
+
+func TestReports(t *testing.T) {
+	for _, c := range reportCases {
+		t.Run(c.name, c.run)
+	}
+}
+
+func TestControlsAreReplacedWhateverTheSizeOfReads(t *testing.T) {
+	text := strings.Repeat("a&#x1B;b&amp;&#10;\x00é\uFFFD&#65535;", 500)
+	want := strings.Repeat("a␛b&amp;&#10; é\uFFFD ", 500)
+	reader := transform.NewReader(iotest.OneByteReader(strings.NewReader(text)), controlFilter{})
+	testbed.Must(t, iotest.TestReader(reader, []byte(want)))
+}

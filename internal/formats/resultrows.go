@@ -1,0 +1,136 @@
+package formats
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/winnow/winnow/internal/dates"
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// resultRows reads the rows of a table of results.
+type resultRows struct {
+	*table
+	// dates has that of each result, until the whole column shows how they are to be read.
+	dates []writtenDate
+}
+
+func (t *resultRows) add(r row) error {
+	r = withMerged(r)
+	result := reported{
+		venue: t.Sheet,
+		Result: suite.Result{
+			Test:          cmp.Or(t.value(r, fieldID), t.value(r, fieldTitle)),
+			Class:         t.value(r, fieldSection),
+			Defects:       t.list(row{cells: r.cells}, fieldDefects, SplitIDs),
+			Release:       oneLine(t.value(r, fieldRelease)),
+			Run:           reportedName(t.value(r, fieldRun)),
+			Configuration: strings.Join(t.list(row{cells: r.cells}, fieldConfiguration, func(s string) []string { return nonEmpty(s) }), ", "),
+			Attempt:       t.attempt(r),
+		},
+	}
+	if ids := SplitIDs(t.value(r, fieldID)); len(ids) > 1 && countIf(ids, key.MatchString) == len(ids) {
+		result.IDs = ids
+	}
+	statuses := t.columns[fieldStatus]
+	if len(statuses) < 2 {
+		return t.addWith(r, result, t.value(r, fieldStatus))
+	}
+	for _, c := range statuses {
+		own := result
+		own.Configuration = strings.Join(nonEmpty(result.Configuration, c.header), ", ")
+		if r.cell(c.index) == "" {
+			continue
+		}
+		if err := t.addWith(r, own, r.cell(c.index)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// withMerged fills in the cells that are merged with one above.
+func withMerged(r row) row {
+	for i, value := range r.above {
+		r.cells = append(r.cells, make([]string, max(0, i+1-len(r.cells)))...)
+		r.cells[i] = value
+	}
+	return r
+}
+
+func (t *resultRows) addWith(r row, result reported, word string) (err error) {
+	result.Status = Status(word)
+	switch {
+	case word == "" && len(result.Defects) > 0 && result.Test != "":
+		result.Status = suite.Failed
+	case word == "" || reportedName(result.Test) == "" || result.Status == "" && footer.MatchString(result.Test):
+		t.warn("rows with no test or no status were not read", r.place())
+		return nil
+	case result.Status == "":
+		return fmt.Errorf("status: %.40q is not passed, failed, blocked or skipped", word)
+	}
+	if headerKey(word) == "flaky" {
+		result.Attempt = max(result.Attempt, 2)
+	}
+	if result.Seconds, err = t.duration(r); err != nil {
+		return err
+	}
+	date, err := t.date(r)
+	if err != nil {
+		return fmt.Errorf("%s: %w", t.columns[fieldDate][0].header, err)
+	}
+	before := len(t.reported)
+	t.addReported(r.place(), result)
+	if len(t.reported) > before {
+		t.dates = append(t.dates, date)
+	}
+	return nil
+}
+
+// attempt counts from 1, though a column of retries counts from 0.
+func (t *resultRows) attempt(r row) int {
+	n, err := strconv.ParseUint(t.value(r, fieldAttempt), 10, 16)
+	if err != nil {
+		return 0
+	}
+	if strings.HasPrefix(t.columns[fieldAttempt][0].key, "re") {
+		n++
+	}
+	return int(n)
+}
+
+// date reads what a workbook stores rather than what it shows, which may lack the time or be ambiguous.
+func (t *resultRows) date(r row) (d writtenDate, err error) {
+	if !t.has(fieldDate) {
+		return d, nil
+	}
+	column := t.columns[fieldDate][0].index
+	d.text = r.cell(column)
+	if d.text == "" || nothing.MatchString(d.text) {
+		return writtenDate{}, nil
+	}
+	if days, ok := t.storedAt(r, column); ok && days < 100_000 {
+		d.text = dates.Plain(strconv.FormatFloat(days+t.firstDay, 'f', -1, 64)).Format("2006-01-02 15:04:05")
+	}
+	if len(t.timeOfDay) > 0 {
+		d.text = strings.TrimSuffix(d.text, " 00:00:00") + " " + r.cell(t.timeOfDay[0].index)
+	}
+	d.Reading, err = dates.Read(d.text)
+	return d, err
+}
+
+func (t *resultRows) finish() error {
+	if !t.has(fieldDate) {
+		return nil
+	}
+	order, err := t.dateOrder()
+	if err != nil {
+		return fmt.Errorf("%s: %w", t.columns[fieldDate][0].header, err)
+	}
+	for i, d := range t.dates {
+		t.reported[i].Time = d.in(order)
+	}
+	return nil
+}

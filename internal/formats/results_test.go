@@ -1,0 +1,166 @@
+package formats
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/winnow/winnow/internal/results"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/testbed"
+)
+
+// resultCase is a file of results, and all that a user should see of it.
+type resultCase struct {
+	name    string
+	file    string
+	options Options
+	// want has a line for each result, oldest first, as describeResult writes them.
+	want []string
+	// warns has a part of each warning, and fails parts of the error.
+	warns, fails []string
+}
+
+func describeResult(r suite.Result) string {
+	line := r.Test + " " + r.Status
+	if r.Class != "" {
+		line = r.Class + "/" + line
+	}
+	if r.IsFlaky() {
+		line += " flaky"
+	}
+	if r.Seconds > 0 {
+		line += fmt.Sprintf(" %.6gs", r.Seconds)
+	}
+	for _, part := range [][2]string{{"on", r.Configuration}, {"at", r.Location}, {"ids", strings.Join(r.IDs, ",")}, {"for", strings.Join(r.Defects, ",")}} {
+		if part[1] != "" {
+			line += " " + part[0] + " " + part[1]
+		}
+	}
+	return line
+}
+
+func (c resultCase) run(t *testing.T) {
+	c.options.Results = true
+	x, err := ReadOne("file", strings.NewReader(c.file), c.options)
+	if (err != nil) != (c.fails != nil) {
+		t.Fatalf("the error is %v; want %q", err, c.fails)
+	}
+	for _, part := range c.fails {
+		if !strings.Contains(err.Error(), part) {
+			t.Errorf("the error %q lacks %q", err, part)
+		}
+	}
+	if err != nil {
+		return
+	}
+	var got []string
+	for _, r := range x.Results {
+		got = append(got, describeResult(r))
+	}
+	if !slices.Equal(got, c.want) {
+		t.Errorf("read\n%q\nwant\n%q", got, c.want)
+	}
+	if !slices.EqualFunc(x.Warnings, c.warns, strings.Contains) {
+		t.Errorf("the warnings are %q; want %q", x.Warnings, c.warns)
+	}
+}
+
+// failing returns the tests, of T1 to T3, whose failure stands after some results.
+func failing(reported []suite.Result) string {
+	tests := []suite.Test{{ID: "T1"}, {ID: "T2"}, {ID: "T3"}}
+	h := results.NewMatcher(tests).Resolve(reported, nil)
+	var ids []string
+	for _, test := range tests {
+		if h.Failing[test.ID] != nil {
+			ids = append(ids, test.ID)
+		}
+	}
+	return strings.Join(ids, " ")
+}
+
+// junit returns a report in which T1 has one status. attributes are the suite's.
+func junit(status, attributes string) string {
+	return fmt.Sprintf(`<testsuite %s><testcase classname="k" name="T1" status=%q time="1"/></testsuite>`, attributes, status)
+}
+
+func TestRunsOfSeveralFiles(t *testing.T) {
+	const monday, tuesday = `timestamp="2026-03-02T09:00:00Z"`, `timestamp="2026-03-03T09:00:00Z"`
+	allure := func(status, history string, start int) string {
+		return fmt.Sprintf(`{"name":"T1","status":%q,"historyId":%q,"start":%d}`, status, history, 1773929100000+start)
+	}
+	for _, c := range []struct {
+		name     string
+		files    []string
+		inFolder bool
+		options  Options
+		failing  string
+		results  int
+	}{
+		{name: "each file is a run", files: list(junit("failed", ""), junit("passed", "")), results: 2},
+		{name: "unless they are named one", files: list(junit("failed", ""), junit("passed", "")), options: Options{Run: "7"}, failing: "T1", results: 2},
+		{name: "dates beat the order of files", files: list(junit("failed", tuesday), junit("passed", monday)), failing: "T1", results: 2},
+		{name: "a file with no date keeps its place", files: list(junit("failed", ""), junit("passed", monday)), results: 2},
+		{name: "a report given twice counts once", files: list(junit("failed", ""), junit("failed", "")), failing: "T1", results: 1},
+		{name: "a folder is one run", files: list(junit("failed", ""), junit("passed", "")), inFolder: true, failing: "T1", results: 1},
+		{name: "unless its reports are of different days", files: list(junit("passed", tuesday), junit("failed", monday)), inFolder: true, results: 2},
+		{name: "a host is no configuration", files: list(junit("failed", `hostname="ci-a"`), junit("passed", `hostname="ci-b"`)), results: 2},
+		{name: "unless it is a browser", files: list(junit("failed", `hostname="firefox"`), junit("passed", `hostname="webkit"`)), failing: "T1", results: 2},
+		{name: "Allure's attempts", files: list(allure("passed", "a", 9), allure("failed", "a", 0)), results: 1},
+		{name: "Allure's parameters", files: list(allure("failed", "a", 0), allure("passed", "b", 9)), failing: "T1", results: 1},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			folder := t.TempDir()
+			for i, file := range c.files {
+				name := fmt.Sprint(i, ".xml")
+				if file[0] == '{' {
+					name = fmt.Sprint(i, "-result.json")
+				}
+				c.options.ResultFiles = append(c.options.ResultFiles, writeFile(t, filepath.Join(folder, name), file))
+			}
+			if c.inFolder {
+				c.options.ResultFiles = list(folder)
+			}
+			x, err := Read(nil, nil, c.options)
+			testbed.Must(t, err)
+			if got := failing(x.Results); got != c.failing || len(x.Results) != c.results {
+				t.Errorf("%q fail after %d results; want %q after %d", got, len(x.Results), c.failing, c.results)
+			}
+		})
+	}
+}
+
+func TestWhatRunnersKeepBesideTheirReportsAddsNothing(t *testing.T) {
+	folder := t.TempDir()
+	for name, content := range map[string]string{
+		"TEST-k.xml":     junit("failed", ""),
+		"TEST-empty.xml": `<testsuite name="empty" tests="0"/>`,
+		"k.txt":          "Tests run: 1",
+		"testng-results.xml": `<testng-results><suite><test name="all"><class name="k">` +
+			`<test-method name="T1" status="FAIL" duration-ms="1000"/></class></test></suite></testng-results>`,
+		"0a1b2c3d-0a1b-0a1b-0a1b2c3d-attachment.csv": "test,status\nT2,failed\n",
+		"0a1b2c3d-0a1b-0a1b-0a1b2c3d-container.json": `{"uuid":"a"}`,
+	} {
+		writeFile(t, filepath.Join(folder, name), content)
+	}
+	x, err := Read(list(folder), nil, Options{})
+	testbed.Must(t, err)
+	if len(x.Results) != 1 || describeResult(x.Results[0]) != "k/T1 failed 1s" || len(x.Warnings) > 0 {
+		t.Errorf("read %+v, with the warnings %q", x.Results, x.Warnings)
+	}
+}
+
+func TestADatedRowKeepsItsKeyAsTheTableGrows(t *testing.T) {
+	const header, old = "test,status,date,run\n", "T1,failed,2026-03-02,Nightly\n"
+	before, err := ReadOne("a", strings.NewReader(header+old), Options{})
+	testbed.Must(t, err)
+	after, err := ReadOne("b", strings.NewReader(header+"T1,passed,2026-03-09,Nightly\n"+old), Options{})
+	testbed.Must(t, err)
+	was, is := before.Results[0], after.Results[0]
+	if was.Key != is.Key || was.Run != is.Run || was.Attempt != is.Attempt || !is.Time.Equal(time.Date(2026, 3, 2, 0, 0, 0, 0, time.Local)) {
+		t.Errorf("%+v became %+v", was, is)
+	}
+}

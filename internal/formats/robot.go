@@ -1,0 +1,67 @@
+package formats
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/winnow/winnow/internal/robot"
+	"github.com/winnow/winnow/internal/suite"
+)
+
+func (s *source) readRobot(r io.Reader) error {
+	s.Format = "Robot Framework"
+	data, err := io.ReadAll(&capped{r, maxFeature, fmt.Errorf("larger than the limit of %d MiB for a Robot Framework file", maxFeature>>20)})
+	if err != nil {
+		return err
+	}
+	file, err := robot.Parse(string(lineEnd.ReplaceAll(data, []byte("\n"))))
+	if err != nil {
+		return err
+	}
+	if robot.IsInit(s.File) {
+		s.robotTags = file.Tags
+	}
+	section := oneLine(cmp.Or(file.Name, robot.SuiteName(strings.TrimSuffix(filepath.Base(s.File), filepath.Ext(s.File)))))
+	for _, test := range file.Tests {
+		s.Rows++
+		inherited, own := file.TagsOf(&test)
+		t := suite.Test{
+			Title:    oneLine(test.Name),
+			Steps:    Lines(file.StepsOf(&test)...),
+			Section:  section,
+			Location: s.locate(test.Line),
+		}
+		readTags(&t, inherited, own)
+		t.ID = cmp.Or(t.ID, qualifiedID(section, t.Title))
+		s.addTest(fmt.Sprintf("line %d", test.Line), t)
+		if err := s.options.expansion.check(); err != nil {
+			return fmt.Errorf("line %d: %w", test.Line, err)
+		}
+	}
+	return nil
+}
+
+// inheritRobotTags gives the tags of each __init__.robot to the tests of its folder.
+func inheritRobotTags(sources []*source) error {
+	for _, init := range sources {
+		if len(init.robotTags) == 0 {
+			continue
+		}
+		for _, s := range sources {
+			below, err := filepath.Rel(filepath.Dir(init.File), s.File)
+			if s.Format != init.Format || err != nil || !filepath.IsLocal(below) {
+				continue
+			}
+			if err := s.options.expansion.spend(len(s.Suite.Tests) * sizeOfList(init.robotTags)); err != nil {
+				return fmt.Errorf("%s: %w", init.File, err)
+			}
+			for i := range s.Suite.Tests {
+				readTags(&s.Suite.Tests[i], init.robotTags, nil)
+			}
+		}
+	}
+	return nil
+}

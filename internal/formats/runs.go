@@ -1,0 +1,181 @@
+package formats
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// reported is a result as one file has it.
+type reported struct {
+	suite.Result
+	// venue is a host, a sheet or a TestNG test, any of which may or may not stand for a configuration.
+	venue string
+	// attemptOf is shared by the attempts at one test, in a format that says which those are.
+	attemptOf string
+	place     string
+	from      *source
+}
+
+// addReported makes a result fit for an event, and counts it towards the limit on expansion.
+func (s *source) addReported(place string, r reported) {
+	r.Test = reportedName(r.Test)
+	r.Class = reportedName(r.Class)
+	r.Configuration = reportedName(r.Configuration)
+	r.place = place
+	r.from = s
+	if r.Test == "" {
+		s.warn("results with no name were not read", place)
+		return
+	}
+	if r.Time.Year() <= 1970 { // a clock that was never set
+		r.Time = time.Time{}
+	}
+	if !(r.Seconds >= 0 && r.Seconds <= suite.MaxSeconds) {
+		r.Seconds = 0
+	}
+	s.options.expansion.spent += int64(len(r.Test) + len(r.Class) + len(r.Configuration) + len(r.Location) + len(r.venue) + sizeOfList(r.IDs))
+	s.reported = append(s.reported, r)
+}
+
+var colourCode = regexp.MustCompile("[\x1b␛]\\[[0-9;]*[A-Za-z]")
+
+// reportedName cuts a name that is too long in the middle, since runners number examples at its end.
+func reportedName(name string) string {
+	const end = 200
+	name = oneLine(colourCode.ReplaceAllString(name, ""))
+	if len(name) <= suite.MaxID {
+		return name
+	}
+	return strings.ToValidUTF8(name[:suite.MaxID-2*end]+"…"+name[len(name)-end:], "")
+}
+
+// sortIntoRuns returns the results of all reports and tables, oldest first, each with its run and its key.
+func sortIntoRuns(sources []*source, options Options) []suite.Result {
+	var all []reported
+	for _, batch := range batches(sources) {
+		var results []reported
+		for _, s := range batch {
+			results = append(results, s.reported...)
+		}
+		if batch[0].isTable {
+			all = append(all, runsOfTables(results)...)
+		} else {
+			all = append(all, runsOfReports(results)...)
+		}
+	}
+	dateTheUndated(all)
+	sortByTime(all)
+
+	var results []suite.Result
+	seen := map[string]bool{}
+	for _, r := range all {
+		if seen[r.Key] {
+			continue
+		}
+		seen[r.Key] = true
+		if time.Until(r.Time) > 24*time.Hour {
+			r.from.warn("results dated in the future, which count as newer than all that come before then", r.place)
+		}
+		r.Run = cmp.Or(options.Run, r.Run)
+		r.Configuration = cmp.Or(r.Configuration, options.Configuration)
+		results = append(results, r.Result)
+	}
+	return results
+}
+
+// batches groups the sources with results: the sheets of one workbook, the reports of one folder, and all of Allure's files.
+func batches(sources []*source) (all [][]*source) {
+	type key struct {
+		batch int
+		table string
+	}
+	places := map[key]int{}
+	for _, s := range sources {
+		k := key{batch: s.batch}
+		switch {
+		case len(s.reported) == 0:
+			continue
+		case s.isTable:
+			k.table = s.File
+		case allureResult.MatchString(s.File) && !s.inFolder:
+			k.batch = -1
+		}
+		if _, ok := places[k]; !ok {
+			places[k] = len(all)
+			all = append(all, nil)
+		}
+		all[places[k]] = append(all[places[k]], s)
+	}
+	return all
+}
+
+// dateTheUndated keeps results with no date ahead of the files that were given after theirs.
+func dateTheUndated(all []reported) {
+	var earliest time.Time
+	for i := range slices.Backward(all) {
+		r := &all[i]
+		if r.Time.IsZero() {
+			r.Time = earliest
+		} else if earliest.IsZero() || r.Time.Before(earliest) {
+			earliest = r.Time
+		}
+	}
+}
+
+// sortByTime puts the results with no date last, as a service does that takes them to be of today.
+func sortByTime(all []reported) {
+	slices.SortStableFunc(all, func(a, b reported) int {
+		switch {
+		case a.Time.IsZero() == b.Time.IsZero():
+			return a.Time.Compare(b.Time)
+		case a.Time.IsZero():
+			return 1
+		}
+		return -1
+	})
+}
+
+// platformWord is in the names that stand for a configuration wherever they are.
+var platformWord = regexp.MustCompile(`(?i)^(mobile |desktop |google |microsoft )?` +
+	`(chrome|chromium|firefox|webkit|safari|edge|opera|android|ios|iphone|ipad|windows|linux|macos)( ?\d{1,2})?$`)
+
+// placeOnVenues makes configurations of the venues that name a platform, and of all if a test has run at several.
+// isOther tells those that never stand for one. It reports whether any did.
+func placeOnVenues(results []reported, isOther func(venue string) bool) (placed bool) {
+	first := map[[2]string]string{}
+	shared := false
+	for _, r := range results {
+		test := [2]string{r.Class, r.Test}
+		if r.venue == "" || isOther(r.venue) {
+			continue
+		}
+		first[test] = cmp.Or(first[test], r.venue)
+		shared = shared || first[test] != r.venue
+	}
+	for i := range results {
+		r := &results[i]
+		if r.Configuration == "" && r.venue != "" && (platformWord.MatchString(r.venue) || shared && !isOther(r.venue)) {
+			r.Configuration = reportedName(r.venue)
+			placed = true
+		}
+	}
+	return placed
+}
+
+// runOf names a run by the files that its results are from.
+func runOf(results []reported) string {
+	var digests []uint64
+	for _, r := range results {
+		digests = append(digests, r.from.digest)
+	}
+	slices.Sort(digests)
+	return fmt.Sprintf("%016x", xxhash.Sum64String(fmt.Sprint(slices.Compact(digests))))
+}

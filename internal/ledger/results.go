@@ -1,0 +1,42 @@
+package ledger
+
+import "slices"
+
+const (
+	// RecentRuns is how many of the latest runs of a series count.
+	RecentRuns = 20
+	// mostResults bounds a series, whose runs may have any number of examples.
+	mostResults = 1000
+)
+
+// series names the results that take each other's place. Its fields are exported for the checkpoint's encoder.
+type series struct {
+	Name   string
+	Series int64
+}
+
+// addResult also keeps the latest result that no longer counts. It marks where those end,
+// so that they are the same in whichever order they were folded.
+func (s *state) addResult(h *Header) {
+	key := series{h.Entity, h.Series}
+	old, _ := s.Results.get(key)
+	at, _ := slices.BinarySearchFunc(old, h, Compare)
+	results := slices.Concat(old[:at], []*Header{h}, old[at:])
+	kept := len(recent(results)) + 1
+	s.Results.put(key, results[max(0, len(results)-kept):])
+}
+
+// recent returns the end of a series that has its latest runs.
+func recent(results []*Header) []*Header {
+	runs := make([]int64, 0, RecentRuns)
+	for i, h := range slices.Backward(results) {
+		isNewRun := h.Run == 0 || !slices.Contains(runs, h.Run)
+		if isNewRun && len(runs) == RecentRuns || len(results)-i > mostResults {
+			return results[i+1:]
+		}
+		if isNewRun {
+			runs = append(runs, h.Run)
+		}
+	}
+	return results
+}

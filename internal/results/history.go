@@ -1,0 +1,205 @@
+package results
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// History is what some results say of a suite.
+type History struct {
+	// Runs has one result for each run of a test, oldest first, under the test's id.
+	Runs []suite.Result
+	// Failing has the tests whose failure stands, each with the configurations that it failed on. One of those may be "".
+	Failing map[string][]string
+	// Strays are the results of no test, oldest first.
+	Strays []Stray
+}
+
+// Stray is a result of no test.
+type Stray struct {
+	suite.Result
+	// Candidates are the tests that it could be of, if its name is ambiguous.
+	Candidates []string `json:"candidates,omitempty"`
+}
+
+// Resolve makes a history of results, which are oldest first. Those with the id of a deleted test stay under it.
+func (m *Matcher) Resolve(reported []suite.Result, deleted map[string]bool) *History {
+	h := &History{}
+	var g gatherer
+	for _, r := range lastAttempts(reported) {
+		if deleted[r.Test] && m.byID()[r.Test] == nil {
+			g.add(r.Test, r)
+			continue
+		}
+		match := m.Find(r)
+		for _, id := range match.Tests {
+			g.add(id, r)
+		}
+		if len(match.Tests) == 0 {
+			h.Strays = append(h.Strays, Stray{*r, match.Candidates})
+		}
+	}
+	runs := g.inOrder()
+	h.Runs = make([]suite.Result, len(runs))
+	for i, run := range runs {
+		h.Runs[i] = run.summary()
+	}
+	h.Failing = standing(runs)
+	return h
+}
+
+// example names one thing that a runner ran in one run.
+type example struct{ run, configuration, name, class, location string }
+
+func exampleOf(r *suite.Result) example {
+	return example{r.Run, r.Configuration, r.Test, r.Class, r.Location}
+}
+
+// lastAttempts leaves out the results that a rerun has taken the place of.
+func lastAttempts(reported []suite.Result) []*suite.Result {
+	last := map[example]int{}
+	for i := range reported {
+		if r := &reported[i]; r.Run != "" && r.Attempt > 1 && r.Ran() {
+			last[exampleOf(r)] = max(last[exampleOf(r)], r.Attempt)
+		}
+	}
+	kept := make([]*suite.Result, 0, len(reported))
+	for i := range reported {
+		if r := &reported[i]; len(last) == 0 || r.Attempt >= last[exampleOf(r)] {
+			kept = append(kept, r)
+		}
+	}
+	return kept
+}
+
+// run is the results of one test in one run.
+type run struct {
+	test    string
+	results []*suite.Result
+	// place is that of its last result among all.
+	place int
+}
+
+// gatherer sorts results into runs.
+type gatherer struct {
+	runs  []*run
+	named map[[2]string]*run
+	added int
+}
+
+func (g *gatherer) add(test string, r *suite.Result) {
+	key := [2]string{test, r.Run}
+	into := g.named[key]
+	if into == nil {
+		into = &run{test: test}
+		g.runs = append(g.runs, into)
+	}
+	if r.Run != "" {
+		if g.named == nil {
+			g.named = map[[2]string]*run{}
+		}
+		g.named[key] = into
+	}
+	into.results = append(into.results, r)
+	into.place = g.added
+	g.added++
+}
+
+func (g *gatherer) inOrder() []*run {
+	slices.SortFunc(g.runs, func(a, b *run) int { return a.place - b.place })
+	return g.runs
+}
+
+// summary is the run as one result.
+func (r *run) summary() suite.Result {
+	sum := suite.Result{Test: r.test, Status: suite.Skipped, Seconds: r.seconds()}
+	for _, result := range r.results {
+		sum.Status = suite.Worse(sum.Status, result.Status)
+		sum.Release = cmp.Or(sum.Release, result.Release)
+		sum.Attempt = max(sum.Attempt, result.Attempt)
+		for _, defect := range result.Defects {
+			if !slices.Contains(sum.Defects, defect) {
+				sum.Defects = append(sum.Defects, defect)
+			}
+		}
+	}
+	return sum
+}
+
+// seconds is what all the examples took, on the configuration where that was most. A result that was reported twice counts once.
+func (r *run) seconds() (most float64) {
+	if len(r.results) == 1 {
+		return r.results[0].Seconds
+	}
+	type timed struct {
+		example
+		seconds float64
+	}
+	seen := map[timed]bool{}
+	sums := map[string]float64{}
+	for _, result := range r.results {
+		key := timed{exampleOf(result), result.Seconds}
+		if result.Ran() && !seen[key] {
+			seen[key] = true
+			sums[result.Configuration] += result.Seconds
+			most = max(most, sums[result.Configuration])
+		}
+	}
+	return most
+}
+
+// failures has what failed of one test, by configuration.
+type failures map[string][]*suite.Result
+
+// standing returns the tests that have failed and not passed since, each with its configurations in order.
+func standing(runs []*run) map[string][]string {
+	open := map[string]failures{}
+	for _, r := range runs {
+		if open[r.test] != nil {
+			r.clear(open[r.test])
+		}
+		for _, result := range r.results {
+			if result.Status != suite.Failed {
+				continue
+			}
+			if open[r.test] == nil {
+				open[r.test] = failures{}
+			}
+			open[r.test][result.Configuration] = append(open[r.test][result.Configuration], result)
+		}
+	}
+	failing := map[string][]string{}
+	for test, of := range open {
+		if len(of) > 0 {
+			failing[test] = slices.Sorted(maps.Keys(of))
+		}
+	}
+	return failing
+}
+
+// clear ends the earlier failures on each configuration that the run has run on, but for those of an example that it
+// skipped. A failure that named no configuration ends with a run on any.
+func (r *run) clear(open failures) {
+	for configuration, failed := range open {
+		ran := map[string]bool{}
+		for _, result := range r.results {
+			if configuration == "" || strings.EqualFold(result.Configuration, configuration) {
+				ran[result.Test] = ran[result.Test] || result.Ran()
+			}
+		}
+		if !slices.Contains(slices.Collect(maps.Values(ran)), true) {
+			continue
+		}
+		open[configuration] = slices.DeleteFunc(failed, func(failure *suite.Result) bool {
+			didRun, listed := ran[failure.Test]
+			return didRun || !listed
+		})
+		if len(open[configuration]) == 0 {
+			delete(open, configuration)
+		}
+	}
+}

@@ -1,0 +1,153 @@
+package results
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// idIndex has tests by the key of their id. The tests of one outline, "C7 (1)" and "C7 (2)", are under "C7" too.
+type idIndex map[string][]*suite.Test
+
+// mostPieces is the most that an id within a name may have. "KILN-TC-4.2" has four.
+const mostPieces = 8
+
+var exampleInID = regexp.MustCompile(` \(\d+\)$`)
+
+func newIDIndex(tests []suite.Test) idIndex {
+	index := idIndex{}
+	for i := range tests {
+		t := &tests[i]
+		id := t.ID
+		if len(t.Examples) > 0 {
+			id = exampleInID.ReplaceAllString(id, "")
+		}
+		pieces := cut(id)
+		if len(pieces) <= mostPieces && strings.ContainsFunc(id, unicode.IsDigit) {
+			index[keyOf(pieces)] = append(index[keyOf(pieces)], t)
+		}
+	}
+	return index
+}
+
+// piece is a run of letters or of digits, and where it lies in its text.
+type piece struct {
+	text       string
+	start, end int
+}
+
+func (p piece) isNumber() bool { return p.text[0] >= '0' && p.text[0] <= '9' }
+
+// aPiece also parts "testC11" before its capital.
+var aPiece = regexp.MustCompile(`\d+|\p{Lu}+\p{Ll}*|\p{Ll}+|\pL+`)
+
+func cut(s string) (pieces []piece) {
+	for _, at := range aPiece.FindAllStringIndex(s, -1) {
+		pieces = append(pieces, piece{s[at[0]:at[1]], at[0], at[1]})
+	}
+	return pieces
+}
+
+// keyOf is the same for "TC-4", "TC4" and "tc_4", since a function's name cannot have every sign.
+func keyOf(pieces []piece) string {
+	texts := make([]string, len(pieces))
+	for i, p := range pieces {
+		texts[i] = strings.ToLower(p.text)
+	}
+	return strings.Join(texts, "-")
+}
+
+// find returns the tests that a text is the id of. One that is spelt the same beats the others.
+func (x idIndex) find(text string) []*suite.Test {
+	tests := x[keyOf(cut(text))]
+	return prefer(tests, func(t *suite.Test) bool { return t.ID == text })
+}
+
+// listed returns the tests of each of some ids that the suite has.
+func (x idIndex) listed(ids []string) (meanings [][]*suite.Test) {
+	for _, id := range ids {
+		tests := x.find(id)
+		if len(tests) == 0 && isNumber(id) {
+			tests = x.find("C" + id) // as TestRail writes the number of a case
+		}
+		if len(tests) > 0 {
+			meanings = append(meanings, tests)
+		}
+	}
+	return meanings
+}
+
+func isNumber(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
+
+// numbersInBrackets stand apart. Those right after a word are a parameter's values, as in "test_retry[3]".
+var numbersInBrackets = regexp.MustCompile(`(?:^|\s)((?:\[\s*#?\d[\d.,;# -]*\])+)`)
+
+// within returns the tests of each id in a name. A bare number is an id only in square brackets.
+func (x idIndex) within(name string) (meanings [][]*suite.Test) {
+	for _, group := range numbersInBrackets.FindAllStringSubmatch(name, -1) {
+		for number := range strings.FieldsFuncSeq(group[1], func(r rune) bool { return strings.ContainsRune("[],;# ", r) }) {
+			if tests := x.find(number); len(tests) > 0 {
+				meanings = append(meanings, tests)
+			}
+		}
+	}
+	pieces := cut(name)
+	afterID := false
+	for first := 0; first < len(pieces); {
+		touchesNumber := first > 0 && pieces[first-1].isNumber() && pieces[first-1].end == pieces[first].start
+		var tests []*suite.Test
+		length := 1
+		if afterID || !touchesNumber {
+			tests, length = x.longestAt(name, pieces[first:])
+		}
+		afterID = len(tests) > 0
+		if afterID {
+			meanings = append(meanings, tests)
+		}
+		first += length
+	}
+	return meanings
+}
+
+// longestAt returns the tests of the longest id that some pieces of a name start with, and how many it takes: 1 if there is none.
+func (x idIndex) longestAt(name string, pieces []piece) (tests []*suite.Test, length int) {
+	for length = min(len(pieces), mostPieces); length > 0; length-- {
+		id := pieces[:length]
+		text := name[id[0].start:id[length-1].end]
+		if !slices.ContainsFunc(id, func(p piece) bool { return !p.isNumber() }) || goesOn.MatchString(name[id[length-1].end:]) {
+			continue
+		}
+		tests = slices.DeleteFunc(slices.Clone(x.find(text)), func(t *suite.Test) bool { return !isSpelling(name, text, t.ID) })
+		if len(tests) > 0 {
+			return tests, length
+		}
+	}
+	return nil, 1
+}
+
+// goesOn is how "C11a", "TC-1.2" and "TC-1-2" go on after the start of another id.
+var goesOn = regexp.MustCompile(`^(\p{Ll}|[.-]?\d)`)
+
+// isSpelling reports whether a text in a name may stand for an id with its key. In a sentence "v2"
+// and "step 3" are words, but a function's name may have lost the id's capitals.
+func isSpelling(name, text, id string) bool {
+	if strings.ContainsFunc(text, isOddSign) && !strings.HasPrefix(id, text) {
+		return false
+	}
+	return isIdentifier(name) || strings.Contains(text, "-") || strings.HasPrefix(fold(id, false), fold(text, false))
+}
+
+func isOddSign(r rune) bool {
+	return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("-_.", r)
+}
+
+// prefer returns the tests that are so, or all if none is.
+func prefer(tests []*suite.Test, so func(*suite.Test) bool) []*suite.Test {
+	if len(tests) < 2 || !slices.ContainsFunc(tests, so) {
+		return tests
+	}
+	return slices.DeleteFunc(slices.Clone(tests), func(t *suite.Test) bool { return !so(t) })
+}

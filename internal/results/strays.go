@@ -1,0 +1,93 @@
+package results
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// Strays returns those of some results for which find has no test.
+func Strays(reported []suite.Result, find func(*suite.Result) Match) (strays []Stray) {
+	for _, r := range lastAttempts(reported) {
+		if match := find(r); len(match.Tests) == 0 {
+			strays = append(strays, Stray{*r, match.Candidates})
+		}
+	}
+	return strays
+}
+
+// Account puts strays into words.
+type Account struct {
+	// Warnings count and name them all.
+	Warnings []string
+	// Lost is "", or names those whose failure would stand if they had a test.
+	Lost string
+}
+
+// AccountOf returns that of strays, which are oldest first.
+func AccountOf(strays []Stray) (a Account) {
+	var unknown, ambiguous tally
+	var g gatherer
+	for i := range strays {
+		s := &strays[i]
+		g.add(s.label(), &s.Result)
+		if len(s.Candidates) > 0 {
+			ambiguous.add(fmt.Sprintf("%s could be %s", s.label(), strings.Join(s.Candidates[:min(3, len(s.Candidates))], " or ")), s)
+		} else {
+			unknown.add(s.label(), s)
+		}
+	}
+	if unknown.results > 0 {
+		a.Warnings = append(a.Warnings, suite.Count(unknown.results, "result")+" matched no test: "+unknown.String())
+	}
+	if ambiguous.results > 0 {
+		a.Warnings = append(a.Warnings, suite.Count(ambiguous.results, "result")+" matched no test, being ambiguous: "+ambiguous.String())
+	}
+	var lost []string
+	for label := range standing(g.inOrder()) {
+		lost = append(lost, label)
+	}
+	if len(lost) > 0 {
+		a.Lost = suite.Count(len(lost), "failure") + " cannot count, having matched no test: " + suite.Join(sorted(lost))
+	}
+	return a
+}
+
+// All returns the warnings, and then Lost if there is that.
+func (a Account) All() []string {
+	if a.Lost == "" {
+		return a.Warnings
+	}
+	return append(slices.Clone(a.Warnings), a.Lost)
+}
+
+// label names a stray in a message.
+func (s *Stray) label() string {
+	if s.Class == "" {
+		return fmt.Sprintf("%.200s", s.Test)
+	}
+	return fmt.Sprintf("%.200s (of %.100s)", s.Test, s.Class)
+}
+
+// tally counts results, and lists their names with the failed ones first.
+type tally struct {
+	results        int
+	failed, others []string
+}
+
+func (t *tally) add(label string, s *Stray) {
+	t.results++
+	if s.Status == suite.Failed {
+		t.failed = append(t.failed, label)
+	} else {
+		t.others = append(t.others, label)
+	}
+}
+
+func (t *tally) String() string {
+	failed := sorted(t.failed)
+	others, _ := suite.Difference(failed, sorted(t.others))
+	return suite.Join(slices.Concat(failed, others))
+}

@@ -1,0 +1,61 @@
+package service
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/results"
+	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// Matcher returns that of a project's tests, having seen all that was accepted before. It is the one that a release would use.
+func (s *Service) Matcher(ctx context.Context, project string) (matcher *results.Matcher, err error) {
+	waiting, cancel := context.WithTimeout(ctx, previewPatience)
+	defer cancel()
+	if err := s.awaitTopic(waiting); err != nil {
+		return nil, err
+	}
+	err = s.withCurrent(ctx, project, func(m *memory, view *ledger.View, _ int64) error {
+		matcher, err = s.matcherOf(ctx, m, view)
+		return err
+	})
+	if errors.Is(err, minimize.ErrNoTests) {
+		return results.NewMatcher(nil), nil
+	}
+	return matcher, err
+}
+
+func (s *Service) matcherOf(ctx context.Context, m *memory, view *ledger.View) (*results.Matcher, error) {
+	var tests storage.Seqs
+	bytes := 0
+	for e := range view.Entities() {
+		if e.Kind == ledger.Test && e.Live {
+			tests = append(tests, e.Winner.Seq)
+			bytes += e.Winner.Size
+		}
+	}
+	slices.Sort(tests)
+	if m.matcher != nil && slices.Equal(tests, m.matcherOf) {
+		return m.matcher, nil
+	}
+	if err := s.config.checkSize(bytes); err != nil {
+		return nil, fmt.Errorf("%w: %w", event.ErrTooLarge, err)
+	}
+	var named []suite.Test
+	err := m.each(ctx, tests, 0, func(c *ledger.Change) {
+		t, _ := c.Value.(suite.Test)
+		named = append(named, suite.Test{ID: t.ID, Title: t.Title, Section: t.Section, Location: t.Location, Rule: t.Rule, Examples: t.Examples})
+	})
+	if err != nil {
+		return nil, err
+	}
+	m.matcher = results.NewMatcher(named)
+	m.matcherOf = tests
+	return m.matcher, nil
+}

@@ -1,0 +1,132 @@
+package system
+
+import (
+	"encoding/json"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+)
+
+// synced is a service that follows a vendor of a few cases.
+type synced struct {
+	*instance
+	vendor *vendor
+	args   []string
+}
+
+func newSynced(t *testing.T, system string, more func(call string, body []byte) any) *synced {
+	handle := (*vendor).testRail
+	if system == "xray" {
+		handle = (*vendor).xray
+	}
+	v, url := newVendor(t, handle)
+	v.change(func() {
+		v.cases = v.cases[:8]
+		v.more = more
+	})
+	s := serve(t, "--database", filepath.Join(t.TempDir(), "db"))
+	return &synced{s, v, syncArgs(t, system, url, s)}
+}
+
+// sync returns the log.
+func (s *synced) sync(args ...string) string {
+	s.t.Helper()
+	_, log, code := try(slices.Concat(s.args, args)...)
+	if code != 0 {
+		s.t.Fatalf("the sync ended with %d: %s", code, log)
+	}
+	return log
+}
+
+func (s *synced) expectFailed(want string) {
+	s.t.Helper()
+	if got := keptAsFailed(s.t, winnow(s.t, s.with(append([]string{"release", "p", "--preview"}, explainFailed...)...)...)); got != want {
+		s.t.Errorf("%q are kept as failed, want %q", got, want)
+	}
+}
+
+func TestTestRailPlansAndCustomStatuses(t *testing.T) {
+	result := func(id, test, status int) fields {
+		return fields{"id": id, "test_id": test, "status_id": status, "created_on": 1790000000 + id}
+	}
+	tests := []fields{{"id": 1, "case_id": 1}, {"id": 2, "case_id": 2}, {"id": 3, "case_id": 3}, {"id": 4, "case_id": 4}}
+	answers := map[string]any{
+		"get_statuses": []fields{{"id": 6, "label": "Automation Failed"}, {"id": 7, "label": "Known issue"}},
+		"get_plans/3":  []fields{{"id": 50, "name": "4.2", "is_completed": true}},
+		"get_plan/50":  fields{"entries": []fields{{"runs": []fields{{"id": 51, "config": "Firefox"}, {"id": 52, "config": "Edge"}}}}},
+		"get_tests/51": tests,
+		"get_tests/52": tests,
+		// C1 fails on Firefox alone, and C4 passes there when it is retested.
+		"get_results_for_run/51": []fields{result(15, 4, 1), result(14, 4, 5), result(13, 3, 7), result(12, 2, 6), result(11, 1, 5)},
+		"get_results_for_run/52": []fields{result(21, 1, 1)},
+	}
+	s := newSynced(t, "testrail", func(call string, _ []byte) any { return answers[call] })
+	contains(t, s.sync(), `status="Known issue" results=1`)
+	s.expectFailed("C1;C2")
+	contains(t, s.sync("--status", "known issue=failed"), "new=1")
+	s.expectFailed("C1;C2;C3")
+}
+
+func TestACaseThatIsDeletedDuringASyncIsLeftOutAtOnce(t *testing.T) {
+	s := newSynced(t, "testrail", nil)
+	s.sync()
+	winnow(t, s.with("release", "p", "1", "--budget", "100%")...)
+	s.vendor.change(func() {
+		s.vendor.more = func(call string, _ []byte) any {
+			if call == "get_statuses" { // which follows the listing
+				s.vendor.cases = s.vendor.cases[:7]
+			}
+			return nil
+		}
+	})
+	contains(t, s.sync(), "case=C8 deleted=true", "cases=7")
+}
+
+func TestXrayRunsBeyondTheListing(t *testing.T) {
+	run := func(n int, status string, finished any) fields {
+		return fields{"id": fmt.Sprint(n), "status": fields{"name": status}, "finishedOn": finished, "test": fields{"issueId": "1"}}
+	}
+	var runs []fields
+	for n := range 130 {
+		runs = append(runs, run(n, "PASSED", time.Date(2026, 1, n, 0, 0, 0, 0, time.UTC).Format("2006-01-02T15:04:05-0700")))
+	}
+	runs[3] = run(3, "TO DO", "")
+	runs[110] = run(110, "FAILED", 1790000000000) // the newest
+	var wholeListings int
+	s := newSynced(t, "xray", func(query string, body []byte) any {
+		var asked struct {
+			Variables struct {
+				Start int
+				Since string
+			}
+		}
+		_ = json.Unmarshal(body, &asked)
+		data := func(total int, results []fields) any {
+			return fields{"data": fields{"field": fields{"total": total, "results": results}}}
+		}
+		switch from := asked.Variables.Start; {
+		case strings.Contains(query, "getExpandedTests"):
+			return data(1, []fields{{"issueId": "1", "jira": fields{"key": "C1", "summary": "Door"}, "testRuns": fields{"total": len(runs), "results": runs[:20]}}})
+		case !strings.Contains(query, "getTestRuns"):
+			return nil
+		case asked.Variables.Since != "":
+			return data(len(runs)-130, runs[130:])
+		default:
+			wholeListings++
+			return data(len(runs), runs[from:min(len(runs), from+100)])
+		}
+	})
+	contains(t, s.sync(), "new=129")
+	s.expectFailed("C1")
+	s.vendor.change(func() { runs = append(runs, run(130, "PASSED", "2026-11-01T10:00:00.000Z")) })
+	contains(t, s.sync(), "new=1\n")
+	s.expectFailed("")
+	s.vendor.change(func() {
+		if wholeListings != 2 {
+			t.Errorf("%d pages of all runs were asked for, want the two of the first sync", wholeListings)
+		}
+	})
+}
