@@ -16,7 +16,13 @@ import (
 
 // Reading is what a date means with its day first, and with its month first.
 // One that cannot be is zero, and the two are equal if the order makes no difference.
-type Reading struct{ DayFirst, MonthFirst time.Time }
+type Reading struct {
+	DayFirst, MonthFirst time.Time
+	// YearFirst is a third reading, of one such as 26-03-09. It is seldom meant.
+	YearFirst time.Time
+	// Dotted is true of one such as 03.04.2026, whose day comes first unless something says otherwise.
+	Dotted bool
+}
 
 // IsAmbiguous reports whether the date may be either of two.
 func (r Reading) IsAmbiguous() bool {
@@ -26,7 +32,7 @@ func (r Reading) IsAmbiguous() bool {
 // Plain returns a date that can be read in only one way, and else zero.
 func Plain(s string) time.Time {
 	r, err := Read(s)
-	if err != nil || r.IsAmbiguous() {
+	if err != nil || r.IsAmbiguous() && !r.Dotted {
 		return time.Time{}
 	}
 	return cmp.Or(r.DayFirst, r.MonthFirst)
@@ -36,7 +42,7 @@ func Plain(s string) time.Time {
 func Read(s string) (Reading, error) {
 	text := strings.ToLower(strings.Join(strings.Fields(width.Fold.String(s)), " "))
 	if t := fromNumber(text); !t.IsZero() {
-		return Reading{t, t}, nil
+		return Reading{DayFirst: t, MonthFirst: t}, nil
 	}
 	day, c, ok := cutClock(text)
 	r := readDay(day, c)
@@ -94,10 +100,13 @@ func readDay(s string, c clock) Reading {
 	case len(numbers) != 3 || month > 0:
 	case yearFirst:
 		t = c.on(numbers[0], numbers[1], numbers[2])
-	case withDots.MatchString(s) && numbers[1] <= 12: // those who write dots put the day first
-		t = c.on(numbers[2], numbers[1], numbers[0])
 	default:
-		return Reading{DayFirst: c.on(numbers[2], numbers[1], numbers[0]), MonthFirst: c.on(numbers[2], numbers[0], numbers[1])}
+		return Reading{
+			DayFirst:   c.on(numbers[2], numbers[1], numbers[0]),
+			MonthFirst: c.on(numbers[2], numbers[0], numbers[1]),
+			YearFirst:  c.on(numbers[0], numbers[1], numbers[2]),
+			Dotted:     withDots.MatchString(s),
+		}
 	}
-	return Reading{t, t}
+	return Reading{DayFirst: t, MonthFirst: t}
 }

@@ -160,7 +160,7 @@ func (c *combiner) addTest(s *source, i int) error {
 		switch name, place, _ := strings.Cut(c.origin[at](), "\x00"); {
 		case s.strict && name == s.name():
 			return fmt.Errorf("the id %s is repeated: %s has it too", id, place)
-		case first.Title == t.Title && first.Steps == t.Steps && !unnamed:
+		case first.Title == t.Title && first.Steps == t.Steps && !unnamed && (s.Format != robotFormat || first.Location == t.Location):
 			first.Requirements, c.copies[id] = append(first.Requirements, t.Requirements...), max(1, c.copies[id])
 			s.warn("repeated ids with the same text, each read as one test", fmt.Sprintf("%s (%s)", id, s.places[i]))
 			return nil

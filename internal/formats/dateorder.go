@@ -14,6 +14,7 @@ import (
 const (
 	DayFirst   = "day-first"
 	MonthFirst = "month-first"
+	yearFirst  = "year-first"
 )
 
 // writtenDate is zero for a row that has none.
@@ -23,6 +24,9 @@ type writtenDate struct {
 }
 
 func (d writtenDate) in(order string) time.Time {
+	if order == yearFirst {
+		return cmp.Or(d.YearFirst, d.DayFirst)
+	}
 	if order == MonthFirst {
 		return cmp.Or(d.MonthFirst, d.DayFirst)
 	}
@@ -32,6 +36,10 @@ func (d writtenDate) in(order string) time.Time {
 // dateOrder returns how the column's dates are to be read: as one that can be read in
 // only one way shows, or else as the user or the header says. It guesses only if the results are in one order either way.
 func (t *resultRows) dateOrder() (string, error) {
+	if t.options.DateOrder == "" && t.startWithTheYear() {
+		t.warn("its dates have no century, and were read with the year first, which makes them most recent; --date-order says otherwise")
+		return yearFirst, nil
+	}
 	ambiguous := slices.IndexFunc(t.dates, writtenDate.IsAmbiguous)
 	if ambiguous < 0 {
 		return DayFirst, nil
@@ -53,6 +61,8 @@ func (t *resultRows) dateOrder() (string, error) {
 		return DayFirst, nil
 	case strings.Contains(header, "mmdd"):
 		return MonthFirst, nil
+	case t.dates[ambiguous].Dotted:
+		return DayFirst, nil
 	}
 
 	const remedy = "give --date-order " + DayFirst + " or " + MonthFirst + ", add (dd/mm/yyyy) or (mm/dd/yyyy) to the header, or write dates as 2026-03-09"
@@ -62,6 +72,27 @@ func (t *resultRows) dateOrder() (string, error) {
 	order := t.likelierOrder()
 	t.warn(fmt.Sprintf("dates such as %s could be read with the day or the month first, and were read %s; to be sure, %s", named(ambiguous), order, remedy))
 	return order, nil
+}
+
+// startWithTheYear reports whether every date can be read so, with none to come, and the oldest is then more recent than otherwise.
+func (t *resultRows) startWithTheYear() bool {
+	var oldest, oldestOtherwise time.Time
+	for _, d := range t.dates {
+		if d.text == "" {
+			continue
+		}
+		if d.YearFirst.IsZero() || time.Until(d.YearFirst) > 24*time.Hour {
+			return false
+		}
+		otherwise := d.in(DayFirst)
+		if oldest.IsZero() || d.YearFirst.Before(oldest) {
+			oldest = d.YearFirst
+		}
+		if oldestOtherwise.IsZero() || otherwise.Before(oldestOtherwise) {
+			oldestOtherwise = otherwise
+		}
+	}
+	return oldest.Year() > oldestOtherwise.Year()
 }
 
 // sortAlike reports whether the dates are in the same order under both readings.

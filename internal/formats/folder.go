@@ -49,6 +49,7 @@ func readFolder(root string, options Options, warnings *[]string) (sources []*so
 	for _, s := range sources {
 		s.inFolder = true
 	}
+	nameRobotFolders(sources)
 	return sources, inheritRobotTags(sources)
 }
 

@@ -92,8 +92,9 @@ type source struct {
 	strict            bool // our own format, in which a repeated id is an error
 	// shared has steps that tests refer to, by id.
 	shared map[string]string
-	// robotTags are those that a folder's __init__.robot gives to every test in it.
+	// robotTags and robotName are those that an __init__.robot gives its folder.
 	robotTags []string
+	robotName string
 	events    *Events
 
 	// reported are the results of a runner's report or a table, which are not yet sorted into runs.

@@ -54,8 +54,10 @@ func TestRobotSuites(t *testing.T) {
 	t.Run("a folder", func(t *testing.T) {
 		got := located(t, map[string]string{
 			"tests/01__kiln_panel.robot": kilnRobot,
-			"tests/gas/__init__.robot":   "*** Settings ***\nTest Tags    REQ-9\n",
+			"tests/gas/__init__.robot":   "*** Settings ***\nTest Tags    REQ-9\nName    Fuel\n",
 			"tests/gas/burner.robot":     "*** Settings ***\r\nName    Gas burner\r\n*** Test Cases ***\r\nIgnites\tLight\r\n",
+			"tests/x/smoke.robot":        "*** Test Cases ***\nStarts\n    Go\n",
+			"tests/y/smoke.robot":        "*** Test Cases ***\nStarts\n    Go\n",
 			"tests/keywords.robot":       "*** Keywords ***\nLight\n    No Operation\n",
 			"tests/_draft.robot":         "*** Test Cases ***\nUnfinished\n    Fail\n",
 		}, Options{})
@@ -63,7 +65,9 @@ func TestRobotSuites(t *testing.T) {
 			"C11|tests/01__kiln_panel.robot:8|[]|[REQ-1][]",
 			"Kiln Panel: Timer|tests/01__kiln_panel.robot:15|[]|[REQ-1][slow untagged]",
 			"Kiln Panel: Prices|tests/01__kiln_panel.robot:22|[]|[REQ-1][slow untagged]",
-			"Gas burner: Ignites|tests/gas/burner.robot:4|[]|[REQ-9][]",
+			"Gas burner: Ignites|tests/gas/burner.robot:4|Tests.Fuel[]|[REQ-9][]",
+			"Smoke: Starts|tests/x/smoke.robot:2|[]|[][]",
+			"Smoke: Starts#2|tests/y/smoke.robot:2|[]|[][]",
 		)
 		if !slices.Equal(got, want) {
 			t.Errorf("read\n%q\nwant\n%q", got, want)
@@ -115,16 +119,16 @@ func TestWhereScenariosAre(t *testing.T) {
 		want    []string
 	}{
 		{"a block with an id is a test", Options{}, list(
-			"C1|tests/shop.feature:7:8|[1.1 1.2]|[REQ-1][]",
-			"C2|tests/shop.feature:12|[2.1]|[REQ-2][]",
-			"C3|tests/shop.feature:15|Members[]|[][slow]",
+			"C1|tests/shop.feature:7:8|[1.1:7 1.2:8]|[REQ-1][]",
+			"C2|tests/shop.feature:12|[2.1:12]|[REQ-2][]",
+			"C3|tests/shop.feature:15|Members[1.1:20 2.1:23]|[][slow]",
 		)},
 		{"each row is a test", Options{ExpandOutlines: true}, list(
-			"C1 (1)|tests/shop.feature:7|[1.1]|[REQ-1][]",
-			"C1 (2)|tests/shop.feature:8|[1.2]|[REQ-1][]",
-			"C2 (3)|tests/shop.feature:12|[2.1]|[REQ-2][]",
-			"C3 (1)|tests/shop.feature:20|Members[1.1]|[][slow]",
-			"C3 (2)|tests/shop.feature:23|Members[2.1]|[][]",
+			"C1 (1)|tests/shop.feature:7|[1.1:7]|[REQ-1][]",
+			"C1 (2)|tests/shop.feature:8|[1.2:8]|[REQ-1][]",
+			"C2 (3)|tests/shop.feature:12|[2.1:12]|[REQ-2][]",
+			"C3 (1)|tests/shop.feature:20|Members[1.1:20]|[][slow]",
+			"C3 (2)|tests/shop.feature:23|Members[2.1:23]|[][]",
 		)},
 	} {
 		t.Run(c.name, func(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"github.com/winnow/winnow/internal/suite"
 )
@@ -38,7 +39,12 @@ var (
 func (r *reported) property(name, value string) {
 	switch key := headerKey(name); {
 	case idProperty.MatchString(key):
-		r.IDs = append(r.IDs, SplitIDs(oneLine(value))...)
+		for _, id := range SplitIDs(oneLine(value)) {
+			r.IDs = append(r.IDs, id)
+			if plainNumber.MatchString(id) && (strings.HasPrefix(key, "case") || strings.HasPrefix(key, "testrail")) {
+				r.IDs = append(r.IDs, "C"+id) // as TestRail writes the number of a case
+			}
+		}
 	case defectProperty.MatchString(key):
 		r.Defects = append(r.Defects, SplitIDs(oneLine(value))...)
 	case configurationProperty.MatchString(key):
@@ -62,6 +68,27 @@ func (r *reported) tags(tags ...string) {
 }
 
 var issueKey = regexp.MustCompile(`^[A-Z][A-Z\d]*(-[A-Z]*)?-\d+$`)
+
+// failFrom fails the results from one on, as a runner does when what cleans up after them has failed.
+func (s *source) failFrom(first int) {
+	for i := first; i < len(s.reported); i++ {
+		if s.reported[i].Ran() {
+			s.reported[i].Status = suite.Failed
+		}
+	}
+}
+
+// firsts has, for each open element, the first result within it.
+type firsts map[*node]int
+
+// note is called before a result is added.
+func (f firsts) note(s *source, test *node) {
+	for n := test.parent; n != nil; n = n.parent {
+		if _, ok := f[n]; !ok {
+			f[n] = len(s.reported)
+		}
+	}
+}
 
 // locationOf takes a line as text, which may be none.
 func locationOf(path, line string) string {

@@ -2,6 +2,7 @@ package formats
 
 import (
 	"cmp"
+	"fmt"
 	"regexp"
 	"strings"
 
@@ -33,6 +34,13 @@ func (s *source) allure(o Object, place string) {
 	for _, label := range o.objects("labels") {
 		labels[label.text("name")] = label.text("value")
 		r.property(label.text("name"), label.text("value"))
+	}
+	// Scenarios with one title have one history. Their steps, which are all listed, tell them from attempts.
+	if labels["feature"] != "" && labels["framework"] != "pytest" && r.attemptOf != "" {
+		for _, step := range o.objects("steps") {
+			r.attemptOf += "\n" + step.text("name")
+		}
+		r.attemptOf += fmt.Sprint(o.get("titlePath"))
 	}
 	class, _, _ := strings.Cut(o.text("fullName"), "#")
 	r.Class = cmp.Or(labels["feature"], labels["testClass"], labels["suite"], class)

@@ -14,6 +14,8 @@ type trx struct {
 	// tests has the id of the definition of each result.
 	tests       []string
 	definitions map[string]reported
+	// rows has the worst status of the rows of data of each result that has some.
+	rows map[*node]string
 }
 
 func (d *trx) element(n *node) bool {
@@ -38,8 +40,17 @@ func (d *trx) result(n *node) {
 		Time:    dates.Plain(n.attributes["starttime"]),
 	}}
 	test := cmp.Or(n.inherited("unittestresult", "testid"), n.attributes["testid"])
-	if len(n.all("innerresults")) > 0 && len(d.tests) > 0 && d.tests[len(d.tests)-1] == test {
-		return // it sums up its rows of data, which have been read
+	if len(n.all("innerresults")) > 0 {
+		if rows, ok := d.rows[n]; ok && rows == suite.Worse(rows, r.Status) {
+			return // it sums up its rows of data, which have been read
+		}
+		r.Seconds = 0
+	}
+	if n.parent.name == "innerresults" {
+		if d.rows == nil {
+			d.rows = map[*node]string{}
+		}
+		d.rows[n.parent.parent] = suite.Worse(d.rows[n.parent.parent], r.Status)
 	}
 	d.Rows++
 	d.addReported(n.place(), r)
@@ -52,6 +63,7 @@ func (d *trx) define(n *node) {
 	var definition reported
 	for _, method := range n.all("testmethod") {
 		definition.Class, _, _ = strings.Cut(method.attributes["classname"], ",") // the assembly may follow
+		definition.Test = method.attributes["name"]
 	}
 	for _, category := range n.all("testcategory", "testcategoryitem") {
 		definition.tags(category.attributes["testcategory"])
@@ -70,6 +82,9 @@ func (d *trx) finish() error {
 		definition := d.definitions[test]
 		r := &d.reported[i]
 		r.Class = reportedName(definition.Class)
+		if !strings.Contains(r.Test, definition.Test) && strings.ContainsAny(definition.Test, "0123456789") {
+			r.Class = reportedName(definition.Class + "." + definition.Test) // its id may be only there
+		}
 		r.IDs = definition.IDs
 		r.Defects = definition.Defects
 		if err := d.options.expansion.spend(len(r.Class) + sizeOfList(r.IDs) + sizeOfList(r.Defects)); err != nil {
@@ -80,15 +95,22 @@ func (d *trx) finish() error {
 }
 
 // nUnit is NUnit's report, of version 2 or 3.
-type nUnit struct{ *source }
+type nUnit struct {
+	*source
+	firsts firsts
+}
 
 func (nUnit) finish() error { return nil }
 
 func (d nUnit) element(n *node) bool {
+	if first, ok := d.firsts[n]; ok && n.attributes["site"] == "TearDown" && Status(n.attributes["result"]) == suite.Failed {
+		d.failFrom(first)
+	}
 	if n.name != "test-case" {
 		return false
 	}
 	d.Rows++
+	d.firsts.note(d.source, n)
 	r := reported{Result: suite.Result{
 		Test:    n.attributes["name"],
 		Class:   n.attributes["classname"],

@@ -13,7 +13,7 @@ func (s *source) junitCase(n *node) {
 	r := reported{
 		venue: n.inherited("testsuite", "hostname"),
 		Result: suite.Result{
-			Test:     cmp.Or(n.attributes["name"], n.attributes["classname"]),
+			Test:     n.attributes["name"],
 			Class:    cmp.Or(n.attributes["classname"], n.attributes["class"], n.inherited("testsuite", "name")),
 			Location: locationOf(cmp.Or(n.attributes["file"], n.inherited("testsuite", "file")), n.attributes["line"]),
 			Status:   s.junitStatus(n),
@@ -34,7 +34,7 @@ func (s *source) junitCase(n *node) {
 	for _, property := range n.all("properties", "property") {
 		r.property(property.attributes["name"], cmp.Or(property.attributes["value"], property.text()))
 	}
-	if n.inherited("testsuite", "name") == "pytest" {
+	if n.inherited("testsuite", "name") == "pytest" || n.inherited("testsuites", "name") == "pytest tests" {
 		s.dropEmptyAttempt(&r)
 	}
 	s.addReported(n.place(), r)
@@ -67,5 +67,8 @@ func (s *source) dropEmptyAttempt(r *reported) {
 	if last.Test == r.Test && last.Class == r.Class && last.Status == suite.Passed {
 		r.Attempt = max(last.Attempt, 1) + 1
 		s.reported = s.reported[:len(s.reported)-1]
+		if !r.Ran() {
+			r.Status = suite.Failed
+		}
 	}
 }

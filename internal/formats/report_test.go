@@ -54,8 +54,8 @@ var reportCases = []resultCase{
 	{
 		name: "JUnit with properties",
 		file: `<testsuite><properties><property name="browser" value="edge"/><property name="platform" value="Linux-6.1"/></properties>
-<testcase name="a"><properties><property name="test_id" value="C1, C2"/><property name="test_key">K-3</property><property name="bug" value="B-1"/></properties></testcase></testsuite>`,
-		want: list("a passed on edge ids C1,C2,K-3 for B-1"),
+<testcase name="a"><properties><property name="test_id" value="C1, C2"/><property name="test_key">K-3</property><property name="case_id" value="4"/><property name="bug" value="B-1"/></properties></testcase></testsuite>`,
+		want: list("a passed on edge ids C1,C2,K-3,4,C4 for B-1"),
 	},
 	{
 		name: "Surefire's reruns",
@@ -96,6 +96,45 @@ var reportCases = []resultCase{
 <test name="Fan"><status status="PASS">*HTML* Test has been re-executed and results merged.&lt;hr&gt;Old status: &lt;span class="fail"&gt;FAIL</status></test>
 <test name="Lid"><status status="NOT RUN"/></test><status status="FAIL"/></suite></suite></robot>`,
 		want: list("Tests.Kiln/Door passed 2.5s at /ci/kiln.robot:4 ids C1", "Tests.Kiln/Fan passed flaky at /ci/kiln.robot", "Tests.Kiln/Lid skipped at /ci/kiln.robot"),
+	},
+	{
+		name: "Robot Framework, whose teardown of a suite fails its tests",
+		file: `<robot><suite name="All"><suite name="A"><test name="Door"><status status="PASS"/></test><kw type="TEARDOWN"><status status="FAIL"/></kw></suite>
+<suite name="B"><test name="Fan"><status status="PASS"/></test></suite></suite></robot>`,
+		want: list("All.A/Door failed", "All.B/Fan passed"),
+	},
+	{
+		name: "Robot Framework's dry run",
+		file: `<robot><suite name="A"><test name="Door"><kw><kw><status status="NOT RUN"/></kw><status status="PASS"/></kw><status status="PASS"/></test>
+<test name="Fan"><kw><status status="PASS"/></kw><if><kw><status status="NOT RUN"/></kw></if><status status="PASS"/></test></suite></robot>`,
+		want: list("A/Door skipped", "A/Fan passed"),
+	},
+	{
+		name: "a rerun that pytest skips",
+		file: `<testsuites name="pytest tests"><testsuite><testcase classname="k" name="a"/><testcase classname="k" name="a"><skipped/></testcase></testsuite></testsuites>`,
+		want: list("k/a failed"),
+	},
+	{
+		name: "a rerun that TestNG skips",
+		file: `<testng-results><test-method name="a" status="SKIP" retried="true"/><test-method name="a" status="SKIP" description="C1: door"/></testng-results>`,
+		want: list("a failed ids C1"),
+	},
+	{
+		name: "TRX that fails beside its rows",
+		file: `<TestRun><Results><UnitTestResult testId="1" testName="Door" outcome="Failed"><InnerResults><UnitTestResult testName="Door (1)" outcome="Passed"/></InnerResults></UnitTestResult></Results>
+<TestDefinitions><UnitTest id="1"><TestMethod className="Kiln" name="C1_Opens"/></UnitTest></TestDefinitions></TestRun>`,
+		want: list("Kiln.C1_Opens/Door (1) passed", "Kiln.C1_Opens/Door failed"),
+	},
+	{
+		name: "NUnit whose fixture fails to clean up",
+		file: `<test-run><test-suite result="Failed" site="TearDown"><test-case name="Door" result="Passed"/></test-suite><test-case name="Fan" result="Passed"/></test-run>`,
+		want: list("Door failed", "Fan passed"),
+	},
+	{
+		name: "Allure's scenarios with one title",
+		file: `{"name":"a","historyId":"h","status":"failed","labels":[{"name":"feature","value":"Shop"}],"steps":[{"name":"Given a member"}]}
+{"name":"a","historyId":"h","status":"passed","labels":[{"name":"feature","value":"Shop"}],"steps":[{"name":"Given a guest"}]}`,
+		want: list("Shop/a failed"),
 	},
 	{
 		name: "Robot Framework 3",

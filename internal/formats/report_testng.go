@@ -45,6 +45,9 @@ func (d testNG) method(n *node) {
 		r.Class = strings.Trim(strings.TrimSuffix(strings.TrimPrefix(parameters[1], `"Optional[`), `]"`), `"`)
 	}
 	r.tags(splitLabels(n.attributes["groups"])...)
+	if words := strings.Fields(n.attributes["description"]); len(words) > 0 {
+		r.tags(strings.Trim(words[0], "[]:"))
+	}
 
 	// An attempt that failed and is run again is written as skipped. The one that follows it tells.
 	example := fmt.Sprintf("%q %q %q %q", r.venue, r.Class, r.Test, parameters)
@@ -54,6 +57,9 @@ func (d testNG) method(n *node) {
 	}
 	if d.retried[example] > 0 {
 		r.Attempt = d.retried[example] + 1
+		if !r.Ran() {
+			r.Status = suite.Failed
+		}
 	}
 	d.addReported(n.place(), r)
 }

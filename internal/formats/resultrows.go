@@ -31,6 +31,9 @@ func (t *resultRows) add(r row) error {
 			Attempt:       t.attempt(r),
 		},
 	}
+	if step := t.value(r, fieldStepNumber); step != "" { // so that one which passes clears no other
+		result.Configuration = strings.Join(nonEmpty(result.Configuration, "step "+step), ", ")
+	}
 	if ids := SplitIDs(t.value(r, fieldID)); len(ids) > 1 && countIf(ids, key.MatchString) == len(ids) {
 		result.IDs = ids
 	}

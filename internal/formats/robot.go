@@ -5,14 +5,17 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/winnow/winnow/internal/robot"
 	"github.com/winnow/winnow/internal/suite"
 )
 
+const robotFormat = "Robot Framework"
+
 func (s *source) readRobot(r io.Reader) error {
-	s.Format = "Robot Framework"
+	s.Format = robotFormat
 	data, err := io.ReadAll(&capped{r, maxFeature, fmt.Errorf("larger than the limit of %d MiB for a Robot Framework file", maxFeature>>20)})
 	if err != nil {
 		return err
@@ -23,6 +26,7 @@ func (s *source) readRobot(r io.Reader) error {
 	}
 	if robot.IsInit(s.File) {
 		s.robotTags = file.Tags
+		s.robotName = oneLine(file.Name)
 	}
 	section := oneLine(cmp.Or(file.Name, robot.SuiteName(strings.TrimSuffix(filepath.Base(s.File), filepath.Ext(s.File)))))
 	for _, test := range file.Tests {
@@ -64,4 +68,28 @@ func inheritRobotTags(sources []*source) error {
 		}
 	}
 	return nil
+}
+
+// nameRobotFolders gives the tests below a folder that has a name of its own the suites that they are in.
+func nameRobotFolders(sources []*source) {
+	names := map[string]string{}
+	for _, s := range sources {
+		if s.robotName != "" {
+			names[filepath.Dir(s.File)] = s.robotName
+		}
+	}
+	for _, s := range sources {
+		if len(names) == 0 || s.Format != robotFormat {
+			continue
+		}
+		var suites []string
+		isNamed := false
+		for folder := filepath.Dir(s.File); folder != filepath.Dir(folder); folder = filepath.Dir(folder) {
+			suites = slices.Insert(suites, 0, cmp.Or(names[folder], robot.SuiteName(filepath.Base(folder))))
+			isNamed = isNamed || names[folder] != ""
+		}
+		for i := 0; isNamed && i < len(s.Suite.Tests); i++ {
+			s.Suite.Tests[i].Rule = strings.Join(suites, ".")
+		}
+	}
 }

@@ -78,6 +78,7 @@ func sortIntoRuns(sources []*source, options Options) []suite.Result {
 	seen := map[string]bool{}
 	for _, r := range all {
 		if seen[r.Key] {
+			r.from.warn("it repeats results that were given before, which count once")
 			continue
 		}
 		seen[r.Key] = true
@@ -145,7 +146,7 @@ func sortByTime(all []reported) {
 
 // platformWord is in the names that stand for a configuration wherever they are.
 var platformWord = regexp.MustCompile(`(?i)^(mobile |desktop |google |microsoft )?` +
-	`(chrome|chromium|firefox|webkit|safari|edge|opera|android|ios|iphone|ipad|windows|linux|macos)( ?\d{1,2})?$`)
+	`(chrome|chromium|firefox|webkit|safari|edge|opera|android|ios|iphone|ipad|windows|linux|macos)( ?\d{1,2})?$|^(ecu|hil|dut|bench|rig|board)[ _-]?\w{1,8}$`)
 
 // placeOnVenues makes configurations of the venues that name a platform, and of all if a test has run at several.
 // isOther tells those that never stand for one. It reports whether any did.

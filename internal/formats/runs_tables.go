@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/winnow/winnow/internal/suite"
@@ -18,7 +19,7 @@ var oneOfSeveral = regexp.MustCompile(`(?i)^(\d|v ?\d|rc ?\d|r\d|sheet|tabelle|f
 // runsOfTables sorts the rows of one table, or of a workbook's sheets, into runs.
 func runsOfTables(rows []reported) []reported {
 	dated := slices.ContainsFunc(rows, func(r reported) bool { return !r.Time.IsZero() })
-	if placeOnVenues(rows, func(sheet string) bool { return dated || oneOfSeveral.MatchString(sheet) }) {
+	if placeOnVenues(rows, oneOfSeveral.MatchString) {
 		rows[0].from.warn("the names of its sheets were read as configurations, so a pass in one clears no failure in another")
 	}
 	for i := range rows {
@@ -37,23 +38,44 @@ func runsOfTables(rows []reported) []reported {
 // runsByRow takes each row that names no run for a run of its own, oldest first.
 func runsByRow(rows []reported) {
 	file := runOf(rows)
-	failed := map[[3]string]bool{}
+	last := map[[3]string]reported{}
+	var attempts attemptCounter
 	for i := range rows {
 		r := &rows[i]
 		r.Key = fmt.Sprint(file, " ", i)
-		if r.Run == "" && len(r.from.Used[fieldAttempt]) > 0 {
-			r.Run = file + r.Release
+		named := r.Run != ""
+		if len(r.from.Used[fieldAttempt]) > 0 {
+			r.Run = cmp.Or(r.Run, file+r.Release)
+			r.Run += attempts.series(r, !named)
 		}
-		if r.Run != "" || r.Release != "" || !r.Ran() {
+		if !r.Ran() {
 			continue
 		}
 		key := [3]string{r.Test, r.Class, r.Configuration}
-		if failed[key] && r.Status == suite.Passed {
-			r.from.warn("with no dates, its rows were read as runs, oldest first, so these passes clear a failure; "+
-				"add a column of dates, or of runs, if they should not", fmt.Sprintf("%s (%.40s)", r.place, r.Test))
+		if last[key].Status == suite.Failed && r.Status == suite.Passed && (r.Run == "" || r.Run != last[key].Run) {
+			r.from.warn("with no dates, its rows were read oldest first, so these passes clear a failure; "+
+				"add a column of dates if they should not", fmt.Sprintf("%s (%.40s)", r.place, r.Test))
 		}
-		failed[key] = r.Status == suite.Failed
+		last[key] = *r
 	}
+}
+
+// attemptCounter finds where the numbers of attempts start again, which makes another run.
+type attemptCounter map[[4]string]struct{ last, series int }
+
+// series returns what tells a row's run from the earlier ones of its name. isLater says that an equal number starts again too.
+func (c *attemptCounter) series(r *reported, isLater bool) string {
+	if *c == nil {
+		*c = attemptCounter{}
+	}
+	key := [4]string{r.Run, r.Test, r.Class, r.Configuration}
+	count, seen := (*c)[key]
+	if seen && (r.Attempt < count.last || r.Attempt == count.last && isLater) {
+		count.series++
+	}
+	count.last = r.Attempt
+	(*c)[key] = count
+	return fmt.Sprint(" #", count.series)
 }
 
 // runsByDate takes the rows of one moment for one run. A row's key does not depend on the
@@ -69,12 +91,13 @@ func runsByDate(rows []reported) {
 		row := fmt.Sprintf("%d %q %q %q %q %q %s", r.Time.UnixMicro(), r.Test, r.Class, r.Configuration, r.Run, r.Release, r.Status)
 		r.Key = fmt.Sprint(row, " ", copies[row])
 		copies[row]++
-		if r.Run == "" {
-			r.Run = r.Time.UTC().Format(time.RFC3339Nano)
+		// Where attempts are numbered, each later moment is a rerun or another run, and takes the place of the one before either way.
+		if r.Run == "" || r.Attempt > 0 {
+			r.Run = strings.TrimSpace(r.Run + " " + r.Time.UTC().Format(time.RFC3339Nano))
 			continue
 		}
 		example := [4]string{r.Run, r.Test, r.Class, r.Configuration}
-		r.Attempt = cmp.Or(r.Attempt, attemptAfter(earlier[example], r))
+		r.Attempt = attemptAfter(earlier[example], r)
 		if earlier[example] == nil || r.Status == suite.Failed || r.Attempt > earlier[example].Attempt && r.Ran() {
 			earlier[example] = r
 		}

@@ -32,6 +32,10 @@ type part struct {
 
 func exampleNumber(block, row int) string { return fmt.Sprint(block+1, ".", row+1) }
 
+func exampleAt(block, i int, row *messages.TableRow) string {
+	return fmt.Sprint(exampleNumber(block, i), ":", lineOf(row.Location))
+}
+
 // eachID makes one test of a scenario, and one more for each other id that its blocks of examples have.
 func (r *scenarioReader) eachID() error {
 	parts := []*part{}
@@ -53,7 +57,7 @@ func (r *scenarioReader) eachID() error {
 		p.steps = Lines(p.steps, tableText(examples.TableHeader), tableText(examples.TableBody...))
 		for i, row := range examples.TableBody {
 			p.lines = append(p.lines, lineOf(row.Location))
-			p.examples = append(p.examples, exampleNumber(block, i))
+			p.examples = append(p.examples, exampleAt(block, i, row))
 		}
 		if len(p.steps) > suite.MaxText {
 			return fmt.Errorf("line %d: %w", r.Location.Line, errLongText)
@@ -64,7 +68,6 @@ func (r *scenarioReader) eachID() error {
 	}
 	if len(parts) == 1 {
 		parts[0].lines = []int{lineOf(r.Location)}
-		parts[0].examples = nil
 	}
 	for _, p := range parts {
 		if len(p.lines) == 0 {
@@ -104,7 +107,7 @@ func (r *scenarioReader) eachRow() error {
 				tags:     slices.Concat(r.tags, tagNames(examples.Tags)),
 				suffix:   fmt.Sprintf(" (%d)", n),
 				lines:    []int{lineOf(row.Location)},
-				examples: []string{exampleNumber(block, i)},
+				examples: []string{exampleAt(block, i, row)},
 			})
 			if err != nil {
 				return err

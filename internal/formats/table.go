@@ -246,7 +246,7 @@ func (t *table) findKind() (kind int, used []string) {
 	case !t.options.Results && !t.hasSteps() && t.findMatrix():
 		return ofLinks, ofLink
 	case t.options.Results || t.holdsResults():
-		return ofResults, slices.Concat([]string{fieldID, fieldTitle, fieldSection, fieldSeconds}, resultFields)
+		return ofResults, slices.Concat([]string{fieldID, fieldTitle, fieldSection, fieldSeconds, fieldStepNumber}, resultFields)
 	case t.hasSteps() || !t.has(fieldRequirements):
 	case t.has(fieldID) && !t.has(fieldTitle):
 		return ofLinks, ofLink

@@ -22,11 +22,11 @@ func (s *source) documentOf(root *node) document {
 	case "req-if":
 		d, s.Format = &reqIF{source: s, names: map[string]string{}}, "ReqIF"
 	case "robot":
-		d, s.Format = robotOutput{s}, "Robot Framework output"
+		d, s.Format = &robotOutput{source: s, firsts: firsts{}, calls: map[*node]bool{}}, "Robot Framework output"
 	case "testng-results":
 		d, s.Format = testNG{s, map[string]int{}}, "TestNG XML"
 	case "test-run", "test-results":
-		d, s.Format = nUnit{s}, "NUnit XML"
+		d, s.Format = nUnit{s, firsts{}}, "NUnit XML"
 	case "assemblies":
 		d, s.Format = xUnit{s}, "xUnit.net XML"
 	default:

@@ -139,10 +139,21 @@ func robotNames(t *suite.Test) []string {
 		section = robot.SuiteName(strings.TrimSuffix(path.Base(file), path.Ext(file)))
 	}
 	names := []string{section + "." + t.Title}
-	for _, folder := range slices.Backward(strings.Split(path.Dir(file), "/")) {
-		if strings.Trim(folder, ".") != "" {
-			names = append(names, robot.SuiteName(folder)+"."+names[len(names)-1])
-		}
+	for _, folder := range slices.Backward(robotFolders(t)) {
+		names = append(names, folder+"."+names[len(names)-1])
 	}
 	return names
+}
+
+// robotFolders returns the suites above a test's file.
+func robotFolders(t *suite.Test) (suites []string) {
+	if t.Rule != "" {
+		return strings.Split(t.Rule, ".")
+	}
+	for folder := range strings.SplitSeq(path.Dir(suite.ParseLocation(t.Location).Path), "/") {
+		if strings.Trim(folder, ".") != "" {
+			suites = append(suites, robot.SuiteName(folder))
+		}
+	}
+	return suites
 }

@@ -20,6 +20,7 @@ func TestListsForRunners(t *testing.T) {
 		{ID: "manual"},
 		{ID: "signs", Title: "Door [hot], *any*?\n--dryrun", Location: "tests/01__kiln_panel.robot:4"},
 		{ID: "gas", Title: "Ignites", Section: "Burner", Location: "tests/gas/burner.robot:4"},
+		{ID: "coal", Title: "Ignites", Section: "Burner", Rule: "Tests.Solid fuel", Location: "tests/coal/burner.robot:4"},
 		{ID: "oil", Title: "Ignites", Section: "Burner", Location: "tests/oil/burner.robot:4"},
 	}
 	for _, c := range []struct{ name, format, selected, want, lacks string }{
@@ -37,6 +38,7 @@ func TestListsForRunners(t *testing.T) {
 			name: "signs in a name", format: "robot", selected: "signs",
 			want: "--test *.Kiln Panel.Door [[]hot], [*]any[*][?] --dryrun\n--test Kiln Panel.Door [[]hot], [*]any[*][?] --dryrun\n",
 		},
+		{name: "a folder with a name of its own", format: "robot", selected: "coal", want: "--test *.Solid fuel.Burner.Ignites\n--test Solid fuel.Burner.Ignites\n"},
 		{name: "a namesake in another folder", format: "robot", selected: "oil", want: "--test *.Oil.Burner.Ignites\n--test Oil.Burner.Ignites\n"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

@@ -2,9 +2,7 @@ package results
 
 import (
 	"cmp"
-	"maps"
 	"slices"
-	"strings"
 
 	"github.com/winnow/winnow/internal/suite"
 )
@@ -30,14 +28,19 @@ type Stray struct {
 func (m *Matcher) Resolve(reported []suite.Result, deleted map[string]bool) *History {
 	h := &History{}
 	var g gatherer
+	var failures tracker
+	add := func(test string, r *suite.Result) {
+		g.add(test, "", r)
+		failures.add(test, r)
+	}
 	for _, r := range lastAttempts(reported) {
 		if deleted[r.Test] && m.byID()[r.Test] == nil {
-			g.add(r.Test, r)
+			add(r.Test, r)
 			continue
 		}
 		match := m.Find(r)
 		for _, id := range match.Tests {
-			g.add(id, r)
+			add(id, r)
 		}
 		if len(match.Tests) == 0 {
 			h.Strays = append(h.Strays, Stray{*r, match.Candidates})
@@ -48,7 +51,7 @@ func (m *Matcher) Resolve(reported []suite.Result, deleted map[string]bool) *His
 	for i, run := range runs {
 		h.Runs[i] = run.summary()
 	}
-	h.Failing = standing(runs)
+	h.Failing = failures.standing()
 	return h
 }
 
@@ -80,19 +83,20 @@ func lastAttempts(reported []suite.Result) []*suite.Result {
 type run struct {
 	test    string
 	results []*suite.Result
-	// place is that of its last result among all.
+	// place is that of its last result that ran, among all.
 	place int
 }
 
 // gatherer sorts results into runs.
 type gatherer struct {
 	runs  []*run
-	named map[[2]string]*run
+	named map[[3]string]*run
 	added int
 }
 
-func (g *gatherer) add(test string, r *suite.Result) {
-	key := [2]string{test, r.Run}
+// add puts a result in its run. Those with another part are kept apart.
+func (g *gatherer) add(test, part string, r *suite.Result) {
+	key := [3]string{test, r.Run, part}
 	into := g.named[key]
 	if into == nil {
 		into = &run{test: test}
@@ -100,12 +104,14 @@ func (g *gatherer) add(test string, r *suite.Result) {
 	}
 	if r.Run != "" {
 		if g.named == nil {
-			g.named = map[[2]string]*run{}
+			g.named = map[[3]string]*run{}
 		}
 		g.named[key] = into
 	}
 	into.results = append(into.results, r)
-	into.place = g.added
+	if r.Ran() || len(into.results) == 1 {
+		into.place = g.added
+	}
 	g.added++
 }
 
@@ -150,56 +156,4 @@ func (r *run) seconds() (most float64) {
 		}
 	}
 	return most
-}
-
-// failures has what failed of one test, by configuration.
-type failures map[string][]*suite.Result
-
-// standing returns the tests that have failed and not passed since, each with its configurations in order.
-func standing(runs []*run) map[string][]string {
-	open := map[string]failures{}
-	for _, r := range runs {
-		if open[r.test] != nil {
-			r.clear(open[r.test])
-		}
-		for _, result := range r.results {
-			if result.Status != suite.Failed {
-				continue
-			}
-			if open[r.test] == nil {
-				open[r.test] = failures{}
-			}
-			open[r.test][result.Configuration] = append(open[r.test][result.Configuration], result)
-		}
-	}
-	failing := map[string][]string{}
-	for test, of := range open {
-		if len(of) > 0 {
-			failing[test] = slices.Sorted(maps.Keys(of))
-		}
-	}
-	return failing
-}
-
-// clear ends the earlier failures on each configuration that the run has run on, but for those of an example that it
-// skipped. A failure that named no configuration ends with a run on any.
-func (r *run) clear(open failures) {
-	for configuration, failed := range open {
-		ran := map[string]bool{}
-		for _, result := range r.results {
-			if configuration == "" || strings.EqualFold(result.Configuration, configuration) {
-				ran[result.Test] = ran[result.Test] || result.Ran()
-			}
-		}
-		if !slices.Contains(slices.Collect(maps.Values(ran)), true) {
-			continue
-		}
-		open[configuration] = slices.DeleteFunc(failed, func(failure *suite.Result) bool {
-			didRun, listed := ran[failure.Test]
-			return didRun || !listed
-		})
-		if len(open[configuration]) == 0 {
-			delete(open, configuration)
-		}
-	}
 }

@@ -52,6 +52,9 @@ func TestWhichFailuresStand(t *testing.T) {
 		{"a rerun that was skipped", "failed run=1; skipped run=1 attempt=2", `[""]`, "failed"},
 		{"a run that skips the failed example", "failed run=1 name=C11_a; skipped run=2 name=C11_a; passed run=2 name=C11_b", `[""]`, "failed passed"},
 		{"a run after the failed example was removed", "failed run=1 name=C11_a; passed run=2 name=C11_b", "", "failed passed"},
+		{"a run that goes on elsewhere", "passed run=1 on=A; failed run=2 on=A; passed run=1 on=B", `["A"]`, "failed passed"},
+		{"a late skip revives nothing", "failed run=1; passed run=2; skipped run=1", "", "failed passed"},
+		{"a failure on none, in the same run", "failed run=1; passed run=1 on=A", `[""]`, "failed"},
 		{"runs that overlap", "passed run=1; passed run=2; failed run=1", `[""]`, "passed failed"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

@@ -9,8 +9,12 @@ import (
 	"github.com/winnow/winnow/internal/suite"
 )
 
-// idIndex has tests by the key of their id. The tests of one outline, "C7 (1)" and "C7 (2)", are under "C7" too.
-type idIndex map[string][]*suite.Test
+// idIndex has tests by the key of their id. The tests of one outline, "C7 (1)" and "C7 (2)", are under "C7".
+type idIndex struct {
+	byKey map[string][]*suite.Test
+	// hasParts is true if an id has two numbers in a row, as "TC-1.2" does.
+	hasParts bool
+}
 
 // mostPieces is the most that an id within a name may have. "KILN-TC-4.2" has four.
 const mostPieces = 8
@@ -18,7 +22,7 @@ const mostPieces = 8
 var exampleInID = regexp.MustCompile(` \(\d+\)$`)
 
 func newIDIndex(tests []suite.Test) idIndex {
-	index := idIndex{}
+	index := idIndex{byKey: map[string][]*suite.Test{}}
 	for i := range tests {
 		t := &tests[i]
 		id := t.ID
@@ -27,7 +31,8 @@ func newIDIndex(tests []suite.Test) idIndex {
 		}
 		pieces := cut(id)
 		if len(pieces) <= mostPieces && strings.ContainsFunc(id, unicode.IsDigit) {
-			index[keyOf(pieces)] = append(index[keyOf(pieces)], t)
+			index.byKey[keyOf(pieces)] = append(index.byKey[keyOf(pieces)], t)
+			index.hasParts = index.hasParts || twoNumbers.MatchString(id)
 		}
 	}
 	return index
@@ -62,25 +67,19 @@ func keyOf(pieces []piece) string {
 
 // find returns the tests that a text is the id of. One that is spelt the same beats the others.
 func (x idIndex) find(text string) []*suite.Test {
-	tests := x[keyOf(cut(text))]
+	tests := x.byKey[keyOf(cut(text))]
 	return prefer(tests, func(t *suite.Test) bool { return t.ID == text })
 }
 
 // listed returns the tests of each of some ids that the suite has.
 func (x idIndex) listed(ids []string) (meanings [][]*suite.Test) {
 	for _, id := range ids {
-		tests := x.find(id)
-		if len(tests) == 0 && isNumber(id) {
-			tests = x.find("C" + id) // as TestRail writes the number of a case
-		}
-		if len(tests) > 0 {
+		if tests := x.find(id); len(tests) > 0 {
 			meanings = append(meanings, tests)
 		}
 	}
 	return meanings
 }
-
-func isNumber(s string) bool { return s != "" && strings.Trim(s, "0123456789") == "" }
 
 // numbersInBrackets stand apart. Those right after a word are a parameter's values, as in "test_retry[3]".
 var numbersInBrackets = regexp.MustCompile(`(?:^|\s)((?:\[\s*#?\d[\d.,;# -]*\])+)`)
@@ -117,7 +116,7 @@ func (x idIndex) longestAt(name string, pieces []piece) (tests []*suite.Test, le
 	for length = min(len(pieces), mostPieces); length > 0; length-- {
 		id := pieces[:length]
 		text := name[id[0].start:id[length-1].end]
-		if !slices.ContainsFunc(id, func(p piece) bool { return !p.isNumber() }) || goesOn.MatchString(name[id[length-1].end:]) {
+		if !slices.ContainsFunc(id, func(p piece) bool { return !p.isNumber() }) || x.goesOn(name[id[length-1].end:]) {
 			continue
 		}
 		tests = slices.DeleteFunc(slices.Clone(x.find(text)), func(t *suite.Test) bool { return !isSpelling(name, text, t.ID) })
@@ -128,8 +127,16 @@ func (x idIndex) longestAt(name string, pieces []piece) (tests []*suite.Test, le
 	return nil, 1
 }
 
-// goesOn is how "C11a", "TC-1.2" and "TC-1-2" go on after the start of another id.
-var goesOn = regexp.MustCompile(`^(\p{Ll}|[.-]?\d)`)
+var (
+	twoNumbers  = regexp.MustCompile(`\d[.-]\d`)
+	moreOfAWord = regexp.MustCompile(`^[\p{Ll}\d]`)
+	anotherPart = regexp.MustCompile(`^[.-]\d`)
+)
+
+// goesOn reports whether what follows an id makes it the start of another, as in "C11a", or in "TC-1.3" where the suite has such ids.
+func (x idIndex) goesOn(rest string) bool {
+	return moreOfAWord.MatchString(rest) || x.hasParts && anotherPart.MatchString(rest)
+}
 
 // isSpelling reports whether a text in a name may stand for an id with its key. In a sentence "v2"
 // and "step 3" are words, but a function's name may have lost the id's capitals.

@@ -4,6 +4,7 @@
 package results
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -71,9 +72,10 @@ func (m *Matcher) find(r *suite.Result) Match {
 	ways := []func() Match{
 		func() Match { return m.byIDs(n, m.ids().listed(r.IDs)) },
 		func() Match { return m.byWholeID(r) },
-		func() Match { return m.byTitle(n, n.whole) },
+		func() Match { return m.byTitle(n, n.sure()) },
 		func() Match { return m.byIDs(n, m.ids().within(r.Test)) },
-		func() Match { return m.byTitle(n, n.tails()) },
+		func() Match { return m.byBrackets(r.Test) },
+		func() Match { return m.byTitle(n, slices.Concat(n.whole[len(n.sure()):], n.tails())) },
 		func() Match { return m.byIDs(n, m.ids().within(r.Class)) },
 	}
 	var ambiguous Match
@@ -113,13 +115,43 @@ func (m *Matcher) byWholeID(r *suite.Result) Match {
 
 // byIDs takes the tests that each of some ids could mean.
 func (m *Matcher) byIDs(n *name, meanings [][]*suite.Test) (match Match) {
-	for _, tests := range meanings {
+	for _, tests := range joinBlocks(meanings) {
 		one := matchOf(n.narrow(tests))
 		match.Tests = append(match.Tests, one.Tests...)
 		match.Candidates = append(match.Candidates, one.Candidates...)
 	}
 	if len(match.Candidates) > 0 {
 		return Match{Candidates: sorted(slices.Concat(match.Tests, match.Candidates))}
+	}
+	return Match{Tests: sorted(match.Tests)}
+}
+
+// joinBlocks makes one choice of the ids of one outline. A row has the tags of both its outline and its block, and is of only one of them.
+func joinBlocks(meanings [][]*suite.Test) (joined [][]*suite.Test) {
+	for _, tests := range meanings {
+		at := slices.IndexFunc(joined, func(other []*suite.Test) bool {
+			a, b := tests[0], other[0]
+			return a != b && len(a.Examples) > 0 && len(b.Examples) > 0 && a.Title == b.Title && a.Section == b.Section && a.Rule == b.Rule
+		})
+		if at < 0 {
+			joined = append(joined, tests)
+		} else {
+			joined[at] = slices.Concat(joined[at], tests)
+		}
+	}
+	return joined
+}
+
+var inBrackets = regexp.MustCompile(`(?:^|\s)\[([^\[\]]+)\]`)
+
+// byBrackets finds ids that have no digit, and so cannot be told from words elsewhere in a name.
+func (m *Matcher) byBrackets(name string) (match Match) {
+	for _, found := range inBrackets.FindAllStringSubmatch(name, -1) {
+		for id := range strings.SplitSeq(found[1], ",") {
+			if t := m.byID()[strings.TrimSpace(id)]; t != nil {
+				match.Tests = append(match.Tests, t.ID)
+			}
+		}
 	}
 	return Match{Tests: sorted(match.Tests)}
 }

@@ -33,6 +33,11 @@ var kiln = []suite.Test{
 	{ID: "C32", Title: "Postage", Examples: []string{"2.1"}, Section: "Glaze shop", Location: "features/shop.feature:46"},
 	{ID: "C40 (1)", Title: "Tax", Examples: []string{"1.1"}, Section: "Glaze shop", Location: "features/shop.feature:50"},
 	{ID: "C40 (2)", Title: "Tax", Examples: []string{"1.2"}, Section: "Glaze shop", Location: "features/shop.feature:51"},
+	{ID: "buy", Title: "Buy <n> jars", Examples: []string{"1.1:63", "1.2:64"}, Section: "Glaze shop", Location: "features/shop.feature:60"},
+	{ID: "two", Title: "Buy 2 jars", Section: "Glaze shop", Location: "features/shop.feature:70"},
+	{ID: "role", Title: "Sign in as <role>", Steps: "| role |\n| admin |"},
+	{ID: "mfa", Title: "Sign in as <role> with MFA", Steps: "| role |\n| admin |"},
+	{ID: "path", Title: `Path C:\\temp`},
 	{ID: "gas", Title: "Ignites", Section: "Burner", Location: "tests/gas/burner.robot:4"},
 	{ID: "oil", Title: "Ignites", Section: "Burner", Location: "tests/oil/burner.robot:4"},
 }
@@ -68,7 +73,11 @@ func TestNames(t *testing.T) {
 		{kind: "a title with other signs", name: "Load < 5"},
 		{kind: "a title and more", name: "Login - wrong password"},
 		{kind: "ids in properties", name: "whatever", ids: "C12 TC-004 C99", want: "C12 and TC-004"},
-		{kind: "TestRail's number in a property", name: "whatever", ids: "11", want: "C11"},
+		{kind: "a number in a property that is no id", name: "C12 x", ids: "11", want: "C12"},
+		{kind: "an id as a parameter of another's title", name: "test_login[TC-004]", want: "TC-004"},
+		{kind: "an id in round brackets", name: "Login (TC-004)", want: "TC-004"},
+		{kind: "an id of words in brackets", name: "[glaze-empty] pays nothing", want: "glaze-empty"},
+		{kind: "a name that has lost its escapes", name: `Path C:\temp`, want: "path"},
 		{kind: "a property beats the name", name: "Fan starts", ids: "C12", want: "C12"},
 		{kind: "an id beats a title behind it", name: "C11 - Timer counts down", want: "C11"},
 		{kind: "an id in the class", name: "works", class: "kiln.TC004Test", want: "TC-004"},
@@ -108,6 +117,12 @@ func TestNames(t *testing.T) {
 		{kind: "a block by counting rows", name: "Postage #3", want: "C32"},
 		{kind: "a block by its id", name: "C31 Postage", want: "C31"},
 		{kind: "a block with no number", name: "Postage", class: "Glaze shop", want: "C31 or C32?"},
+		{kind: "a row with the ids of two blocks", name: "Postage", ids: "C31 C32", location: "features/shop.feature:46", want: "C32"},
+		{kind: "a row that reads like a scenario", name: "Buy 2 jars -- @1.2", class: "shop.Glaze shop", want: "buy"},
+		{kind: "the same in Cucumber", name: "Buy <n> jars - first - #1.2: Buy 2 jars", want: "buy"},
+		{kind: "the same by its line", name: "Buy 2 jars", location: "features/shop.feature:64", want: "buy"},
+		{kind: "that scenario", name: "Buy 2 jars", want: "two"},
+		{kind: "outlines that overlap", name: "Sign in as admin with MFA -- @1.1", want: "mfa"},
 		{kind: "a row by its id and number", name: "Tax -- @1.2", ids: "C40", want: "C40 (2)"},
 	} {
 		t.Run(c.kind, func(t *testing.T) {
@@ -116,6 +131,13 @@ func TestNames(t *testing.T) {
 				t.Errorf("%q is of %q, want %q", c.name, got, c.want)
 			}
 		})
+	}
+}
+
+func TestAnIDBeforeAnotherNumber(t *testing.T) {
+	matcher := NewMatcher([]suite.Test{{ID: "TC-004"}})
+	if got := described(matcher.Find(&suite.Result{Test: "test_case[TC-004-5]"})); got != "TC-004" {
+		t.Errorf("where no id has two numbers, it is of %q", got)
 	}
 }
 

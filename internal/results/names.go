@@ -69,17 +69,26 @@ func (n *name) readMark(group func(string) string) {
 	if title == "" {
 		title = n.class
 	}
+	n.whole = append(n.whole, title)
+	// Cucumber puts the name of the block of examples, if it has one, after the title.
+	if n.example != "" && !strings.Contains(n.text, " -- @") {
+		for at := strings.LastIndex(title, " - "); at > 0; at = strings.LastIndex(title[:at], " - ") {
+			n.whole = append(n.whole, title[:at])
+		}
+	}
 	if group("filled") != "" {
 		n.whole = append(n.whole, group("filled"))
 	}
-	n.whole = append(n.whole, title)
-	if n.example == "" || strings.Contains(n.text, " -- @") {
-		return
+}
+
+func (n *name) isOfExample() bool { return n.example != "" || n.ordinal > 0 }
+
+// sure returns those of whole that beat an id within the name. Brackets that were cut off may have held one.
+func (n *name) sure() []string {
+	if n.isOfExample() {
+		return n.whole
 	}
-	// Cucumber puts the name of the block of examples, if it has one, after the title.
-	for at := strings.LastIndex(title, " - "); at > 0; at = strings.LastIndex(title[:at], " - ") {
-		n.whole = append(n.whole, title[:at])
-	}
+	return n.whole[:1]
 }
 
 var (

@@ -50,6 +50,9 @@ func (n *name) sharedPath(t *suite.Test) (shared int) {
 
 func (n *name) isAtLine(t *suite.Test) bool {
 	lines := suite.ParseLocation(t.Location).Lines
+	for _, example := range t.Examples {
+		lines = append(lines, suite.ParseLocation(example).Lines...)
+	}
 	return n.sharedPath(t) > 0 && slices.ContainsFunc(n.location.Lines, func(line int) bool { return slices.Contains(lines, line) })
 }
 
@@ -120,18 +123,27 @@ func (n *name) byRule(tests []*suite.Test) []*suite.Test {
 
 func (n *name) byExample(tests []*suite.Test) []*suite.Test {
 	example := cmp.Or(n.example, nthExample(tests, n.ordinal))
-	mayHaveIt := func(t *suite.Test) bool { return len(t.Examples) == 0 || slices.Contains(t.Examples, example) }
+	mayHaveIt := func(t *suite.Test) bool { return len(t.Examples) == 0 || slices.Contains(numbersOf(t), example) }
 	if example == "" {
 		return tests
 	}
 	return prefer(tests, mayHaveIt)
 }
 
+// numbersOf returns a test's examples without their lines.
+func numbersOf(t *suite.Test) (numbers []string) {
+	for _, example := range t.Examples {
+		number, _, _ := strings.Cut(example, ":")
+		numbers = append(numbers, number)
+	}
+	return numbers
+}
+
 // nthExample returns a row of an outline, counting from 1 through all blocks. It is "" unless the tests have each row up to there.
 func nthExample(tests []*suite.Test, ordinal int) string {
 	has := map[string]bool{}
 	for _, t := range tests {
-		for _, example := range t.Examples {
+		for _, example := range numbersOf(t) {
 			has[example] = true
 		}
 	}

@@ -29,10 +29,10 @@ type Account struct {
 // AccountOf returns that of strays, which are oldest first.
 func AccountOf(strays []Stray) (a Account) {
 	var unknown, ambiguous tally
-	var g gatherer
+	var failures tracker
 	for i := range strays {
 		s := &strays[i]
-		g.add(s.label(), &s.Result)
+		failures.add(s.label(), &s.Result)
 		if len(s.Candidates) > 0 {
 			ambiguous.add(fmt.Sprintf("%s could be %s", s.label(), strings.Join(s.Candidates[:min(3, len(s.Candidates))], " or ")), s)
 		} else {
@@ -46,7 +46,7 @@ func AccountOf(strays []Stray) (a Account) {
 		a.Warnings = append(a.Warnings, suite.Count(ambiguous.results, "result")+" matched no test, being ambiguous: "+ambiguous.String())
 	}
 	var lost []string
-	for label := range standing(g.inOrder()) {
+	for label := range failures.standing() {
 		lost = append(lost, label)
 	}
 	if len(lost) > 0 {

@@ -13,8 +13,10 @@ type titleIndex struct {
 	// spoken ignores letter case and spacing, and coded all but letters and digits.
 	spoken map[string][]*suite.Test
 	coded  map[string][]*suite.Test
-	// templates are the titles that a runner fills in.
-	templates []template
+	// inSection has the same as spoken, by section too, since thousands of tests may have one title.
+	inSection map[[2]string][]*suite.Test
+	// templates are the titles that a runner fills in, by their first word. That is "" if it has a placeholder.
+	templates map[string][]template
 	// features has the sections of tests that a runner finds in files, folded.
 	features map[string]bool
 }
@@ -23,14 +25,30 @@ type titleIndex struct {
 type template struct {
 	*suite.Test
 	around []string
+	// own is how much text it has beside them.
+	own int
 }
 
 var placeholder = regexp.MustCompile(`<[^<>]+>|\$\{[^{}]+\}`)
 
-func spoken(s string) string { return strings.ToLower(strings.Join(strings.Fields(s), " ")) }
+// spoken also drops backslashes, which Robot Framework takes out of a name when it runs.
+func spoken(s string) string {
+	return strings.ToLower(strings.Join(strings.Fields(strings.ReplaceAll(s, `\`, "")), " "))
+}
+
+// firstWord is "" unless the text goes on after it.
+func firstWord(s string) string {
+	return s[:strings.IndexByte(s, ' ')+1]
+}
 
 func newTitleIndex(tests []suite.Test) *titleIndex {
-	x := &titleIndex{spoken: map[string][]*suite.Test{}, coded: map[string][]*suite.Test{}, features: map[string]bool{}}
+	x := &titleIndex{
+		spoken:    map[string][]*suite.Test{},
+		coded:     map[string][]*suite.Test{},
+		inSection: map[[2]string][]*suite.Test{},
+		templates: map[string][]template{},
+		features:  map[string]bool{},
+	}
 	for i := range tests {
 		t := &tests[i]
 		title := spoken(t.Title)
@@ -38,8 +56,11 @@ func newTitleIndex(tests []suite.Test) *titleIndex {
 		coded := fold(title, true)
 		x.coded[coded] = append(x.coded[coded], t)
 		if placeholder.MatchString(title) {
-			x.templates = append(x.templates, template{t, placeholder.Split(title, -1)})
+			around := placeholder.Split(title, -1)
+			x.templates[firstWord(around[0])] = append(x.templates[firstWord(around[0])], template{t, around, len(strings.Join(around, ""))})
 		}
+		key := [2]string{title, fold(t.Section, true)}
+		x.inSection[key] = append(x.inSection[key], t)
 		if t.Location != "" && t.Section != "" {
 			x.features[fold(t.Section, true)] = true
 		}
@@ -54,20 +75,35 @@ var testPrefix = regexp.MustCompile(`^[Tt]est_*`)
 
 // find returns the tests that a phrase of a name is the title of. If they are several, nothing in the name tells them apart.
 func (x *titleIndex) find(n *name, phrase string) []*suite.Test {
-	named := x.spoken[spoken(phrase)]
-	if len(named) == 0 && isIdentifier(phrase) && !strings.ContainsAny(phrase, "([") {
-		named = x.coded[fold(phrase, true)]
-		if len(named) == 0 {
-			named = x.coded[fold(testPrefix.ReplaceAllString(phrase, ""), true)]
-		}
-	}
-	tests := slices.Concat(named, x.filledBy(n, phrase))
+	named := x.named(n, phrase)
+	filled := x.filledBy(n, phrase)
+	tests := slices.Concat(named, filled)
 	if x.namesAFeature(n) {
 		tests = slices.DeleteFunc(tests, func(t *suite.Test) bool { return t.Location != "" && !n.isOfSection(t) })
 	}
+	if n.isOfExample() {
+		tests = prefer(tests, func(t *suite.Test) bool { return len(t.Examples) > 0 || slices.Contains(filled, t) })
+	}
 	tests = n.narrow(tests)
-	tests = prefer(tests, func(t *suite.Test) bool { return slices.Contains(named, t) })
+	tests = prefer(tests, func(t *suite.Test) bool { return !slices.Contains(filled, t) })
 	return prefer(tests, func(t *suite.Test) bool { return t.Title == phrase })
+}
+
+// named returns the tests whose title is a phrase: those of the name's section, if that has any.
+func (x *titleIndex) named(n *name, phrase string) []*suite.Test {
+	title := spoken(phrase)
+	for _, end := range classEnds(n.class) {
+		if tests := x.inSection[[2]string{title, end}]; len(tests) > 0 && title != "" && end != "" {
+			return tests
+		}
+	}
+	if len(x.spoken[title]) > 0 || !isIdentifier(phrase) || strings.ContainsAny(phrase, "([") {
+		return x.spoken[title]
+	}
+	if tests := x.coded[fold(phrase, true)]; len(tests) > 0 {
+		return tests
+	}
+	return x.coded[fold(testPrefix.ReplaceAllString(phrase, ""), true)]
 }
 
 // namesAFeature reports whether the class is a feature of the suite, so that the test cannot be of another.
@@ -75,34 +111,58 @@ func (x *titleIndex) namesAFeature(n *name) bool {
 	return slices.ContainsFunc(classEnds(n.class), func(end string) bool { return x.features[end] })
 }
 
-// filledBy returns the tests whose title gives a phrase, once it has values.
-func (x *titleIndex) filledBy(n *name, phrase string) (tests []*suite.Test) {
+// filledBy returns the tests whose title gives a phrase, once it has values. Those whose examples have the values beat the others.
+func (x *titleIndex) filledBy(n *name, phrase string) []*suite.Test {
 	// Outside its own feature, a title must have so much text of its own to be known by.
 	const telling = 8
-	if phrase == n.text && len(n.whole) > 1 && (n.example != "" || n.ordinal > 0) {
-		return nil // a placeholder at the end would take in the number of the example
+	if n.isOfExample() && (phrase == n.text || placeholder.MatchString(phrase)) {
+		return nil // it still has the number of the example, or is not filled in
 	}
 	phrase = spoken(phrase)
-	for _, t := range x.templates {
-		if spoken(t.Title) != phrase && t.gives(phrase) && (len(strings.Join(t.around, "")) >= telling || n.isOfSection(t.Test)) {
+	var tests, confirmed []*suite.Test
+	for _, first := range slices.Compact([]string{"", firstWord(phrase)}) {
+		for _, t := range x.templates[first] {
+			values, ok := t.valuesIn(phrase)
+			if !ok || spoken(t.Title) == phrase || t.own < telling && !n.isOfSection(t.Test) {
+				continue
+			}
 			tests = append(tests, t.Test)
+			if t.hasExample(values) {
+				confirmed = append(confirmed, t.Test)
+			}
 		}
+	}
+	if len(confirmed) > 0 {
+		return confirmed
 	}
 	return tests
 }
 
-func (t template) gives(phrase string) bool {
+// valuesIn returns what the placeholders must be for the title to be a phrase.
+func (t template) valuesIn(phrase string) (values []string, ok bool) {
 	last := len(t.around) - 1
-	rest, starts := strings.CutPrefix(phrase, t.around[0])
-	rest, ends := strings.CutSuffix(rest, t.around[last])
-	if !starts || !ends {
-		return false
+	rest, ok := strings.CutPrefix(phrase, t.around[0])
+	if !ok {
+		return nil, false
+	}
+	if rest, ok = strings.CutSuffix(rest, t.around[last]); !ok {
+		return nil, false
 	}
 	for _, text := range t.around[1:last] {
-		var found bool
-		if _, rest, found = strings.Cut(rest, text); !found {
-			return false
+		var value string
+		if value, rest, ok = strings.Cut(rest, text); !ok {
+			return nil, false
 		}
+		values = append(values, value)
 	}
-	return true
+	return append(values, rest), true
 }
+
+// hasExample reports whether each value is a cell of a table in the test's steps.
+func (t template) hasExample(values []string) bool {
+	steps := spoken(t.Steps)
+	return !slices.ContainsFunc(values, func(value string) bool { return !strings.Contains(steps, "| "+value+" |") })
+}
+
+// NeedsSteps reports whether a Matcher looks at a test's steps.
+func NeedsSteps(t *suite.Test) bool { return placeholder.MatchString(t.Title) }

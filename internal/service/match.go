@@ -50,7 +50,10 @@ func (s *Service) matcherOf(ctx context.Context, m *memory, view *ledger.View) (
 	var named []suite.Test
 	err := m.each(ctx, tests, 0, func(c *ledger.Change) {
 		t, _ := c.Value.(suite.Test)
-		named = append(named, suite.Test{ID: t.ID, Title: t.Title, Section: t.Section, Location: t.Location, Rule: t.Rule, Examples: t.Examples})
+		if !results.NeedsSteps(&t) {
+			t.Steps = ""
+		}
+		named = append(named, t)
 	})
 	if err != nil {
 		return nil, err

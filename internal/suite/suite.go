@@ -37,7 +37,8 @@ type Test struct {
 	Section string `json:"section,omitempty"`
 	// Location is where a runner finds the test. ParseLocation reads it.
 	Location string `json:"location,omitempty"`
-	// Rule is the Gherkin rule that it is in. Examples, such as "2.1", are the rows that it stands for, if its outline is several tests.
+	// Rule is the Gherkin rule that it is in, or its Robot Framework suites if a folder has a name of its own.
+	// Examples are the rows of an outline that it stands for: "2.1:46" is the first of the second block, on line 46.
 	Rule     string   `json:"rule,omitempty"`
 	Examples []string `json:"examples,omitempty"`
 }
