@@ -20,12 +20,30 @@ type Budget struct {
 
 var percentage = regexp.MustCompile(`^(\d{1,3}(?:\.\d{1,12})?|\.\d{1,12}) ?%$`)
 
-// ParseBudget reads "50%", "120", "8h" or "min".
+// spellings are how people write the units of a budget.
+var (
+	spellings = regexp.MustCompile(`(\d) ?(hours?|hrs?|minutes?|mins?|seconds?|secs?|percent|per cent|tests?)\b(,| and)?`)
+	signs     = map[byte]string{'h': "h", 'm': "m", 's': "s", 'p': "%", 't': ""}
+	// decimalComma has too few digits behind it to part thousands.
+	decimalComma = regexp.MustCompile(`^(\d+),(\d\d? ?[hms%])`)
+)
+
+// spelt turns "2 hours" into "2h".
+func spelt(s string) string {
+	s = spellings.ReplaceAllStringFunc(s, func(found string) string {
+		parts := spellings.FindStringSubmatch(found)
+		return parts[1] + signs[parts[2][0]]
+	})
+	return decimalComma.ReplaceAllString(s, "$1.$2")
+}
+
+// ParseBudget reads "50%", "120", "8h" or "min", also with units in words, as in "2 hours".
 func ParseBudget(text string) (Budget, error) {
 	s := strings.ToLower(strings.TrimSpace(text))
 	if s == "min" {
 		return Budget{}, nil
 	}
+	s = spelt(s)
 	if m := percentage.FindStringSubmatch(s); m != nil {
 		share, _ := new(big.Rat).SetString(m[1])
 		share.Quo(share, big.NewRat(100, 1))

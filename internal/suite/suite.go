@@ -33,6 +33,8 @@ type Test struct {
 	Seconds  float64  `json:"seconds,omitempty"`
 	Priority string   `json:"priority,omitempty"`
 	Labels   []string `json:"labels,omitempty"`
+	// DependsOn has the ids of the tests that must run before it.
+	DependsOn []string `json:"depends_on,omitempty"`
 	// Section is the folder or feature that an export files the test under.
 	Section string `json:"section,omitempty"`
 	// Location is where a runner finds the test. ParseLocation reads it.
@@ -45,6 +47,14 @@ type Test struct {
 
 // Text is what embedders see of the test: its title, a line break, its steps.
 func (t *Test) Text() string { return t.Title + "\n" + t.Steps }
+
+// Area is where a tester would look for the test: its section, or else its first requirement.
+func (t *Test) Area() string {
+	if t.Section == "" && len(t.Requirements) > 0 {
+		return slices.Min(t.Requirements)
+	}
+	return t.Section
+}
 
 // IsEditOf reports whether t differs from an earlier form in its text, or has a new link. A new estimate or label is no edit.
 func (t *Test) IsEditOf(old *Test) bool {
@@ -59,6 +69,8 @@ type Requirement struct {
 	Text  string `json:"text,omitempty"`
 	// MinTests is the least number of tests to keep for it; 0 leaves that to the request.
 	MinTests int `json:"min_tests,omitempty"`
+	// Priority is on any scale, such as "High" or "ASIL D".
+	Priority string `json:"priority,omitempty"`
 }
 
 // Suite is a project's tests at one moment.

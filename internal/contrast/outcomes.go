@@ -1,0 +1,99 @@
+package contrast
+
+import (
+	"slices"
+	"strings"
+)
+
+// cues is a set of signs that a test expects a refusal. They are kept apart, so
+// that one which all of a requirement's tests have, as in "clear the error memory", can be passed over.
+type cues uint32
+
+const (
+	// negation is the weakest: the title or the last step says that something is not so.
+	negation cues = 1 << iota
+	notAccepted
+	failedExit
+	firstRefusal
+
+	firstBadInput cues = 1 << 20
+
+	ofRefusal  = (firstBadInput - 1) &^ negation
+	ofBadInput = ^(firstBadInput - 1)
+)
+
+// reach is how many words back a negation counts, as in "should not be able".
+const reach = 3
+
+func isNegated(words []word, at int) bool {
+	return slices.ContainsFunc(words[max(0, at-reach):at], func(w word) bool { return w.role == negates })
+}
+
+// cueAt reads "no error" as no cue, and "not allowed" as one.
+func cueAt(words []word, at int) cues {
+	switch w := &words[at]; {
+	case w.cue != 0 && !isNegated(words, at):
+		return w.cue
+	case w.role == accepts && isNegated(words, at):
+		return notAccepted
+	}
+	return 0
+}
+
+func (c cues) withNegation(line []word) cues {
+	for i, w := range line {
+		isOfCue := slices.ContainsFunc(line[i:min(len(line), i+reach+1)], func(w word) bool { return w.cue != 0 })
+		if w.role == negates && !isOfCue {
+			return c | negation
+		}
+	}
+	return c
+}
+
+// readCode takes a number that a word such as "status" comes before, and reports whether it did.
+func (t *Traits) readCode(words []word, at int) bool {
+	const farthest = 10
+	number := words[at].text
+	before := words[max(0, at-farthest):at]
+	named := slices.IndexFunc(before, func(w word) bool { return w.role == namesCode })
+	if named < 0 || at+1 < len(words) && words[at+1].unit != "" {
+		return false
+	}
+	if named > 0 && before[named-1].role == namesExit || strings.EqualFold(before[named].text, "rc") {
+		if number != "0" {
+			t.cues |= failedExit
+		}
+		return true
+	}
+	if len(number) != 3 || number[0] < '1' || !isDigit(number[1]) {
+		return false
+	}
+	c := code{class: number[0]}
+	for _, w := range before[max(0, named-1) : named+1] {
+		if len(w.text) > 1 && w.text == strings.ToUpper(w.text) && !w.isNumber {
+			c.protocol = w.text
+		}
+	}
+	if c.class <= '5' && !slices.Contains(t.codes, c) && len(t.codes) < mostValues {
+		t.codes = append(t.codes, c)
+	}
+	return true
+}
+
+func (t *Traits) hasRefusingCode() bool { return slices.ContainsFunc(t.codes, code.refuses) }
+
+// Opposed reports whether only one of two tests expects a refusal.
+func Opposed(a, b *Traits) bool {
+	if a.hasRefusingCode() != b.hasRefusingCode() {
+		return true
+	}
+	shared := a.cues & b.cues
+	if a.hasRefusingCode() || shared&ofRefusal != 0 {
+		return false
+	}
+	if a.cues|b.cues == negation {
+		return shared == 0
+	}
+	refuses := func(t *Traits) bool { return t.cues&^shared&(ofRefusal|ofBadInput) != 0 }
+	return refuses(a) != refuses(b)
+}

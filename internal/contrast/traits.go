@@ -1,0 +1,92 @@
+// Package contrast finds the tests of a requirement that look alike and are opposites: one is
+// accepted and one refused, or they lie at the two ends of a value. It goes by their text alone.
+package contrast
+
+import (
+	"hash/maphash"
+	"strings"
+)
+
+// Traits are what one test's text says of its outcome and its values.
+type Traits struct {
+	cues cues
+	// codes are the kinds of status code that it expects.
+	codes  []code
+	values []value
+	// shape is equal for texts that differ only in their numbers.
+	shape uint64
+	// subject is equal for titles that differ only in words of acceptance and refusal.
+	subject uint64
+}
+
+// code is a kind of status code, such as HTTP's 4xx.
+type code struct {
+	protocol string
+	// class is the first of three digits.
+	class byte
+}
+
+func (c code) refuses() bool { return c.class >= '4' }
+
+// value is a number in a test.
+type value struct {
+	quantity
+	number float64
+	// text is the number as it is written, with its unit.
+	text string
+	// measured is true if it is plainly a quantity, and not only a number.
+	measured bool
+}
+
+// quantity names what a number is of, by the words around it.
+type quantity struct{ before, after string }
+
+// mostValues bounds those of one test, which may hold a table of thousands.
+const mostValues = 24
+
+var seed = maphash.MakeSeed()
+
+// Reader reads tests one after another. It is not safe for concurrent use.
+type Reader struct {
+	words []word
+	lower []byte
+	hash  maphash.Hash
+}
+
+// Read returns the traits of a test.
+func (r *Reader) Read(title, steps string) Traits {
+	var t Traits
+	r.hash.SetSeed(seed)
+	r.readLine(&t, title)
+	t.subject = subjectOf(r.words)
+	t.cues = t.cues.withNegation(r.words)
+	for line := range strings.Lines(steps) {
+		r.readLine(&t, line)
+	}
+	t.cues = t.cues.withNegation(r.words) // of the last line, which is most often the check
+	t.shape = r.hash.Sum64()
+	return t
+}
+
+func (r *Reader) readLine(t *Traits, line string) {
+	r.split(line)
+	for i := range r.words {
+		w := &r.words[i]
+		if !w.isNumber {
+			_, _ = r.hash.WriteString(w.text) // it never fails
+			t.cues |= cueAt(r.words, i)
+		} else if !t.readCode(r.words, i) && len(t.values) < mostValues {
+			t.readValue(r.words, i)
+		}
+	}
+}
+
+// subjectOf takes "the door opens" and "the door does not open" for the same.
+func subjectOf(title []word) (subject uint64) {
+	for _, w := range title {
+		if w.cue == 0 && w.role != accepts && w.role != negates && w.role != helps {
+			subject = 31*subject + maphash.String(seed, strings.TrimSuffix(strings.ToLower(w.text), "s"))
+		}
+	}
+	return subject
+}
