@@ -29,6 +29,7 @@ channels:
       winnow.project.deleted: {$ref: '#/components/messages/winnow.project.deleted'}
       winnow.release.requested: {$ref: '#/components/messages/winnow.release.requested'}
       winnow.release.cancelled: {$ref: '#/components/messages/winnow.release.cancelled'}
+      winnow.release.approved: {$ref: '#/components/messages/winnow.release.approved'}
   recommendations:
     address: winnow.recommendations
     description: Set by --out-topic. Keyed by project.
@@ -92,6 +93,9 @@ components:
     winnow.release.cancelled:
       summary: A release no longer needs a recommendation.
       payload: {$ref: 'events/winnow.release.cancelled.json'}
+    winnow.release.approved:
+      summary: A recommendation was signed.
+      payload: {$ref: 'events/winnow.release.approved.json'}
     winnow.suite.recommended:
       summary: The answer to a release request.
       payload: {$ref: 'events/winnow.suite.recommended.json'}

@@ -32,7 +32,8 @@ var (
 		schema.ResultRecorded: schema.Result{}, schema.ImportStarted: schema.Import{}, schema.ImportFinished: schema.Import{},
 		schema.ProjectConfigured: schema.Configuration{}, schema.ReleaseRequested: schema.Release{},
 		schema.ProjectDeleted: event.ProjectDeletion{}, schema.ReleaseCancelled: schema.Cancellation{},
-		schema.ChangeRecorded: schema.RecordedChange{},
+		schema.ReleaseApproved: schema.Approval{},
+		schema.ChangeRecorded:  schema.RecordedChange{},
 	}
 	published = map[string]any{
 		schema.SuiteRecommended: schema.Recommendation{}, schema.SuiteFailed: schema.Failure{},

@@ -22,6 +22,7 @@ const (
 	ProjectDeleted      = "winnow.project.deleted"      // only "project"
 	ReleaseRequested    = "winnow.release.requested"    // Release
 	ReleaseCancelled    = "winnow.release.cancelled"    // Cancellation
+	ReleaseApproved     = "winnow.release.approved"     // Approval
 )
 
 // The types of the events that Winnow publishes.
@@ -67,6 +68,8 @@ type Test struct {
 	// Examples are the rows of an outline that it stands for: "2.1:46" is the first of the second block, on line 46.
 	Rule     string   `json:"rule,omitempty"`
 	Examples []string `json:"examples,omitempty"`
+	// DependsOn has the ids of the tests that must run before it.
+	DependsOn []string `json:"depends_on,omitempty"`
 }
 
 // Steps is text. In JSON it may also be a list of {"action", "expected"}, which
@@ -105,6 +108,8 @@ type Requirement struct {
 	MinTests int    `json:"min_tests,omitempty"`
 	// Overwrite is as in Test.
 	Overwrite bool `json:"overwrite,omitempty"`
+	// Priority is on any scale, such as "High" or "ASIL D".
+	Priority string `json:"priority,omitempty"`
 }
 
 // Deletion removes a test or a requirement.
@@ -188,6 +193,21 @@ type Release struct {
 	Settings
 	// Changes, unless nil, stand in place of those that were recorded for the release.
 	Changes []Change `json:"changes,omitzero"`
+	// By says who asks. Over HTTP the service sets TokenName, whatever was sent.
+	By        string `json:"by,omitempty"`
+	TokenName string `json:"token_name,omitempty"`
+}
+
+// Approval makes one answer of a release the one that its address gives.
+type Approval struct {
+	Project string `json:"project"`
+	Release string `json:"release"`
+	// By and TokenName are as in Release.
+	By        string `json:"by"`
+	TokenName string `json:"token_name,omitempty"`
+	// Request is the id of the request's event. The default is the last before this one that gets a recommendation.
+	Request string `json:"request,omitempty"`
+	Note    string `json:"note,omitempty"`
 }
 
 // Cancellation fails the requests for a release that were logged before it, and have no answer yet.

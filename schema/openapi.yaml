@@ -81,6 +81,23 @@ paths:
         '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/defaults:
+    get:
+      operationId: getDefaults
+      summary: Get a project's defaults
+      description: It sees every event that was accepted before.
+      parameters:
+        - $ref: '#/components/parameters/project'
+      responses:
+        '200':
+          description: Its configuration, which has only its name if it was never configured.
+          content: {application/json: {schema: {$ref: 'types.json#/$defs/Configuration'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '429': {$ref: '#/components/responses/Busy'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /v1/projects/{project}/limits:
     get:
       operationId: getLimits
@@ -181,6 +198,7 @@ paths:
         - $ref: '#/components/parameters/release'
         - $ref: '#/components/parameters/request'
         - $ref: '#/components/parameters/with'
+        - {name: with_request, in: query, schema: {type: string}, description: One request of the other release.}
       responses:
         '200':
           description: How this release differs from the other.
@@ -389,10 +407,10 @@ components:
     project: {name: project, in: path, required: true, schema: {type: string}}
     release: {name: release, in: path, required: true, schema: {type: string}}
     letter: {name: id, in: path, required: true, schema: {type: integer}}
-    request: {name: request, in: query, schema: {type: string}, description: The id of the event that asked. The default is the latest.}
+    request: {name: request, in: query, schema: {type: string}, description: 'The id of the event that asked. The default is the approved answer, or else the latest.'}
     with: {name: with, in: query, required: true, schema: {type: string}, description: The release to compare with.}
     after: {name: after, in: query, schema: {type: integer}, description: The `next` of the page before.}
-    explain: {name: explain, in: query, schema: {type: boolean}, description: 'Adds `kept`, `dropped` and `gaps`.'}
+    explain: {name: explain, in: query, schema: {type: boolean}, description: 'Adds `kept`, `dropped`, `gaps` and `curve`.'}
     format: {name: format, in: query, schema: {type: string, enum: [table, json, ids, csv, xlsx, html, cucumber, behave, robot], default: json}}
 
   responses:
@@ -465,6 +483,7 @@ components:
         - $ref: 'events/winnow.project.deleted.json'
         - $ref: 'events/winnow.release.requested.json'
         - $ref: 'events/winnow.release.cancelled.json'
+        - $ref: 'events/winnow.release.approved.json'
     Batch: {type: array, maxItems: 10000, items: {$ref: '#/components/schemas/Event'}}
     Error:
       type: object
@@ -533,6 +552,8 @@ components:
         request: {$ref: 'types.json#/$defs/Request'}
         state: {type: string, enum: [accepted, pending, answered, failed]}
         requested: {type: string, format: date-time}
+        stands: {type: boolean, description: 'Its recommendation counts for the release: it was approved last, or else is the latest.'}
+        approval: {$ref: 'types.json#/$defs/Signature'}
     Comparison:
       type: object
       required: [from, to, same, added, removed]
@@ -542,6 +563,7 @@ components:
         same: {type: integer, description: Tests that both select.}
         added: {type: array, items: {$ref: '#/components/schemas/Change'}}
         removed: {type: array, items: {$ref: '#/components/schemas/Change'}}
+        edits: {type: array, items: {$ref: '#/components/schemas/Change'}, description: 'Tests that are new, edited or deleted, whether they run or not.'}
     Change:
       type: object
       required: [id, title, why]

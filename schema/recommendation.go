@@ -9,7 +9,7 @@ type Recommendation struct {
 	Budget  string   `json:"budget"`
 	// Total is the number of tests in scope.
 	Total int `json:"total"`
-	// Selected is in the order to run: most valuable first.
+	// Selected is in the order to run: most valuable first, but each after those that it depends on.
 	Selected     []string `json:"selected"`
 	Requirements Coverage `json:"requirements"`
 	// Floor is the fewest tests that cover every requirement and keep every rule, when the budget is not a time.
@@ -31,10 +31,22 @@ type Recommendation struct {
 	Risk    *Risk         `json:"risk,omitempty"`
 	Changes []ChangeTests `json:"changes,omitzero"`
 
-	// Kept, Dropped and Gaps are given when an explanation is asked for.
+	// Asked is set on the answer to a request.
+	Asked *Signature `json:"asked,omitempty"`
+	// Approval, SupersededBy and ApprovedInstead come over HTTP, and say how the answer stands when it is read.
+	Approval *Signature `json:"approval,omitempty"`
+	// SupersededBy is a later request whose answer stands for the release, and ApprovedInstead an earlier one.
+	SupersededBy    *Request `json:"superseded_by,omitempty"`
+	ApprovedInstead *Request `json:"approved_instead,omitempty"`
+
+	// Shards come with the rule Split.
+	Shards []Shard `json:"shards,omitzero"`
+
+	// Kept, Dropped, Gaps and Curve are given when an explanation is asked for.
 	Kept    []Kept    `json:"kept,omitzero"`
 	Dropped []Dropped `json:"dropped,omitzero"`
 	Gaps    *Gaps     `json:"gaps,omitempty"`
+	Curve   []Point   `json:"curve,omitzero"`
 
 	// Stale is set on drafts only, and true while edits are newer.
 	Stale *bool `json:"stale,omitempty"`
@@ -50,6 +62,16 @@ type Request struct {
 	ID     string `json:"id"`
 }
 
+// Signature says who did something, and when.
+type Signature struct {
+	// By is what they called themselves, and TokenName the name of the token that they used.
+	By        string `json:"by,omitempty"`
+	TokenName string `json:"token_name,omitempty"`
+	// Time is that of the event, in RFC 3339.
+	Time string `json:"time"`
+	Note string `json:"note,omitempty"`
+}
+
 // Risk says what a selection is expected to catch, of the faults that the whole suite would find.
 type Risk struct {
 	// Caught is a share, from 0 to 1. Low and High bound its 90% interval.
@@ -58,6 +80,23 @@ type Risk struct {
 	High   float64 `json:"high"`
 	// Basis says in words what the figures rest on.
 	Basis string `json:"basis"`
+}
+
+// Point is what a larger or smaller budget of the same kind would be expected to catch.
+type Point struct {
+	Tests   int     `json:"tests"`
+	Seconds float64 `json:"seconds,omitempty"`
+	Caught  float64 `json:"caught"`
+}
+
+// Shard is one tester's part of a selection.
+type Shard struct {
+	// Number counts from 1. A shard too large for one Kafka message comes in several pieces with the same number.
+	Number int `json:"number"`
+	// Tests are in the order to run: area by area, and each after those that it depends on.
+	Tests []string `json:"tests"`
+	// Seconds is 0 if no test has a duration. Shards then have equal numbers of tests.
+	Seconds float64 `json:"seconds"`
 }
 
 // ChangeTests says which tests speak to a change.
@@ -124,15 +163,25 @@ type Audit struct {
 // Kept says why a test was kept.
 type Kept struct {
 	ID string `json:"id"`
-	// Reason is one of pinned, changed, failed, rotation, matches, history, only-test, covers, no-text, distinct and sampled.
+	// Reason is one of pinned, changed, failed, rotation, needed, matches, history, only-test, covers, opposite, priority, no-text, distinct and sampled.
 	Reason string `json:"reason"`
 	// Detail says the same in words.
 	Detail string `json:"detail"`
 }
 
-// Dropped says what stands in for a test that was dropped. The riskiest come first.
+// The values of Dropped.Why.
+const (
+	Redundant = "redundant" // a kept test is much like it, and expects the same
+	ForBudget = "budget"    // nothing like it runs
+	Excluded  = "excluded"  // a rule excludes it, or a test that it depends on
+)
+
+// Dropped says why a test was dropped. The riskiest come first.
 type Dropped struct {
-	ID string `json:"id"`
+	ID  string `json:"id"`
+	Why string `json:"why"`
+	// Opposite is true if Nearest reads like it and yet cannot stand in for it, as where only one of them expects a refusal.
+	Opposite bool `json:"opposite,omitempty"`
 	// Nearest is the most similar selected test.
 	Nearest    string  `json:"nearest"`
 	Similarity float64 `json:"similarity"`
@@ -142,14 +191,31 @@ type Dropped struct {
 	// Words and Steps are those that the test has and Nearest lacks.
 	Words []string `json:"words,omitempty"`
 	Steps []string `json:"steps,omitempty"`
+	// Reordered is true if Steps also has steps that Nearest has in another place.
+	Reordered bool `json:"reordered,omitempty"`
 }
 
-// Gaps are flaws in the suite itself, beside Coverage.Untested.
+// Gaps are flaws in the suite and in the selection, beside Coverage.Untested.
 type Gaps struct {
 	// Unlinked tests have no requirement.
 	Unlinked []string `json:"unlinked"`
 	// Duplicates are groups of tests so alike that they may be worth merging, largest first.
 	Duplicates [][]string `json:"duplicates"`
+	// Uncovered requirements have tests, of which none is kept. They are Coverage.Missed.
+	Uncovered []string `json:"uncovered,omitempty"`
+	// Stubs are tests whose steps are yet to be written.
+	Stubs []string `json:"stubs,omitempty"`
+	// Split has the opposites of which the budget kept only one.
+	Split []Pair `json:"split,omitempty"`
+}
+
+// Pair is two tests of a requirement that are opposites.
+type Pair struct {
+	Requirement string `json:"requirement"`
+	Kept        string `json:"kept"`
+	Dropped     string `json:"dropped"`
+	// Detail says what only the dropped one does, such as "expects a refusal".
+	Detail string `json:"detail"`
 }
 
 // Failure is the data of a SuiteFailed event.
@@ -159,6 +225,15 @@ type Failure struct {
 	Request *Request `json:"request,omitempty"`
 	Code    string   `json:"code"`
 	Error   string   `json:"error"`
+	// LastGood comes over HTTP. It is the request whose recommendation stands for the release, if there is one.
+	LastGood *Link `json:"last_good,omitempty"`
+}
+
+// Link leads to the answer to a request.
+type Link struct {
+	Request
+	// URL is the answer's path and query on the service.
+	URL string `json:"url"`
 }
 
 // The codes of a Failure.

@@ -54,6 +54,12 @@ type Rules struct {
 	MaxSkips *int `json:"max_skips,omitzero"`
 	// Coverage says which requirements must keep a test: "all" (the default), those that "changed", or "none".
 	Coverage string `json:"coverage,omitzero"`
+	// PriorityScale has a project's own priorities, highest first. Common ones are known without it.
+	PriorityScale []string `json:"priority_scale,omitzero"`
+	// DefaultSeconds is how long a test takes that has no run and no estimate; 0 is off.
+	DefaultSeconds *float64 `json:"default_seconds,omitzero"`
+	// Split parts the selection into so many shards; 0 is off.
+	Split *int `json:"split,omitzero"`
 }
 
 // Options are an embedder's settings. In JSON a value may also be a number or a boolean.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/client"
+	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
 )
@@ -22,7 +22,7 @@ func verifyCommand() *cobra.Command {
 		Example: "  winnow verify brakes 4.2",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			var v service.Verdict
-			if err := server.get(cmd.Context(), client.Path(args[0], "releases", args[1], "verify")+"?request="+url.QueryEscape(request), &v); err != nil {
+			if err := server.get(cmd.Context(), api.Path(args[0], "releases", args[1], "verify")+"?request="+url.QueryEscape(request), &v); err != nil {
 				return err
 			}
 			if !v.Verified {
@@ -32,7 +32,7 @@ func verifyCommand() *cobra.Command {
 			return nil
 		},
 	}
-	cmd.Flags().StringVar(&request, "request", "", "the `ID` of the request, if not the latest")
+	cmd.Flags().StringVar(&request, "request", "", "the `ID` of the request, if not the one that stands")
 	server.flags(cmd.Flags())
 	return cmd
 }
@@ -45,7 +45,7 @@ func compareCommand() *cobra.Command {
 		Example: "  winnow compare brakes 4.1 4.2",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			var c report.Comparison
-			if err := server.get(cmd.Context(), client.Path(args[0], "releases", args[2], "compare")+"?with="+url.QueryEscape(args[1]), &c); err != nil {
+			if err := server.get(cmd.Context(), api.Path(args[0], "releases", args[2], "compare")+"?with="+url.QueryEscape(args[1]), &c); err != nil {
 				return err
 			} else if format == "json" {
 				return report.JSON(stdout, c)
@@ -53,6 +53,9 @@ func compareCommand() *cobra.Command {
 			t := tabwriter.NewWriter(stdout, 0, 0, 2, ' ', 0)
 			for i, change := range append(c.Added, c.Removed...) {
 				fmt.Fprintf(t, "%s %s\t%s\t%s\n", map[bool]string{true: "+", false: "-"}[i < len(c.Added)], change.ID, report.Cell(change.Title, 56), change.Why)
+			}
+			for _, edit := range c.Edits {
+				fmt.Fprintf(t, "~ %s\t%s\t%s\n", edit.ID, report.Cell(edit.Title, 56), edit.Why)
 			}
 			fmt.Fprintf(t, "From %s to %s: %d added, %d removed, %d the same.\n", args[1], args[2], len(c.Added), len(c.Removed), c.Same)
 			return t.Flush()

@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/client"
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/wait"
@@ -70,11 +69,7 @@ func (c *canceller) run(ctx context.Context) error {
 
 // requests lists those that the cancellation names.
 func (c *canceller) requests(ctx context.Context) ([]api.ReleaseSummary, error) {
-	var listed struct{ Releases []api.ReleaseSummary }
-	err := c.to.get(ctx, client.Path(c.cancellation.Project, "releases"), &listed)
-	return slices.DeleteFunc(listed.Releases, func(r api.ReleaseSummary) bool {
-		return r.Release != c.cancellation.Release || c.cancellation.Request != "" && r.Request.ID != c.cancellation.Request
-	}), err
+	return requestsFor(ctx, &c.to, c.cancellation.Project, c.cancellation.Release, c.cancellation.Request)
 }
 
 func isSettled(r api.ReleaseSummary) bool { return r.State == api.Answered || r.State == api.Failed }

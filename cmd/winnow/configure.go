@@ -1,35 +1,106 @@
 package main
 
 import (
+	"context"
+	"encoding/json"
 	"fmt"
+	"maps"
 
 	"github.com/spf13/cobra"
 
+	"github.com/winnow/winnow/internal/api"
+	"github.com/winnow/winnow/internal/client"
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/report"
+	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/schema"
 )
 
+type configurer struct {
+	given  schema.Settings
+	show   bool
+	update bool
+	to     destination
+}
+
 func configureCommand() *cobra.Command {
-	var c schema.Configuration
-	var to destination
+	var c configurer
 	cmd := &cobra.Command{
-		Use: "configure PROJECT", Short: "Replace a project's defaults for its draft and its releases", Args: cobra.ExactArgs(1),
-		Example: "  winnow configure brakes --budget 30% --pin-label smoke --keep-failed --max-skips 3",
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if err := checkSettings(c.Settings); err != nil {
-				return err
-			}
-			c.Project = args[0]
-			e := event.New("winnow-configure", event.NewID(), schema.ProjectConfigured, c)
-			if err := to.send(cmd.Context(), c.Project, e); err != nil {
-				return err
-			}
-			fmt.Fprintf(stdout, "The defaults of %s are now %s\n", c.Project, event.JSON(c.Settings))
-			return nil
-		},
+		Use:   "configure PROJECT",
+		Short: "Show, update or replace a project's defaults for its draft and its releases",
+		Long:  "Replace a project's defaults with the flags that are given, and print what that removed.",
+		Example: `  winnow configure brakes --budget 30% --pin-label smoke --keep-failed --max-skips 3
+  winnow configure brakes --update --budget 8h
+  winnow configure brakes --show`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd.Context(), args[0]) },
 	}
-	settingsFlags(cmd.Flags(), &c.Settings)
-	pairs(cmd.Flags(), "option", "an embedder's option, as `KEY=VALUE`", into(&c.Options))
-	to.flags(cmd.Flags())
+	f := cmd.Flags()
+	f.BoolVar(&c.show, "show", false, "print the defaults as JSON, and change nothing")
+	f.BoolVar(&c.update, "update", false, "keep the defaults that no flag is given for")
+	settingsFlags(f, &c.given)
+	pairs(f, "option", "an embedder's option, as `KEY=VALUE`", into(&c.given.Options))
+	c.to.flags(f)
 	return cmd
+}
+
+func (c *configurer) check() error {
+	switch {
+	case c.show && (c.update || len(fieldsOf(c.given)) > 0):
+		return usagef("--show changes nothing, so it takes no settings and no --update")
+	case (c.show || c.update) && !c.to.hasServer():
+		return usagef("--show and --update read the defaults from the service, so they need --server")
+	}
+	return checkSettings(c.given)
+}
+
+func (c *configurer) run(ctx context.Context, project string) error {
+	if err := c.check(); err != nil {
+		return err
+	}
+	old := schema.Configuration{Project: project}
+	if c.to.hasServer() {
+		err := c.to.get(ctx, api.Path(project, "defaults"), &old)
+		if err != nil && (c.show || !client.NotFound(err)) {
+			return err
+		}
+	}
+	if c.show {
+		return report.JSON(stdout, old.Settings)
+	}
+	next, err := c.next(old)
+	if err != nil {
+		return err
+	}
+	if err := c.to.send(ctx, project, event.New("winnow-configure", event.NewID(), schema.ProjectConfigured, next)); err != nil {
+		return err
+	}
+	fmt.Fprintf(stdout, "The defaults of %s are now %s\n", project, event.JSON(next.Settings))
+	removed := fieldsOf(old.Settings)
+	kept := fieldsOf(next.Settings)
+	maps.DeleteFunc(removed, func(name string, _ json.RawMessage) bool { return kept[name] != nil })
+	if len(removed) > 0 {
+		fmt.Fprintf(stdout, "That removed %s\n", event.JSON(removed))
+	}
+	if !c.to.hasServer() {
+		say("warning: without --server it is not known which defaults this replaced")
+	}
+	return nil
+}
+
+// next has the version of the old defaults, since a lower one would lose to them.
+func (c *configurer) next(old schema.Configuration) (next schema.Configuration, err error) {
+	next = schema.Configuration{Project: old.Project, Version: old.Version, Settings: c.given}
+	if !c.update {
+		return next, nil
+	}
+	if next.Settings, err = settings.Merge(old.Settings, c.given); err != nil {
+		return next, err
+	}
+	return next, checkSettings(next.Settings)
+}
+
+func fieldsOf(s schema.Settings) (fields map[string]json.RawMessage) {
+	_ = json.Unmarshal(event.JSON(s), &fields) // it is an object
+	return fields
 }

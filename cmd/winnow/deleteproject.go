@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/client"
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/schema"
@@ -43,7 +44,7 @@ func deleteProject(ctx context.Context, to *destination, project string) error {
 		return nil
 	}
 
-	look := func() error { return to.get(ctx, client.Path(project), new(struct{})) }
+	look := func() error { return to.get(ctx, api.Path(project), new(struct{})) }
 	if err := look(); err != nil {
 		return err
 	}

@@ -39,7 +39,7 @@ func (m *minimizer) facts(ctx context.Context, changes []suite.Change) (facts mi
 		edits = history.Edits(facts.Baseline, &m.read.Suite)
 	}
 	facts.Release = history.With(edits, changes)
-	facts.Skipped, err = m.skipped()
+	err = m.addPrevious(&facts)
 	return facts, err
 }
 
@@ -67,16 +67,16 @@ func (m *minimizer) nextOfEvents(ctx context.Context) (history.Step, error) {
 	return step, nil
 }
 
-// skipped returns what each of the previous releases skipped, latest first.
-func (m *minimizer) skipped() (all []map[string]bool, err error) {
+// addPrevious adds what the previous releases kept and skipped.
+func (m *minimizer) addPrevious(facts *minimize.Facts) error {
 	for _, path := range slices.Backward(m.previous) {
 		data, err := os.ReadFile(path) //nolint:gosec // the user names the file
 		if err != nil {
-			return nil, fmt.Errorf("--previous: %w", err)
+			return fmt.Errorf("--previous: %w", err)
 		}
 		var past schema.Recommendation
 		if json.Unmarshal(data, &past) != nil || len(past.Selected) == 0 {
-			return nil, fmt.Errorf("--previous: %s is not a recommendation in JSON", path)
+			return fmt.Errorf("--previous: %s is not a recommendation in JSON", path)
 		}
 		skipped := minimize.Skipped(&past)
 		if past.Dropped == nil { // then a test that is new counts as skipped too
@@ -85,11 +85,14 @@ func (m *minimizer) skipped() (all []map[string]bool, err error) {
 				skipped[t.ID] = !selected[t.ID]
 			}
 		}
-		all = append(all, skipped)
+		if facts.Skipped == nil {
+			facts.Incumbent = minimize.Incumbents(&past)
+		}
+		facts.Skipped = append(facts.Skipped, skipped)
 	}
 	needed := minimize.ReleasesNeeded(m.settings.Rules)
 	if len(m.previous) < needed {
-		say("warning: --max-skips %d has no effect with fewer than %d --previous files", needed, needed)
+		say("warning: --max-skips %d holds no test to be overdue with fewer than %d --previous files", needed, needed)
 	}
-	return all, nil
+	return nil
 }

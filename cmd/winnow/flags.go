@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/similarity"
 	"github.com/winnow/winnow/internal/text"
@@ -110,6 +111,9 @@ func settingsFlags(f *pflag.FlagSet, s *schema.Settings) {
 	optional(f, &s.CoverChanged, "cover-changed", "bool", "keep one more test for each requirement changed since then", strconv.ParseBool)
 	optional(f, &s.KeepFailed, "keep-failed", "bool", "keep the tests that failed when they last ran", strconv.ParseBool)
 	optional(f, &s.MaxSkips, "max-skips", "int", "skip no test more than `N` releases running", strconv.Atoi)
+	f.StringSliceVar(&s.PriorityScale, "priority-scale", nil, "your own `PRIORITIES`, highest first, such as Gold,Silver,Bronze")
+	optional(f, &s.DefaultSeconds, "default-duration", "duration", "the `TIME` of a test that has no run and no estimate, such as 10m", formats.Seconds)
+	optional(f, &s.Split, "split", "int", "part the selection into `N` shards of equal time, for as many testers", strconv.Atoi)
 }
 
 func checkSettings(s schema.Settings) error {

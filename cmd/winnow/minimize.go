@@ -77,7 +77,7 @@ func minimizeCommand() *cobra.Command {
 	m.changes.flags(f)
 	settingsFlags(f, &m.settings)
 	f.StringArrayVar(&m.baseline, "baseline", nil, "the `FILE` of the suite at the last release, by which edits are found")
-	f.StringArrayVar(&m.previous, "previous", nil, "an earlier release's JSON `FILE`, for --max-skips; give several oldest first")
+	f.StringArrayVar(&m.previous, "previous", nil, "an earlier release's JSON `FILE`, for --max-skips or a steady timed selection; give several oldest first")
 	m.input.flags(f)
 	m.plugins.flags(f)
 	return cmd

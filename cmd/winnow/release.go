@@ -8,10 +8,12 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"os/user"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/client"
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/suite"
@@ -54,6 +56,7 @@ It exits with 1 if the release fails or no answer comes.`,
 	f := cmd.Flags()
 	r.output.reportFlags(f)
 	f.BoolVar(&r.preview, "preview", false, "only show the answer: store and publish nothing, and count as no release")
+	f.StringVar(&r.request.By, "by", userName(), "the `NAME` of who asks, for the record")
 	r.changes.flags(f)
 	settingsFlags(f, &r.request.Settings)
 	pairs(f, "option", "an embedder's option, as `KEY=VALUE`", into(&r.request.Options))
@@ -81,7 +84,7 @@ func (r *releaser) run(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, r.timeout)
 	defer cancel()
 	fetch := func(query string) ([]byte, error) {
-		return c.Compute(ctx, http.MethodPost, client.Path(r.request.Project, "preview")+"?"+query, event.JSON(r.request))
+		return c.Compute(ctx, http.MethodPost, api.Path(r.request.Project, "preview")+"?"+query, event.JSON(r.request))
 	}
 	if !r.preview {
 		id, err := r.send(ctx, c, changes)
@@ -89,7 +92,7 @@ func (r *releaser) run(ctx context.Context) error {
 			return err
 		}
 		fetch = func(query string) ([]byte, error) {
-			return c.Await(ctx, client.Path(r.request.Project, "releases", r.request.Release)+"?request="+url.QueryEscape(id)+"&"+query)
+			return c.Await(ctx, api.Path(r.request.Project, "releases", r.request.Release)+"?request="+url.QueryEscape(id)+"&"+query)
 		}
 	}
 	return r.print(fetch)
@@ -145,4 +148,13 @@ func (r *releaser) print(fetch func(query string) ([]byte, error)) error {
 		return err
 	})
 	return cmp.Or(err, r.output.judge(append(rec.Shortfalls, r.lacking...)))
+}
+
+// userName returns that of the account that runs the command, or nothing.
+func userName() string {
+	account, err := user.Current()
+	if err != nil {
+		return ""
+	}
+	return account.Username
 }

@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/client"
+	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/minimize"
@@ -111,7 +111,7 @@ func (r *replayer) fromService(ctx context.Context, project string, progress min
 		return nil, err
 	}
 	progress("replaying", 0, 0)
-	answer, err := c.Compute(ctx, http.MethodGet, fmt.Sprint(client.Path(project, "replay"), "?last=", r.last), nil)
+	answer, err := c.Compute(ctx, http.MethodGet, fmt.Sprint(api.Path(project, "replay"), "?last=", r.last), nil)
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/client"
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/formats"
@@ -196,7 +197,7 @@ func (s *sender) checkReplace(ctx context.Context, x *formats.Import) error {
 		return fmt.Errorf("--replace with a page of a longer listing would delete the tests on other pages; add --force if all pages are given")
 	}
 	var current struct{ Tests []string }
-	if err := s.to.get(ctx, client.Path(s.project, "tests"), &current); err != nil && !client.NotFound(err) {
+	if err := s.to.get(ctx, api.Path(s.project, "tests"), &current); err != nil && !client.NotFound(err) {
 		return fmt.Errorf("--replace asks the service what it would delete; give --server, or --force to go without: %w", err)
 	}
 	var gone []string

@@ -5,6 +5,8 @@ package api
 import (
 	"errors"
 	"fmt"
+	"net/url"
+	"strings"
 	"time"
 
 	"github.com/winnow/winnow/internal/results"
@@ -52,6 +54,21 @@ type ReleaseSummary struct {
 	Request   schema.Request `json:"request"`
 	State     string         `json:"state"`
 	Requested time.Time      `json:"requested"`
+	// Stands is true of the recommendation that counts for its release: the one approved last, or else the latest.
+	Stands   bool              `json:"stands,omitempty"`
+	Approval *schema.Signature `json:"approval,omitempty"`
+}
+
+// Path returns the API's path for a project, and for what lies under it.
+func Path(project string, more ...string) string {
+	path := "/v1/projects"
+	for _, segment := range append([]string{project}, more...) {
+		if segment = url.PathEscape(segment); strings.Trim(segment, ".") == "" {
+			segment = strings.ReplaceAll(segment, ".", "%2E")
+		}
+		path += "/" + segment
+	}
+	return path
 }
 
 // Limits say what a service takes, so that a client can check before it sends.

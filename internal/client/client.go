@@ -63,18 +63,6 @@ func passing(err error) bool {
 	return err != nil && (!errors.As(err, &refusal) || refusal.Status >= http.StatusInternalServerError)
 }
 
-// Path returns the API's path for a project, and for what lies under it.
-func Path(project string, more ...string) string {
-	path := "/v1/projects"
-	for _, segment := range append([]string{project}, more...) {
-		if segment = url.PathEscape(segment); strings.Trim(segment, ".") == "" {
-			segment = strings.ReplaceAll(segment, ".", "%2E")
-		}
-		path += "/" + segment
-	}
-	return path
-}
-
 // Do makes one request. A status of 400 or more is an *Error.
 func (c *Client) Do(ctx context.Context, method, path, contentType string, body []byte) (status int, answer []byte, err error) {
 	request, err := http.NewRequestWithContext(ctx, method, c.base+path, bytes.NewReader(body))

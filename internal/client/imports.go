@@ -23,7 +23,7 @@ type Destination interface {
 // EventBytes implements Destination.
 func (c *Client) EventBytes(ctx context.Context, project string) (int, error) {
 	limits := api.Limits{EventBytes: event.MaxBytes}
-	err := persist(ctx, func() error { return c.Get(ctx, Path(project, "limits"), &limits) })
+	err := persist(ctx, func() error { return c.Get(ctx, api.Path(project, "limits"), &limits) })
 	if NotFound(err) { // a service from before that route
 		err = nil
 	}
@@ -80,7 +80,7 @@ func (c *Client) Effect(ctx context.Context, i Import) (effect api.ImportEffect,
 	if !i.IsImport() {
 		return effect, nil
 	}
-	answer, err := c.Await(ctx, Path(i.Project, "imports", i.Name))
+	answer, err := c.Await(ctx, api.Path(i.Project, "imports", i.Name))
 	if NotFound(err) {
 		return effect, ErrUnconfirmed
 	} else if err != nil {

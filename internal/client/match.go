@@ -26,7 +26,7 @@ func (c *Client) Strays(ctx context.Context, project string, reported []suite.Re
 		}
 	}
 	for chunk := range slices.Chunk(names, atOnce) {
-		body, err := c.Compute(ctx, http.MethodPost, Path(project, "match"), event.JSON(api.MatchRequest{Results: chunk}))
+		body, err := c.Compute(ctx, http.MethodPost, api.Path(project, "match"), event.JSON(api.MatchRequest{Results: chunk}))
 		if err != nil {
 			return nil, err
 		}

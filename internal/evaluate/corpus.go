@@ -52,7 +52,7 @@ func New(name string, s *suite.Suite) (*Corpus, error) {
 	for _, r := range runs {
 		defects[r.Test] = append(defects[r.Test], r.Defects...)
 	}
-	seconds, _ := minimize.Durations(tests, runs)
+	seconds, _ := minimize.Durations(tests, runs, 0)
 	for i := range seconds {
 		tests[i].Seconds = seconds[i]
 	}

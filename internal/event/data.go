@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/suite"
@@ -61,6 +62,7 @@ var readers = map[string]func(*Checked) error{
 	schema.ProjectDeleted:      reader(readProjectDeletion),
 	schema.ReleaseRequested:    reader(readRequest),
 	schema.ReleaseCancelled:    reader(readCancellation),
+	schema.ReleaseApproved:     reader(readApproval),
 }
 
 func readTest(c *Checked, t *testData) error {
@@ -74,7 +76,7 @@ func readTest(c *Checked, t *testData) error {
 	)
 }
 
-func readRequirement(c *Checked, r *schema.Requirement) error {
+func readRequirement(c *Checked, r *requirementData) error {
 	c.Subject = Subject{Project: r.Project, Entity: r.ID, Version: r.Version, Import: r.Import, Overwrite: r.Overwrite}
 	if r.MinTests < 0 {
 		return fmt.Errorf("data.min_tests: %d is negative", r.MinTests)
@@ -134,7 +136,15 @@ func readProjectDeletion(c *Checked, d *ProjectDeletion) error {
 	return nil
 }
 
-func readRequest(c *Checked, r *schema.Release) error {
+// requestData is the data of a schema.ReleaseRequested event, as it is checked.
+type requestData struct {
+	schema.Release
+	By        loose[string] `json:"by"`
+	TokenName loose[string] `json:"token_name"`
+}
+
+func readRequest(c *Checked, request *requestData) error {
+	r := &request.Release
 	c.Subject = Subject{Project: r.Project, Entity: r.Release}
 	return cmp.Or(checkIDs(data, "release", r.Release), checkAsked(data, r))
 }
@@ -174,6 +184,20 @@ func readCancellation(c *Checked, r *schema.Cancellation) error {
 		return checkIDs(data, "release", r.Release, "request", r.Request)
 	}
 	return checkIDs(data, "release", r.Release)
+}
+
+func readApproval(c *Checked, a *schema.Approval) error {
+	const longestNote = 10_000
+	c.Subject = Subject{Project: a.Project, Entity: a.Release}
+	if len(a.Note) > longestNote {
+		return fmt.Errorf("data.note: %w: %d bytes, and the limit is %d", ErrTooLarge, len(a.Note), longestNote)
+	}
+	if a.Request != "" {
+		if err := checkIDs(data, "request", a.Request); err != nil {
+			return err
+		}
+	}
+	return checkIDs(data, "release", a.Release, "by", strings.TrimSpace(a.By))
 }
 
 func checkSettings(prefix string, s schema.Settings) error {

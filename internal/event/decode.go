@@ -157,7 +157,7 @@ func unmarshalAnySize(data []byte, into any, prefix string) error {
 	case errors.As(err, &mismatch) && mismatch.Field == "":
 		return fmt.Errorf("%smust be a JSON object", whole)
 	case errors.As(err, &mismatch):
-		field := strings.NewReplacer("Event.", "", "Settings.", "", "Rules.", "", "Test.", "", "Result.", "").Replace(mismatch.Field)
+		field := strings.NewReplacer("Event.", "", "Release.", "", "Settings.", "", "Rules.", "", "Test.", "", "Requirement.", "", "Result.", "").Replace(mismatch.Field)
 		return fmt.Errorf("%s%s: must be %s, not %.40s", prefix, field, kindName(mismatch.Type), mismatch.Value)
 	case err != nil:
 		return fmt.Errorf("%s%w", prefix, err)

@@ -43,7 +43,9 @@ func Value(eventType string, data []byte) (value any, err error) {
 		err = json.Unmarshal(data, &t)
 		value = t.value()
 	case schema.RequirementUpserted:
-		return as[suite.Requirement](data)
+		var r requirementData
+		err = json.Unmarshal(data, &r)
+		value = r.value()
 	case schema.ResultRecorded:
 		var r resultData
 		err = json.Unmarshal(data, &r)

@@ -40,7 +40,7 @@ func Import(source, project, name string, c Changes) []schema.Event {
 	for _, r := range c.Requirements {
 		add(schema.RequirementUpserted, schema.Requirement{
 			Project: project, Import: name, Overwrite: c.Overwrite,
-			ID: r.ID, Title: r.Title, Text: r.Text, MinTests: r.MinTests,
+			ID: r.ID, Title: r.Title, Text: r.Text, MinTests: r.MinTests, Priority: r.Priority,
 		})
 	}
 	for i := range c.Tests {

@@ -26,7 +26,30 @@ func (field listOf[T]) spread(whole *schema.Recommendation, partFor func(size in
 	}
 }
 
+// shardList cuts a shard that is too large for one part into pieces.
+type shardList struct{ listOf[schema.Shard] }
+
+func (shardList) spread(whole *schema.Recommendation, partFor func(size int) *schema.Recommendation) {
+	for _, shard := range whole.Shards {
+		piece := schema.Shard{Number: shard.Number, Seconds: shard.Seconds}
+		var last *schema.Recommendation
+		for i, id := range shard.Tests {
+			size := len(JSON(id)) + 1
+			if i == 0 {
+				size += len(JSON(piece))
+			}
+			if part := partFor(size); part != last {
+				last = part
+				part.Shards = append(part.Shards, piece)
+			}
+			tests := &last.Shards[len(last.Shards)-1].Tests
+			*tests = append(*tests, id)
+		}
+	}
+}
+
 var lists = []list{
+	shardList{func(r *schema.Recommendation) *[]schema.Shard { return &r.Shards }},
 	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Selected }),
 	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Requirements.Untested }),
 	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Requirements.Missed }),
@@ -48,7 +71,7 @@ func Split(whole schema.Recommendation, limit int) []schema.Recommendation {
 	for _, l := range lists {
 		l.empty(&bare)
 	}
-	const numbering = 64 // room for part, parts and the name of a list that is left out when empty
+	const numbering = 160 // room for part, parts, the names of lists that are left out when empty, and the head of a shard that goes on
 	room := limit - len(JSON(bare)) - numbering
 	if room < limit/16 {
 		return []schema.Recommendation{whole}

@@ -8,10 +8,11 @@ import (
 // testData is the data of a schema.TestUpserted event, as it is read.
 type testData struct {
 	schema.Test
-	Section  loose[string]   `json:"section"`
-	Location loose[string]   `json:"location"`
-	Rule     loose[string]   `json:"rule"`
-	Examples loose[[]string] `json:"examples"`
+	Section   loose[string]   `json:"section"`
+	Location  loose[string]   `json:"location"`
+	Rule      loose[string]   `json:"rule"`
+	Examples  loose[[]string] `json:"examples"`
+	DependsOn loose[[]string] `json:"depends_on"`
 }
 
 func (t *testData) value() suite.Test {
@@ -27,6 +28,7 @@ func (t *testData) value() suite.Test {
 		Location:     t.Location.value,
 		Rule:         t.Rule.value,
 		Examples:     t.Examples.value,
+		DependsOn:    t.DependsOn.value,
 	}
 }
 
@@ -45,5 +47,16 @@ func upsertOf(project string, t *suite.Test) schema.Test {
 		Location:     t.Location,
 		Rule:         t.Rule,
 		Examples:     t.Examples,
+		DependsOn:    t.DependsOn,
 	}
+}
+
+// requirementData is the data of a schema.RequirementUpserted event, as it is read.
+type requirementData struct {
+	schema.Requirement
+	Priority name `json:"priority"`
+}
+
+func (r *requirementData) value() suite.Requirement {
+	return suite.Requirement{ID: r.ID, Title: r.Title, Text: r.Text, MinTests: r.MinTests, Priority: string(r.Priority)}
 }

@@ -41,6 +41,19 @@ func (m *Model) Forecast(ctx context.Context, next *suite.Release) (*Forecast, e
 
 func (f *Forecast) hasMatch() bool { return f.evidence[slices.Index(signals, &matchSignal)] != nil }
 
+// Lifts returns how far changes and history raise each test's score above the median. They are all 0 where there are none.
+func (f *Forecast) Lifts() []float64 {
+	known := slices.Clone(f.evidence)
+	known[slices.Index(signals, &distinctSignal)] = nil
+	known[slices.Index(signals, &sizeSignal)] = nil
+	lifts := known.scores(f.model.Weights, len(f.Scores))
+	median := slices.Sorted(slices.Values(lifts))[len(lifts)/2]
+	for t := range lifts {
+		lifts[t] -= median
+	}
+	return lifts
+}
+
 // damping is how much less each further test of a requirement is worth.
 const damping = 0.3
 

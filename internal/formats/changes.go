@@ -44,8 +44,13 @@ func ReadChanges(path string, stdin io.Reader) (*ChangeList, error) {
 		defer file.Close()
 		in = file
 	}
+	return ReadChangesFrom(name, in)
+}
+
+// ReadChangesFrom is ReadChanges for what is not a file. The name's extension counts, if it has one.
+func ReadChangesFrom(name string, in io.Reader) (*ChangeList, error) {
 	list := &ChangeList{places: map[string]string{}}
-	err := list.read(in, strings.ToLower(filepath.Ext(path)))
+	err := list.read(in, strings.ToLower(filepath.Ext(name)))
 	if err == nil && len(list.Changes) == 0 {
 		err = errors.New("there are no changes in it")
 	}

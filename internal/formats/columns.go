@@ -31,6 +31,7 @@ const (
 	fieldConfiguration = "configuration"
 	fieldAttempt       = "attempt"
 	fieldLocation      = "location"
+	fieldDependsOn     = "depends-on"
 	fieldStepNumber    = "step-number"
 	fieldRowType       = "row-type"
 	fieldIgnore        = "ignore"
@@ -45,7 +46,7 @@ var Fields = slices.Concat(testFields, resultFields)
 // testFields are those of a table of tests, and resultFields those that only a table of results has.
 var (
 	testFields = slices.Concat([]string{fieldID, fieldTitle}, textFields, []string{
-		fieldRequirements, fieldSeconds, fieldPriority, fieldLabels, fieldSection, fieldLocation, fieldStepNumber, fieldRowType, fieldIgnore,
+		fieldRequirements, fieldSeconds, fieldPriority, fieldLabels, fieldSection, fieldLocation, fieldDependsOn, fieldStepNumber, fieldRowType, fieldIgnore,
 	})
 	resultFields = []string{fieldStatus, fieldDefects, fieldRelease, fieldDate, fieldRun, fieldConfiguration, fieldAttempt}
 )
@@ -69,16 +70,18 @@ func weak(field, pattern string) synonym {
 
 // Patterns match a headerKey.
 const (
-	aTest  = `(?:testcase|test|case|tc|testfall|тесткейса?|теста?)`
-	anID   = `(?:id|key|no|nr|num|number|code|identifier|ref)`
-	aUnit  = `(?:in)?(?:s|secs?|seconds?|ms|m|mins?|minutes?|h|hrs?|hours?|hhmm(?:ss)?|mmss)?`
-	aNeed  = `(?:requirements?|reqs?|userstor(?:y|ies)|stor(?:y|ies)|anforderung(?:en)?|exigences?|requisitos?|требовани[еяй])`
-	either = `testcases?|tests?|case|tc|testfall|тесткейс` // an id or a title, by its values
+	aTest        = `(?:testcase|test|case|tc|testfall|тесткейса?|теста?)`
+	anID         = `(?:id|key|no|nr|num|number|code|identifier|ref)`
+	aUnit        = `(?:in)?(?:s|secs?|seconds?|ms|m|mins?|minutes?|h|hrs?|hours?|hhmm(?:ss)?|mmss)?`
+	aNeed        = `(?:requirements?|reqs?|userstor(?:y|ies)|stor(?:y|ies)|anforderung(?:en)?|exigences?|requisitos?|требовани[еяй])`
+	aSafetyScale = `(?:asil|sil|dal)(?:level|rating|class)?|safety(?:level|class)|criticality`
+	either       = `testcases?|tests?|case|tc|testfall|тесткейс` // an id or a title, by its values
 )
 
 var synonyms = []synonym{
+	weak(fieldDependsOn, `dependson(?:tests?)?(?:ids?)?`),
 	weak(fieldIgnore, `.*actual.*|.*(?:attachments?|screenshots?)|coveragepages|stepstype|stepssharedstepid|steps?count|stepsstatus|`+
-		aNeed+`(?:title|name|status|type|priority)|testsetid|testscenarioid|scenarioid|suiteid|suiteparentid`),
+		aNeed+`(?:title|name|status|type)|testsetid|testscenarioid|scenarioid|suiteid|suiteparentid`),
 	strong(fieldRowType, `workitemtype|issuetype|suitewithoutcases`),
 	strong(fieldStepNumber, `(?:test)?steps?`+anID+`|stepindex|steporder|schrittnr`),
 
@@ -111,6 +114,7 @@ var synonyms = []synonym{
 		`(?:test|execution|exec|run|est)?(?:duration|dauer|durée|elapsed|effort)`+aUnit+`|(?:execution|run|est)time`+aUnit+`|minutes|hours`),
 	weak(fieldSeconds, `time`+aUnit),
 	weak(fieldPriority, aTest+`?(?:priority|prio|importance)|priorit[äé]t?|prioridad|приоритет`),
+	weak(fieldPriority, aNeed+`(?:priority|prio)|`+aSafetyScale),
 	weak(fieldLabels, `labels?|tags?|keywords?`),
 	weak(fieldSection, `sectionhierarchy|folder(?:path)?|testrepo(?:sitory)?(?:path|folder)?`),
 	weak(fieldSection, `section|module(?:name)?|feature|раздел|modul`),

@@ -208,7 +208,21 @@ func (c *combiner) expand(s *source, steps string, depth int) string {
 	})
 }
 
+// withoutWhatIsMissing keeps the links where no test has the folder or the label that was to take their place.
+func (c *combiner) withoutWhatIsMissing(from string) string {
+	has := func(t suite.Test) bool {
+		return from == "section" && t.Section != "" || from == "labels" && len(t.Labels) > 0
+	}
+	what := map[string]string{"section": "is in a folder", "labels": "has a label"}[from]
+	if what == "" || len(c.Tests) == 0 || slices.ContainsFunc(c.Tests, has) {
+		return from
+	}
+	c.Warnings = append(c.Warnings, "no test "+what+", so the links to requirements were kept as they are")
+	return "links"
+}
+
 func (c *combiner) finish(options Options) {
+	options.RequirementsFrom = c.withoutWhatIsMissing(options.RequirementsFrom)
 	for i := range c.Tests {
 		t := &c.Tests[i]
 		switch options.RequirementsFrom {

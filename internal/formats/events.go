@@ -87,7 +87,7 @@ func (l *eventLog) fold(s *source) error {
 	hasHistory := false
 	for _, h := range l.headers {
 		switch h.Type {
-		case schema.ProjectConfigured, schema.ReleaseCancelled:
+		case schema.ProjectConfigured, schema.ReleaseCancelled, schema.ReleaseApproved:
 			s.ignore(h.Type)
 		case schema.ReleaseRequested, schema.ChangeRecorded:
 			s.ignore(h.Type) // for the suite

@@ -67,7 +67,7 @@ func (e *expansion) check() error { return e.allows(e.spent) }
 
 func sizeOfTest(t *suite.Test) int {
 	return len(t.ID) + len(t.Title) + len(t.Steps) + len(t.Section) + len(t.Priority) + len(t.Location) + len(t.Rule) +
-		sizeOfList(t.Requirements) + sizeOfList(t.Labels) + sizeOfList(t.Examples)
+		sizeOfList(t.Requirements) + sizeOfList(t.Labels) + sizeOfList(t.Examples) + sizeOfList(t.DependsOn)
 }
 
 func sizeOfList(items []string) (size int) {

@@ -52,10 +52,10 @@ type Options struct {
 	MaxUnpacked int64
 	// MaxExpanded is the most text that a file may expand to. The default is MaxBytes.
 	MaxExpanded int64
+	// SheetsFound, unless nil, gets the names of all workbooks' sheets, even if none can be read.
+	SheetsFound *[]string
 
 	expansion *expansion
-	// sheets has those of all workbooks so far.
-	sheets *[]string
 }
 
 // Account says what was made of one file, or one sheet.
@@ -220,7 +220,7 @@ func ReadOne(name string, r io.Reader, options Options) (*Import, error) {
 
 func (o *Options) prepare() error {
 	o.expansion = newExpansion(*o)
-	o.sheets = &[]string{}
+	o.SheetsFound = cmp.Or(o.SheetsFound, &[]string{})
 	return o.check()
 }
 

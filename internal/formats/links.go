@@ -146,7 +146,7 @@ func findRequirementLists(sources []*source) {
 			continue
 		}
 		for _, t := range s.Suite.Tests {
-			s.Suite.Requirements = append(s.Suite.Requirements, suite.Requirement{ID: cmp.Or(t.ID, t.Title), Title: t.Title, Text: t.Steps})
+			s.Suite.Requirements = append(s.Suite.Requirements, suite.Requirement{ID: cmp.Or(t.ID, t.Title), Title: t.Title, Text: t.Steps, Priority: t.Priority})
 		}
 		s.Suite.Tests, s.warnings = nil, slices.DeleteFunc(s.warnings, func(w string) bool { return w == noSteps })
 		s.Notes = append(s.Notes, "read as requirements, since tests link to its ids")

@@ -69,7 +69,12 @@ func (r *reqIF) finish() error {
 			continue
 		}
 		id := oneLine(cmp.Or(field["iepuid"], field["puid"], field["foreignid"], field["uid"], field["id"], field["objectidentifier"], o.identifier))
-		found = append(found, suite.Requirement{ID: id, Title: oneLine(cmp.Or(field["name"], field["title"], heading, o.name)), Text: text})
+		found = append(found, suite.Requirement{
+			ID:       id,
+			Title:    oneLine(cmp.Or(field["name"], field["title"], heading, o.name)),
+			Text:     text,
+			Priority: priorityAmong(field),
+		})
 		ids[id], identifiers = true, append(identifiers, o.identifier)
 	}
 	if len(ids) < len(found) {
@@ -83,4 +88,14 @@ func (r *reqIF) finish() error {
 	}
 	r.Suite.Requirements = append(r.Suite.Requirements, found...)
 	return nil
+}
+
+// priorityAmong takes a level of safety before a mere priority.
+func priorityAmong(fields map[string]string) string {
+	for _, name := range []string{"asil", "sil", "dal", "safetyclass", "criticality", "priority"} {
+		if value := oneLine(fields[name]); value != "" && !nothing.MatchString(value) {
+			return onScale(name, value)
+		}
+	}
+	return ""
 }

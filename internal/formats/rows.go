@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -44,7 +45,7 @@ func (t *table) read() error {
 		} else if again {
 			continue
 		}
-		r = t.arrange(r)
+		r = t.unescape(t.arrange(r))
 		t.Rows++
 		if err := t.checkWidth(r); err != nil {
 			return fmt.Errorf("%s: %w", r.place(), err)
@@ -127,6 +128,18 @@ func (t *table) arrange(r row) row {
 	return arranged
 }
 
+var escapedFormula = regexp.MustCompile(`^'[ \n]*[-=+@\t\r＝＋－＠]`)
+
+// unescape takes away the quotes by which Winnow's own CSV keeps text from running as a formula.
+func (t *table) unescape(r row) row {
+	for i, cell := range r.cells {
+		if t.escaped && escapedFormula.MatchString(cell) {
+			r.cells[i] = cell[1:]
+		}
+	}
+	return r
+}
+
 func (t *table) nextRow() (r row, err error) {
 	switch {
 	case len(t.sample) > 0:
@@ -185,6 +198,26 @@ func (t *table) list(r row, field string, split func(string) []string) (values [
 	return values
 }
 
+// priority returns a row's, or "".
+func (t *table) priority(r row) string {
+	value := t.value(r, fieldPriority)
+	if value == "" || nothing.MatchString(value) {
+		return ""
+	}
+	return onScale(t.columns[fieldPriority][0].key, value)
+}
+
+var safetyScale = regexp.MustCompile(`^(asil|sil|dal|safetyclass)`)
+
+// onScale names the scale of a value such as "D", which only its header does.
+func onScale(header, value string) string {
+	scale := safetyScale.FindString(header)
+	if scale == "" || len(value) > len("B(D)") || strings.EqualFold(value, "QM") || strings.HasPrefix(strings.ToLower(value), scale) {
+		return value
+	}
+	return strings.Replace(strings.ToUpper(scale), "SAFETYCLASS", "Class", 1) + " " + value
+}
+
 func (t *table) addRequirement(r row) error {
 	id := oneLine(t.value(r, fieldRequirements))
 	if id == "" {
@@ -192,7 +225,7 @@ func (t *table) addRequirement(r row) error {
 		return nil
 	}
 	t.Suite.Requirements = append(t.Suite.Requirements, suite.Requirement{
-		ID: id, Title: oneLine(t.value(r, fieldTitle)), Text: Text(t.value(r, fieldDescription)),
+		ID: id, Title: oneLine(t.value(r, fieldTitle)), Text: Text(t.value(r, fieldDescription)), Priority: t.priority(r),
 	})
 	return nil
 }

@@ -18,8 +18,8 @@ func isAmongSheets(sheets []string, sheet string) bool {
 // checkSheets refuses the name of a sheet that no workbook had. One workbook may have the tests, and another their results.
 func (o *Options) checkSheets() error {
 	for _, sheet := range o.Sheets {
-		if len(*o.sheets) > 0 && !isAmongSheets(*o.sheets, sheet) {
-			return fmt.Errorf("--sheet: there is no sheet %q; there are %q", sheet, *o.sheets)
+		if len(*o.SheetsFound) > 0 && !isAmongSheets(*o.SheetsFound, sheet) {
+			return fmt.Errorf("--sheet: there is no sheet %q; there are %q", sheet, *o.SheetsFound)
 		}
 	}
 	return nil
@@ -48,7 +48,7 @@ func readWorkbook(name string, data []byte, archive *zip.Reader, options Options
 	w := &sheetReader{name: name, book: book, archive: archive, options: options}
 	defer w.close()
 	all := book.GetSheetList()
-	*options.sheets = append(*options.sheets, all...)
+	*options.SheetsFound = append(*options.SheetsFound, all...)
 	named := slices.DeleteFunc(slices.Clone(all), func(sheet string) bool { return !isAmongSheets(options.Sheets, sheet) })
 	for _, sheet := range all {
 		visible, _ := book.GetSheetVisible(sheet)

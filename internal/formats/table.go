@@ -80,6 +80,8 @@ type table struct {
 	text    []column            // those of textFields, in the order of their text
 	time    timeStyle
 
+	// escaped is true if cells that look like formulas have a quote in front.
+	escaped bool
 	// guessed is true if it has no header of its own.
 	guessed bool
 	// hasVerdicts is true if a column of statuses has passes or failures.
@@ -252,7 +254,7 @@ func (t *table) findKind() (kind int, used []string) {
 		return ofLinks, ofLink
 	case !t.has(fieldID) && t.has(fieldTitle) && !isEither.MatchString(t.columns[fieldTitle][0].key) &&
 		t.columns[fieldRequirements][0].index < t.columns[fieldTitle][0].index:
-		return ofRequirements, []string{fieldRequirements, fieldTitle, fieldDescription}
+		return ofRequirements, []string{fieldRequirements, fieldTitle, fieldDescription, fieldPriority}
 	}
 	return ofTests, testFields
 }
@@ -294,9 +296,18 @@ func (t *table) orderText() {
 
 var unitInHeader = regexp.MustCompile(`(?i)(?:^|[\s(\[_])(\pL+)[\s)\]]*$`)
 
+// plainHeaders are those of the plain CSV, and answerHeaders those that Winnow adds when it writes one.
+var (
+	plainHeaders  = []string{"", "id", "title", "steps", "requirements", "seconds", "priority", "labels", "location", "dependson"}
+	answerHeaders = []string{"decision", "order", "reason", "nearest", "similarity", "ownwords", "section", "why", "shard"}
+)
+
+func (t *table) isOurAnswer() bool { return t.hasKey("decision") && t.hasKey("ownwords") }
+
 func (t *table) nameFormat() {
+	t.escaped = t.isOurAnswer() && t.separator != 0
 	t.strict = t.hasKey("id") && t.hasKey("title") && t.hasKey("steps") && !slices.ContainsFunc(t.header.cells, func(h string) bool {
-		return !slices.Contains([]string{"", "id", "title", "steps", "requirements", "seconds", "priority", "labels", "location"}, headerKey(h))
+		return !slices.Contains(plainHeaders, headerKey(h)) && (!t.isOurAnswer() || !slices.Contains(answerHeaders, headerKey(h)))
 	})
 	vendor := ""
 	switch {

@@ -90,7 +90,7 @@ func (t *testRows) add(r row) error {
 	t.test = suite.Test{
 		ID:       id,
 		Title:    t.value(r, fieldTitle),
-		Priority: t.value(r, fieldPriority),
+		Priority: t.priority(r),
 		Section:  cmp.Or(t.value(r, fieldSection), t.heading),
 		Location: t.value(r, fieldLocation),
 	}
@@ -98,9 +98,6 @@ func (t *testRows) add(r row) error {
 		t.test.ID, t.test.Title = oneLine(id), plainTitle(t.test.Title)
 	} else if t.has(fieldTitle) {
 		t.test.Title = t.verbatim(r, t.columns[fieldTitle][0])
-	}
-	if nothing.MatchString(t.test.Priority) {
-		t.test.Priority = ""
 	}
 	if id == "" && t.has(fieldID) && role == aCase {
 		t.warn("tests with no id were named by their title", r.place())
@@ -178,6 +175,7 @@ func (t *testRows) extend(r row, title string) error {
 // gather adds a row's text, links and labels to the open test.
 func (t *testRows) gather(r row) (err error) {
 	t.test.Requirements = append(t.test.Requirements, t.list(r, fieldRequirements, SplitIDs)...)
+	t.test.DependsOn = append(t.test.DependsOn, t.list(r, fieldDependsOn, SplitIDs)...)
 	t.test.Labels = append(t.test.Labels, t.list(r, fieldLabels, splitLabels)...)
 	if t.test.Seconds == 0 {
 		if t.test.Seconds, err = t.duration(r); err != nil {
@@ -282,7 +280,7 @@ func (t *testRows) flush() {
 			t.shared[t.first.cell(c.index)] = cmp.Or(t.test.Steps, t.test.Title)
 		}
 	case aRequirement:
-		t.Suite.Requirements = append(t.Suite.Requirements, suite.Requirement{ID: cmp.Or(t.test.ID, t.test.Title), Title: t.test.Title, Text: t.test.Steps})
+		t.Suite.Requirements = append(t.Suite.Requirements, suite.Requirement{ID: cmp.Or(t.test.ID, t.test.Title), Title: t.test.Title, Text: t.test.Steps, Priority: t.test.Priority})
 	case somethingElse:
 		if kind := t.value(t.first, fieldRowType); kind != "1" {
 			t.warn("rows that are not tests were not read", fmt.Sprintf("%s (%s)", t.first.place(), kind))

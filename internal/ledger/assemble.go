@@ -12,6 +12,8 @@ type Change struct {
 	Header
 	// Value is what event.Value makes of the data. It is nil for a deletion.
 	Value any
+	// Ignored has a warning for each field of the data that had no effect.
+	Ignored []string
 }
 
 // Project is what the inputs of a view make.
@@ -23,6 +25,8 @@ type Project struct {
 	UnlinkSeqs []int64
 	// ResultHeaders has that of each of Results.
 	ResultHeaders []*Header
+	// Ignored has the first few distinct warnings of the inputs.
+	Ignored []string
 }
 
 // Assemble makes a project of a view's inputs, which it leaves as they are.
@@ -32,6 +36,7 @@ func Assemble(inputs []*Change) *Project {
 	var results []*Change
 	deleted := map[string]bool{}
 	for _, c := range inputs {
+		p.noteIgnored(c.Ignored)
 		switch value := c.Value.(type) {
 		case suite.Test:
 			p.Tests = append(p.Tests, value)
@@ -58,6 +63,15 @@ func Assemble(inputs []*Change) *Project {
 		unlink(p.Tests, deleted)
 	}
 	return p
+}
+
+func (p *Project) noteIgnored(warnings []string) {
+	const most = 20
+	for _, warning := range warnings {
+		if len(p.Ignored) < most && !slices.Contains(p.Ignored, warning) {
+			p.Ignored = append(p.Ignored, warning)
+		}
+	}
 }
 
 func unlink(tests []suite.Test, deleted map[string]bool) {

@@ -32,6 +32,9 @@ func digestTests(tests []suite.Test) [sha256.Size]byte {
 			t := &tests[i]
 			b = appendFields(b[:0], t.ID, t.Title, t.Steps, number(t.Seconds), t.Priority)
 			b = appendFields(appendFields(b, t.Requirements...), slices.Sorted(slices.Values(t.Labels))...)
+			if len(t.DependsOn) > 0 {
+				b = appendFields(b, t.DependsOn...)
+			}
 			sum := sha256.Sum256(b)
 			copy(sums[i*sha256.Size:], sum[:])
 		}
@@ -43,6 +46,9 @@ func digestInput(tests [sha256.Size]byte, requirements []suite.Requirement, resu
 	b := tests[:]
 	for _, r := range requirements {
 		b = appendFields(b, r.ID, r.Title, r.Text, strconv.Itoa(r.MinTests))
+		if r.Priority != "" {
+			b = appendFields(b, r.Priority)
+		}
 	}
 	for _, r := range results {
 		fields := []string{r.Test, r.Status, number(r.Seconds)}

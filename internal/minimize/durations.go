@@ -1,6 +1,7 @@
 package minimize
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -22,9 +23,9 @@ const (
 const recentRuns = 5
 
 // Durations returns the seconds of each test, or nil if none has any. They are the
-// median of its recent runs, which must be under its id, else its estimate, else a guess: its lines of steps at
-// the median seconds a line of the other tests.
-func Durations(tests []suite.Test, results []suite.Result) ([]float64, []Origin) {
+// median of its recent runs, which must be under its id, else its estimate, else a default
+// unless that is 0, else a guess: its lines of steps at the median seconds a line of the other tests.
+func Durations(tests []suite.Test, results []suite.Result, byDefault float64) ([]float64, []Origin) {
 	runs := map[string][]float64{}
 	for _, r := range results {
 		if r.Seconds > 0 && r.Ran() {
@@ -33,10 +34,13 @@ func Durations(tests []suite.Test, results []suite.Result) ([]float64, []Origin)
 	}
 	seconds, origins := make([]float64, len(tests)), make([]Origin, len(tests))
 	for i := range tests {
-		if r := runs[tests[i].ID]; len(r) > 0 {
-			seconds[i], origins[i] = median(r[max(0, len(r)-recentRuns):]), Recorded
-		} else if tests[i].Seconds > 0 {
-			seconds[i], origins[i] = tests[i].Seconds, Estimated
+		own := runs[tests[i].ID]
+		seconds[i] = cmp.Or(tests[i].Seconds, byDefault)
+		if len(own) > 0 {
+			seconds[i] = median(own[max(0, len(own)-recentRuns):])
+			origins[i] = Recorded
+		} else if seconds[i] > 0 {
+			origins[i] = Estimated
 		}
 	}
 	if !slices.Contains(origins, Guessed) {
@@ -70,3 +74,18 @@ func median(values []float64) float64 {
 const ticksPerSecond = 1e6
 
 func ticks(seconds float64) int64 { return max(1, int64(math.Round(seconds*ticksPerSecond))) }
+
+func allTicks(seconds []float64) (costs []int64) {
+	for _, s := range seconds {
+		costs = append(costs, ticks(s))
+	}
+	return costs
+}
+
+// valueOf reads a setting that may be absent.
+func valueOf[T any](setting *T) (value T) {
+	if setting != nil {
+		value = *setting
+	}
+	return value
+}

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/winnow/winnow/internal/contrast"
 	"github.com/winnow/winnow/internal/forecast"
 	"github.com/winnow/winnow/internal/match"
 	"github.com/winnow/winnow/internal/memo"
@@ -91,12 +92,17 @@ type Embedded struct {
 	columns  func() [][]uint32 // the distinct features of each test
 	features func() *search.Features
 
+	traits   func() []contrast.Traits
+	stubs    func() []bool
+	requires func() ([][]int32, error)
+
 	groups  []int32
 	matcher *results.Matcher
 
-	rankings memo.Cache[rankingInput, *search.Ranking]
-	indexes  memo.Cache[map[string]string, *match.Index]
-	models   memo.Cache[forecast.Input, *forecast.Model]
+	rankings  memo.Cache[rankingInput, *search.Ranking]
+	contrasts memo.Cache[contrastInput, *contrasts]
+	indexes   memo.Cache[map[string]string, *match.Index]
+	models    memo.Cache[forecast.Input, *forecast.Model]
 
 	mu              sync.Mutex
 	duplicateGroups [][]string
@@ -131,6 +137,9 @@ func Embed(ctx context.Context, plan *Plan, tests []suite.Test, source Source) (
 	e.groups = groupsOf(e.Tests)
 	e.Space.Group(e.groups)
 	e.features = sync.OnceValue(func() *search.Features { return search.NewFeatures(e.columns(), e.groups) })
+	e.traits = sync.OnceValue(e.readTraits)
+	e.stubs = sync.OnceValue(e.findStubs)
+	e.requires = sync.OnceValues(e.readDependencies)
 	e.digest = sync.OnceValue(func() [sha256.Size]byte { return digestTests(e.Tests) })
 	return e, nil
 }
@@ -260,7 +269,7 @@ func groupsOf(tests []suite.Test) []int32 {
 }
 
 // Bytes estimates the memory that e holds, beside the text of its tests.
-func (e *Embedded) Bytes() int { return e.Space.Bytes()*3/2 + 1000*len(e.Tests) }
+func (e *Embedded) Bytes() int { return e.Space.Bytes()*3/2 + 1500*len(e.Tests) }
 
 // Find returns the place of the test with the given id.
 func (e *Embedded) Find(id string) (int, bool) {

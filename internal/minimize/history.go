@@ -19,6 +19,8 @@ type Facts struct {
 	Baseline *suite.Suite
 	// Skipped has the ids of the tests that earlier releases skipped, latest release first.
 	Skipped []map[string]bool
+	// Incumbent has the tests that the last release kept, if its budget was a time.
+	Incumbent map[string]bool
 	// Deleted has the ids of tests that once existed. A pin on one is a warning, not an error, and its results still count.
 	Deleted map[string]bool
 	// Release is what is new in the one that is asked for, and Earlier the same of those before it, oldest first.
@@ -95,9 +97,29 @@ func (f *Facts) currentStrays(strays []results.Stray) []results.Stray {
 	return slices.DeleteFunc(slices.Clone(strays), func(s results.Stray) bool { return !current[s.Release] })
 }
 
+// skips counts the releases running that have skipped a test, up to some.
+func (f *Facts) skips(id string, most int) (n int) {
+	for n < min(most, len(f.Skipped)) && f.Skipped[n][id] {
+		n++
+	}
+	return n
+}
+
 // overdue reports whether each of the last n releases skipped the test.
-func (f *Facts) overdue(id string, n int) bool {
-	return n > 0 && len(f.Skipped) >= n && !slices.ContainsFunc(f.Skipped[:n], func(skipped map[string]bool) bool { return !skipped[id] })
+func (f *Facts) overdue(id string, n int) bool { return n > 0 && f.skips(id, n) == n }
+
+// IsTimed reports whether a budget is a time.
+func IsTimed(budget string) bool {
+	parsed, _ := suite.ParseBudget(budget) // one that cannot be read is none
+	return parsed.Seconds() > 0
+}
+
+// Incumbents returns what a recommendation gives the next as Facts.Incumbent.
+func Incumbents(rec *schema.Recommendation) map[string]bool {
+	if !IsTimed(rec.Budget) {
+		return nil
+	}
+	return suite.Set(rec.Selected)
 }
 
 // Skipped returns the tests that an explained recommendation dropped.

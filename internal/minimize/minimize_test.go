@@ -223,10 +223,6 @@ func TestTheContainedTestGoesFirstAndBlankOnesStay(t *testing.T) {
 	if got := fmt.Sprint(rec.Warnings, rec.Requirements); !strings.Contains(got, "nobody's duplicate: D, E] {2 1 [R9]") {
 		t.Errorf("got %s", got)
 	}
-	differences := []schema.Dropped{{ID: "B", Nearest: "A"}}
-	if AddDifferences(differences, suite.Index(small)); fmt.Sprint(differences[0].Words, differences[0].Steps) != "[buzzer] [Check the buzzer]" {
-		t.Errorf("differences %+v", differences)
-	}
 }
 
 func TestRefusals(t *testing.T) {
@@ -273,7 +269,7 @@ func TestBaselinesSayWhatTheyMiss(t *testing.T) {
 func TestDurations(t *testing.T) {
 	tests := []suite.Test{{ID: "run", Steps: "a", Seconds: 99}, {ID: "estimated", Steps: "a\nb", Seconds: 60}, {ID: "unknown", Steps: "a\nb\nc"}}
 	results := []suite.Result{{Test: "run", Status: "passed", Seconds: 10}, {Test: "run", Status: "blocked", Seconds: 1}}
-	if seconds, origins := Durations(tests, results); !slices.Equal(seconds, []float64{10, 60, 60}) || !slices.Equal(origins, []Origin{Recorded, Estimated, Guessed}) {
+	if seconds, origins := Durations(tests, results, 0); !slices.Equal(seconds, []float64{10, 60, 60}) || !slices.Equal(origins, []Origin{Recorded, Estimated, Guessed}) {
 		t.Errorf("%v from %v", seconds, origins)
 	}
 }

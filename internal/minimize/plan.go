@@ -63,6 +63,8 @@ type Plan struct {
 	Options  map[string]string
 	// Unbounded lifts the limits on work, for an answer that is known to have been given.
 	Unbounded bool
+	// Unrefined leaves out dependencies, opposites, priorities, stubs and looking ahead, for an answer from before those counted.
+	Unrefined bool
 
 	warnings []string
 }
@@ -131,6 +133,9 @@ func NewPlan(ctx context.Context, plugs *host.Host, s schema.Settings) (*Plan, e
 
 // Forecasts reports whether the plan's strategy weighs changes and history.
 func (p *Plan) Forecasts() bool { return p.Method.Strategy == Winnow && p.Method.StrategyVersion > 1 }
+
+// refines reports whether the plan's strategy heeds opposites, priorities and stubs, and looks to other releases.
+func (p *Plan) refines() bool { return p.Forecasts() && !p.Unrefined }
 
 // ModelKey is equal for plans that open the same model and give it the same text.
 func (p *Plan) ModelKey() string {

@@ -17,7 +17,7 @@ import (
 )
 
 // Recommend runs the plan's search and reports on it. With explain it adds the
-// reasons and gaps, all but the differences in text, which AddDifferences gives.
+// reasons and gaps, all but the differences in text, which a report works out from the tests.
 func (e *Embedded) Recommend(ctx context.Context, plan *Plan, facts Facts, explain bool) (*schema.Recommendation, error) {
 	var beside parallel.Group // the search, much of which uses one core
 	beside.Go(func() { e.digest() })
@@ -35,6 +35,7 @@ func (e *Embedded) Recommend(ctx context.Context, plan *Plan, facts Facts, expla
 	fitness := search.Fitness(e.Space, nearest)
 	if s.ranking == nil && (Covering(plan.Method.Strategy) || plan.Method.Strategy == Random) {
 		s.sortByDistance(nearest)
+		s.Kept = s.problem.Closed(s.Kept)
 	}
 
 	have := make([]int32, len(s.requirements))
@@ -55,17 +56,23 @@ func (e *Embedded) Recommend(ctx context.Context, plan *Plan, facts Facts, expla
 		Audit:        s.audit(),
 	}
 	if s.problem.Cost == nil {
-		rec.Floor = len(s.problem.Cover())
+		rec.Floor = len(s.problem.ClosedCover())
 	}
 	causes := s.addForecast(ctx, rec, kept, explain)
 	blank := slices.DeleteFunc(slices.Clone(s.scope), func(t int32) bool { return !e.Space.Blank(int(t)) })
 	s.warnOf("no text to compare, so treated as nobody's duplicate", e.ids(blank))
+	s.warnOfStubs(kept)
+	rec.Shards = s.shards()
 	rec.Warnings = s.warnings
 	rec.Shortfalls = s.shortfalls
 	if explain {
-		rec.Kept = s.reasons(have, causes)
-		rec.Dropped = s.dropped(index, kept)
+		sides := s.accountOfSides(kept)
+		rec.Kept = s.reasons(have, causes, sides)
+		rec.Dropped = s.dropped(index, kept, sides)
 		rec.Gaps = s.gaps(ctx)
+		rec.Gaps.Uncovered = rec.Requirements.Missed
+		rec.Gaps.Split = sides.split
+		rec.Curve = s.curve()
 	}
 	return rec, ctx.Err()
 }
@@ -112,6 +119,31 @@ func (s *Selection) addForecast(ctx context.Context, rec *schema.Recommendation,
 		})
 	}
 	return explanation.Reasons
+}
+
+// curve follows the ranking from its floor to its end.
+func (s *Selection) curve() (points []schema.Point) {
+	const steps = 40
+	if s.ranking == nil {
+		return nil
+	}
+	ranking := s.ranking.Closed()
+	from := max(1, ranking.Floor)
+	var total int64
+	counted := 0
+	for step := range steps + 1 {
+		n := from + (len(ranking.Order)-from)*step/steps
+		if n == counted {
+			continue
+		}
+		for ; counted < n; counted++ {
+			if s.seconds != nil {
+				total += ticks(s.seconds[ranking.Order[counted]])
+			}
+		}
+		points = append(points, schema.Point{Tests: n, Seconds: float64(total) / ticksPerSecond, Caught: s.Gauge.Caught(ranking.Order[:n])})
+	}
+	return points
 }
 
 // sortByDistance puts a selection that has no order of its own in one: pinned

@@ -20,11 +20,14 @@ type Selection struct {
 	Gauge    *forecast.Gauge
 
 	*run
-	all     []suite.Requirement // in scope or not
-	seconds []float64
-	origins []Origin
-	budget  string
-	ranking *search.Ranking
+	all       []suite.Requirement // in scope or not
+	seconds   []float64
+	origins   []Origin
+	budget    string
+	ranking   *search.Ranking
+	opposites *contrasts
+	// early has the tests that are kept only since they will soon be overdue.
+	early []int32
 }
 
 // Select runs the plan's search. The plan must have the embedder and measure that e was made with.
@@ -45,27 +48,47 @@ func (e *Embedded) Select(ctx context.Context, plan *Plan, facts Facts) (*Select
 	r.history = e.matcher.Resolve(facts.Results, facts.Deleted)
 	r.warnOfStrays()
 	s := &Selection{run: r, budget: plan.Budget, all: (&suite.Suite{Tests: e.Tests, Requirements: facts.Requirements}).AllRequirements()}
-	if err := r.narrow(s.all); err != nil {
+	if err := r.applyRules(s.all); err != nil {
 		return nil, err
 	}
-	if err := r.checkIDs(); err != nil {
-		return nil, err
-	}
-	r.pinAndBar()
-	if !slices.ContainsFunc(r.problem.Status, func(s search.Status) bool { return s != search.Barred }) {
-		return nil, refuse("exclude: every test is excluded")
-	}
-	r.link()
-	r.setNeeds()
 	if err := r.checkStrategy(budget.Seconds() > 0); err != nil {
 		return nil, err
 	}
-	s.seconds, s.origins = Durations(e.Tests, r.history.Runs)
+	s.seconds, s.origins = Durations(e.Tests, r.history.Runs, valueOf(plan.Method.DefaultSeconds))
 	limit, err := s.limit(budget)
 	if err != nil {
 		return nil, err
 	}
 	return s, s.search(ctx, budget, limit)
+}
+
+// applyRules fills in the problem, but for its costs. all are the suite's requirements.
+func (r *run) applyRules(all []suite.Requirement) (err error) {
+	if !r.plan.Unrefined {
+		if r.problem.Requires, err = r.requires(); err != nil {
+			return err
+		}
+	}
+	if err := r.narrow(all); err != nil {
+		return err
+	}
+	r.widenScope()
+	if err := r.checkIDs(); err != nil {
+		return err
+	}
+	r.pinAndBar()
+	if err := r.barDependents(); err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(r.problem.Status, func(s search.Status) bool { return s != search.Barred }) {
+		return refuse("exclude: every test is excluded")
+	}
+	r.link()
+	r.setNeeds()
+	if r.plan.refines() {
+		r.weigh()
+	}
+	return nil
 }
 
 // Total is the number of tests in scope.
@@ -77,26 +100,24 @@ func (s *Selection) limit(budget suite.Budget) (int64, error) {
 	limit := int64(budget.Tests(len(s.scope)))
 	if budget.Seconds() > 0 {
 		if s.seconds == nil {
-			return 0, refuse("budget: %s is a time, but no test has a duration; give estimates in seconds, or results", s.plan.Budget)
+			return 0, refuse("budget: %s is a time, but no test has a duration; give a default duration, estimates or results", s.plan.Budget)
 		}
 		limit = ticks(budget.Seconds())
-		for _, seconds := range s.seconds {
-			p.Cost = append(p.Cost, ticks(seconds))
-		}
+		p.Cost = allTicks(s.seconds)
 	}
 	var required []int32
 	if Covering(s.plan.Method.Strategy) || budget.IsMin() {
-		required = p.Cover()
+		required = p.ClosedCover()
 	} else {
 		for t := range s.pins {
 			required = append(required, t)
 		}
 	}
-	least := p.Total(required)
+	least := p.Total(p.Closed(required))
 	if len(required) == 0 { // an answer is never empty
 		least = math.MaxInt64
 		for t, status := range p.Status {
-			if status == search.Free {
+			if status == search.Free && (p.Requires == nil || len(p.Requires[t]) == 0) {
 				least = min(least, p.Total([]int32{int32(t)}))
 			}
 		}
@@ -135,5 +156,25 @@ func (s *Selection) search(ctx context.Context, budget suite.Budget, limit int64
 		}
 		s.Kept, err = search.Fast(ctx, m.Strategy, s.problem, texts, int(limit), m.Seed)
 	}
+	if err == nil && m.Strategy != Winnow && s.problem.Requires != nil {
+		s.makeRoomForDependencies(limit)
+	}
 	return err
+}
+
+// makeRoomForDependencies adds what a selection needs, for a strategy that knows nothing of that, and drops what then no longer fits.
+func (s *Selection) makeRoomForDependencies(limit int64) {
+	p := s.problem
+	if !Covering(s.plan.Method.Strategy) {
+		p = p.With(func(q *search.Problem) { q.Need = make([]int32, len(p.Need)) })
+	}
+	ranking := search.Ranked(p, s.Kept, false)
+	if !ranking.Fits(limit) {
+		ranking = search.Cheapest(p, slices.Concat(s.Kept, p.ClosedCover()))
+	}
+	chosen := s.Kept
+	s.Kept = ranking.Take(limit)
+	if len(s.Kept) == 0 {
+		s.Kept = p.Closed(chosen[:1])[:1]
+	}
 }

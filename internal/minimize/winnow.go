@@ -15,7 +15,7 @@ import (
 
 // winnow is the strategy of that name. It ranks tests by their text, and then anew by
 // the release's forecast. Where nothing is known but the text, as in version 1, the first ranking stands.
-func (s *Selection) winnow(ctx context.Context, limit int64) (err error) {
+func (s *Selection) winnow(ctx context.Context, limit int64) error {
 	facts := &Facts{}
 	if s.plan.Forecasts() {
 		*facts = *s.facts
@@ -28,11 +28,40 @@ func (s *Selection) winnow(ctx context.Context, limit int64) (err error) {
 		beside.Go(func() { _, _ = s.index(ctx, titlesOf(facts.Requirements)) }) // the forecast meets any error again
 	}
 
+	if s.plan.refines() {
+		beside.Go(func() { s.opposites = s.findContrasts() })
+	}
+	if err := s.rank(ctx, facts, limit); err != nil {
+		return err
+	}
+	beside.Wait()
+	s.Gauge = s.Forecast.Gauge(s.scope)
+	if s.plan.refines() {
+		s.keepOpposites(limit)
+	}
+	if s.plan.Confidence != "" {
+		s.ranking = s.ranking.Closed()
+		return s.keepForConfidence()
+	}
+	if s.plan.refines() {
+		s.lookAhead(limit)
+	}
+	s.Kept = s.ranking.Take(limit)
+	return nil
+}
+
+// rank sets the ranking and the forecast.
+func (s *Selection) rank(ctx context.Context, facts *Facts, limit int64) (err error) {
 	byTextAlone := !facts.sayAnything() && slices.Equal(s.problem.Need, s.fullNeed)
+	// A little noise in recorded times would turn the ranking by text upside down, since each test that it drops decides the next.
+	noisy := s.plan.refines() && s.problem.Cost != nil && slices.Contains(s.origins, Recorded)
 	var byText *search.Ranking
-	if byTextAlone {
+	switch {
+	case byTextAlone && noisy:
+		byText, err = s.rankByText(ctx, s.estimatedProblem(), false)
+	case byTextAlone:
 		byText, err = fitting(s.problem, limit, func(tight bool) (*search.Ranking, error) { return s.rankByText(ctx, s.problem, tight) })
-	} else {
+	default:
 		byText, err = s.rankByText(ctx, s.plainProblem(), true)
 	}
 	if err != nil {
@@ -42,18 +71,45 @@ func (s *Selection) winnow(ctx context.Context, limit int64) (err error) {
 		return err
 	}
 	s.ranking = byText
+	if byTextAlone && !noisy {
+		return nil
+	}
+	worths := slices.Clone(byText.Worths)
 	if !byTextAlone {
-		worths := s.Forecast.Worths()
-		s.ranking, err = fitting(s.problem, limit, func(tight bool) (*search.Ranking, error) {
-			return search.Arrange(s.problem, byText.Order, worths, tight), nil
-		})
+		worths = s.forecastWorths()
 	}
-	s.Gauge = s.Forecast.Gauge(s.scope)
-	if s.plan.Confidence != "" {
-		return s.keepForConfidence()
+	if noisy {
+		s.favourIncumbents(worths)
 	}
-	s.Kept = s.ranking.Take(limit)
+	s.ranking, err = fitting(s.problem, limit, func(tight bool) (*search.Ranking, error) {
+		return search.Arrange(s.problem, byText.Order, worths, tight), nil
+	})
 	return err
+}
+
+// forecastWorths adds half of each test's importance. The other half is in its distinctness.
+func (s *Selection) forecastWorths() []float64 {
+	worths := slices.Clone(s.Forecast.Worths())
+	for t, importance := range s.problem.Importance {
+		worths[t] += importance / 2
+	}
+	return worths
+}
+
+// favourIncumbents makes a test of the last release yield only to one that is clearly worth more for its time.
+func (s *Selection) favourIncumbents(worths []float64) {
+	const margin = 0.5
+	for t := range worths {
+		if s.facts.Incumbent[s.Tests[t].ID] {
+			worths[t] += margin
+		}
+	}
+}
+
+// estimatedProblem is the problem with the durations that no run changes.
+func (s *Selection) estimatedProblem() *search.Problem {
+	estimates, _ := Durations(s.Tests, nil, valueOf(s.plan.Method.DefaultSeconds))
+	return s.problem.With(func(p *search.Problem) { p.Cost = allTicks(estimates) })
 }
 
 // sayAnything reports whether there is a change, an edit or a failure to go by.
@@ -68,7 +124,10 @@ func (s *Selection) plainProblem() *search.Problem {
 	if s.problem.Cost == nil && slices.Equal(s.problem.Need, s.fullNeed) {
 		return s.problem
 	}
-	return &search.Problem{Space: s.Space, Status: s.problem.Status, Covers: s.problem.Covers, Need: s.fullNeed}
+	return s.problem.With(func(p *search.Problem) {
+		p.Need = s.fullNeed
+		p.Cost = nil
+	})
 }
 
 // fitting returns a ranking whose floor is within limit.
@@ -80,7 +139,11 @@ func fitting(p *search.Problem, limit int64, rank func(tight bool) (*search.Rank
 	if err != nil || ranking.Fits(limit) {
 		return ranking, err
 	}
-	return rank(true)
+	ranking, err = rank(true)
+	if err != nil || p.Requires == nil || ranking.Fits(limit) {
+		return ranking, err
+	}
+	return search.Cheapest(p, ranking.Order), nil
 }
 
 type rankingInput struct {

@@ -25,6 +25,9 @@ var Functions = template.FuncMap{
 	"duration": suite.FormatSeconds,
 	"next":     func(i int) int { return i + 1 },
 	"percent":  Percent,
+	"why":      Why,
+	"isNear":   IsNear,
+	"signed":   Signed,
 	"style":    func() template.CSS { return template.CSS(Style) }, //nolint:gosec // our own file
 }
 

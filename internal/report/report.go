@@ -8,9 +8,9 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"text/tabwriter"
 
-	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/diff"
+	"github.com/winnow/winnow/internal/parallel"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -78,7 +78,13 @@ func (r *Report) Test(id string) *suite.Test { return r.tests[id] }
 // Differences returns a copy of some dropped tests, with what only each of them has.
 func (r *Report) Differences(dropped []schema.Dropped) []schema.Dropped {
 	dropped = slices.Clone(dropped)
-	minimize.AddDifferences(dropped, r.tests)
+	parallel.For(len(dropped), func(i int) {
+		d := &dropped[i]
+		own := diff.Of(r.tests[d.ID], r.tests[d.Nearest])
+		d.Words = own.Words
+		d.Steps = own.Steps
+		d.Reordered = own.Reordered
+	})
 	return dropped
 }
 
@@ -116,6 +122,9 @@ func (r *Report) Facts() (facts [][2]string) {
 	}
 	if r.Request != nil {
 		add("Request", "%s from %s", r.Request.ID, r.Request.Source)
+	}
+	if r.Asked != nil {
+		add("Asked by", "%s", Signed(r.Asked))
 	}
 	m := r.Method
 	add("Method", "strategy %s version %d, %s similarity, %s text, seed %d", m.Strategy, max(1, m.StrategyVersion), m.Similarity, m.Preprocess, m.Seed)
@@ -176,39 +185,4 @@ func Cell(s string, width int) string {
 		s = string(runes[:width-1]) + "…"
 	}
 	return Printable(s)
-}
-
-func (r *Report) table(w io.Writer, explain bool) error {
-	t := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(t, "#\tID\tTITLE\tWHY")
-	for i, k := range r.Kept {
-		fmt.Fprintf(t, "%d\t%s\t%s\t%s\n", i+1, Printable(k.ID), Cell(r.tests[k.ID].Title, 56), Cell(k.Detail, 60))
-	}
-	if explain && len(r.Dropped) > 0 {
-		fmt.Fprintln(t, "\nDROPPED, RISKIEST FIRST\tNEAREST KEPT\tSIMILARITY\tWORDS THAT ONLY IT HAS")
-		for _, d := range r.Differences(r.Dropped) {
-			fmt.Fprintf(t, "%s\t%s\t%.2f\t%s\n", Printable(d.ID), Printable(d.Nearest), d.Similarity, Cell(strings.Join(d.Words, " "), 60))
-		}
-	}
-	r.changeTable(t, explain)
-	fmt.Fprintf(t, "\n%s\n", r.Headline())
-	if r.Risk != nil {
-		fmt.Fprintln(t, r.Expectation())
-	}
-	var groups []string
-	for _, group := range r.Gaps.Duplicates {
-		groups = append(groups, "["+suite.Join(group)+"]")
-	}
-	gap := func(name string, ids []string) {
-		if len(ids) > 0 {
-			fmt.Fprintf(t, "%s: %s\n", name, Printable(suite.Join(ids)))
-		}
-	}
-	gap("Changes that no kept test speaks to", r.Unmatched())
-	gap("Requirements with no test", r.Requirements.Untested)
-	if explain {
-		gap("Tests with no requirement", r.Gaps.Unlinked)
-		gap("Near-duplicates worth merging", groups)
-	}
-	return t.Flush()
 }

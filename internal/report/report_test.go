@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/csv"
 	"encoding/json"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -24,9 +23,12 @@ func of(text string) *Report {
 	return New(&schema.Recommendation{
 		Project: text, Release: text, Request: &schema.Request{Source: text, ID: text}, Budget: "50%", Total: 2, Selected: []string{kept},
 		Requirements: schema.Coverage{Total: 2, Covered: 1, Untested: []string{text + "U"}}, Warnings: []string{text},
-		Kept:    []schema.Kept{{ID: kept, Detail: text}},
-		Dropped: []schema.Dropped{{ID: dropped, Nearest: kept, Similarity: -0.25}},
-		Gaps:    &schema.Gaps{Unlinked: []string{dropped}, Duplicates: [][]string{{kept, dropped}}},
+		Kept:     []schema.Kept{{ID: kept, Detail: text}},
+		Dropped:  []schema.Dropped{{ID: dropped, Why: schema.Redundant, Nearest: kept, Similarity: -0.25}},
+		Asked:    &schema.Signature{By: text, TokenName: text},
+		Approval: &schema.Signature{By: text, Note: text},
+		Shards:   []schema.Shard{{Number: 1, Tests: []string{kept}}},
+		Gaps:     &schema.Gaps{Split: []schema.Pair{{Requirement: requirement, Kept: kept, Dropped: dropped, Detail: text}}, Unlinked: []string{dropped}, Duplicates: [][]string{{kept, dropped}}},
 	}, &suite.Suite{
 		Tests:        []suite.Test{{ID: kept, Title: text, Steps: "shared", Requirements: []string{requirement}}, {ID: dropped, Title: text, Steps: text + " own\nshared"}},
 		Requirements: []suite.Requirement{{ID: requirement, Title: text}, {ID: text + "U"}},
@@ -121,19 +123,5 @@ func TestJSONAddsDifferencesToACopy(t *testing.T) {
 	var got schema.Recommendation
 	if err := json.Unmarshal(write(r, "json").Bytes(), &got); err != nil || !slices.Equal(got.Dropped[0].Words, []string{"own"}) || r.Dropped[0].Words != nil {
 		t.Errorf("got %+v from %+v: %v", got.Dropped, r.Dropped, err)
-	}
-}
-
-func TestCompare(t *testing.T) {
-	from, to := of("a"), of("a")
-	to.Selected, to.Kept, to.Dropped = []string{"a2"}, []schema.Kept{{ID: "a2", Detail: "pinned"}}, []schema.Dropped{{ID: "a1", Nearest: "a2"}}
-	for other, want := range map[*Report][]Change{
-		to:      {{"a2", "a", "pinned"}, {"a1", "a", "a2 stands in for it"}},
-		of("b"): {{"b1", "b", "new, and b"}, {"a1", "a", "deleted"}},
-		from:    nil,
-	} {
-		if c := Compare(from, other); !reflect.DeepEqual(slices.Concat(c.Added, c.Removed), want) || c.Same != 1-len(c.Added) {
-			t.Errorf("got %+v, want %+v", c, want)
-		}
 	}
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -10,29 +11,45 @@ import (
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
 )
+
+var testHeader = []any{
+	"id", "title", "steps", "requirements", "seconds", "decision", "order", "reason", "nearest", "similarity", "own words",
+	"why", "shard", "priority", "labels", "section", "location", "depends_on",
+}
 
 // testRows yields a header, the kept tests in the order to run, and the dropped ones, riskiest first.
 func (r *Report) testRows(yield func([]any) bool) {
-	row := func(id, decision string, more ...any) bool {
+	shards := r.shardNumbers()
+	row := func(id string, decision ...any) bool {
 		t := r.tests[id]
-		var seconds any = ""
-		if t.Seconds > 0 {
-			seconds = t.Seconds
-		}
-		return yield(append([]any{id, t.Title, t.Steps, strings.Join(t.Requirements, ";"), seconds, decision}, more...))
+		return yield(slices.Concat(
+			[]any{id, t.Title, t.Steps, strings.Join(t.Requirements, ";"), secondsOf(t)},
+			decision,
+			[]any{cmp.Or(shards[id], ""), t.Priority, strings.Join(t.Labels, ";"), t.Section, t.Location, strings.Join(t.DependsOn, ";")},
+		))
 	}
-	more := yield([]any{"id", "title", "steps", "requirements", "seconds", "decision", "order", "reason", "nearest", "similarity", "own words"})
+	more := yield(slices.Clone(testHeader))
 	for i, k := range r.Kept {
-		more = more && row(k.ID, "kept", i+1, k.Detail, "", "", "")
+		more = more && row(k.ID, "kept", i+1, k.Detail, "", "", "", "")
 	}
 	for _, d := range r.Differences(r.Dropped) {
-		reason := "another test stands in for it"
-		if d.Excluded {
-			reason = "excluded"
+		reason := Why(d)
+		if d.Why == schema.Redundant {
+			reason = "another test stands in for it"
 		}
-		more = more && row(d.ID, "dropped", "", reason, d.Nearest, d.Similarity, strings.Join(d.Words, " "))
+		more = more && row(d.ID, "dropped", "", reason, d.Nearest, d.Similarity, OwnWords(d), d.Why)
 	}
+}
+
+func secondsOf(t *suite.Test) any {
+	if t.Seconds > 0 {
+		return t.Seconds
+	}
+	return ""
 }
 
 // Inert keeps a cell of CSV from running as a formula when a spreadsheet opens it.
@@ -67,8 +84,10 @@ func (r *Report) xlsx(w io.Writer) (err error) {
 	defer func() { err = errors.Join(err, book.Close()) }()
 
 	summary := [][]any{{r.Name(), r.Headline()}}
-	if r.Risk != nil {
-		summary = append(summary, []any{"Risk", r.Expectation()})
+	for _, line := range [][2]string{{"Skipped", r.Skips()}, {"Risk", r.Expectation()}, {"Approval", r.Approved()}, {"Warning", r.Superseded()}} {
+		if line[1] != "" {
+			summary = append(summary, []any{line[0], line[1]})
+		}
 	}
 	for _, fact := range r.Facts() {
 		summary = append(summary, []any{fact[0], fact[1]})
@@ -80,26 +99,20 @@ func (r *Report) xlsx(w io.Writer) (err error) {
 	for _, row := range r.Matrix() {
 		matrix = append(matrix, []any{row.ID, row.Title, len(row.Kept), row.Total(), strings.Join(row.Kept, "; "), strings.Join(row.Dropped, "; ")})
 	}
-	gaps := [][]any{{"gap", "ids"}}
-	for _, id := range r.Unmatched() {
-		gaps = append(gaps, []any{"change that no kept test speaks to", id})
-	}
-	for _, id := range r.Requirements.Untested {
-		gaps = append(gaps, []any{"requirement with no test", id})
-	}
-	for _, id := range r.Gaps.Unlinked {
-		gaps = append(gaps, []any{"test with no requirement", id})
-	}
-	for _, group := range r.Gaps.Duplicates {
-		gaps = append(gaps, []any{"near-duplicates", strings.Join(group, "; ")})
+	gaps := [][]any{{"gap", "ids", "detail"}}
+	for _, list := range r.GapLists() {
+		for _, gap := range list.Gaps {
+			gaps = append(gaps, []any{list.One, strings.Join(gap.IDs, "; "), gap.Detail})
+		}
 	}
 	if err := errors.Join(
 		book.SetSheetName("Sheet1", "Tests"),
 		writeSheet(book, "Tests", r.testRows, 16, 50, 50, 18, 9, 10, 8, 34, 16, 10, 40),
 		writeSheet(book, "Requirements", slices.Values(matrix), 20, 40, 8, 8, 50, 50),
-		writeSheet(book, "Gaps", slices.Values(gaps), 28, 80),
+		writeSheet(book, "Gaps", slices.Values(gaps), 28, 40, 80),
 		writeSheet(book, "Summary", slices.Values(summary), 24, 110),
 		r.changeSheet(book),
+		r.shardSheets(book),
 	); err != nil {
 		return err
 	}
@@ -115,6 +128,24 @@ func (r *Report) changeSheet(book *excelize.File) error {
 		rows = append(rows, []any{c.ID, c.Title, strings.Join(c.Tests, "; "), c.Skipped, c.Gap()})
 	}
 	return writeSheet(book, "Changes", slices.Values(rows), 16, 60, 60, 9, 36)
+}
+
+// shardSheets gives each tester a sheet to work down, with room for the results.
+func (r *Report) shardSheets(book *excelize.File) error {
+	if len(r.Shards) == 0 {
+		return nil
+	}
+	for _, list := range r.Lists() {
+		rows := [][]any{{"order", "area", "id", "title", "steps", "seconds", "depends_on", "result", "notes"}}
+		for i, k := range list.Kept {
+			t := r.tests[k.ID]
+			rows = append(rows, []any{i + 1, t.Area(), t.ID, t.Title, t.Steps, secondsOf(t), strings.Join(t.DependsOn, ";")})
+		}
+		if err := writeSheet(book, list.Name, slices.Values(rows), 7, 24, 16, 50, 70, 9, 16, 10, 30); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // writeSheet stores text as strings, which a spreadsheet never evaluates.

@@ -30,6 +30,10 @@ type Problem struct {
 	Need []int32
 	// Cost is what each test takes of a time budget, above 0. If it is nil, budgets count tests.
 	Cost []int64
+	// Importance is the logarithm of how much more a test would be missed than its text says. It may be nil.
+	Importance []float64
+	// Requires lists the tests that each needs before it, with no cycle and none barred. It may be nil.
+	Requires [][]int32
 
 	prepared `memo:"-"`
 }
@@ -57,7 +61,14 @@ func (p *Problem) prepare() {
 	})
 }
 
-// Cover returns the cheapest selection found that has every pinned test and meets every need.
+// With returns a copy of the problem that a function has changed. It must put new slices in the place of those that it changes.
+func (p *Problem) With(change func(*Problem)) *Problem {
+	changed := &Problem{Space: p.Space, Status: p.Status, Covers: p.Covers, Need: p.Need, Cost: p.Cost, Importance: p.Importance, Requires: p.Requires}
+	change(changed)
+	return changed
+}
+
+// Cover returns the cheapest selection found that has every pinned test and meets every need. It leaves out what those require.
 func (p *Problem) Cover() []int32 {
 	p.prepare()
 	return p.cover

@@ -22,30 +22,6 @@ type Tuning struct {
 // DefaultTuning is what the strategy "winnow" uses.
 var DefaultTuning = Tuning{Decay: 0.15, Novelty: 0.5, Heirs: 0.1}
 
-// Ranking orders a suite so that every budget is a prefix.
-type Ranking struct {
-	problem *Problem
-	// Order has every test that is not barred, most valuable first.
-	Order []int32
-	// Floor is how many tests at the start of Order the rules require.
-	Floor int
-}
-
-// Take returns the floor, then each test in order that fits within limit.
-func (r *Ranking) Take(limit int64) []int32 {
-	kept := slices.Clone(r.Order[:r.Floor])
-	total := r.problem.Total(kept)
-	for _, t := range r.Order[r.Floor:] {
-		if cost := r.problem.cost(t); total+cost <= limit {
-			kept, total = append(kept, t), total+cost
-		}
-	}
-	return kept
-}
-
-// Fits reports whether the floor is within limit.
-func (r *Ranking) Fits(limit int64) bool { return r.problem.Total(r.Order[:r.Floor]) <= limit }
-
 // Rank starts from every test, and keeps dropping the one that would be least
 // missed, never one that a rule needs. The reverse order of dropping is the ranking.
 //
@@ -63,6 +39,7 @@ func Rank(ctx context.Context, p *Problem, features *Features, tuning Tuning, se
 		subset: p.pins(), tuning: tuning,
 		nearest: make([][standIns]similarity.Neighbour, len(p.Status)),
 		heirs:   slices.Repeat([]float64{1}, len(p.Status)),
+		worths:  make([]float64, len(p.Status)),
 	}
 	for _, t := range p.free {
 		d.add(t)
@@ -92,7 +69,7 @@ func Rank(ctx context.Context, p *Problem, features *Features, tuning Tuning, se
 	q = d.drop(ctx, q, func(t int32) bool { return p.Status[t] == Free })
 	d.drop(ctx, q, func(int32) bool { return true })
 	slices.Reverse(d.dropped)
-	return &Ranking{problem: p, Order: d.dropped, Floor: floor}, ctx.Err()
+	return &Ranking{problem: p, Order: d.dropped, Floor: floor, Worths: d.worths}, ctx.Err()
 }
 
 // standIns is how many neighbours each query keeps, to spare the next.
@@ -107,6 +84,7 @@ type dropper struct {
 	nearest [][standIns]similarity.Neighbour // Test is -1 past the last
 	heirs   []float64                        // the test itself, and those it stands in for
 	dropped []int32
+	worths  []float64
 }
 
 // drop empties q of the tests that may go, and returns the others.
@@ -133,6 +111,7 @@ func (d *dropper) drop(ctx context.Context, q queue, mayGo func(t int32) bool) (
 			continue
 		}
 		q.pop()
+		d.worths[t] = math.Log(loss * float64(d.cost(t)))
 		d.remove(t)
 		d.index.Remove(t)
 		d.novelty.remove(t)
@@ -171,5 +150,8 @@ func (d *dropper) loss(t int32, novelty float64) float64 {
 	// The small terms let each factor order the tests for which the other is zero.
 	distance, novelty := float64(max(d.nearest[t][0].Distance, 0))+1e-7, novelty+0.01
 	logLoss := (1-d.tuning.Novelty)*math.Log(distance) + d.tuning.Novelty*math.Log(novelty) + d.tuning.Heirs*math.Log(d.heirs[t])
+	if d.Importance != nil {
+		logLoss += d.Importance[t]
+	}
 	return math.Exp(logLoss) / float64(d.cost(t))
 }

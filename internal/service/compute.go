@@ -50,7 +50,8 @@ func (c *computed) record() history.Record {
 func (c *computed) movesTheDraft() bool {
 	isNews := func(r suite.Release) bool { return !r.IsEmpty() }
 	hasHistory := isNews(c.facts.Release) || slices.ContainsFunc(c.facts.Earlier, isNews) || len(c.facts.Results) > 0
-	return hasHistory || c.gaveChanges || releasesNeeded(c.project.Defaults.Rules) > 0
+	defaults := &c.project.Defaults
+	return hasHistory || c.gaveChanges || releasesNeeded(defaults.Rules) > 0 || minimize.IsTimed(defaults.Budget)
 }
 
 // computation makes one recommendation.
@@ -65,7 +66,7 @@ type computation struct {
 
 // compute makes the explained recommendation of a view: for a request, or the draft if that is nil.
 func (j *job) compute(ctx context.Context, view *ledger.View, r *storage.Request) (made computed, err error) {
-	var request schema.Release
+	var request loggedRequest
 	mark := history.End(j.head.Head)
 	if r != nil {
 		mark = history.Mark{Position: r.Position, Head: j.head.Head, Seq: r.Seq}
@@ -73,14 +74,16 @@ func (j *job) compute(ctx context.Context, view *ledger.View, r *storage.Request
 			return made, err
 		}
 	}
-	a, err := j.memory.newAsker(ctx, request, mark, j.earlier)
+	a, err := j.memory.newAsker(ctx, request.Release, mark, j.earlier)
 	if err != nil {
 		return made, err
 	}
 	c := computation{service: j.service, memory: j.memory, log: j.log, lease: j.lease, explain: true}
 	made, err = c.run(ctx, basisOf(view), a)
 	if err == nil && r != nil {
-		made.Request = &schema.Request{Source: r.Source, ID: r.EventID}
+		made.Request = requestOf(r)
+		made.Asked = request.signature
+		made.Warnings = append(made.Warnings, request.ignored...)
 	}
 	return made, err
 }
@@ -172,6 +175,7 @@ func (c *computation) recommend(ctx context.Context, basis basis, a asker) (made
 	made.Project = c.memory.project
 	made.Release = a.request.Release
 	made.Warnings = append(made.Warnings, basis.warnings...)
+	made.Warnings = append(made.Warnings, made.project.Ignored...)
 	made.Shortfalls = append(made.Shortfalls, basis.warnings...)
 	if !made.gaveChanges {
 		return made, nil

@@ -16,6 +16,7 @@ type detail struct {
 	Kept    []schema.Kept    `json:"kept"`
 	Dropped []schema.Dropped `json:"dropped"`
 	Gaps    *schema.Gaps     `json:"gaps"`
+	Curve   []schema.Point   `json:"curve"`
 }
 
 // These fail only on bad options.
@@ -32,10 +33,11 @@ var (
 
 // takeDetail moves the explanation out of rec.
 func takeDetail(rec *schema.Recommendation) []byte {
-	d := detail{rec.Kept, rec.Dropped, rec.Gaps}
+	d := detail{rec.Kept, rec.Dropped, rec.Gaps, rec.Curve}
 	rec.Kept = nil
 	rec.Dropped = nil
 	rec.Gaps = nil
+	rec.Curve = nil
 	return pack(d)
 }
 

@@ -1,8 +1,10 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/storage"
@@ -31,20 +33,39 @@ func (e *earlierReleases) add(r storage.Request) {
 }
 
 // before returns up to n releases that succeeded before a position under other names
-// than the given one, latest first, each by its latest request.
+// than the given one, latest first, each by the request that stood for it then.
 func (e *earlierReleases) before(ctx context.Context, name string, at ledger.Position, n int) (found []storage.Request, err error) {
+	approvals, err := readApprovals(ctx, e.store, e.project, "")
+	if err != nil {
+		return nil, err
+	}
 	names := map[string]bool{name: true}
 	for back := 0; len(found) < n; back++ {
 		candidate, ok, err := e.at(ctx, back)
 		if err != nil || !ok {
 			return found, err
 		}
-		if !names[candidate.Name] && ledger.Before(candidate.Position, at) {
-			names[candidate.Name] = true
-			found = append(found, candidate)
+		if names[candidate.Name] || !ledger.Before(candidate.Position, at) {
+			continue
 		}
+		names[candidate.Name] = true
+		if candidate, err = e.approvedOr(ctx, candidate, approvals[candidate.Name], at); err != nil {
+			return nil, err
+		}
+		found = append(found, candidate)
 	}
 	return found, nil
+}
+
+// approvedOr returns the request of the same release that was approved before a position, or else its latest.
+func (e *earlierReleases) approvedOr(ctx context.Context, latest storage.Request, approvals []approval, at ledger.Position) (storage.Request, error) {
+	approvals = slices.DeleteFunc(approvals, func(a approval) bool { return !ledger.Before(a.header.Position, at) })
+	if len(approvals) == 0 {
+		return latest, nil
+	}
+	requests, err := e.store.Requests(ctx, storage.Filter{Project: e.project, Name: latest.Name})
+	requests = slices.DeleteFunc(requests, func(r storage.Request) bool { return !ledger.Before(r.Position, at) })
+	return *cmp.Or(newStanding(requests, approvals).approved, &latest), err
 }
 
 // at returns the recommendation that lies some way back from the latest.

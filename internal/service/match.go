@@ -16,9 +16,7 @@ import (
 
 // Matcher returns that of a project's tests, having seen all that was accepted before. It is the one that a release would use.
 func (s *Service) Matcher(ctx context.Context, project string) (matcher *results.Matcher, err error) {
-	waiting, cancel := context.WithTimeout(ctx, previewPatience)
-	defer cancel()
-	if err := s.awaitTopic(waiting); err != nil {
+	if err := s.Settle(ctx); err != nil {
 		return nil, err
 	}
 	err = s.withCurrent(ctx, project, func(m *memory, view *ledger.View, _ int64) error {

@@ -133,6 +133,7 @@ func (d *decoder) flush() {
 	problems := make([]error, len(d.waiting))
 	parallel.For(len(d.waiting), func(i int) {
 		d.waiting[i].Value, problems[i] = event.Value(d.waiting[i].Type, d.data[i])
+		d.waiting[i].Ignored = event.Ignored(d.waiting[i].Type, d.data[i])
 	})
 	d.err = cmp.Or(d.err, errors.Join(problems...))
 	if d.err == nil {

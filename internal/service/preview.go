@@ -36,7 +36,7 @@ func (s *Service) Preview(ctx context.Context, project string, request schema.Re
 	} else if err != nil {
 		return Answer{}, err
 	}
-	return Answer{Recommendation: made.Recommendation, Suite: &made.project.Suite}, nil
+	return Answer{Recommendation: made.Recommendation, Suite: &made.project.Suite, Changes: request.Changes}, nil
 }
 
 func (s *Service) preview(ctx context.Context, project string, request schema.Release, explained bool) (made computed, err error) {
@@ -118,8 +118,19 @@ func (s *Service) awaitReleases(ctx context.Context, project string) error {
 	}
 }
 
-// withCurrent calls use with the project's memory and the view of its whole log, unless an import is arriving.
+// withCurrent is withView, unless an import is arriving.
 func (s *Service) withCurrent(ctx context.Context, project string, use func(m *memory, view *ledger.View, head int64) error) error {
+	return s.withView(ctx, project, func(m *memory, view *ledger.View, head int64) error {
+		arriving := s.config.arriving(view.Open())
+		if arriving.description != "" {
+			return fmt.Errorf("%w: wait for %s", ErrImporting, arriving.description)
+		}
+		return use(m, view, head)
+	})
+}
+
+// withView calls use with the project's memory and the view of its whole log.
+func (s *Service) withView(ctx context.Context, project string, use func(m *memory, view *ledger.View, head int64) error) error {
 	m, giveBack := s.memories.borrow(ctx, s.store, project, previewPatience)
 	err := guard(s.log, func() error {
 		head, err := s.store.Project(ctx, project)
@@ -135,12 +146,7 @@ func (s *Service) withCurrent(ctx context.Context, project string, use func(m *m
 		if _, err := m.fold(ctx, m.ledger, head.Head, nil); err != nil {
 			return err
 		}
-		view := m.ledger.Current()
-		arriving := s.config.arriving(view.Open())
-		if arriving.description != "" {
-			return fmt.Errorf("%w: wait for %s", ErrImporting, arriving.description)
-		}
-		return use(m, view, head.Head)
+		return use(m, m.ledger.Current(), head.Head)
 	})
 	giveBack(m.ledger != nil && !errors.Is(err, errPanic))
 	return err

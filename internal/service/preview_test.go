@@ -40,6 +40,7 @@ func TestAPreviewIsWhatARequestWouldGet(t *testing.T) {
 			r.expect("2", "beta gamma")
 			requested := r.await("2").Recommendation
 			previewed.Request = requested.Request
+			previewed.Asked = requested.Asked
 			previewed.Method.Generation = requested.Method.Generation
 			if got, want := event.JSON(previewed), event.JSON(requested); string(got) != string(want) {
 				t.Errorf("previewed %s\nrequested %s", got, want)

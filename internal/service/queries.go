@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
@@ -44,22 +44,39 @@ func (s *Service) Counts(ctx context.Context, project string) (storage.Counts, e
 // Releases returns every request of a project, latest first.
 func (s *Service) Releases(ctx context.Context, project string) ([]api.ReleaseSummary, error) {
 	requests, err := s.store.Requests(ctx, storage.Filter{Project: project})
+	if err != nil {
+		return nil, err
+	}
+	approvals, err := readApprovals(ctx, s.store, project, "")
+	byRelease := standings(requests, approvals)
+	standing := map[string]bool{}
+	for _, own := range byRelease {
+		if good := own.good(); good != nil {
+			standing[string(good.Digest)] = true
+		}
+	}
 	summaries := make([]api.ReleaseSummary, 0, len(requests))
 	for _, r := range slices.Backward(requests) {
 		summaries = append(summaries, api.ReleaseSummary{
 			Release:   r.Name,
-			Request:   schema.Request{Source: r.Source, ID: r.EventID},
+			Request:   *requestOf(&r),
 			State:     r.State,
 			Requested: time.UnixMilli(r.Received).UTC(),
+			Stands:    standing[string(r.Digest)],
+			Approval:  byRelease[r.Name].signatures[string(r.Digest)],
 		})
 	}
 	slices.SortStableFunc(summaries, func(a, b api.ReleaseSummary) int { return b.Requested.Compare(a.Requested) })
 	return summaries, err
 }
 
-// Ref names an answer: a project's draft if Release is empty, else the release's
-// latest request, or the one whose event has the id Request.
-type Ref struct{ Project, Release, Request string }
+// Ref names an answer: a project's draft if Release is empty, else that to the request whose event
+// has the id Request. With no Request it is the release's approved answer, or else its latest.
+type Ref struct {
+	Project, Release, Request string
+	// Good passes over later requests that have no recommendation.
+	Good bool
+}
 
 // Answer is a recommendation or a failure. It is neither while it is awaited.
 type Answer struct {
@@ -71,6 +88,8 @@ type Answer struct {
 	Suite *suite.Suite
 	// Changes are those that the request of an explained release gave, or nil.
 	Changes []schema.Change
+	// Newer is a later request for the same release, if this answer is approved and that one is not.
+	Newer *schema.Request
 }
 
 // Answer returns an answer. An explained one is shared between callers, and must not be changed.
@@ -78,10 +97,19 @@ func (s *Service) Answer(ctx context.Context, ref Ref, explained bool) (Answer, 
 	if ref.Release == "" {
 		return s.draft(ctx, ref.Project, explained)
 	}
-	r, err := s.request(ctx, ref)
+	standing, err := s.standing(ctx, ref.Project, ref.Release)
 	if err != nil {
 		return Answer{}, err
 	}
+	r, err := standing.find(ref)
+	if err != nil {
+		return Answer{}, err
+	}
+	answer, err := s.answerTo(ctx, r, explained)
+	return standing.mark(r, answer), err
+}
+
+func (s *Service) answerTo(ctx context.Context, r *storage.Request, explained bool) (Answer, error) {
 	if r.State != storage.Answered && r.State != storage.Failed {
 		var c cut
 		_ = json.Unmarshal(r.Cut, &c) // there is none until the job has seen the request
@@ -90,48 +118,23 @@ func (s *Service) Answer(ctx context.Context, ref Ref, explained bool) (Answer, 
 	read := func() (Answer, error) {
 		release, err := s.store.Release(ctx, r.Digest, explained)
 		if err != nil {
-			return Answer{}, missing(err, "release", ref.Release)
+			return Answer{}, missing(err, "release", r.Name)
 		}
 		if r.State == storage.Failed {
 			return decodeFailure(release.Answer)
 		}
-		answer, err := s.decode(ctx, ref.Project, release.Outcome, explained)
+		answer, err := s.decode(ctx, r.Project, release.Outcome, explained)
 		if err != nil || !explained {
 			return answer, err
 		}
-		request, err := newMemory(s.store, ref.Project).requestAt(ctx, r.Seq)
+		request, err := newMemory(s.store, r.Project).requestAt(ctx, r.Seq)
 		answer.Changes = request.Changes
 		return answer, err
 	}
 	if !explained {
 		return read()
 	}
-	return s.reports.get(reportKey{project: ref.Project, seq: r.Seq, request: string(r.Digest)}, read)
-}
-
-func (s *Service) request(ctx context.Context, ref Ref) (storage.Request, error) {
-	requests, err := s.store.Requests(ctx, storage.Filter{Project: ref.Project, Name: ref.Release, EventID: ref.Request})
-	if err != nil {
-		return storage.Request{}, err
-	}
-	if len(requests) == 0 {
-		return storage.Request{}, missing(ErrNotFound, "release", ref.Release)
-	}
-	last := requests[0]
-	for _, r := range requests[1:] {
-		if supersedes(r, last) {
-			last = r
-		}
-	}
-	return last, nil
-}
-
-// supersedes goes by the log, or by when they were accepted if one has not come back from Kafka.
-func supersedes(r, other storage.Request) bool {
-	if r.Seq == 0 || other.Seq == 0 {
-		return r.Received > other.Received
-	}
-	return ledger.Before(other.Position, r.Position)
+	return s.reports.get(reportKey{project: r.Project, seq: r.Seq, request: string(r.Digest)}, read)
 }
 
 func (s *Service) draft(ctx context.Context, project string, explained bool) (Answer, error) {
@@ -187,6 +190,7 @@ func (s *Service) decode(ctx context.Context, project string, outcome storage.Ou
 	if err := addDetail(a.Recommendation, outcome.Detail); err != nil {
 		return a, err
 	}
+	minimize.FillWhy(a.Recommendation)
 	made, err := newMemory(s.store, project).assemble(ctx, outcome.Inputs)
 	if err != nil {
 		return a, err

@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 
 	"github.com/winnow/winnow/internal/history"
@@ -52,10 +53,20 @@ func (m *memory) newAsker(ctx context.Context, request schema.Release, mark hist
 	return a, err
 }
 
-// requestAt reads the data of a request.
-func (m *memory) requestAt(ctx context.Context, seq int64) (request schema.Release, err error) {
-	err = m.each(ctx, []int64{seq}, 0, func(c *ledger.Change) { request, _ = c.Value.(schema.Release) })
-	return request, err
+// loggedRequest is the data of a request, and what else its event says.
+type loggedRequest struct {
+	schema.Release
+	signature *schema.Signature
+	ignored   []string
+}
+
+func (m *memory) requestAt(ctx context.Context, seq int64) (r loggedRequest, err error) {
+	err = m.each(ctx, []int64{seq}, 0, func(c *ledger.Change) {
+		r.Release, _ = c.Value.(schema.Release)
+		r.signature = signature(&c.Header, r.By, r.TokenName)
+		r.ignored = c.Ignored
+	})
+	return r, err
 }
 
 // question is all that the pipeline is given for one answer.
@@ -91,7 +102,24 @@ func (m *memory) question(ctx context.Context, b basis, a asker, mostBytes int) 
 	}
 	q.facts = history.Facts(q.project, own, records)
 	q.facts.Deleted = b.deleted(history.NamedTests(rules.Pin, q.facts.Results))
+	if minimize.IsTimed(q.settings.Budget) && len(q.earlier) > 0 {
+		if q.facts.Incumbent, err = m.incumbents(ctx, q.earlier[0]); err != nil {
+			return q, err
+		}
+	}
 	return q, m.lookBack(ctx, &q.facts, rules, q.earlier[:min(len(q.earlier), releasesNeeded(rules))])
+}
+
+func (m *memory) incumbents(ctx context.Context, digest []byte) (map[string]bool, error) {
+	release, err := m.store.Release(ctx, digest, false)
+	if errors.Is(err, storage.ErrNotFound) {
+		return nil, errExpired
+	} else if err != nil {
+		return nil, err
+	}
+	var last schema.Recommendation
+	err = json.Unmarshal(release.Answer, &last)
+	return minimize.Incumbents(&last), err
 }
 
 func releasesNeeded(rules schema.Rules) int {

@@ -66,8 +66,12 @@ func (j *job) expireReleases(ctx context.Context) error {
 	young := slices.DeleteFunc(slices.Clone(requests), func(r storage.Request) bool {
 		return r.Received < expiry && (r.State == storage.Answered || r.State == storage.Failed)
 	})
+	staying, err := j.withStanding(ctx, slices.Concat(young, latest), requests)
+	if err != nil {
+		return err
+	}
 	kept := map[string]bool{}
-	for _, r := range slices.Concat(young, latest) {
+	for _, r := range staying {
 		kept[string(r.Digest)] = true
 		var c cut
 		_ = json.Unmarshal(r.Cut, &c) // a request that was withdrawn may have none
@@ -83,6 +87,19 @@ func (j *job) expireReleases(ctx context.Context) error {
 		j.log.Info("deleting releases that are past their retention", "requests", len(expired))
 	}
 	return j.lease.DeleteReleases(ctx, digestsOf(expired))
+}
+
+// withStanding adds to some requests the approved and the latest recommendation of each approved release among them.
+func (j *job) withStanding(ctx context.Context, some, all []storage.Request) ([]storage.Request, error) {
+	approvals, err := readApprovals(ctx, j.store, j.lease.Project, "")
+	byRelease := standings(all, approvals)
+	for _, r := range some {
+		if s := byRelease[r.Name]; s != nil && s.approved != nil {
+			some = append(some, *s.approved, *s.last(isAnswered))
+			delete(byRelease, r.Name)
+		}
+	}
+	return some, err
 }
 
 // pruneRecorded drops the old changes of each release of which no request is kept.

@@ -37,7 +37,12 @@ func (s *Service) Verify(ctx context.Context, ref Ref) (Verdict, error) {
 		return Verdict{}, fmt.Errorf("%w: another release is being verified", ErrBusy)
 	}
 	defer s.verifying.Unlock()
-	r, err := s.request(ctx, ref)
+	standing, err := s.standing(ctx, ref.Project, ref.Release)
+	if err != nil {
+		return Verdict{}, err
+	}
+	ref.Good = true
+	r, err := standing.find(ref)
 	if err != nil {
 		return Verdict{}, err
 	} else if r.State != storage.Answered {
@@ -60,7 +65,7 @@ func (s *Service) Verify(ctx context.Context, ref Ref) (Verdict, error) {
 	r.Record = release.Record
 	var again *schema.Recommendation
 	err = guard(s.log, func() (err error) {
-		again, err = s.recompute(ctx, &r, stored.Method)
+		again, err = s.recompute(ctx, r, stored.Method)
 		return err
 	})
 	if f := asFailure(err); f != nil {
@@ -111,6 +116,7 @@ func (s *Service) recompute(ctx context.Context, r *storage.Request, method sche
 			return err
 		}
 		plan.Unbounded = true
+		plan.Unrefined = c.Reading < firstReadingOfPlans
 		source := &modelSource{config: &s.config, memory: m, members: q.project.TestSeqs}
 		if plan.Embedder.Learning != plugins.Exact {
 			source.models = []storage.Model{{Generation: method.Generation, ModelKey: digest(plan.ModelKey())}}
@@ -135,19 +141,43 @@ func (m *memory) questionAgain(ctx context.Context, b basis, r *storage.Request,
 		claim:   record.Claim,
 		earlier: func(int) ([][]byte, error) { return c.Earlier, nil },
 	}
-	if a.request, err = m.requestAt(ctx, r.Seq); err != nil {
+	request, err := m.requestAt(ctx, r.Seq)
+	if err != nil {
 		return q, err
 	}
+	a.request = request.Release
 	q, err = m.question(ctx, b, a, math.MaxInt)
+	if err != nil {
+		return q, err
+	}
 	if c.Reading < firstReadingOfRuns {
 		asIDsAlone(&q.facts)
+	}
+	if c.Reading < firstReadingOfPlans {
+		withoutPlans(&q)
 	}
 	q.settings.StrategyVersion = max(1, method.StrategyVersion)
 	if method.StrategyVersion == 0 { // these fields meant nothing then, if its request had them
 		q.settings.Coverage = ""
 		q.settings.Confidence = ""
 	}
-	return q, err
+	return q, nil
+}
+
+// firstReadingOfPlans is the first with dependencies, priorities of requirements, shards and default durations.
+const firstReadingOfPlans = 3
+
+// withoutPlans clears those fields, which meant nothing before if events had them.
+func withoutPlans(q *question) {
+	q.settings.Split = nil
+	q.settings.DefaultSeconds = nil
+	q.settings.PriorityScale = nil
+	for i := range q.project.Tests {
+		q.project.Tests[i].DependsOn = nil
+	}
+	for i := range q.facts.Requirements {
+		q.facts.Requirements[i].Priority = ""
+	}
 }
 
 // firstReadingOfRuns is the first in which results have runs, and may have a runner's names.

@@ -48,6 +48,9 @@ func LatestVersion(strategy string) int {
 // maxNeed is far above any useful number of tests for a requirement.
 const maxNeed = 1_000_000
 
+// MaxSplit is the most shards.
+const MaxSplit = 1000
+
 // Check returns the first mistake in s. The error names the field.
 func Check(s schema.Settings) error {
 	if _, err := suite.ParseBudget(cmp.Or(s.Budget, "min")); err != nil {
@@ -103,6 +106,12 @@ func checkRules(r schema.Rules) error {
 	}
 	if r.MaxSkips != nil && *r.MaxSkips < 0 {
 		return fmt.Errorf("max_skips: %d is negative", *r.MaxSkips)
+	}
+	if r.Split != nil && (*r.Split < 0 || *r.Split > MaxSplit) {
+		return fmt.Errorf("split: %d is not from 1 to %d", *r.Split, MaxSplit)
+	}
+	if r.DefaultSeconds != nil && !(*r.DefaultSeconds >= 0 && *r.DefaultSeconds <= suite.MaxSeconds) {
+		return fmt.Errorf("default_seconds: %v is not from 0 to %d (a year)", *r.DefaultSeconds, suite.MaxSeconds)
 	}
 	for _, id := range slices.Sorted(maps.Keys(r.MinTests)) {
 		if n := r.MinTests[id]; n < 1 || n > maxNeed {

@@ -117,6 +117,18 @@ func (s *Store) Cancellations(ctx context.Context, project string, visit func(h 
 	return scanChanges(query, "data", visit)
 }
 
+// isApproval has the type written out, since only then is its index used.
+const isApproval = "type = '" + schema.ReleaseApproved + "'"
+
+// Approvals hands visit those of a release, or of the whole project if release is empty.
+func (s *Store) Approvals(ctx context.Context, project, release string, visit func(h ledger.Header, data []byte)) error {
+	query := s.read(ctx).Where("project = ? AND "+isApproval, project)
+	if release != "" {
+		query = query.Where("entity = ?", release)
+	}
+	return scanChanges(query, "data", visit)
+}
+
 // Release returns a request with its answer. Inputs, Detail and Record come only if whole is set.
 func (s *Store) Release(ctx context.Context, digest []byte, whole bool) (Release, error) {
 	return take[Release](outcome(s.read(ctx), whole).Where("digest = ?", digest))

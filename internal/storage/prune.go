@@ -9,7 +9,7 @@ import (
 )
 
 // Prune drops the data of the project's changes that came before the given time,
-// except those in keep, changes to the product, and those that a stored release, draft
+// except those in keep, changes to the product, approvals, and those that a stored release, draft
 // or model was made from. Their headers stay, and with them deletions and the ids that were seen.
 func (l *Lease) Prune(ctx context.Context, before int64, keep Seqs) (pruned int, err error) {
 	unneeded, err := l.unneeded(ctx, before, keep)
@@ -44,7 +44,7 @@ func (l *Lease) unneeded(ctx context.Context, before int64, keep Seqs) ([]int64,
 	var seqs []int64
 	err := db.Raw(`SELECT seq FROM changes WHERE project = @p AND received < @before AND seq <= @applied
 		AND (data IS NOT NULL OR same_as IS NOT NULL) AND seq NOT IN (SELECT seq FROM releases WHERE project = @p)
-		AND NOT `+isRecorded,
+		AND NOT `+isRecorded+` AND NOT `+isApproval,
 		map[string]any{"p": l.Project, "before": before, "applied": l.Applied}).Scan(&seqs).Error
 	if err != nil || len(seqs) == 0 {
 		return nil, err

@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/client"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -25,10 +24,14 @@ func (s *Syncer) writeRuns(ctx context.Context, cases map[string]Case) error {
 		return nil
 	}
 	var listed struct{ Releases []api.ReleaseSummary }
-	if err := s.Winnow.Get(ctx, client.Path(s.Project, "releases"), &listed); err != nil {
+	if err := s.Winnow.Get(ctx, api.Path(s.Project, "releases"), &listed); err != nil {
 		return err
 	}
 	named := slices.IndexFunc(listed.Releases, func(r api.ReleaseSummary) bool { return r.Release == s.Release })
+	isApproved := func(r api.ReleaseSummary) bool { return r.Release == s.Release && r.Stands && r.Approval != nil }
+	if approved := slices.IndexFunc(listed.Releases, isApproved); approved >= 0 {
+		named = approved
+	}
 	if s.Release != "" && named < 0 {
 		return fmt.Errorf("the project has no release %q; request it with `winnow release`", s.Release)
 	}
@@ -52,7 +55,7 @@ func (s *Syncer) writeRun(ctx context.Context, r api.ReleaseSummary, cases map[s
 	}
 	wait, cancel := context.WithTimeout(ctx, 5*time.Minute)
 	defer cancel()
-	answer, err := s.Winnow.Await(wait, client.Path(s.Project, "releases", r.Release)+"?request="+url.QueryEscape(r.Request.ID))
+	answer, err := s.Winnow.Await(wait, api.Path(s.Project, "releases", r.Release)+"?request="+url.QueryEscape(r.Request.ID))
 	var rec schema.Recommendation
 	if err == nil {
 		err = json.Unmarshal(answer, &rec)

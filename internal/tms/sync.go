@@ -163,7 +163,7 @@ func (s *Syncer) sendImport(ctx context.Context, changes event.Changes) (effect 
 // sure. The service is asked too, since either side may have lost what it knew.
 func (s *Syncer) known(ctx context.Context) (map[string]string, error) {
 	var current struct{ Tests []string }
-	if err := s.Winnow.Get(ctx, client.Path(s.Project, "tests"), &current); err != nil && !client.NotFound(err) {
+	if err := s.Winnow.Get(ctx, api.Path(s.Project, "tests"), &current); err != nil && !client.NotFound(err) {
 		return nil, err
 	}
 	known := map[string]string{}

@@ -47,6 +47,10 @@ func (s *server) getTests(w http.ResponseWriter, r *http.Request, _ *Token) erro
 	return answer[[]string](w, "tests")(s.Service.TestIDs(r.Context(), r.PathValue("project")))
 }
 
+func (s *server) getDefaults(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	return answer[any](w, "")(s.Service.Defaults(r.Context(), r.PathValue("project")))
+}
+
 func (s *server) getLimits(w http.ResponseWriter, r *http.Request, _ *Token) error {
 	return answer[any](w, "")(s.Service.Limits(r.Context(), r.PathValue("project")))
 }
@@ -137,8 +141,9 @@ func (f form) respond(w http.ResponseWriter, a service.Answer) error {
 	return nil
 }
 
-// explained returns the report of an answer that must be a recommendation.
+// explained returns the report of a release's last good answer, or of the request that is named.
 func (s *server) explained(ctx context.Context, ref service.Ref) (*report.Report, error) {
+	ref.Good = true
 	a, err := s.Service.Answer(ctx, ref, true)
 	if err != nil {
 		return nil, err
@@ -148,23 +153,22 @@ func (s *server) explained(ctx context.Context, ref service.Ref) (*report.Report
 	return report.New(a.Recommendation, a.Suite), nil
 }
 
-// compare compares the release named by ?with= to the one in the path.
-func (s *server) compare(r *http.Request) (report.Comparison, error) {
-	with := r.URL.Query().Get("with")
-	if with == "" {
-		return report.Comparison{}, refuse(http.StatusBadRequest, "with: must name the release to compare with")
+// otherOf returns the report that ?with= and ?with_request= name.
+func (s *server) otherOf(ctx context.Context, project string, query url.Values) (*report.Report, error) {
+	if query.Get("with") == "" {
+		return nil, refuse(http.StatusBadRequest, "with: must name the release to compare with")
 	}
-	from, err := s.explained(r.Context(), service.Ref{Project: r.PathValue("project"), Release: with})
-	if err != nil {
-		return report.Comparison{}, err
-	}
-	to, err := s.explained(r.Context(), refOf(r))
-	if err != nil {
-		return report.Comparison{}, err
-	}
-	return report.Compare(from, to), nil
+	return s.explained(ctx, service.Ref{Project: project, Release: query.Get("with"), Request: query.Get("with_request")})
 }
 
 func (s *server) getComparison(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	return answer[any](w, "")(s.compare(r))
+	from, err := s.otherOf(r.Context(), r.PathValue("project"), r.URL.Query())
+	if err != nil {
+		return err
+	}
+	to, err := s.explained(r.Context(), refOf(r))
+	if err != nil {
+		return err
+	}
+	return respond(w, http.StatusOK, report.Compare(from, to))
 }

@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/client"
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
@@ -98,7 +97,7 @@ func TestLifeOfARelease(t *testing.T) {
 	}
 	s.want(202, p+"/imports/nightly", "")
 	s.post(event.Import("test", "brakes", "nightly", event.Changes{Deleted: []string{"later"}})...)
-	for _, line := range []string{p + "/replay", p + "/limits", p + "/imports/nightly", p + "/tests", p + "/releases", "GET /v1/status", "GET /v1/dead-letters", "GET /healthz", "GET /readyz", "GET /metrics"} {
+	for _, line := range []string{p + "/replay", p + "/limits", p + "/defaults", p + "/imports/nightly", p + "/tests", p + "/releases", "GET /v1/status", "GET /v1/dead-letters", "GET /healthz", "GET /readyz", "GET /metrics"} {
 		s.want(200, line, "")
 	}
 	for pattern := range s.routes() {
@@ -130,7 +129,7 @@ func TestAnyNameHasAnAddress(t *testing.T) {
 	s := newSite(t, service.Config{})
 	for _, name := range []string{"a/b", "50% ?#", ".", "..", "Тормоза"} {
 		s.post(request("1", name, name, ""))
-		s.want(202, "GET "+client.Path(name, "releases", name), "")
+		s.want(202, "GET "+api.Path(name, "releases", name), "")
 	}
 }
 

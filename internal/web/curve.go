@@ -1,78 +1,47 @@
 package web
 
 import (
-	"cmp"
-	"slices"
-	"strconv"
+	"fmt"
+	"math"
 	"strings"
-	"sync"
 
-	"github.com/cespare/xxhash/v2"
-
-	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/report"
-	"github.com/winnow/winnow/internal/results"
-	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/internal/text"
 	"github.com/winnow/winnow/schema"
 )
 
-// point is what one budget keeps.
-type point struct {
-	Tests int `json:"tests"`
-	// Steps is the share of the suite's distinct steps that those tests have, from 0 to 1.
-	Steps float64 `json:"steps"`
-	Time  string  `json:"time,omitempty"`
+// curve plots the faults that are expected to be caught against the budget, in a square of 100 by 100.
+type curve struct {
+	// Line has the points, and Area those of the shape below them.
+	Line, Area string
+	// At is the answer's own budget, from 0 to 100.
+	At int
+	// Seconds is the time of the whole suite if the budget is a time, and else 0.
+	Seconds float64
 }
 
-// curves remembers the last curve, which takes a pass over the whole suite.
-type curves struct {
-	mu    sync.Mutex
-	suite *suite.Suite
-	json  string
-}
-
-// of returns a point for each budget from 0% to 100%. They are exact for the
-// strategy winnow with a share or count, where every budget is a prefix of one
-// list. Otherwise they show this selection growing and shrinking.
-func (c *curves) of(r *report.Report) string {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.suite == r.Suite {
-		return c.json
+// curveOf is nil for a strategy that cannot say what it is expected to catch.
+func curveOf(rec *schema.Recommendation) *curve {
+	if len(rec.Curve) == 0 {
+		return nil
 	}
-	order := slices.Clone(r.Selected)
-	for _, d := range slices.SortedStableFunc(slices.Values(r.Dropped), func(a, b schema.Dropped) int { return cmp.Compare(a.Rank, b.Rank) }) {
-		if !d.Excluded {
-			order = append(order, d.ID)
+	c := &curve{}
+	own := schema.Point{Tests: len(rec.Selected)}
+	if rec.Time != nil && minimize.IsTimed(rec.Budget) {
+		c.Seconds = rec.Time.Total
+		own.Seconds = rec.Time.Selected
+	}
+	x := func(p schema.Point) float64 {
+		if c.Seconds > 0 {
+			return 100 * p.Seconds / c.Seconds
 		}
+		return 100 * float64(p.Tests) / float64(rec.Total)
 	}
-	history := results.NewMatcher(r.Suite.Tests).Resolve(r.Suite.Results, nil)
-	durations, _ := minimize.Durations(r.Suite.Tests, history.Runs)
-	takes := make(map[string]float64, len(durations))
-	for i, seconds := range durations {
-		takes[r.Suite.Tests[i].ID] = seconds
+	points := make([]string, len(rec.Curve))
+	for i, p := range rec.Curve {
+		points[i] = fmt.Sprintf("%.1f,%.1f", x(p), 100*(1-p.Caught))
 	}
-	seen, seconds, n := map[uint64]bool{}, 0.0, 0
-	var points [101]point
-	for percent := 1; percent < len(points); percent++ {
-		budget, _ := suite.ParseBudget(strconv.Itoa(percent) + "%") // from 1% to 100%
-		for ; n < min(len(order), max(budget.Tests(r.Total), r.Floor)); n++ {
-			for step := range strings.SplitSeq(cmp.Or(r.Test(order[n]).Steps, r.Test(order[n]).Title), "\n") {
-				if !text.Blank(step) {
-					seen[xxhash.Sum64String(step)] = true
-				}
-			}
-			seconds += takes[order[n]]
-		}
-		if points[percent] = (point{Tests: n, Steps: float64(len(seen))}); seconds > 0 {
-			points[percent].Time = suite.FormatSeconds(seconds)
-		}
-	}
-	for i := range points {
-		points[i].Steps /= float64(max(1, len(seen)))
-	}
-	c.suite, c.json = r.Suite, string(event.JSON(points))
-	return c.json
+	c.Line = strings.Join(points, " ")
+	c.Area = fmt.Sprintf("%s %.1f,100 %.1f,100", c.Line, x(rec.Curve[len(points)-1]), x(rec.Curve[0]))
+	c.At = int(math.Round(x(own)))
+	return c
 }

@@ -9,6 +9,8 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+
+	"github.com/winnow/winnow/internal/suite"
 )
 
 // Token is a secret, and what it allows.
@@ -17,9 +19,11 @@ type Token struct {
 	ReadOnly bool
 	// Projects is nil for a token that reaches all of them.
 	Projects []string
+	// Name is recorded with what the token requests and approves. It may be empty.
+	Name string
 }
 
-// ParseToken reads SECRET, or SECRET;read;project=A;project=B. Its errors never quote the text.
+// ParseToken reads SECRET, or SECRET;read;project=A;project=B;name=N. Its errors never quote the text.
 func ParseToken(text string) (Token, error) {
 	parts := strings.Split(strings.TrimSpace(text), ";")
 	t := Token{digest: sha256.Sum256([]byte(parts[0]))}
@@ -27,13 +31,15 @@ func ParseToken(text string) (Token, error) {
 		return t, errors.New("a token's secret is empty")
 	}
 	for _, part := range parts[1:] {
-		switch project, bound := strings.CutPrefix(part, "project="); {
-		case bound && project != "":
-			t.Projects = append(t.Projects, project)
+		switch key, value, _ := strings.Cut(part, "="); {
+		case key == "project" && value != "":
+			t.Projects = append(t.Projects, value)
+		case key == "name" && suite.CheckID(value) == nil:
+			t.Name = value
 		case part == "read":
 			t.ReadOnly = true
 		case part != "write":
-			return t, errors.New("after a token's secret may come only ;read, ;write and ;project=NAME")
+			return t, errors.New("after a token's secret may come only ;read, ;write, ;project=NAME and ;name=NAME")
 		}
 	}
 	return t, nil

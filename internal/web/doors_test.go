@@ -29,7 +29,7 @@ func TestEveryRouteChecksItsToken(t *testing.T) {
 	if err := s.config.Service.Consume(t.Context(), service.Records{From: place(0), Next: 1, List: []service.Record{{Value: bad}}}); err != nil {
 		t.Fatal(err)
 	}
-	open := []string{"GET /healthz", "GET /readyz", "GET /style.css", "GET /pages.js", "GET /icon.svg", "POST /session"}
+	open := []string{"GET /healthz", "GET /readyz", "GET /style.css", "GET /pages.js", "GET /common.js", "GET /upload.js", "GET /answer.js", "GET /icon.svg", "POST /session"}
 	s.run()
 	filtered := map[string]int{"GET /v1/projects": 200, "GET /{$}": 200, "GET /v1/dead-letters": 200, "POST /v1/dead-letters/{id}/retry": 404}
 	for pattern := range s.routes() {
@@ -60,7 +60,7 @@ func TestEveryRouteChecksItsToken(t *testing.T) {
 }
 
 func TestParseToken(t *testing.T) {
-	for _, text := range []string{"", ";read", "hunter2;raed", "hunter2;project="} {
+	for _, text := range []string{"", ";read", "hunter2;raed", "hunter2;project=", "hunter2;name="} {
 		if _, err := ParseToken(text); err == nil || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%q: %v", text, err)
 		}

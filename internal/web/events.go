@@ -52,6 +52,7 @@ func (s *server) postEvents(w http.ResponseWriter, r *http.Request, token *Token
 					return err
 				}
 			}
+			events[i].Sign(token.Name)
 		}
 		if err := s.Service.Submit(r.Context(), events); err != nil {
 			return err
@@ -150,6 +151,7 @@ func (s *server) retryDeadLetter(w http.ResponseWriter, r *http.Request, token *
 		if err := token.check(mended.Project); err != nil {
 			return err
 		}
+		mended.Sign(token.Name)
 		if err := s.Service.Retry(r.Context(), id, mended); err != nil {
 			return err
 		}

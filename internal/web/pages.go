@@ -22,7 +22,7 @@ import (
 var pageFiles embed.FS
 
 var templates = template.Must(template.New("").Funcs(report.Functions).Funcs(template.FuncMap{
-	"segment": url.PathEscape, "count": suite.Count, "words": words,
+	"segment": url.PathEscape, "count": suite.Count, "words": words, "plainly": plainly,
 }).ParseFS(pageFiles, "pages/*.html"))
 
 // words lists the first few, with no "and" that could be taken for one of them.
@@ -40,13 +40,16 @@ func (s *server) addPages(routes map[string]route) {
 	routes["GET /projects/{project}/draft"] = route{toRead, s.answerPage}
 	routes["GET /projects/{project}/releases/{release}"] = route{toRead, s.answerPage}
 	routes["POST /projects/{project}/upload"] = route{toWrite, s.upload}
+	routes["POST /projects/{project}/preview"] = route{toRead, s.previewPage}
+	routes["POST /projects/{project}/request"] = route{toWrite, s.postRequest}
+	routes["POST /projects/{project}/releases/{release}/approve"] = route{toWrite, s.postApproval}
 	routes["POST /session"] = route{nothing, s.signIn}
 	routes["GET /style.css"] = route{nothing, func(w http.ResponseWriter, _ *http.Request, _ *Token) error {
 		w.Header().Set("Content-Type", "text/css; charset=utf-8")
 		_, err := w.Write([]byte(report.Style))
 		return err
 	}}
-	for _, file := range []string{"/pages.js", "/icon.svg"} {
+	for _, file := range []string{"/pages.js", "/common.js", "/upload.js", "/answer.js", "/icon.svg"} {
 		routes["GET "+file] = route{nothing, func(w http.ResponseWriter, r *http.Request, _ *Token) error {
 			http.ServeFileFS(w, r, pageFiles, "pages"+file)
 			return nil
@@ -73,7 +76,7 @@ func (f frame) Query(name string) string { return f.query.Get(name) }
 // Link returns the address of the same page with other parameters, given in pairs.
 func (f frame) Link(pairs ...string) string {
 	query := url.Values{}
-	for _, name := range []string{"request", "tab", "q", "with"} {
+	for _, name := range []string{"request", "tab", "q", "with", "with_request"} {
 		pairs = append([]string{name, f.Query(name)}, pairs...)
 	}
 	for i := 0; i < len(pairs); i += 2 {
@@ -163,6 +166,7 @@ func (s *server) projectPage(w http.ResponseWriter, r *http.Request, token *Toke
 		Stale, Drafting bool
 		Releases        []api.ReleaseSummary
 		Pager           pager
+		Upload          *uploadAccount
 	}{frame: s.frame(r, token, r.PathValue("project"))}
 	if page.Counts, err = s.Service.Counts(r.Context(), page.Project); err != nil {
 		return err
@@ -179,6 +183,9 @@ func (s *server) projectPage(w http.ResponseWriter, r *http.Request, token *Toke
 		return err
 	}
 	page.Releases, page.Pager = paged(page.frame, page.Releases)
+	if err := s.Service.LastUpload(r.Context(), page.Project, &page.Upload); err != nil {
+		return err
+	}
 	return render(w, http.StatusOK, "project", page)
 }
 

@@ -21,7 +21,7 @@ func (s *server) postPreview(w http.ResponseWriter, r *http.Request, _ *Token) e
 		return err
 	}
 	project := r.PathValue("project")
-	request, err := s.readPreview(w, r)
+	request, ignored, err := s.readPreview(w, r)
 	if errors.As(err, new(event.RequestError)) {
 		failure := schema.Failure{Project: project, Code: schema.CodeInvalidRequest, Error: err.Error()}
 		return respond(w, http.StatusUnprocessableEntity, failure)
@@ -33,20 +33,26 @@ func (s *server) postPreview(w http.ResponseWriter, r *http.Request, _ *Token) e
 	if err != nil {
 		return err
 	}
+	if rec := a.Recommendation; rec != nil {
+		rec.Warnings = append(rec.Warnings, ignored...)
+	}
 	return f.respond(w, a)
 }
 
-func (s *server) readPreview(w http.ResponseWriter, r *http.Request) (request schema.Release, err error) {
+// readPreview also returns a warning for each field that it ignored.
+func (s *server) readPreview(w http.ResponseWriter, r *http.Request) (request schema.Release, ignored []string, err error) {
 	err = s.withBody(w, r, func(body []byte) error {
 		if len(bytes.TrimSpace(body)) == 0 {
 			return nil
 		}
 		return s.decode(r.Context(), len(body), func() (err error) {
-			request, err = event.DecodePreview(body)
+			if request, err = event.DecodePreview(body); err == nil {
+				ignored = event.Ignored(schema.ReleaseRequested, body)
+			}
 			return err
 		})
 	})
-	return request, err
+	return request, ignored, err
 }
 
 func (s *server) getReplay(w http.ResponseWriter, r *http.Request, _ *Token) error {

@@ -70,7 +70,7 @@ func TestPagesAndReportsShowChangesAndRisk(t *testing.T) {
 	for path, wants := range map[string][]string{
 		"/projects/brakes/releases/1":                 {"Expect to catch", "public suites only", "1 of the 2 changes", "matches spoken"},
 		"/projects/brakes/releases/1?tab=changes":     {title, "no test speaks to it", "T-1"},
-		"/projects/brakes/releases/1?tab=gaps":        {"Change that no kept test speaks to"},
+		"/projects/brakes/releases/1?tab=gaps":        {"change that no kept test speaks to"},
 		"/v1/projects/brakes/releases/1?format=html":  {"Expect to catch", title, "no test speaks to it", "speaks to</dt><dd>silent"},
 		"/v1/projects/brakes/releases/1?format=table": {"Expect to catch", "Changes that no kept test speaks to: silent"},
 	} {

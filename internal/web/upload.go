@@ -5,10 +5,15 @@ import (
 	"cmp"
 	"errors"
 	"net/http"
+	"slices"
+	"strings"
+	"time"
 
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
 )
 
 // Limits on an upload, which is held in memory whole. Short rows take far more there than in the file.
@@ -18,50 +23,146 @@ const (
 	maxUploadText  = 4 * MaxBody
 )
 
-// upload reads an export, and submits it as the events of one import.
-func (s *server) upload(w http.ResponseWriter, r *http.Request, _ *Token) error {
+// uploadAccount says what was made of an upload. Notes are all that a program needs to show.
+type uploadAccount struct {
+	Notes    []string          `json:"notes"`
+	Name     string            `json:"name"`
+	Summary  string            `json:"summary"`
+	Warnings []string          `json:"warnings,omitempty"`
+	Files    []formats.Account `json:"files"`
+	Sheets   []string          `json:"sheets,omitempty"`
+	Plan     uploadPlan        `json:"plan"`
+	// Applied is nil if the file was only tried.
+	Applied *schema.Signature `json:"applied,omitempty"`
+}
+
+// upload reads an export, and submits it as the events of one import unless it is only to be tried.
+func (s *server) upload(w http.ResponseWriter, r *http.Request, token *Token) error {
 	if err := needBytes(r); err != nil {
 		return err
 	}
 	return s.withBody(w, r, func(body []byte) error {
 		// One at a time, since a small archive may hold much; and apart from events, since it may take long.
 		return withRoom(r.Context(), s.uploading, 1, func() error {
-			notes, err := s.importUpload(r, body)
-			if err != nil {
+			account := &uploadAccount{Name: cmp.Or(r.URL.Query().Get("name"), "the file")}
+			changes, err := s.tryUpload(r, body, account)
+			switch {
+			case isSet(r, "try") && r.Header.Get("Accept") == "text/html":
+				return renderTrial(w, r, account, err)
+			case err != nil:
+				return err
+			case isSet(r, "try"):
+				return respond(w, http.StatusOK, account)
+			}
+			if err := s.applyUpload(r, changes, account, token); err != nil {
 				return err
 			}
-			return respond(w, http.StatusAccepted, map[string][]string{"notes": notes})
+			return respond(w, http.StatusAccepted, account)
 		})
 	})
 }
 
-func (s *server) importUpload(r *http.Request, body []byte) (notes []string, err error) {
-	read, err := readUpload(r, body)
+func isSet(r *http.Request, name string) bool { return r.URL.Query().Get(name) == "true" }
+
+func (s *server) tryUpload(r *http.Request, body []byte, account *uploadAccount) (changes event.Changes, err error) {
+	read, err := readUpload(r, body, account)
 	if err != nil {
-		return nil, err
+		return changes, err
 	}
-	notes = append([]string{"The upload " + read.Summary() + "."}, read.Warnings...)
-	changes := event.Changes{Suite: read.Suite, Overwrite: r.URL.Query().Get("overwrite") == "true"}
-	effect, err := s.Service.Import(r.Context(), "winnow-pages", r.PathValue("project"), changes)
-	if errors.Is(err, service.ErrArriving) {
-		return append(notes, "Kafka has it, but has not brought it back yet, so it is not known whether all of it took effect."), nil
+	changes = event.Changes{Suite: read.Suite, Overwrite: isSet(r, "overwrite"), Replace: isSet(r, "replace")}
+	if changes.Replace && (len(read.Tests) == 0 || read.Partial) {
+		return changes, refuse(http.StatusBadRequest, "the file has no tests, or only one page of them, so it cannot replace the project's tests")
+	}
+	account.Summary = "The upload " + read.Summary() + "."
+	account.Files = read.Files
+	account.Warnings = read.Warnings
+	current, err := s.Service.Suite(r.Context(), r.PathValue("project"))
+	if errors.Is(err, event.ErrTooLarge) { // a smaller file may be what mends that
+		account.Warnings = append(account.Warnings, "the project is too large to compare the file with, so all its tests are counted as added")
+		current = &suite.Suite{}
 	} else if err != nil {
-		return nil, err
+		return changes, err
 	}
-	if err := effect.Err(`to make the file win, upload it again with "Make the file win" (overwrite=true).`); err != nil {
-		return nil, refuse(http.StatusConflict, "%v", err)
+	account.Plan = planUpload(current.Tests, read.Tests, changes.Replace)
+	if account.Plan.Unrelated {
+		account.Warnings = append(account.Warnings, "the file has next to no test in common with the project, so it may be meant for another")
 	}
-	return append(notes, s.strayNotes(r.Context(), r.PathValue("project"), read.Results)...), nil
+	account.Notes = append([]string{account.Summary}, account.Warnings...)
+	return changes, nil
 }
 
-func readUpload(r *http.Request, body []byte) (*formats.Import, error) {
+func (s *server) applyUpload(r *http.Request, changes event.Changes, account *uploadAccount, token *Token) error {
+	project := r.PathValue("project")
+	effect, err := s.Service.Import(r.Context(), source, project, changes)
+	var late []string
+	switch {
+	case errors.Is(err, service.ErrArriving):
+		late = []string{"Kafka has it, but has not brought it back yet, so it is not known whether all of it took effect."}
+	case err != nil:
+		return err
+	default:
+		late = s.strayNotes(r.Context(), project, changes.Results)
+	}
+	lost := effect.Err(`to make the file win, upload it again with "Make the file win" (overwrite=true).`)
+	if lost != nil {
+		late = append(late, lost.Error())
+	}
+	account.Warnings = append(account.Warnings, late...)
+	account.Notes = append(account.Notes, late...)
+	account.Applied = &schema.Signature{TokenName: token.Name, Time: time.Now().UTC().Format(time.RFC3339)}
+	if err := s.Service.SaveUpload(r.Context(), project, account); err != nil {
+		s.Log.Warn("the account of an upload was not kept", "project", project, "error", err)
+	}
+	if lost != nil {
+		return refuse(http.StatusConflict, "%v", lost)
+	}
+	return nil
+}
+
+// renderTrial also shows a file that cannot be read, since another choice of sheets may mend that.
+func renderTrial(w http.ResponseWriter, r *http.Request, account *uploadAccount, err error) error {
+	var problem *refusal
+	if err != nil && !errors.As(err, &problem) {
+		return err
+	}
+	return render(w, http.StatusOK, "trial", struct {
+		*uploadAccount
+		Problem error
+		Chosen  map[string]bool
+	}{account, err, suite.Set(r.URL.Query()["sheet"])})
+}
+
+// Headers returns those of all the columns that were found.
+func (a *uploadAccount) Headers() (headers []string) {
+	for _, file := range a.Files {
+		headers = append(headers, file.Ignored...)
+		for _, used := range file.Used {
+			headers = append(headers, used...)
+		}
+	}
+	slices.Sort(headers)
+	return slices.Compact(headers)
+}
+
+func readUpload(r *http.Request, body []byte, account *uploadAccount) (*formats.Import, error) {
 	const tooMany = "the file has more than the limit of %d %s; use winnow send"
 	if max(bytes.Count(body, []byte("\n")), bytes.Count(body, []byte("\r"))) > maxUploadLines {
 		return nil, refuse(http.StatusRequestEntityTooLarge, tooMany, maxUploadLines, "lines")
 	}
 	query := r.URL.Query()
-	options := formats.Options{RequirementsFrom: query.Get("from"), MaxUnpacked: MaxBody, MaxExpanded: maxUploadText}
-	read, err := formats.ReadOne(cmp.Or(query.Get("name"), "the file"), bytes.NewReader(body), options)
+	options := formats.Options{
+		RequirementsFrom: query.Get("from"),
+		Sheets:           query["sheet"],
+		SheetsFound:      &account.Sheets,
+		Columns:          map[string][]string{},
+		MaxUnpacked:      MaxBody,
+		MaxExpanded:      maxUploadText,
+	}
+	for _, column := range query["column"] {
+		field, header, _ := strings.Cut(column, "=")
+		options.Columns[field] = append(options.Columns[field], header)
+	}
+	read, err := formats.ReadOne(account.Name, bytes.NewReader(body), options)
 	if err != nil {
 		return nil, refuse(http.StatusBadRequest, "%v", err)
 	}

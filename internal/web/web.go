@@ -45,7 +45,6 @@ type Config struct {
 type server struct {
 	Config
 	held, decoding, uploading *semaphore.Weighted
-	curves                    curves
 }
 
 // NewServer returns a server with its time-outs set.
@@ -75,6 +74,7 @@ func (s *server) routes() map[string]route {
 		"GET /v1/projects":                                      {toRead, s.getProjects},
 		"GET /v1/projects/{project}":                            {toRead, s.getProject},
 		"GET /v1/projects/{project}/tests":                      {toRead, s.getTests},
+		"GET /v1/projects/{project}/defaults":                   {toRead, s.getDefaults},
 		"GET /v1/projects/{project}/limits":                     {toRead, s.getLimits},
 		"GET /v1/projects/{project}/imports/{import}":           {toRead, s.getImport},
 		"GET /v1/projects/{project}/draft":                      {toRead, s.getAnswer},
@@ -118,7 +118,10 @@ func (s *server) serve(route route) http.HandlerFunc {
 
 // checkNames keeps from the database what it could not hold, such as NUL.
 func checkNames(r *http.Request) error {
-	for _, name := range []string{r.PathValue("project"), r.PathValue("release"), r.PathValue("import"), r.URL.Query().Get("request"), r.URL.Query().Get("with")} {
+	query := r.URL.Query()
+	for _, name := range []string{
+		r.PathValue("project"), r.PathValue("release"), r.PathValue("import"), query.Get("request"), query.Get("with"), query.Get("with_request"),
+	} {
 		if err := suite.CheckID(name); name != "" && err != nil {
 			return refuse(http.StatusBadRequest, "a name in the address %v", err)
 		}

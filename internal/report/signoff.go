@@ -1,0 +1,41 @@
+package report
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/winnow/winnow/schema"
+)
+
+// Signed says who signed and when, as in "QA lead (token qa) on 2026-12-01 09:30 UTC".
+func Signed(s *schema.Signature) string {
+	who := s.By
+	if s.TokenName != "" {
+		who = cmp.Or(who, "someone") + " (token " + s.TokenName + ")"
+	}
+	at, _ := time.Parse(time.RFC3339, s.Time) // the service wrote it
+	return cmp.Or(who, "someone who gave no name") + " on " + at.Format("2006-01-02 15:04") + " UTC"
+}
+
+// Approved says who approved the answer, or is empty.
+func (r *Report) Approved() string {
+	switch a := r.Approval; {
+	case a == nil:
+		return ""
+	case a.Note != "":
+		return "Approved by " + Signed(a) + ": " + a.Note
+	default:
+		return "Approved by " + Signed(a) + "."
+	}
+}
+
+// Superseded says that another answer stands for the release, or is empty.
+func (r *Report) Superseded() string {
+	switch {
+	case r.SupersededBy != nil:
+		return "This answer is superseded by that to a later request, " + r.SupersededBy.ID + "."
+	case r.ApprovedInstead != nil:
+		return "This answer does not stand: that to an earlier request, " + r.ApprovedInstead.ID + ", is the approved one."
+	}
+	return ""
+}

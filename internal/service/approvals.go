@@ -1,0 +1,156 @@
+package service
+
+import (
+	"context"
+	"encoding/json"
+	"net/url"
+	"slices"
+	"time"
+
+	"github.com/winnow/winnow/internal/api"
+	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/schema"
+)
+
+type approval struct {
+	schema.Approval
+	header ledger.Header
+}
+
+func signature(h *ledger.Header, by, tokenName string) *schema.Signature {
+	return &schema.Signature{By: by, TokenName: tokenName, Time: time.UnixMicro(h.EventTime).UTC().Format(time.RFC3339)}
+}
+
+// readApprovals returns those of one release, or of all if name is empty. Each release's are in log order.
+func readApprovals(ctx context.Context, store *storage.Store, project, name string) (map[string][]approval, error) {
+	byRelease := map[string][]approval{}
+	err := store.Approvals(ctx, project, name, func(h ledger.Header, data []byte) {
+		a := approval{header: h}
+		_ = json.Unmarshal(data, &a.Approval) // it was checked, and is never pruned
+		byRelease[h.Entity] = append(byRelease[h.Entity], a)
+	})
+	for _, approvals := range byRelease {
+		slices.SortStableFunc(approvals, func(a, b approval) int { return ledger.Order(a.header.Position, b.header.Position) })
+	}
+	return byRelease, err
+}
+
+// standing says which of one release's requests counts.
+type standing struct {
+	requests []storage.Request
+	// approved is the request that was approved last, or nil.
+	approved *storage.Request
+	// signatures has the last approval of each request, by its digest.
+	signatures map[string]*schema.Signature
+}
+
+// newStanding passes over an approval that names no recommendation.
+func newStanding(requests []storage.Request, approvals []approval) *standing {
+	s := &standing{requests: requests, signatures: map[string]*schema.Signature{}}
+	for _, a := range approvals {
+		r := s.last(func(r *storage.Request) bool {
+			if a.Request != "" {
+				return isAnswered(r) && r.EventID == a.Request
+			}
+			return isAnswered(r) && ledger.Before(r.Position, a.header.Position)
+		})
+		if r != nil {
+			signed := signature(&a.header, a.By, a.TokenName)
+			signed.Note = a.Note
+			s.signatures[string(r.Digest)] = signed
+			s.approved = r
+		}
+	}
+	return s
+}
+
+// standings returns that of each release that some requests are for.
+func standings(requests []storage.Request, approvals map[string][]approval) map[string]*standing {
+	byRelease := map[string][]storage.Request{}
+	for _, r := range requests {
+		byRelease[r.Name] = append(byRelease[r.Name], r)
+	}
+	all := make(map[string]*standing, len(byRelease))
+	for name, own := range byRelease {
+		all[name] = newStanding(own, approvals[name])
+	}
+	return all
+}
+
+func (s *Service) standing(ctx context.Context, project, release string) (*standing, error) {
+	requests, err := s.store.Requests(ctx, storage.Filter{Project: project, Name: release})
+	if err != nil {
+		return nil, err
+	}
+	approvals, err := readApprovals(ctx, s.store, project, release)
+	return newStanding(requests, approvals[release]), err
+}
+
+func isAnswered(r *storage.Request) bool { return r.State == storage.Answered }
+
+// last returns the latest request of a kind, or nil.
+func (s *standing) last(is func(*storage.Request) bool) (last *storage.Request) {
+	for i := range s.requests {
+		if r := &s.requests[i]; is(r) && (last == nil || supersedes(r, last)) {
+			last = r
+		}
+	}
+	return last
+}
+
+// supersedes goes by the log, or by when they were accepted if one has not come back from Kafka.
+func supersedes(r, other *storage.Request) bool {
+	if r.Seq == 0 || other.Seq == 0 {
+		return r.Received > other.Received
+	}
+	return ledger.Before(other.Position, r.Position)
+}
+
+// good returns the request whose recommendation stands for the release, or nil.
+func (s *standing) good() *storage.Request {
+	if s.approved != nil {
+		return s.approved
+	}
+	return s.last(isAnswered)
+}
+
+// find returns the request that a Ref names.
+func (s *standing) find(ref Ref) (*storage.Request, error) {
+	found := s.last(func(r *storage.Request) bool { return ref.Request == "" || r.EventID == ref.Request })
+	if good := s.good(); ref.Request == "" && good != nil && (ref.Good || s.approved != nil) {
+		found = good
+	}
+	if found == nil {
+		return nil, missing(ErrNotFound, "release", ref.Release)
+	}
+	return found, nil
+}
+
+func requestOf(r *storage.Request) *schema.Request {
+	return &schema.Request{Source: r.Source, ID: r.EventID}
+}
+
+// mark returns a copy of a request's answer that says how it stands.
+func (s *standing) mark(r *storage.Request, a Answer) Answer {
+	good := s.good()
+	if a.Failure != nil && good != nil {
+		address := api.Path(good.Project, "releases", good.Name) + "?request=" + url.QueryEscape(good.EventID)
+		a.Failure.LastGood = &schema.Link{Request: *requestOf(good), URL: address}
+	}
+	if a.Recommendation == nil {
+		return a
+	}
+	rec := *a.Recommendation
+	rec.Approval = s.signatures[string(r.Digest)]
+	if good != r && supersedes(good, r) {
+		rec.SupersededBy = requestOf(good)
+	} else if good != r {
+		rec.ApprovedInstead = requestOf(good)
+	}
+	if latest := s.last(isAnswered); good == r && latest != r {
+		a.Newer = requestOf(latest)
+	}
+	a.Recommendation = &rec
+	return a
+}

@@ -1,0 +1,81 @@
+package service
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+
+	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
+)
+
+// Settle returns once all that has been accepted is in the log.
+func (s *Service) Settle(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, previewPatience)
+	defer cancel()
+	return s.awaitTopic(ctx)
+}
+
+// Defaults returns a project's configuration, having seen all that was accepted before.
+func (s *Service) Defaults(ctx context.Context, project string) (schema.Configuration, error) {
+	defaults := schema.Configuration{Project: project}
+	if err := s.Settle(ctx); err != nil {
+		return defaults, err
+	}
+	key := ledger.Key{Kind: ledger.Configuration}
+	entities, err := s.loggedEntities(ctx, project, func() (map[ledger.Key]storage.Entity, error) {
+		return allEntities(ctx, s.store, project, key.Kind)
+	})
+	if err != nil || entities[key].Seq == 0 {
+		return defaults, err
+	}
+	err = newMemory(s.store, project).each(ctx, []int64{entities[key].Seq}, 0, func(c *ledger.Change) {
+		defaults.Settings, _ = c.Value.(schema.Settings)
+		defaults.Version = c.Version
+	})
+	return defaults, err
+}
+
+// Suite returns a project's as it is now, which is empty if the project is unknown. It must not be changed.
+func (s *Service) Suite(ctx context.Context, project string) (*suite.Suite, error) {
+	if err := s.Settle(ctx); err != nil {
+		return nil, err
+	}
+	current := &suite.Suite{}
+	err := s.withView(ctx, project, func(m *memory, view *ledger.View, _ int64) error {
+		b := basisOf(view)
+		if err := s.config.checkSize(b.bytes); err != nil {
+			return fmt.Errorf("%w: %w", event.ErrTooLarge, err)
+		}
+		made, err := m.assembleOnce(ctx, b.inputs)
+		if err == nil {
+			current = &made.Suite
+		}
+		return err
+	})
+	if errors.Is(err, minimize.ErrNoTests) {
+		return current, nil
+	}
+	return current, err
+}
+
+// SaveUpload keeps the account of a project's last upload, as JSON.
+func (s *Service) SaveUpload(ctx context.Context, project string, account any) error {
+	return s.store.SaveUpload(ctx, project, event.JSON(account))
+}
+
+// LastUpload reads what SaveUpload kept. It leaves into as it is if there is none.
+func (s *Service) LastUpload(ctx context.Context, project string, into any) error {
+	account, err := s.store.Upload(ctx, project)
+	if errors.Is(err, ErrNotFound) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return json.Unmarshal(account, into)
+}

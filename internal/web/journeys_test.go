@@ -1,0 +1,209 @@
+//go:build real
+
+package web
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"github.com/winnow/winnow/internal/service"
+)
+
+func TestBrowserFromUploadToSignatureAndComparison(t *testing.T) {
+	sample, err := os.ReadFile("../../examples/diagnostics.csv")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, width := range map[string]int64{"desktop": 1200, "phone": 390} {
+		t.Run(name, func(t *testing.T) {
+			b := openTab(newSite(t, service.Config{}).run())
+			b.act(chromedp.EmulateViewport(width, 800))
+			b.uploadFirst(string(sample))
+			pinned := b.plan()
+			b.requestAndApprove(pinned)
+			b.uploadSecond(string(sample))
+			b.compare()
+		})
+	}
+}
+
+func (b tab) uploadFirst(export string) {
+	b.press("[name=project]", "brakes")
+	b.choose("tests.csv", export)
+	b.press("#check", kb.Enter)
+	b.shows("#trial", "138 tests added")
+	b.want(404, "GET /v1/projects/brakes", "")
+	b.press("#apply", kb.Enter)
+	b.shows("#last-upload", "138 tests added")
+	b.shows("#state", "Run 69 of 138 tests") // with no reload
+	b.holds("!" + find("[data-pending]"))
+	b.press("#state a", kb.Enter)
+}
+
+// plan returns the test that it pinned.
+func (b tab) plan() string {
+	b.press("[name=changes]", "Fix the lockout after wrong security keys"+kb.Enter+"Debounce the undervoltage DTC")
+	b.shows("#tab-changes", "2")
+	b.fill("[name=budget]", "lots")
+	b.shows("#problem", "such as 2 hours")
+	b.fill("[name=budget]", "0.5 hours")
+	b.fill("[name=testers]", "3")
+	b.press("[name=per]", kb.ArrowDown)
+	b.shows(".lead", "(budget 1h30m)")
+	b.shows("#shards", "Shard 3")
+
+	b.press("#tab-skipped", kb.Enter)
+	b.shows("thead", "riskiest first")
+	b.fitsTheScreen()
+	const row = "tbody tr:nth-child(20) "
+	pinned := b.text(row + "a")
+	b.press(row+"a", kb.Enter)
+	b.shows("#lists h2", "Why "+pinned+" is skipped")
+	b.hasFocusOn("#back")
+	b.press("#back", kb.Enter)
+	b.hasFocusOn(row + "a")
+	b.press(row+"[data-rule=pin]", " ")
+	b.shows("#marked", "1 pinned")
+	b.hasFocusOn("[data-rule=pin]")
+
+	b.press("#search", pinned+kb.Enter)
+	b.shows("#elsewhere", "To run (1)")
+	return pinned
+}
+
+func (b tab) requestAndApprove(pinned string) {
+	promised := b.text(".lead")
+	previewed := string(b.download("csv"))
+	b.press("[name=release]", "4.1")
+	b.press("#request [name=by]", "QA"+kb.Enter)
+	b.shows("h1", "Release 4.1")
+	b.shows(".lead", promised)
+	b.shows("#summary", "Asked by QA")
+	if requested := string(b.download("csv")); requested != previewed || !strings.Contains(requested, pinned) {
+		b.Errorf("the preview's download was\n%s\nand the release's\n%s", previewed, requested)
+	}
+	b.press("#approve [name=by]", "QA lead"+kb.Enter)
+	b.shows("#approved", "Approved by QA lead")
+	b.fitsTheScreen()
+	if report := string(b.download("html")); !strings.Contains(report, "Approved by QA lead") {
+		b.Errorf("the report is not signed: %s", report)
+	}
+}
+
+// uploadSecond has TC-074 edited, TC-075 removed and TC-900 added.
+func (b tab) uploadSecond(export string) {
+	before, _, _ := strings.Cut(export, "TC-075,")
+	_, after, _ := strings.Cut(export, "TC-076,")
+	export = strings.Replace(before, "Send the valid key", "Send the valid key twice", 1) + "TC-076," + after +
+		"TC-900,Wipers stop on ice,Freeze the windscreen,R-90,60,High,\n"
+	b.press("header a[href^='/projects']", kb.Enter)
+	b.shows("#releases", "QA lead")
+	b.fitsTheScreen()
+	b.choose("tests.csv", export)
+	b.press("#check", kb.Enter)
+	b.shows("#trial", "The file lacks 1 test")
+	b.press("[name=replace]:checked", kb.ArrowDown)
+	b.shows("#trial", "1 test added, 1 changed, 1 deleted")
+	b.press("#apply", kb.Enter)
+	b.shows("#last-upload", "1 deleted")
+	b.holds("!" + find("[data-pending]"))
+}
+
+func (b tab) compare() {
+	b.press("#state a", kb.Enter)
+	b.press("[name=release]", "4.2"+kb.Enter)
+	b.shows("h1", "Release 4.2")
+	b.press("#tab-compare", kb.Enter)
+	b.shows("#against", "Against brakes 4.1")
+	b.fitsTheScreen()
+	for id, cause := range map[string]string{"TC-074": "edited", "TC-075": "deleted", "TC-900": "new"} {
+		b.fill("#search", id+kb.Enter)
+		b.shows("tbody tr:last-child", id)
+		b.shows("tbody tr:last-child td:last-child", cause)
+	}
+}
+
+func TestBrowserKeepsTextAsTextAndPinsAfterAFailure(t *testing.T) {
+	b := openTab(newSite(t, service.Config{}).run())
+	b.shows("h1", "No projects yet")
+	b.press("[name=project]", odd)
+	b.choose("export.csv", oddExport())
+	b.press("#check", kb.Enter)
+	b.shows("#trial", odd)
+	b.press("#apply", kb.Enter)
+	b.shows("#state", "Run 6 of 12 tests")
+	b.holds("!" + find("[data-pending]"))
+	b.press("#state a", kb.Enter)
+
+	b.shows("#keeps", "6 tests")
+	b.press("#slider", strings.Repeat(kb.ArrowLeft, 25))
+	b.shows("#keeps", "3 tests")
+	b.press("#tab-skipped", kb.Enter)
+	pinned := b.text("tbody a[data-focus]")
+	b.press("tbody a", kb.Enter)
+	b.shows("#lists h2", "Why "+pinned+" is skipped")
+	b.holds(find("mark"))
+	b.press("[data-rule=pin]", " ")
+	b.shows("#marked", "1 pinned")
+
+	b.press("[name=release]", ".."+kb.Enter)
+	b.shows("#problem", "cannot be named")
+	b.fill("[name=budget]", "2 hours")
+	b.press("[name=release]", odd+kb.Enter)
+	b.shows("#problem", "It failed")
+	b.act(chromedp.Reload())
+	b.shows("#marked", "1 pinned")
+	b.fill("[name=budget]", "25%"+kb.Enter)
+	b.shows("h1", "Release .."+odd)
+	b.shows(".lead", "Run 3 of 12 tests (budget 25%)")
+	b.shows("tbody", pinned)
+
+	saved := filepath.Join(t.TempDir(), "report.html")
+	if err := os.WriteFile(saved, b.download("html"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	b.act(chromedp.Navigate("file://" + saved))
+	b.shows("main", pinned)
+}
+
+func TestBrowserChoosesColumns(t *testing.T) {
+	b := openTab(newSite(t, service.Config{}).run())
+	b.press("[name=project]", "p")
+	b.choose("odd.csv", "Ticket,Blurb,Recipe\nA,Open the door,Pull the handle\nB,Shut it,Push\n")
+	b.press("#check", kb.Enter)
+	b.shows("[data-problem]", "Sheets and columns")
+	b.press("[data-column=title]", "Blurb"+kb.Tab+"Recipe"+kb.Tab)
+	b.shows("#trial", "from Recipe")
+	b.press("#apply", kb.Enter)
+	b.shows("#last-upload", "2 tests added")
+}
+
+func TestBrowserSignsIn(t *testing.T) {
+	s := newSite(t, service.Config{}, "writer;name=qa", "reader;read").run()
+	s.want(202, "POST /v1/events", encode(sample("brakes", 10)), bearer("writer")...)
+	s.await(200, "GET /v1/projects/brakes/draft", bearer("writer")...)
+	b := openTab(s)
+	b.press("[name=token]", "reade"+kb.Enter)
+	b.shows("#notice", "not known")
+	b.press("[name=token]", "r"+kb.Enter)
+	b.shows("#read-only", "read-only")
+	b.holds(`document.cookie === "" && !` + find("#upload"))
+	b.press("tbody a", kb.Enter)
+	b.press("#state a", kb.Enter)
+	b.fill("[name=budget]", "4"+kb.Enter)
+	b.shows("#keeps", "4 tests")
+	b.shows("#read-only", "read-only")
+	b.holds("!" + find("[data-rule], [name=release]") + " && " + find("#problem[hidden]"))
+
+	b.press("header button", kb.Enter)
+	b.press("[name=token]", "writer"+kb.Enter)
+	b.press("[name=release]", "1.0"+kb.Enter)
+	b.shows("h1", "Release 1.0")
+	b.shows(".lead", "Run 4 of 10 tests")
+	b.shows("#summary", "Asked by someone (token qa)")
+}

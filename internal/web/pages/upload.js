@@ -1,0 +1,52 @@
+// The form that tries a file, shows what it would change, and then applies it.
+import { $, nameIn, on, pageOf, post, projectPath, say, sleep, swap } from "/common.js";
+
+const form = $("#upload");
+// tried is what the trial on the page was of. Only that is applied.
+let tried;
+let latest = 0;
+
+function upload() {
+  const file = form.elements.file.files[0];
+  const query = new URLSearchParams({ name: file.name });
+  for (const [name, value] of new FormData(form)) {
+    if (name !== "file" && name !== "project") query.append(name, value);
+  }
+  for (const input of form.querySelectorAll("[data-column]")) {
+    if (input.value) query.append("column", `${input.dataset.column}=${input.value}`);
+  }
+  const project = projectPath(nameIn(form, "project"));
+  return { file, project, address: `${project}/upload?${query}` };
+}
+
+async function tryFile() {
+  const own = ++latest;
+  const asked = upload();
+  $("#apply")?.remove();
+  const response = await post(asked.address + "&try=true", "application/octet-stream", asked.file, { Accept: "text/html" });
+  const page = await pageOf(response);
+  if (own !== latest) return;
+  tried = asked;
+  swap(page, "#sheets", "#trial");
+  if ($("[data-problem]")) $("#layout").open = true;
+}
+
+on("submit", "#upload", async () => {
+  await tryFile();
+  $("#trial").focus();
+});
+
+form?.addEventListener("change", ({ target }) => {
+  if (target.name === "file") $("#sheets").replaceChildren();
+  $("#apply")?.remove();
+  if (tried && form.checkValidity()) tryFile().catch((error) => say($("#notice"), error.message));
+});
+
+on("click", "#apply", async () => {
+  await post(tried.address, "application/octet-stream", tried.file);
+  // With Kafka, a new project exists only once its events have come back.
+  for (let tries = 0; tries < 50 && (await fetch("/v1" + tried.project)).status === 404; tries++) {
+    await sleep(200);
+  }
+  location = tried.project;
+});

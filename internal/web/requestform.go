@@ -1,0 +1,185 @@
+package web
+
+import (
+	"cmp"
+	"encoding/json"
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/settings"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
+)
+
+// source is that of the events which the pages send.
+const source = "winnow-pages"
+
+// requestForm is what a user has typed on the page of an answer. A preview and a request are both made of it.
+type requestForm struct {
+	// Base repeats the answer, with the user's pins and exclusions.
+	Base    schema.Release `json:"base"`
+	Budget  string         `json:"budget"`
+	Testers string         `json:"testers"`
+	// Per is "tester" if the budget is that of each.
+	Per      string `json:"per"`
+	Duration string `json:"duration"`
+	Changes  string `json:"changes"`
+	Release  string `json:"release"`
+	By       string `json:"by"`
+}
+
+func mistake(format string, args ...any) error {
+	return refuse(http.StatusUnprocessableEntity, format, args...)
+}
+
+// request also returns what there is to say of the pasted changes.
+func (f *requestForm) request(project string) (r schema.Release, warnings []string, err error) {
+	r = f.Base
+	r.Project = project
+	r.Release = strings.TrimSpace(f.Release)
+	r.By = strings.TrimSpace(f.By)
+	if err := suite.CheckID(r.Release); r.Release != "" && err != nil {
+		return r, nil, mistake("The release's name %v.", err)
+	}
+	testers, err := strconv.Atoi(cmp.Or(strings.TrimSpace(f.Testers), "1"))
+	if err != nil || testers < 1 || testers > settings.MaxSplit {
+		return r, nil, mistake("The number of testers must be from 1 to %d.", settings.MaxSplit)
+	}
+	if testers > 1 {
+		r.Split = &testers
+	} else if r.Split != nil {
+		r.Split = new(0)
+	}
+	if r.Budget, err = f.budget(testers); err != nil {
+		return r, nil, err
+	}
+	if err := f.setDuration(&r.Rules); err != nil {
+		return r, nil, err
+	}
+	if err := settings.Check(r.Settings); err != nil {
+		return r, nil, mistake("%s.", plainly(err.Error()))
+	}
+	if strings.TrimSpace(f.Changes) == "" {
+		return r, nil, nil
+	}
+	pasted, err := formats.ReadChangesFrom("What you pasted", strings.NewReader(f.Changes))
+	if err != nil {
+		return r, nil, mistake("%v.", err)
+	}
+	r.Changes = nil
+	for _, change := range suite.Identified(pasted.Changes) {
+		r.Changes = append(r.Changes, schema.Change(change))
+	}
+	return r, pasted.Warnings, nil
+}
+
+// budget returns that of all testers together.
+func (f *requestForm) budget(testers int) (string, error) {
+	text := strings.TrimSpace(f.Budget)
+	budget, err := suite.ParseBudget(text)
+	switch {
+	case err != nil:
+		return "", mistake("A budget is a share such as 50%%, a number of tests such as 120, or a time such as 2 hours. “%.40s” is none of them.", text)
+	case budget.Seconds() > 0 && f.Per == "tester":
+		return suite.FormatSeconds(budget.Seconds() * float64(testers)), nil
+	case f.Per == "tester" && testers > 1:
+		return "", mistake("A budget for each tester must be a time, such as 2 hours.")
+	}
+	return text, nil
+}
+
+func (f *requestForm) setDuration(rules *schema.Rules) error {
+	if strings.TrimSpace(f.Duration) == "" {
+		if rules.DefaultSeconds != nil {
+			rules.DefaultSeconds = new(0.0)
+		}
+		return nil
+	}
+	seconds, err := formats.Seconds(f.Duration)
+	if err != nil {
+		return mistake("“%.40s” is not the time of a test, such as 10 minutes.", f.Duration)
+	}
+	rules.DefaultSeconds = &seconds
+	return nil
+}
+
+func (s *server) readForm(w http.ResponseWriter, r *http.Request, into any) error {
+	if _, err := jsonType(r); err != nil {
+		return err
+	}
+	return s.withBody(w, r, func(body []byte) error {
+		return s.decode(r.Context(), len(body), func() error {
+			if len(body) > event.MaxBytes {
+				return refuse(http.StatusRequestEntityTooLarge, "The form holds more than %d MiB. Paste fewer changes.", event.MaxBytes>>20)
+			}
+			if err := json.Unmarshal(body, into); err != nil {
+				return refuse(http.StatusBadRequest, "the form cannot be read: %v", err)
+			}
+			return nil
+		})
+	})
+}
+
+func (s *server) readRequestForm(w http.ResponseWriter, r *http.Request) (request schema.Release, warnings []string, err error) {
+	var form requestForm
+	if err := s.readForm(w, r, &form); err != nil {
+		return request, nil, err
+	}
+	if request, warnings, err = form.request(r.PathValue("project")); err != nil {
+		return request, nil, err
+	}
+	// The form's base comes from the browser, and so is checked as any request is.
+	if _, err := event.DecodePreview(event.JSON(request)); err != nil {
+		return request, nil, mistake("%s.", plainly(err.Error()))
+	}
+	return request, warnings, nil
+}
+
+func (s *server) postRequest(w http.ResponseWriter, r *http.Request, token *Token) error {
+	request, _, err := s.readRequestForm(w, r)
+	if err != nil {
+		return err
+	}
+	if request.Release == "" {
+		return mistake("Give the release a name, such as 4.2.")
+	}
+	return s.submit(w, r, token, schema.ReleaseRequested, request)
+}
+
+func (s *server) postApproval(w http.ResponseWriter, r *http.Request, token *Token) error {
+	var approval schema.Approval
+	if err := s.readForm(w, r, &approval); err != nil {
+		return err
+	}
+	approval.By = strings.TrimSpace(approval.By)
+	if err := suite.CheckID(approval.By); err != nil {
+		return mistake("The name of who approves %v.", err)
+	}
+	a, err := s.Service.Answer(r.Context(), refOf(r), false)
+	if err != nil {
+		return err
+	} else if a.Recommendation == nil {
+		return refuse(http.StatusConflict, "This request has no recommendation to approve.")
+	}
+	approval.Project = a.Recommendation.Project
+	approval.Release = a.Recommendation.Release
+	approval.Request = a.Recommendation.Request.ID
+	return s.submit(w, r, token, schema.ReleaseApproved, approval)
+}
+
+// submit sends one event, and answers with its id once it is in the log.
+func (s *server) submit(w http.ResponseWriter, r *http.Request, token *Token, eventType string, data any) error {
+	e, err := event.Decode(event.JSON(event.New(source, event.NewID(), eventType, data)), nil)
+	if err != nil {
+		return mistake("%s.", plainly(strings.TrimPrefix(err.Error(), "data.")))
+	}
+	e.Sign(token.Name)
+	if err := s.Service.Submit(r.Context(), []event.Checked{e}); err != nil {
+		return err
+	}
+	_ = s.Service.Settle(r.Context()) // it has been accepted, and will show when it arrives
+	return respond(w, http.StatusAccepted, map[string]string{"id": e.ID})
+}
