@@ -67,7 +67,7 @@ type Signature struct {
 	// By is what they called themselves, and TokenName the name of the token that they used.
 	By        string `json:"by,omitempty"`
 	TokenName string `json:"token_name,omitempty"`
-	// Time is that of the event, in RFC 3339.
+	// Time is when the event was logged, in RFC 3339.
 	Time string `json:"time"`
 	Note string `json:"note,omitempty"`
 }

@@ -2,9 +2,7 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
-	"maps"
 
 	"github.com/spf13/cobra"
 
@@ -46,7 +44,7 @@ func configureCommand() *cobra.Command {
 
 func (c *configurer) check() error {
 	switch {
-	case c.show && (c.update || len(fieldsOf(c.given)) > 0):
+	case c.show && (c.update || len(settings.Lost(c.given, schema.Settings{})) > 0):
 		return usagef("--show changes nothing, so it takes no settings and no --update")
 	case (c.show || c.update) && !c.to.hasServer():
 		return usagef("--show and --update read the defaults from the service, so they need --server")
@@ -76,10 +74,7 @@ func (c *configurer) run(ctx context.Context, project string) error {
 		return err
 	}
 	fmt.Fprintf(stdout, "The defaults of %s are now %s\n", project, event.JSON(next.Settings))
-	removed := fieldsOf(old.Settings)
-	kept := fieldsOf(next.Settings)
-	maps.DeleteFunc(removed, func(name string, _ json.RawMessage) bool { return kept[name] != nil })
-	if len(removed) > 0 {
+	if removed := settings.Lost(old.Settings, next.Settings); len(removed) > 0 {
 		fmt.Fprintf(stdout, "That removed %s\n", event.JSON(removed))
 	}
 	if !c.to.hasServer() {
@@ -98,9 +93,4 @@ func (c *configurer) next(old schema.Configuration) (next schema.Configuration, 
 		return next, err
 	}
 	return next, checkSettings(next.Settings)
-}
-
-func fieldsOf(s schema.Settings) (fields map[string]json.RawMessage) {
-	_ = json.Unmarshal(event.JSON(s), &fields) // it is an object
-	return fields
 }

@@ -81,6 +81,22 @@ func ends(all []Traits, tests []int32, counts func(value) bool) (sides []Side) {
 	return sides
 }
 
+// allEnds returns those of measured values. Where there are none it takes any number of the
+// longest series: three or more tests that differ in nothing else.
+func allEnds(all []Traits, tests []int32) []Side {
+	if sides := ends(all, tests, isMeasured); len(sides) > 0 {
+		return sides
+	}
+	var largest []int32
+	for _, f := range Families(all, tests) {
+		if series := slices.Concat(f.Ends, f.Middle); len(series) > len(largest) {
+			largest = series
+		}
+	}
+	slices.Sort(largest)
+	return ends(all, largest, isAnyNumber)
+}
+
 // Family is tests that differ only in their numbers.
 type Family struct {
 	// Ends have the least or the most of a value, and Middle are the others.

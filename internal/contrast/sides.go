@@ -26,7 +26,7 @@ const OfOutcomes = 0
 
 // Sides returns those of one requirement's tests. all has the traits of every test.
 func Sides(all []Traits, tests []int32) []Side {
-	return append(outcomes(all, tests), ends(all, tests, isMeasured)...)
+	return append(outcomes(all, tests), allEnds(all, tests)...)
 }
 
 func those(tests []int32, so func(int32) bool) (found []int32) {

@@ -63,6 +63,10 @@ var roles = map[role]string{
 	counts:    "test case step example scenario row no part variant version line user",
 }
 
+// reasons start the phrases that follow HTTP's status codes, in lower case.
+var reasons = strings.Fields("ok created accepted no moved found see not bad unauthorized payment forbidden method conflict gone " +
+	"precondition payload unsupported unprocessable locked too internal service gateway")
+
 // units has the multiples of each, with their sizes.
 var units = map[string]string{
 	"time": "ms=0.001 millisecond=0.001 milliseconds=0.001 s=1 sec=1 second=1 seconds=1 min=60 minute=60 minutes=60 " +
@@ -79,6 +83,8 @@ var units = map[string]string{
 	"money":      "eur=1 euro=1 euros=1 usd=1 dollars=1 gbp=1 chf=1",
 	"characters": "character=1 characters=1 chars=1 digits=1 zeichen=1",
 	"times":      "times=1 attempts=1 retries=1 cycles=1 items=1",
+	"speed":      "mph=1.609 kph=1 kmh=1 knots=1.852",
+	"power":      "w=1 kw=1000",
 	"years":      "year=1 years=1",
 }
 

@@ -28,11 +28,13 @@ func isOfWord(r rune) bool {
 // split leaves the words of a line in r.words.
 func (r *Reader) split(line string) {
 	r.words = r.words[:0]
+	line = strings.ReplaceAll(line, "−", "-")
 	var sign rune
 	for at := 0; at < len(line); {
 		c, size := utf8.DecodeRuneInString(line[at:])
 		if !isOfWord(c) {
-			if c != ' ' && c != '"' && c != '\'' {
+			isMinus := c == '-' && sign == '='
+			if c != ' ' && c != '"' && c != '\'' && !isMinus {
 				sign = c
 			}
 			at += size

@@ -18,6 +18,7 @@ var fieldsOf = map[string][]string{
 	schema.ResultRecorded:      fieldNames(reflect.TypeFor[schema.Result]()),
 	schema.ChangeRecorded:      fieldNames(reflect.TypeFor[schema.RecordedChange]()),
 	schema.ProjectConfigured:   fieldNames(reflect.TypeFor[schema.Configuration]()),
+	schema.ReleaseApproved:     fieldNames(reflect.TypeFor[schema.Approval]()),
 	schema.ReleaseRequested:    fieldNames(reflect.TypeFor[schema.Release]()),
 }
 
@@ -35,7 +36,7 @@ func fieldNames(t reflect.Type) (names []string) {
 func Ignored(eventType string, data []byte) (warnings []string) {
 	const most = 10
 	known := fieldsOf[eventType]
-	isOurs := eventType == schema.ReleaseRequested || eventType == schema.ProjectConfigured
+	isOurs := slices.Contains([]string{schema.ReleaseRequested, schema.ReleaseApproved, schema.ProjectConfigured}, eventType)
 	for key := range keys(data) {
 		if known == nil || len(warnings) == most {
 			break

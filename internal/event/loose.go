@@ -1,6 +1,9 @@
 package event
 
-import "encoding/json"
+import (
+	"encoding/json"
+	"strings"
+)
 
 // Unknown fields have always been passed over, so a producer may have used the name of one
 // that has since been given a meaning. These types read such fields, and refuse nothing.
@@ -24,6 +27,28 @@ type name string
 func (n *name) UnmarshalJSON(data []byte) error {
 	if json.Unmarshal(data, (*string)(n)) != nil {
 		*n = name(data)
+	}
+	return nil
+}
+
+// idList is a list of them, or one text in which ";" parts them. Any other JSON is none.
+type idList []string
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (i *idList) UnmarshalJSON(data []byte) error {
+	var list []name
+	var text string
+	if json.Unmarshal(data, &text) == nil {
+		for id := range strings.SplitSeq(text, ";") {
+			list = append(list, name(strings.TrimSpace(id)))
+		}
+	} else {
+		_ = json.Unmarshal(data, &list) // it then stays empty
+	}
+	for _, id := range list {
+		if id != "" {
+			*i = append(*i, string(id))
+		}
 	}
 	return nil
 }

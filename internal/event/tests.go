@@ -12,7 +12,7 @@ type testData struct {
 	Location  loose[string]   `json:"location"`
 	Rule      loose[string]   `json:"rule"`
 	Examples  loose[[]string] `json:"examples"`
-	DependsOn loose[[]string] `json:"depends_on"`
+	DependsOn idList          `json:"depends_on"`
 }
 
 func (t *testData) value() suite.Test {
@@ -28,7 +28,7 @@ func (t *testData) value() suite.Test {
 		Location:     t.Location.value,
 		Rule:         t.Rule.value,
 		Examples:     t.Examples.value,
-		DependsOn:    t.DependsOn.value,
+		DependsOn:    t.DependsOn,
 	}
 }
 

@@ -46,7 +46,7 @@ func (s *Selection) dropped(index *similarity.Index, kept []bool, sides sideAcco
 			d.Why = schema.Excluded
 		case !s.areAlike(t, n.Test, d.Similarity):
 		case sides.lost[t] || contrast.Opposed(&s.traits()[t], &s.traits()[n.Test]):
-			d.Opposite = true
+			d.Opposite = contrast.Counterparts(&s.traits()[t], &s.traits()[n.Test])
 		default:
 			d.Why = schema.Redundant
 		}
@@ -66,7 +66,7 @@ func (s *Selection) areAlike(a, b int32, score float64) bool {
 	case s.stubs()[a] || s.stubs()[b] || isCosine && score < unrelated:
 		return false
 	case isCosine && s.plan.Embedder.Sparse:
-		return score >= Alike
+		return score >= Alike || contrast.SameButForNumbers(&s.traits()[a], &s.traits()[b])
 	}
 	ours, theirs := s.columns()[a], s.columns()[b]
 	has := make(map[uint32]bool, len(theirs))

@@ -11,7 +11,7 @@ import (
 
 const (
 	// perLevel is the logarithm of how much more a test counts for each level of priority.
-	perLevel = 0.5
+	perLevel = 0.3
 	// stubLevel puts a stub behind the real tests of its requirement.
 	stubLevel = -6
 )

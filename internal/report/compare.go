@@ -1,9 +1,12 @@
 package report
 
 import (
+	"encoding/json"
+	"maps"
 	"slices"
 	"strings"
 
+	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -31,7 +34,7 @@ type Change struct {
 func Compare(from, to *Report) Comparison {
 	added, removed := suite.Difference(from.Selected, to.Selected)
 	c := Comparison{From: from.Name(), To: to.Name(), Same: len(to.Selected) - len(added), Added: []Change{}, Removed: []Change{}, Edits: []Change{}}
-	m := move{from: decisionsOf(from), to: decisionsOf(to)}
+	m := move{from: decisionsOf(from), to: decisionsOf(to), rules: changedRules(from.Method.Rules, to.Method.Rules)}
 	for _, id := range added {
 		c.Added = append(c.Added, Change{id, to.Test(id).Title, m.whyAdded(id)})
 	}
@@ -70,7 +73,10 @@ func decisionsOf(r *Report) decisions {
 }
 
 // move finds the causes of what differs between two answers.
-type move struct{ from, to decisions }
+type move struct {
+	from, to decisions
+	rules    []string
+}
 
 const deleted = "deleted"
 
@@ -153,6 +159,22 @@ func (m move) otherCause(withSize bool) string {
 		return "the budget went from " + m.from.Budget + " to " + m.to.Budget
 	case before.Strategy != now.Strategy || before.StrategyVersion != now.StrategyVersion || before.Embedder != now.Embedder || before.Seed != now.Seed:
 		return "the method is another"
+	case len(m.rules) > 0:
+		return "the rules differ in " + suite.Join(m.rules)
 	}
 	return "other tests moved"
+}
+
+// changedRules names those that bear on the selection, and differ between two answers.
+func changedRules(from, to schema.Rules) []string {
+	a, b := schema.Settings{Rules: from}, schema.Settings{Rules: to}
+	changed := map[string]bool{}
+	for _, lost := range []map[string]json.RawMessage{settings.Lost(a, b), settings.Lost(b, a)} {
+		for name, value := range lost {
+			if isOff := slices.Contains([]string{"[]", "0", "false"}, string(value)); !isOff && name != "split" {
+				changed[name] = true
+			}
+		}
+	}
+	return slices.Sorted(maps.Keys(changed))
 }

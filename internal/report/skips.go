@@ -35,7 +35,7 @@ func Why(d schema.Dropped) string {
 	case d.Why == schema.Redundant:
 		return d.Nearest + " stands in for it"
 	case d.Opposite:
-		return nothingLikeIt + ": " + d.Nearest + " reads alike, but is its opposite"
+		return nothingLikeIt + ": " + d.Nearest + " reads alike, but has another outcome or value"
 	}
 	return nothingLikeIt
 }

@@ -3,11 +3,13 @@ package service
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"net/url"
 	"slices"
 	"time"
 
 	"github.com/winnow/winnow/internal/api"
+	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/schema"
@@ -15,18 +17,20 @@ import (
 
 type approval struct {
 	schema.Approval
-	header ledger.Header
+	header  ledger.Header
+	ignored []string
 }
 
+// signature has the time of the log, since the sender of an event can give it any.
 func signature(h *ledger.Header, by, tokenName string) *schema.Signature {
-	return &schema.Signature{By: by, TokenName: tokenName, Time: time.UnixMicro(h.EventTime).UTC().Format(time.RFC3339)}
+	return &schema.Signature{By: by, TokenName: tokenName, Time: time.UnixMilli(h.Logged).UTC().Format(time.RFC3339)}
 }
 
 // readApprovals returns those of one release, or of all if name is empty. Each release's are in log order.
 func readApprovals(ctx context.Context, store *storage.Store, project, name string) (map[string][]approval, error) {
 	byRelease := map[string][]approval{}
 	err := store.Approvals(ctx, project, name, func(h ledger.Header, data []byte) {
-		a := approval{header: h}
+		a := approval{header: h, ignored: event.Ignored(h.Type, data)}
 		_ = json.Unmarshal(data, &a.Approval) // it was checked, and is never pruned
 		byRelease[h.Entity] = append(byRelease[h.Entity], a)
 	})
@@ -43,9 +47,10 @@ type standing struct {
 	approved *storage.Request
 	// signatures has the last approval of each request, by its digest.
 	signatures map[string]*schema.Signature
+	// warnings are of the approval that counts, and of later ones that had no effect.
+	warnings []string
 }
 
-// newStanding passes over an approval that names no recommendation.
 func newStanding(requests []storage.Request, approvals []approval) *standing {
 	s := &standing{requests: requests, signatures: map[string]*schema.Signature{}}
 	for _, a := range approvals {
@@ -55,12 +60,15 @@ func newStanding(requests []storage.Request, approvals []approval) *standing {
 			}
 			return isAnswered(r) && ledger.Before(r.Position, a.header.Position)
 		})
-		if r != nil {
-			signed := signature(&a.header, a.By, a.TokenName)
-			signed.Note = a.Note
-			s.signatures[string(r.Digest)] = signed
-			s.approved = r
+		if r == nil {
+			s.warnings = append(s.warnings, fmt.Sprintf("an approval by %s had no effect, since it names no request with a recommendation", a.By))
+			continue
 		}
+		signed := signature(&a.header, a.By, a.TokenName)
+		signed.Note = a.Note
+		s.signatures[string(r.Digest)] = signed
+		s.approved = r
+		s.warnings = slices.Clone(a.ignored)
 	}
 	return s
 }
@@ -143,6 +151,7 @@ func (s *standing) mark(r *storage.Request, a Answer) Answer {
 	}
 	rec := *a.Recommendation
 	rec.Approval = s.signatures[string(r.Digest)]
+	rec.Warnings = append(slices.Clip(rec.Warnings), s.warnings...)
 	if good != r && supersedes(good, r) {
 		rec.SupersededBy = requestOf(good)
 	} else if good != r {

@@ -101,7 +101,7 @@ func (s *server) renderAnswer(w http.ResponseWriter, r *http.Request, v *answerV
 
 func baseOf(a service.Answer) schema.Release {
 	m := a.Recommendation.Method
-	return schema.Release{Changes: a.Changes, Settings: schema.Settings{
+	return schema.Release{Release: a.Recommendation.Release, Changes: a.Changes, Settings: schema.Settings{
 		Strategy:   m.Strategy,
 		Embedder:   m.Embedder,
 		Options:    m.Options,

@@ -198,7 +198,7 @@ func TestBrowserSignsIn(t *testing.T) {
 	b.fill("[name=budget]", "4"+kb.Enter)
 	b.shows("#keeps", "4 tests")
 	b.shows("#read-only", "read-only")
-	b.holds("!" + find("[data-rule], [name=release]") + " && " + find("#problem[hidden]"))
+	b.holds("!" + find("[data-rule], #request button") + " && " + find("#problem[hidden]"))
 
 	b.press("header button", kb.Enter)
 	b.press("[name=token]", "writer"+kb.Enter)

@@ -17,7 +17,7 @@ var pageTerms = []struct {
 	{regexp.MustCompile(`--(sheet|column [\w-]+=[^:]*): `), ""},
 	{regexp.MustCompile(`--requirements-from section`), "“Use folders as requirements”"},
 	{regexp.MustCompile(`give --date-order \S+ or \S+, |; --date-order says otherwise|; if it holds the results of a run, give it with --results`), ""},
-	{regexp.MustCompile(`default_seconds( \(--default-duration\))?|--default-duration`), "“Time of a test that has none”"},
+	{regexp.MustCompile(`default_seconds|a default duration`), "“Time of a test that has none”"},
 	{regexp.MustCompile(`^split: `), "testers: "},
 	{regexp.MustCompile(`priority_scale`), "the project's scale"},
 }

@@ -40,6 +40,9 @@ func (f *requestForm) request(project string) (r schema.Release, warnings []stri
 	r = f.Base
 	r.Project = project
 	r.Release = strings.TrimSpace(f.Release)
+	if r.Release != f.Base.Release { // each release has changes of its own
+		r.Changes = nil
+	}
 	r.By = strings.TrimSpace(f.By)
 	if err := suite.CheckID(r.Release); r.Release != "" && err != nil {
 		return r, nil, mistake("The release's name %v.", err)

@@ -41,6 +41,11 @@ func (s *server) upload(w http.ResponseWriter, r *http.Request, token *Token) er
 	if err := needBytes(r); err != nil {
 		return err
 	}
+	for _, name := range []string{"try", "replace"} {
+		if !slices.Contains([]string{"", "false", "true"}, r.URL.Query().Get(name)) {
+			return refuse(http.StatusBadRequest, "%s: must be true or false", name)
+		}
+	}
 	return s.withBody(w, r, func(body []byte) error {
 		// One at a time, since a small archive may hold much; and apart from events, since it may take long.
 		return withRoom(r.Context(), s.uploading, 1, func() error {
@@ -86,6 +91,9 @@ func (s *server) tryUpload(r *http.Request, body []byte, account *uploadAccount)
 	account.Plan = planUpload(current.Tests, read.Tests, changes.Replace)
 	if account.Plan.Unrelated {
 		account.Warnings = append(account.Warnings, "the file has next to no test in common with the project, so it may be meant for another")
+	}
+	if unmet := unmetDependencies(current.Tests, read.Tests, changes.Replace); len(unmet) > 0 {
+		account.Warnings = append(account.Warnings, "releases will fail while tests depend on ones that the project lacks: "+suite.Join(unmet))
 	}
 	account.Notes = append([]string{account.Summary}, account.Warnings...)
 	return changes, nil

@@ -2,6 +2,7 @@ package web
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -73,6 +74,24 @@ func planUpload(current, file []suite.Test, replace bool) (p uploadPlan) {
 	}
 	p.Unrelated = related*inCommon < min(len(current), len(file))
 	return p
+}
+
+// unmetDependencies names those that the project would have after an upload.
+func unmetDependencies(current, file []suite.Test, replace bool) (unmet []string) {
+	after := suite.Index(file)
+	if !replace {
+		after = suite.Index(current)
+		maps.Copy(after, suite.Index(file))
+	}
+	for _, t := range after {
+		for _, id := range t.DependsOn {
+			if after[id] == nil {
+				unmet = append(unmet, id+" (for "+t.ID+")")
+			}
+		}
+	}
+	slices.Sort(unmet)
+	return unmet
 }
 
 func changedFields(old, t *suite.Test) (fields []string) {

@@ -3,7 +3,8 @@ import { $, call, nameIn, on, pageOf, postJSON, projectPath, say, sleep, swap } 
 
 const form = $("#request");
 const project = projectPath($("main").dataset.project);
-const previewed = ["budget", "per", "testers", "duration", "changes"];
+// A release's name counts too, since it decides which changes and earlier releases it has.
+const previewed = ["budget", "per", "testers", "duration", "changes", "release"];
 
 // What the user has changed is kept until a request succeeds: fields by name, and marks by test as "pin", "exclude" or "".
 const key = location.pathname + " " + form?.dataset.request;
@@ -54,7 +55,7 @@ async function show(query = shown) {
   say($("#problem"), problem);
   if (!page) return false;
   shown = query;
-  swap(page, "#summary", "#curve", "#lists");
+  swap(page, "#lists", ...(isPreview() ? ["#summary", "#curve"] : []));
   const slider = $("#slider");
   if (slider && slider !== document.activeElement) slider.value = $("#curve").dataset.at;
   showMarks();
@@ -88,8 +89,7 @@ function followForm() {
     }
     fields[field.name] = field.value;
     save();
-    // A release's name decides which recorded changes and earlier releases count.
-    if (previewed.includes(field.name) || (field.name === "release" && isPreview())) {
+    if (previewed.includes(field.name)) {
       $("main").setAttribute("aria-busy", true);
       clearTimeout(timer);
       timer = setTimeout(show, 300);
@@ -120,7 +120,7 @@ async function download(link) {
 
 // request stays on the page if the request fails, so that the user can mend it.
 async function request() {
-  if (!form.elements.release) return; // a reader has pressed Enter
+  if (!form.querySelector("button")) return; // a reader has pressed Enter
   const release = `${project}/releases/${encodeURIComponent(nameIn(form, "release"))}`;
   const { id } = await (await postJSON(`${project}/request`, asked())).json();
   for (let tries = 0; tries < 100; tries++) {
@@ -141,8 +141,8 @@ async function request() {
 async function approve(approval) {
   const query = "?request=" + encodeURIComponent(approval.dataset.request);
   await postJSON(`${location.pathname}/approve${query}`, Object.fromEntries(new FormData(approval)));
-  await show(query);
-  $("#download-html").focus();
+  sessionStorage.removeItem(key);
+  location.replace(query);
 }
 
 function followLists() {

@@ -1,0 +1,99 @@
+package report
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
+)
+
+// keeping returns a report of the tests A and B, which keeps one of them for being distinct.
+func keeping(kept, dropped string) *Report {
+	return New(&schema.Recommendation{
+		Budget:   "1",
+		Selected: []string{kept},
+		Kept:     []schema.Kept{{ID: kept, Reason: "distinct", Detail: "among the most distinct"}},
+		Dropped:  []schema.Dropped{{ID: dropped, Why: schema.Redundant, Nearest: kept}},
+		Gaps:     &schema.Gaps{},
+	}, &suite.Suite{Tests: []suite.Test{{ID: "A", Title: "a"}, {ID: "B", Title: "b"}}})
+}
+
+func TestCompareGivesTheCause(t *testing.T) {
+	exclude := func(r *Report) {
+		r.Dropped[0].Excluded = true
+		r.Dropped[0].Why = schema.Excluded
+	}
+	for name, c := range map[string]struct {
+		change               func(from, to *Report)
+		added, removed, edit string
+	}{
+		"an edit": {
+			func(_, to *Report) { to.Test("B").Steps = "more" },
+			"edited", "B is edited, and stands in for it", "B edited",
+		},
+		"a deletion": {
+			func(_, to *Report) { delete(to.tests, "A") },
+			"its stand-in A was deleted", "deleted", "A deleted",
+		},
+		"a new test": {
+			func(from, _ *Report) { delete(from.tests, "B") },
+			"new", "B is new, and stands in for it", "B new",
+		},
+		"an exclusion that lapsed": {
+			func(from, _ *Report) { exclude(from) },
+			"its exclusion lapsed", "other tests moved, and B stands in for it", "",
+		},
+		"an exclusion": {
+			func(_, to *Report) { exclude(to) },
+			"its stand-in A is excluded", "excluded", "",
+		},
+		"another rule": {
+			func(_, to *Report) { to.Method.Rules = schema.Rules{MinPerRequirement: 2, Pin: []string{}} },
+			"the rules differ in min_per_requirement; it is kept as: among the most distinct",
+			"the rules differ in min_per_requirement, and B stands in for it", "",
+		},
+		"a pin that moved": {
+			func(from, to *Report) {
+				from.Kept[0].Reason = "pinned"
+				to.Kept[0] = schema.Kept{ID: "B", Reason: "pinned", Detail: "pinned"}
+			},
+			"pinned", "its pin lapsed, and B stands in for it", "",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			from, to := keeping("A", "B"), keeping("B", "A")
+			c.change(from, to)
+			to.Suite.Tests = slices.DeleteFunc(slices.Clone(to.Suite.Tests), func(test suite.Test) bool { return to.Test(test.ID) == nil })
+			got := Compare(from, to)
+			var edit string
+			for _, e := range got.Edits {
+				edit += e.ID + " " + e.Why
+			}
+			if got.Added[0].Why != c.added || got.Removed[0].Why != c.removed || edit != c.edit {
+				t.Errorf("got %+v", got)
+			}
+		})
+	}
+}
+
+func TestReportsSayWhyAndWhatIsUncovered(t *testing.T) {
+	r := keeping("A", "B")
+	r.Dropped[0].Why = schema.ForBudget
+	r.Requirements.Missed = []string{"R-7"}
+	for format, wants := range map[string][]string{
+		"table": {"0 redundant, and 1 for the budget", "nothing like it runs", "Requirements with no kept test: R-7"},
+		"html":  {"0 redundant, and 1 for the budget", "nothing like it runs", "no kept test</dt><dd>R-7"},
+		"csv":   {"nothing like it runs"},
+	} {
+		t.Run(format, func(t *testing.T) {
+			got := write(r, format).String()
+			for _, want := range wants {
+				if !strings.Contains(got, want) || strings.Contains(got, "stands in") {
+					t.Errorf("%q is not in, or a stand-in is:\n%s", want, got)
+				}
+			}
+		})
+	}
+}

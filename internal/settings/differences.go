@@ -1,0 +1,19 @@
+package settings
+
+import (
+	"bytes"
+	"encoding/json"
+	"maps"
+
+	"github.com/winnow/winnow/schema"
+)
+
+// Lost returns the fields of some settings that others lack, or give another value, as JSON.
+func Lost(before, after schema.Settings) map[string]json.RawMessage {
+	var lost, kept map[string]json.RawMessage
+	// Settings always encode, as an object.
+	_ = convert(before, &lost)
+	_ = convert(after, &kept)
+	maps.DeleteFunc(lost, func(name string, value json.RawMessage) bool { return bytes.Equal(kept[name], value) })
+	return lost
+}

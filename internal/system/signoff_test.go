@@ -1,0 +1,36 @@
+package system
+
+import (
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestApproveAndConfigure(t *testing.T) {
+	s := serve(t, "--database", filepath.Join(t.TempDir(), "winnow.db"))
+	at := func(args ...string) []string { return append(args, "--server", s.url) }
+	winnow(t, at("send", sample, "--project", "p")...)
+
+	t.Run("an update keeps the other defaults", func(t *testing.T) {
+		winnow(t, at("configure", "p", "--budget", "30%", "--pin-label", "smoke")...)
+		contains(t, winnow(t, at("configure", "p", "--update", "--budget", "2 hours")...), `removed {"budget":"30%"}`)
+		contains(t, winnow(t, at("configure", "p", "--show")...), "2 hours", "smoke")
+	})
+	t.Run("a replacement prints what it removed", func(t *testing.T) {
+		contains(t, winnow(t, at("configure", "p")...), `removed {"budget":"2 hours","pin_labels":["smoke"]}`)
+	})
+	t.Run("only a recommendation can be approved", func(t *testing.T) {
+		_, _, _ = try(at("release", "p", "bad", "--pin", "Z")...)
+		for release, want := range map[string]string{"none": "no such request", "bad": "no recommendation"} {
+			if _, stderr, code := try(at("approve", "p", release, "--by", "Lead")...); code != 1 || !strings.Contains(stderr, want) {
+				t.Errorf("%s ended with %d: %s", release, code, stderr)
+			}
+		}
+	})
+	t.Run("a later answer says that it does not stand", func(t *testing.T) {
+		winnow(t, at("release", "p", "1", "--budget", "40")...)
+		contains(t, winnow(t, at("approve", "p", "1", "--by", "Lead")...), "Lead approved 1")
+		contains(t, winnow(t, at("release", "p", "1", "--budget", "50")...), "is the approved one")
+		contains(t, winnow(t, at("verify", "p", "1")...), "the same 40 tests")
+	})
+}

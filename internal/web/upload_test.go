@@ -1,0 +1,109 @@
+package web
+
+import (
+	"bytes"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
+)
+
+const (
+	uploadTo = "POST /projects/p/upload?name=a.csv"
+	header   = "id,title,steps,requirements,seconds,priority,labels,depends_on\n"
+	first    = header + "A,Open,Pull,R1,10,High,smoke;ui,\nB,Shut,Push,R1,10,Low,,A\nC,=Lock,Turn,R2,10,,,\n"
+	second   = header + "A,Open,Pull,R1,10,High,smoke;ui,\nB,Shut,Push hard,R1,10,Low,,A\nD,Paint,Brush,R2,10,,,\n"
+)
+
+func (s *site) tests(project string) []suite.Test {
+	s.Helper()
+	current, err := s.config.Service.Suite(s.Context(), project)
+	if err != nil {
+		s.Fatal(err)
+	}
+	return current.Tests
+}
+
+func TestUploads(t *testing.T) {
+	for name, c := range map[string]struct {
+		query, file  string
+		status       int
+		says, leaves string
+	}{
+		"adding":                 {"", second, 202, "1 test added, 1 changed, 0 deleted, 1 the same, 1 not in the file", "A B C D"},
+		"replacing":              {"&replace=true", second, 202, "1 test added, 1 changed, 1 deleted", "A B D"},
+		"trying":                 {"&replace=true&try=true", second, 200, "1 deleted", "A B C"},
+		"trying, misspelt":       {"&try=1", second, 400, "true or false", "A B C"},
+		"a broken dependency":    {"&replace=true&try=true", header + "B,Shut,Push,,,,,A\n", 200, "A (for B)", "A B C"},
+		"an unrelated file":      {"&try=true", header + "A,Brake,Press,,,,,\nB,Steer,Wheel,,,,,\n", 200, "meant for another", "A B C"},
+		"folders, with none":     {"&from=section", first, 202, "0 changed, 0 deleted, 3 the same. no test is in a folder", "A B C"},
+		"replacing by results":   {"&replace=true", "id,status\nA,failed\n", 400, "cannot replace", "A B C"},
+		"columns that are named": {"&column=id=Tag&column=title=Blurb", "Tag,Blurb\nE,Wash\n", 202, "1 test added", "A B C E"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newSite(t, service.Config{})
+			s.want(202, uploadTo, first)
+			r := s.want(c.status, uploadTo+c.query, c.file)
+			says := r.Body.String()
+			if c.status < 400 {
+				account := read[uploadAccount](s, r)
+				says = account.Plan.Summary() + ". " + strings.Join(account.Warnings, ". ")
+			}
+			listed := read[map[string][]string](s, s.want(200, "GET /v1/projects/p/tests", ""))
+			if got := strings.Join(listed["tests"], " "); got != c.leaves || !strings.Contains(says, c.says) {
+				t.Errorf("it left %s, and said %s", got, says)
+			}
+		})
+	}
+}
+
+func TestTheLastUploadIsKeptUntilItsProjectGoes(t *testing.T) {
+	s := newSite(t, service.Config{})
+	s.want(202, uploadTo, first)
+	s.want(200, uploadTo+"&try=true", second)
+	if text, _ := s.page("/projects/p"); !strings.Contains(text, "3 tests added") {
+		t.Errorf("the page shows %s", text)
+	}
+	s.post(event.New("test", "gone", schema.ProjectDeleted, event.ProjectDeletion{Project: "p"}), upsert("p", "T"))
+	if text, _ := s.page("/projects/p"); strings.Contains(text, "Last upload") {
+		t.Errorf("the page shows %s", text)
+	}
+}
+
+func TestOurOwnSpreadsheetsComeBackWhole(t *testing.T) {
+	s := newSite(t, service.Config{})
+	s.want(202, uploadTo, first)
+	for _, format := range []string{"csv", "xlsx"} {
+		t.Run(format, func(t *testing.T) {
+			written := s.want(200, "POST /v1/projects/p/preview?format="+format, `{"budget": "100%", "split": 2}`).Body.String()
+			s.want(202, "POST /projects/"+format+"/upload?name=a."+format, written)
+			if got, want := suite.Index(s.tests(format)), suite.Index(s.tests("p")); !reflect.DeepEqual(got, want) {
+				t.Errorf("got %+v, want %+v", s.tests(format), s.tests("p"))
+			}
+		})
+	}
+}
+
+func TestAWorkbookHasASheetForEachShardAndAnyCanBeChosen(t *testing.T) {
+	s := newSite(t, service.Config{})
+	s.want(202, uploadTo, first)
+	written := s.want(200, "POST /v1/projects/p/preview?format=xlsx", `{"budget": "100%", "split": 2}`).Body.Bytes()
+	book, err := excelize.OpenReader(bytes.NewReader(written))
+	if err != nil {
+		t.Fatal(err)
+	}
+	rows, err := book.GetRows("Shard 2")
+	if err != nil || len(rows) < 2 {
+		t.Fatalf("got %q, %v", rows, err)
+	}
+	account := read[uploadAccount](s, s.want(200, "POST /projects/q/upload?name=a.xlsx&try=true&sheet=Shard+2", string(written)))
+	if account.Plan.Added.Count != len(rows)-1 || !reflect.DeepEqual(account.Sheets, book.GetSheetList()) {
+		t.Errorf("got %+v", account)
+	}
+}
