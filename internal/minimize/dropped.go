@@ -15,6 +15,8 @@ import (
 const (
 	// Alike is the least similarity, under the default model, of a test that can stand in for another. It is a cosine of 0.5.
 	Alike = 2.0 / 3
+	// nearlyEqual is the least for a test of another requirement, since the same steps often try another feature there.
+	nearlyEqual = 0.85
 	// alikeInWords is the share of their words that two tests must have in common where the model has no such scale.
 	alikeInWords = 0.6
 )
@@ -65,6 +67,8 @@ func (s *Selection) areAlike(a, b int32, score float64) bool {
 	switch {
 	case s.stubs()[a] || s.stubs()[b] || isCosine && score < unrelated:
 		return false
+	case isCosine && score < nearlyEqual && s.areOfOtherRequirements(a, b):
+		return false
 	case isCosine && s.plan.Embedder.Sparse:
 		return score >= Alike || contrast.SameButForNumbers(&s.traits()[a], &s.traits()[b])
 	}
@@ -80,6 +84,11 @@ func (s *Selection) areAlike(a, b int32, score float64) bool {
 		}
 	}
 	return both > 0 && float64(both) >= alikeInWords*float64(len(ours)+len(theirs)-both)
+}
+
+func (s *Selection) areOfOtherRequirements(a, b int32) bool {
+	ours, theirs := s.Tests[a].Requirements, s.Tests[b].Requirements
+	return len(ours) > 0 && !slices.ContainsFunc(ours, func(id string) bool { return slices.Contains(theirs, id) })
 }
 
 // FillWhy gives a cause to the dropped tests of an answer from before they had one.

@@ -243,3 +243,15 @@ func TestNoiseInDurationsMovesFewTests(t *testing.T) {
 		last = rec.Selected
 	}
 }
+
+func TestATestOfAnotherRequirementMustBeNearlyEqualToStandIn(t *testing.T) {
+	const steps = "Sign in\nOpen a public channel\nClick the video icon"
+	recommend := planner(t)
+	for requirement, want := range map[string]string{"R": schema.Redundant, "S": schema.ForBudget} {
+		tests := []suite.Test{ofR("A", "Start a call", steps), {ID: "B", Title: "Start a webinar", Steps: steps, Requirements: []string{requirement}}}
+		rec := recommend(tests, schema.Settings{Budget: "1", Rules: schema.Rules{Coverage: "none"}}, Facts{})
+		if d := rec.Dropped[0]; d.Why != want {
+			t.Errorf("with %s it dropped %+v", requirement, d)
+		}
+	}
+}

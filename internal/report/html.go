@@ -27,6 +27,7 @@ var Functions = template.FuncMap{
 	"percent":  Percent,
 	"why":      Why,
 	"isNear":   IsNear,
+	"when":     When,
 	"signed":   Signed,
 	"style":    func() template.CSS { return template.CSS(Style) }, //nolint:gosec // our own file
 }

@@ -13,8 +13,13 @@ func Signed(s *schema.Signature) string {
 	if s.TokenName != "" {
 		who = cmp.Or(who, "someone") + " (token " + s.TokenName + ")"
 	}
+	return cmp.Or(who, "someone who gave no name") + " on " + When(s)
+}
+
+// When returns the time of a signature, to the minute.
+func When(s *schema.Signature) string {
 	at, _ := time.Parse(time.RFC3339, s.Time) // the service wrote it
-	return cmp.Or(who, "someone who gave no name") + " on " + at.Format("2006-01-02 15:04") + " UTC"
+	return at.Format("2006-01-02 15:04") + " UTC"
 }
 
 // Approved says who approved the answer, or is empty.
