@@ -66,6 +66,11 @@ func readWorkbook(name string, data []byte, archive *zip.Reader, options Options
 	case len(named) > 0:
 		return w.read(w.tables, all)
 	}
+	// The other sheets of Winnow's own workbook only repeat that of its tests.
+	if at := slices.IndexFunc(w.tables, (*table).isOurAnswer); at >= 0 && w.tables[at].kind != ofResults {
+		w.tables = w.tables[at : at+1]
+		w.refused = nil
+	}
 	return w.read(chooseSheets(w.tables), all)
 }
 

@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
@@ -36,7 +37,7 @@ func Assemble(inputs []*Change) *Project {
 	var results []*Change
 	deleted := map[string]bool{}
 	for _, c := range inputs {
-		p.noteIgnored(c.Ignored)
+		p.noteIgnored(c)
 		switch value := c.Value.(type) {
 		case suite.Test:
 			p.Tests = append(p.Tests, value)
@@ -65,12 +66,17 @@ func Assemble(inputs []*Change) *Project {
 	return p
 }
 
-func (p *Project) noteIgnored(warnings []string) {
+// noteIgnored gives each warning once, with the first test or requirement that it is about.
+func (p *Project) noteIgnored(c *Change) {
 	const most = 20
-	for _, warning := range warnings {
-		if len(p.Ignored) < most && !slices.Contains(p.Ignored, warning) {
-			p.Ignored = append(p.Ignored, warning)
+	for _, warning := range c.Ignored {
+		if len(p.Ignored) == most || slices.ContainsFunc(p.Ignored, func(noted string) bool { return strings.HasPrefix(noted, warning) }) {
+			continue
 		}
+		if c.Entity != "" {
+			warning += " (first in " + c.Entity + ")"
+		}
+		p.Ignored = append(p.Ignored, warning)
 	}
 }
 

@@ -106,6 +106,9 @@ func TestMisspeltFieldsAreWarnedOf(t *testing.T) {
 	r.log("release.approved", fields{"release": "1", "by": "Lead", "requests": "a"})
 	r.start()
 	warnings := r.await("1").Recommendation.Warnings
+	if !strings.Contains(fmt.Sprint(warnings), "(first in A)") {
+		t.Errorf("no test is named in %q", warnings)
+	}
 	for _, field := range []string{"lables", "keep_faild", "pins", "requests"} {
 		if strings.Count(fmt.Sprint(warnings), `"`+field+`"`) != 1 {
 			t.Errorf("%s is not once in %q", field, warnings)

@@ -1,14 +1,12 @@
 package system
 
 import (
-	"path/filepath"
 	"strings"
 	"testing"
 )
 
 func TestApproveAndConfigure(t *testing.T) {
-	s := serve(t, "--database", filepath.Join(t.TempDir(), "winnow.db"))
-	at := func(args ...string) []string { return append(args, "--server", s.url) }
+	at := newCluster(t).serve().with
 	winnow(t, at("send", sample, "--project", "p")...)
 
 	t.Run("an update keeps the other defaults", func(t *testing.T) {

@@ -82,7 +82,10 @@ func TestOurOwnSpreadsheetsComeBackWhole(t *testing.T) {
 	for _, format := range []string{"csv", "xlsx"} {
 		t.Run(format, func(t *testing.T) {
 			written := s.want(200, "POST /v1/projects/p/preview?format="+format, `{"budget": "100%", "split": 2}`).Body.String()
-			s.want(202, "POST /projects/"+format+"/upload?name=a."+format, written)
+			account := read[uploadAccount](s, s.want(202, "POST /projects/"+format+"/upload?name=a."+format, written))
+			if len(account.Warnings) > 0 {
+				t.Errorf("it warned %q", account.Warnings)
+			}
 			if got, want := suite.Index(s.tests(format)), suite.Index(s.tests("p")); !reflect.DeepEqual(got, want) {
 				t.Errorf("got %+v, want %+v", s.tests(format), s.tests("p"))
 			}
