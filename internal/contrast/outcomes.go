@@ -40,10 +40,11 @@ func cueAt(words []word, at int) cues {
 	return 0
 }
 
+func hasCue(w word) bool { return w.cue != 0 }
+
 func (c cues) withNegation(line []word) cues {
 	for i, w := range line {
-		isOfCue := slices.ContainsFunc(line[i:min(len(line), i+reach+1)], func(w word) bool { return w.cue != 0 })
-		if w.role == negates && !isOfCue {
+		if w.role == negates && !slices.ContainsFunc(line[i:min(len(line), i+reach+1)], hasCue) {
 			return c | negation
 		}
 	}
@@ -73,8 +74,8 @@ func (t *Traits) readCode(words []word, at int) bool {
 		return false
 	}
 	c := code{class: number[0], protocol: protocolIn(before[max(0, named-1) : named+1])}
-	if c.class <= '5' && !slices.Contains(t.codes, c) && len(t.codes) < mostValues {
-		t.codes = append(t.codes, c)
+	if c.class <= '5' {
+		t.addCode(c)
 	}
 	return true
 }

@@ -4,6 +4,7 @@ package contrast
 
 import (
 	"hash/maphash"
+	"slices"
 	"strings"
 )
 
@@ -50,35 +51,65 @@ var seed = maphash.MakeSeed()
 type Reader struct {
 	words []word
 	lower []byte
-	hash  maphash.Hash
+	// known has the traits of recent steps, since tests share most of theirs.
+	known map[string]*Traits
 }
 
 // Read returns the traits of a test.
 func (r *Reader) Read(title, steps string) Traits {
-	var t Traits
-	r.hash.SetSeed(seed)
-	r.readLine(&t, title)
+	t := *r.readLine(title)
 	t.subject = subjectOf(r.words)
-	t.cues = t.cues.withNegation(r.words)
+	last := &Traits{}
 	for line := range strings.Lines(steps) {
-		r.readLine(&t, line)
+		last = r.readStep(line)
+		t.add(last)
 	}
-	t.cues = t.cues.withNegation(r.words) // of the last line, which is most often the check
-	t.shape = r.hash.Sum64()
+	t.cues |= last.cues & negation // the last step is most often the check
 	return t
 }
 
-func (r *Reader) readLine(t *Traits, line string) {
+func (t *Traits) add(step *Traits) {
+	t.cues |= step.cues &^ negation
+	t.shape = maphash.Comparable(seed, [2]uint64{t.shape, step.shape})
+	t.values = append(t.values, step.values[:min(len(step.values), mostValues-len(t.values))]...)
+	for _, c := range step.codes {
+		t.addCode(c)
+	}
+}
+
+func (t *Traits) addCode(c code) {
+	if !slices.Contains(t.codes, c) && len(t.codes) < mostValues {
+		t.codes = append(t.codes, c)
+	}
+}
+
+func (r *Reader) readStep(line string) *Traits {
+	const mostKnown = 50_000
+	if known := r.known[line]; known != nil {
+		return known
+	}
+	if r.known == nil || len(r.known) == mostKnown {
+		r.known = map[string]*Traits{}
+	}
+	t := r.readLine(line)
+	r.known[line] = t
+	return t
+}
+
+func (r *Reader) readLine(line string) *Traits {
+	t := &Traits{}
 	r.split(line)
 	for i := range r.words {
 		w := &r.words[i]
 		if !w.isNumber {
-			_, _ = r.hash.WriteString(w.text) // it never fails
+			t.shape = 31*t.shape + maphash.String(seed, w.text)
 			t.cues |= cueAt(r.words, i)
 		} else if !t.readCode(r.words, i) && len(t.values) < mostValues {
 			t.readValue(r.words, i)
 		}
 	}
+	t.cues = t.cues.withNegation(r.words)
+	return t
 }
 
 // subjectOf takes "the door opens" and "the door does not open" for the same.
