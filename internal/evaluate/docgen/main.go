@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -26,6 +27,7 @@ type generator struct {
 }
 
 func main() {
+	debug.SetGCPercent(20) // it holds the vectors of every release of every history, which are many gigabytes
 	if log.SetFlags(0); len(os.Args) < 3 {
 		log.Fatal("usage: docgen SHARED DOCS [PART...]")
 	}
