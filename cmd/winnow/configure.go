@@ -89,7 +89,8 @@ func (c *configurer) next(old schema.Configuration) (next schema.Configuration, 
 	if !c.update {
 		return next, nil
 	}
-	if next.Settings, err = settings.Merge(old.Settings, c.given); err != nil {
+	next.Settings, err = settings.Merge(old.Settings, c.given)
+	if err != nil {
 		return next, err
 	}
 	return next, checkSettings(next.Settings)

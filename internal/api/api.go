@@ -63,7 +63,8 @@ type ReleaseSummary struct {
 func Path(project string, more ...string) string {
 	path := "/v1/projects"
 	for _, segment := range append([]string{project}, more...) {
-		if segment = url.PathEscape(segment); strings.Trim(segment, ".") == "" {
+		segment = url.PathEscape(segment)
+		if strings.Trim(segment, ".") == "" {
 			segment = strings.ReplaceAll(segment, ".", "%2E")
 		}
 		path += "/" + segment

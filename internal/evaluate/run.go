@@ -209,9 +209,6 @@ func FDR(r Row) float64 { return r.FDR }
 
 // strategiesFor leaves out the strategies that cannot take one of the budgets.
 func strategiesFor(strategies, budgets []string) []string {
-	timed := slices.ContainsFunc(budgets, func(text string) bool {
-		budget, _ := suite.ParseBudget(text)
-		return budget.Seconds() > 0
-	})
+	timed := slices.ContainsFunc(budgets, minimize.IsTimed)
 	return slices.DeleteFunc(slices.Clone(strategies), func(s string) bool { return timed && strings.HasPrefix(s, "fast") })
 }

@@ -111,7 +111,11 @@ func (s *Selection) sidesFirst(lifts []float64) []int32 {
 		for _, side := range sides {
 			first := l.first(side.Tests)
 			leads[first] = true
-			if twins := contrast.Twins(s.traits(), s.opposites.members[n], first); side.Accepts && len(twins) > 0 {
+			if !side.Accepts {
+				continue
+			}
+			twins := contrast.Twins(s.traits(), s.opposites.members[n], first)
+			if len(twins) > 0 {
 				leads[l.first(twins)] = true
 			}
 		}

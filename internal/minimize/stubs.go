@@ -2,7 +2,6 @@ package minimize
 
 import (
 	"regexp"
-	"slices"
 	"strings"
 	"unicode"
 
@@ -50,18 +49,21 @@ func isPlaceholder(steps string) bool {
 // warnOfStubs names the requirements that only stubs cover, and the other stubs.
 func (s *Selection) warnOfStubs(isKept []bool) {
 	covered := make([]bool, len(s.requirements))
-	var kept []int32
-	for _, t := range s.Kept {
-		if s.stubs()[t] {
+	var kept, skipped []int32
+	for _, t := range s.scope {
+		switch isStub := s.stubs()[t]; {
+		case isStub && isKept[t]:
 			kept = append(kept, t)
-			continue
-		}
-		for _, r := range s.problem.Covers[t] {
-			covered[r] = true
+		case isStub && s.problem.Status[t] != search.Barred:
+			skipped = append(skipped, t)
+		case isKept[t]:
+			for _, r := range s.problem.Covers[t] {
+				covered[r] = true
+			}
 		}
 	}
 	var bare, others []string
-	for _, t := range slices.Sorted(slices.Values(kept)) {
+	for _, t := range kept {
 		named := len(bare)
 		for _, r := range s.problem.Covers[t] {
 			if !covered[r] {
@@ -74,8 +76,5 @@ func (s *Selection) warnOfStubs(isKept []bool) {
 	}
 	s.warnOf(suite.Count(len(bare), "requirement")+" covered only by a stub, whose steps are yet to be written", bare)
 	s.warnOf("kept, though their steps are yet to be written", others)
-	skipped := slices.DeleteFunc(slices.Clone(s.scope), func(t int32) bool {
-		return !s.stubs()[t] || s.problem.Status[t] == search.Barred || isKept[t]
-	})
 	s.warnOf("skipped as stubs, whose steps are yet to be written", s.ids(skipped))
 }
