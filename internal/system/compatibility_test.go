@@ -2,8 +2,10 @@ package system
 
 import (
 	"bytes"
+	"compress/gzip"
 	"encoding/json"
 	"flag"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -78,10 +80,57 @@ func checkOverlap(t *testing.T, s *instance) {
 	winnow(t, s.with("verify", "q", "4")...)
 }
 
-func serveFixture(t *testing.T, name string) *instance {
-	stored, err := os.ReadFile(filepath.Join("testdata", name))
+// checkFormat5 is for the project r, which has changes, results, an approval, a maintained model and a checkpoint.
+func checkFormat5(t *testing.T, s *instance) {
+	for _, release := range []string{"1.0", "1.1"} {
+		golden(t, "format-5-release-"+release+".json", s.until("/v1/projects/r/releases/"+release+"?explain=true", 200, ""))
+		winnow(t, s.with("verify", "r", release)...)
+	}
+	contains(t, s.until("/v1/projects/r/models", 200, `"stale": false`), `"generation": 3`, `"words": 54`)
+	contains(t, s.until("/v1/projects/r/models/word2vec/vectors", 200, ""), "magnet ")
+	contains(t, s.until("/v1/projects/r", 200, `"behind": 0`), `"tests": 6`, `"requirements": 5`)
+	contains(t, winnow(t, s.with("release", "r", "1.2", "--keep-failed")...), "Keep the timer in flash memory", "failed when it last ran")
+	winnow(t, s.with("verify", "r", "1.2")...)
+}
+
+// fixture returns the content of a file in testdata, which may be packed with gzip.
+func fixture(t *testing.T, name string) string {
+	file, err := os.Open(filepath.Join("testdata", name))
 	must(t, err)
-	return serve(t, "--database", write(t, "old.db", string(stored)))
+	defer file.Close()
+	var reader io.Reader = file
+	if strings.HasSuffix(name, ".gz") {
+		reader, err = gzip.NewReader(file)
+		must(t, err)
+	}
+	content, err := io.ReadAll(reader)
+	must(t, err)
+	return string(content)
+}
+
+// keepEverything stops a fixture, which grows older each day, from losing data to retention.
+const keepEverything = "--retention=876000h"
+
+func serveSQLiteFixture(t *testing.T, name string) *instance {
+	return serve(t, "--database", write(t, "old.db", fixture(t, name)), keepEverything)
+}
+
+func servePostgresFixture(t *testing.T, name string) *instance {
+	database := testbed.Database(t)
+	restore := exec.Command("psql", "--quiet", "--set", "ON_ERROR_STOP=1", database)
+	restore.Stdin = strings.NewReader(fixture(t, name))
+	if out, err := restore.CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	return serve(t, "--database", database, keepEverything)
+}
+
+// serveFormat5 serves what format 5 stored, in the kind of database that the tests run on.
+func serveFormat5(t *testing.T) *instance {
+	if testbed.Real {
+		return servePostgresFixture(t, "format-5.sql.gz")
+	}
+	return serveSQLiteFixture(t, "format-5.db.gz")
 }
 
 // TestCompatibility guards the two promises of docs/compatibility.md: the golden
@@ -97,19 +146,19 @@ func TestCompatibility(t *testing.T) {
 		checkGolden(t, s)
 	})
 	t.Run("format 1 on SQLite", func(t *testing.T) {
-		checkGolden(t, serveFixture(t, "format-1.db"))
-		checkOverlap(t, serveFixture(t, "format-1-overlap.db"))
+		checkGolden(t, serveSQLiteFixture(t, "format-1.db"))
+		checkOverlap(t, serveSQLiteFixture(t, "format-1-overlap.db"))
+	})
+	t.Run("format 5", func(t *testing.T) {
+		s := serveFormat5(t)
+		checkGolden(t, s)
+		checkFormat5(t, s)
 	})
 	if !testbed.Real {
 		return
 	}
 	t.Run("format 1 on PostgreSQL", func(t *testing.T) {
-		database := testbed.Database(t)
-		restore := exec.Command("psql", "--quiet", "--set", "ON_ERROR_STOP=1", "--file", filepath.Join("testdata", "format-1.sql"), database)
-		if out, err := restore.CombinedOutput(); err != nil {
-			t.Fatalf("%v: %s", err, out)
-		}
-		s := serve(t, "--database", database)
+		s := servePostgresFixture(t, "format-1.sql")
 		checkGolden(t, s)
 		checkOverlap(t, s)
 	})
