@@ -17,7 +17,9 @@ type Model struct {
 	// Name is that of its embedder, and Repository its name on the model hub.
 	Name       string
 	Repository string
-	Summary    string
+	// Revision is the commit of the repository that has the files with these checksums.
+	Revision string
+	Summary  string
 
 	Weights, Tokenizer File
 	// Heads is the number of heads of attention, and Tokens the most of a text that it reads.
@@ -36,6 +38,7 @@ var All = []Model{
 	{
 		Name:       "minilm",
 		Repository: "sentence-transformers/all-MiniLM-L6-v2",
+		Revision:   "1110a243fdf4706b3f48f1d95db1a4f5529b4d41",
 		Summary:    "The meaning of English text, by all-MiniLM-L6-v2",
 		Weights:    File{"model.safetensors", 90868376, "53aa51172d142c89d9012cce15ae4d6cc0ca6895895114379cacb4fab128d9db"},
 		Tokenizer:  File{"tokenizer.json", 466247, "be50c3628f2bf5bb5e3a7f17b1f74611b2561a3a27eeab05e5aa30f411572037"},
@@ -45,6 +48,7 @@ var All = []Model{
 	{
 		Name:       "minilm-multilingual",
 		Repository: "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2",
+		Revision:   "e8f8c211226b894fcb81acc59f3b34ba3efd5f42",
 		Summary:    "The meaning of text in 50 languages, by paraphrase-multilingual-MiniLM-L12-v2",
 		Weights:    File{"model.safetensors", 470641600, "eaa086f0ffee582aeb45b36e34cdd1fe2d6de2bef61f8a559a1bbc9bd955917b"},
 		Tokenizer:  File{"tokenizer.json", 9081518, "2c3387be76557bd40970cec13153b3bbf80407865484b209e655e5e4729076b8"},

@@ -36,13 +36,27 @@ func (p Puller) Pull(ctx context.Context, m *Model, folder string) (fetched int6
 		if _, err := f.Read(folder); err == nil {
 			continue
 		}
-		address := p.Hub.JoinPath(m.Repository, "resolve", "main", f.Name).String()
-		if err := p.fetch(ctx, address, f, folder); err != nil {
-			return fetched, fmt.Errorf("fetching %s: %w", address, err)
+		err := p.fetchAt(ctx, m, m.Revision, f, folder)
+		if errors.Is(err, errNotServed) { // some mirrors have only the main branch
+			err = p.fetchAt(ctx, m, "main", f, folder)
+		}
+		if err != nil {
+			return fetched, err
 		}
 		fetched += f.Size
 	}
 	return fetched, nil
+}
+
+// errNotServed is wrapped by the error for a file that the hub does not have or give.
+var errNotServed = errors.New("the hub answered")
+
+func (p Puller) fetchAt(ctx context.Context, m *Model, revision string, f File, folder string) error {
+	address := p.Hub.JoinPath(m.Repository, "resolve", revision, f.Name).String()
+	if err := p.fetch(ctx, address, f, folder); err != nil {
+		return fmt.Errorf("fetching %s: %w", address, err)
+	}
+	return nil
 }
 
 func (p Puller) fetch(ctx context.Context, address string, f File, folder string) error {
@@ -75,7 +89,7 @@ func (p Puller) download(ctx context.Context, address string, f File, to io.Writ
 	}
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
-		return fmt.Errorf("the hub answered %d %s", response.StatusCode, http.StatusText(response.StatusCode))
+		return fmt.Errorf("%w %d %s", errNotServed, response.StatusCode, http.StatusText(response.StatusCode))
 	}
 
 	sum := sha256.New()

@@ -23,10 +23,10 @@ func tinyModel() *Model {
 	file := func(name string) File {
 		return File{name, int64(len(contents[name])), fmt.Sprintf("%x", sha256.Sum256([]byte(contents[name])))}
 	}
-	return &Model{Name: "tiny", Repository: "maker/tiny", Weights: file("model.safetensors"), Tokenizer: file("tokenizer.json")}
+	return &Model{Name: "tiny", Repository: "maker/tiny", Revision: "c0ffee", Weights: file("model.safetensors"), Tokenizer: file("tokenizer.json")}
 }
 
-// puller has a hub that sends the tokenizer as it should be, and leaves the weights to a handler.
+// puller has a hub that serves only the main branch, as a mirror may. It sends the tokenizer as it should be, and leaves the weights to a handler.
 func puller(t *testing.T, weights http.HandlerFunc) Puller {
 	mux := http.NewServeMux()
 	mux.HandleFunc("/maker/tiny/resolve/main/tokenizer.json", sendRight)
@@ -99,4 +99,16 @@ func TestABadDownloadLeavesNoFile(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestPullTakesThePinnedRevisionWhereMainHasMovedOn(t *testing.T) {
+	mux := http.NewServeMux()
+	mux.HandleFunc("/maker/tiny/resolve/c0ffee/", sendRight)
+	mux.HandleFunc("/maker/tiny/resolve/main/", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "newer files") })
+	hub := httptest.NewServer(mux)
+	defer hub.Close()
+	address, err := url.Parse(hub.URL)
+	testbed.Must(t, err)
+	_, err = Puller{Hub: address, Silence: time.Minute, Progress: func(string, int, int) {}}.Pull(t.Context(), tinyModel(), t.TempDir())
+	testbed.Must(t, err)
 }

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"path"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -55,6 +56,20 @@ func TestAModelThatIsUnfitIsAClearError(t *testing.T) {
 		writeFile(t, filepath.Join(root, "minilm", "model.safetensors"), "cut short")
 		fails(t, minimize(filepath.Join(root, "minilm")), "is damaged", "winnow models pull minilm")
 		contains(t, winnow(t, "models", "list", "--models-dir", root), "is damaged", "not pulled")
+	})
+	t.Run("a mirror is asked for the pinned revision, and then for main", func(t *testing.T) {
+		asked := make(chan string, 2)
+		hub := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			asked <- path.Base(path.Dir(r.URL.Path))
+			http.NotFound(w, r)
+		}))
+		defer hub.Close()
+		t.Setenv("HF_ENDPOINT", hub.URL)
+		fails(t, []string{"models", "pull", "minilm", "--models-dir", t.TempDir()}, "404")
+		close(asked)
+		if first, second := <-asked, <-asked; len(first) != 40 || second != "main" {
+			t.Errorf("it asked for %q and %q", first, second)
+		}
 	})
 	t.Run("a hub that serves something else", func(t *testing.T) {
 		hub := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
