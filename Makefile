@@ -24,12 +24,12 @@ test:
 	go test $(TESTFLAGS) ./...
 	go test -tags noasm ./internal/kernel ./internal/similarity
 
-# The tests that have a part on real Kafka, PostgreSQL, Chromium, Kiwi TCMS, Debezium or test runners. They start services of their own.
-test-real:
+# The tests that have a part on real Kafka, PostgreSQL, PgBouncer, Chromium, Kiwi TCMS, Debezium or test runners. They start services of their own.
+test-real: .tools/actionlint
 	deploy/services/kiwi.sh install
 	deploy/services/debezium.sh install
 	deploy/services/runners.sh
-	@export WINNOW_SERVICES="$(CURDIR)/.services/test"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \
+	@export WINNOW_PGBOUNCER=1 WINNOW_SERVICES="$(CURDIR)/.services/test"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \
 		go test $(TESTFLAGS) -tags real -count=1 -p 1 -timeout 20m ./store ./internal/storage ./internal/broker ./internal/service ./internal/web ./internal/system
 
 # The long fault test, and the tests of Kafka's own faults, on three brokers.
@@ -79,6 +79,9 @@ dist:
 
 $(LINT):
 	GOBIN="$(CURDIR)/.tools" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+.tools/actionlint:
+	GOBIN="$(CURDIR)/.tools" go install github.com/rhysd/actionlint/cmd/actionlint@v1.7.12
 
 $(PYTHON)/pip:
 	python3 -m venv .tools/python

@@ -45,8 +45,8 @@ func (c *changeFlags) read(ctx context.Context, encoding string) ([]suite.Change
 		}
 		say("read %s from git", suite.Count(len(commits), "commit"))
 		if len(commits) == 0 {
-			say("warning: --git: %s has no commits; is it the wrong way round?", revisions)
-		} else if !strings.Contains(revisions, "..") && !strings.Contains(revisions, "^!") {
+			say("warning: --git: %s has no commits that change anything", revisions)
+		} else if revisions != "HEAD" && !strings.Contains(revisions, "..") && !strings.Contains(revisions, "^!") {
 			say("warning: --git: %s is all of history up to that commit; those since it are %s..HEAD", revisions, revisions)
 		}
 		changes = append(changes, commits...)

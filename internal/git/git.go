@@ -24,36 +24,40 @@ const idLength = 10
 // Changes returns the commits of a range, such as v4.1..HEAD, oldest first. Merges are left out.
 // dir is within the repository, or empty for the working directory.
 func Changes(ctx context.Context, dir, revisions string) ([]suite.Change, error) {
-	if strings.TrimSpace(revisions) == "" || strings.HasPrefix(revisions, "-") {
-		return nil, fmt.Errorf("%q is not a range of commits, such as v4.1..HEAD", revisions)
+	c := clone{dir}
+	if err := c.check(ctx, revisions); err != nil {
+		return nil, err
 	}
-	//nolint:gosec // the range is one argument, and no option
-	cmd := exec.CommandContext(ctx, "git",
+	out, err := c.git(ctx,
 		"-c", "log.showSignature=false", "-c", "log.showRoot=true", "-c", "diff.relative=false",
 		"log", "-z", "--reverse", "--date-order", "--no-merges", "--no-renames", "--no-color", "--name-only", "--encoding=UTF-8",
 		"--format=%x00%H%x00%B", revisions, "--")
-	cmd.Dir = dir
+	if err != nil {
+		return nil, fmt.Errorf("git cannot list %s: %w", revisions, err)
+	}
+	return parse(strings.ToValidUTF8(out, "\uFFFD")), nil
+}
+
+// clone is a repository, as the git program sees it from a folder.
+type clone struct{ dir string }
+
+// git returns what the program prints. The error has the first line of its complaint.
+func (c clone) git(ctx context.Context, args ...string) (string, error) {
+	cmd := exec.CommandContext(ctx, "git", args...) //nolint:gosec // a user's range is one argument, and no option
+	cmd.Dir = c.dir
 	var complaint bytes.Buffer
 	cmd.Stderr = &complaint
 	out, err := cmd.Output()
 	switch {
 	case errors.Is(err, exec.ErrNotFound):
-		return nil, errors.New("the git program is not installed")
+		return "", errors.New("the git program is not installed")
 	case err != nil && complaint.Len() > 0:
-		return nil, explain(revisions, complaint.String())
+		line, _, _ := strings.Cut(strings.TrimSpace(complaint.String()), "\n")
+		return "", errors.New(strings.TrimPrefix(line, "fatal: "))
 	case err != nil:
-		return nil, fmt.Errorf("running git: %w", err)
+		return "", fmt.Errorf("running git: %w", err)
 	}
-	return parse(strings.ToValidUTF8(string(out), "\uFFFD")), nil
-}
-
-func explain(revisions, complaint string) error {
-	line, _, _ := strings.Cut(strings.TrimSpace(complaint), "\n")
-	line = strings.TrimPrefix(line, "fatal: ")
-	if strings.Contains(line, "revision") {
-		line += "; a shallow clone may lack it (git fetch --unshallow --tags)"
-	}
-	return fmt.Errorf("git cannot list %s: %s", revisions, line)
+	return string(out), nil
 }
 
 // parse reads fields that end in NUL. Each commit has an empty one, its hash, its message, and then its paths.

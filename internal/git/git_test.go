@@ -106,3 +106,62 @@ func TestAHugeCommitKeepsTheShareOfEachFolder(t *testing.T) {
 		t.Errorf("%d paths, of which vendor starts at %d", len(some), slices.Index(some, "vendor/x"))
 	}
 }
+
+// cloned returns a clone of a repository with the tag v1 and four commits since.
+func cloned(t *testing.T, options ...string) repository {
+	origin := newRepository(t)
+	origin.commit("Start", "a.go")
+	origin.commit("Release", "b.go")
+	origin.git("tag", "v1")
+	origin.git("switch", "--create", "topic")
+	for n := range 4 {
+		origin.commit(fmt.Sprint("Step ", n), fmt.Sprint(n, ".go"))
+	}
+	r := repository{t, t.TempDir()}
+	r.git(slices.Concat([]string{"clone"}, options, []string{"file://" + origin.dir, "."})...)
+	return r
+}
+
+func TestRangesThatWouldReadTheWrongCommits(t *testing.T) {
+	full := cloned(t)
+	shallow := cloned(t, "--depth=2")
+	shallowWithTag := cloned(t, "--depth=2")
+	shallowWithTag.git("fetch", "--depth=1", "origin", "tag", "v1")
+	for name, c := range map[string]struct{ dir, revisions, want string }{
+		"one that a shallow clone cuts":       {shallowWithTag.dir, "v1..HEAD", "git fetch --unshallow"},
+		"all of a shallow clone":              {shallow.dir, "HEAD", "git fetch --unshallow"},
+		"the commit at which it is cut":       {shallow.dir, "HEAD~1^!", "git fetch --unshallow"},
+		"a tag that a shallow clone lacks":    {shallow.dir, "v1..HEAD", "git fetch --unshallow"},
+		"no start":                            {full.dir, "..HEAD", "has no start"},
+		"no start, with three dots":           {full.dir, "...HEAD", "has no start"},
+		"the wrong way round":                 {full.dir, "HEAD..v1", "the wrong way round"},
+		"a branch that only the remote knows": {full.dir, "main..HEAD", "it has origin/main"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if _, err := Changes(t.Context(), c.dir, c.revisions); err == nil || !strings.Contains(err.Error(), c.want) {
+				t.Errorf("got %v, want %q", err, c.want)
+			}
+		})
+	}
+}
+
+func TestRangesThatAreWhole(t *testing.T) {
+	full := cloned(t)
+	for name, c := range map[string]struct {
+		dir, revisions string
+		commits        int
+	}{
+		"within a shallow clone":   {cloned(t, "--depth=2").dir, "HEAD~1..HEAD", 1},
+		"up to the cut of one":     {cloned(t, "--depth=5").dir, "v1..HEAD", 4},
+		"all of history":           {full.dir, "HEAD", 6},
+		"with no end":              {full.dir, "v1..", 4},
+		"two names for one commit": {full.dir, "origin/topic..HEAD", 0},
+		"from the remote's branch": {full.dir, "origin/main...HEAD", 4},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if changes, err := Changes(t.Context(), c.dir, c.revisions); err != nil || len(changes) != c.commits {
+				t.Errorf("got %d commits, want %d: %v", len(changes), c.commits, err)
+			}
+		})
+	}
+}
