@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -17,17 +18,24 @@ type runner struct {
 	name string
 	// extensions are those of the files that it runs.
 	extensions []string
-	// unusable are signs that it cannot be given in a path.
-	unusable string
+	// pattern matches the paths that it would take for patterns, and so not find. It is nil if it is given no paths.
+	pattern *regexp.Regexp
 	// byName is true if it is given names, and not lines.
 	byName bool
 	write  func(r *Report, tests []*suite.Test) []string
 }
 
+// Neither runner has a way to quote a path. cucumber-js would find the file under an escaped
+// one, but then run all its scenarios. It also takes a backslash for a slash.
+var (
+	patternInCucumber = regexp.MustCompile(`[*?\\]|\[.*\]|\{.*(,|\.\.).*\}|[+@!]\(`)
+	patternInBehave   = regexp.MustCompile(`[*?[]`)
+)
+
 // runners are by the name of their format.
 var runners = map[string]runner{
-	"cucumber": {name: "Cucumber", extensions: []string{".feature", ".feature.md"}, write: scenarioLines},
-	"behave":   {name: "behave", extensions: []string{".feature"}, unusable: "*?[", write: scenarioLines},
+	"cucumber": {name: "Cucumber", extensions: []string{".feature", ".feature.md"}, pattern: patternInCucumber, write: scenarioLines},
+	"behave":   {name: "behave", extensions: []string{".feature"}, pattern: patternInBehave, write: scenarioLines},
 	"robot":    {name: "Robot Framework", extensions: []string{".robot"}, byName: true, write: robotArguments},
 }
 
@@ -45,7 +53,7 @@ func (u runner) canRun(t *suite.Test) bool {
 	if u.byName {
 		return isOurs && t.Title != ""
 	}
-	return isOurs && len(at.Lines) > 0 && !strings.ContainsFunc(at.Path, breaksLine) && !strings.ContainsAny(at.Path, u.unusable)
+	return isOurs && len(at.Lines) > 0 && !strings.ContainsFunc(at.Path, breaksLine) && !u.pattern.MatchString(at.Path)
 }
 
 // Check says whether the report can be written in a format, and returns a warning if that would not have exactly the selected tests.

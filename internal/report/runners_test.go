@@ -15,6 +15,10 @@ func TestListsForRunners(t *testing.T) {
 		{ID: "early", Location: "features/b.feature:3"},
 		{ID: "comment", Location: "#c.feature:3"},
 		{ID: "wild", Location: "features/[x].feature:3"},
+		{ID: "braces", Location: "features/a{b,c}.feature:3"},
+		{ID: "harmless", Location: "features/(auth)/{id}.feature:3"},
+		{ID: "backslash", Location: `features/a\b.feature:3`},
+		{ID: "windows", Location: `features\a.feature:3`},
 		{ID: "whole", Location: "features/a.feature"},
 		{ID: "broken", Location: "a\n--require=b.feature:3"},
 		{ID: "manual"},
@@ -30,6 +34,12 @@ func TestListsForRunners(t *testing.T) {
 		},
 		{name: "a path like a comment", format: "behave", selected: "comment", want: "./#c.feature:3\n"},
 		{name: "a path like a pattern", format: "behave", selected: "early wild", want: "features/b.feature:3\n", lacks: "wild"},
+		{
+			name: "paths that cucumber-js would not find", format: "cucumber", selected: "harmless wild braces backslash",
+			want: "features/(auth)/{id}.feature:3\n", lacks: "wild, braces, backslash",
+		},
+		{name: "a backslash in a name", format: "behave", selected: "backslash", want: `features/a\b.feature:3` + "\n"},
+		{name: "a path from Windows", format: "cucumber", selected: "windows", want: "features/a.feature:3\n"},
 		{
 			name: "tests that it cannot be given", format: "cucumber", selected: "early whole broken manual gas",
 			want: "features/b.feature:3\n", lacks: "whole, broken, manual, gas",

@@ -66,7 +66,7 @@ func (r *Report) csv(w io.Writer) error {
 		cells := make([]string, len(row))
 		for i, value := range row {
 			if text, ok := value.(string); ok {
-				cells[i] = Inert(text)
+				cells[i] = Inert(strings.ReplaceAll(text, "\x00", "\uFFFD")) // as in a workbook, since a file with NUL is no text
 			} else { // a negative similarity is no formula
 				cells[i] = fmt.Sprint(value)
 			}

@@ -47,7 +47,7 @@ func compile(patterns ...string) (compiled []*regexp.Regexp) {
 }
 
 func parseName(r *suite.Result) *name {
-	n := &name{text: r.Test, class: r.Class, location: suite.ParseLocation(r.Location), whole: []string{r.Test}}
+	n := &name{text: r.Test, class: r.Class, location: suite.ParseLocation(r.Location).Slashed(), whole: []string{r.Test}}
 	for _, mark := range exampleMarks {
 		if found := mark.FindStringSubmatch(r.Test); found != nil {
 			n.readMark(func(group string) string {

@@ -41,7 +41,7 @@ func (n *name) sharedPath(t *suite.Test) (shared int) {
 		return 0
 	}
 	ours := strings.Split(n.location.Path, "/")
-	theirs := strings.Split(suite.ParseLocation(t.Location).Path, "/")
+	theirs := strings.Split(suite.ParseLocation(t.Location).Slashed().Path, "/")
 	for shared < min(len(ours), len(theirs)) && ours[len(ours)-1-shared] == theirs[len(theirs)-1-shared] {
 		shared++
 	}
@@ -99,7 +99,7 @@ func lastOfSection(section string) string {
 
 // namedFolders counts how much of a test's path is around a name, from its file upwards.
 func namedFolders(t *suite.Test, around map[string]bool) (named int) {
-	file := suite.ParseLocation(t.Location).Path
+	file := suite.ParseLocation(t.Location).Slashed().Path
 	for _, part := range slices.Backward(strings.Split(strings.TrimSuffix(file, path.Ext(file)), "/")) {
 		if !around[stem(part)] {
 			break

@@ -3,6 +3,7 @@
 package system
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -172,6 +173,35 @@ func TestTheLoopWithRealRunners(t *testing.T) {
 				}
 				if warnings := decode[schema.Recommendation](t, answer).Warnings; len(warnings) > 0 {
 					t.Errorf("after %s, the warnings are %q", report, warnings)
+				}
+			}
+		})
+	}
+}
+
+func TestEachSelectedScenarioRunsOrIsCountedAsMissing(t *testing.T) {
+	tools := filepath.Join(testbed.Root(), ".tools", "runners")
+	paths := []string{"plain", "[id]/a", "a{b,c}", "a{1..3}", "{id}", "(auth)/a", "+(a)", "a@b", "star*", "what?", `back\slash`, "half[open", "é ü"}
+	for format, command := range map[string]string{"behave": "bin/behave", "cucumber": "node_modules/.bin/cucumber-js"} {
+		t.Run(format, func(t *testing.T) {
+			t.Chdir(t.TempDir())
+			writeFile(t, "features/steps/steps.py", behaveSteps)
+			writeFile(t, "features/support/steps.js", cucumberSteps)
+			must(t, os.Symlink(filepath.Join(tools, "node_modules"), "node_modules"))
+			for n, path := range paths {
+				writeFile(t, "features/"+path+".feature", fmt.Sprintf("Feature: F\n  @C%d\n  Scenario: S\n    Given I am \"C%d\"\n", n+10, n+10))
+			}
+			_, said, _ := try("minimize", "features", "--budget", "100%", "--format", format, "-o", "selected.txt")
+			must(t, os.Link("selected.txt", "@selected.txt"))
+			if out, err := exec.Command(filepath.Join(tools, command), "@selected.txt").CombinedOutput(); err != nil {
+				t.Fatalf("%v: %s", err, out)
+			}
+			ran, err := os.ReadFile("ran")
+			must(t, err)
+			_, missing, _ := strings.Cut(said, "the list lacks")
+			for n, path := range paths {
+				if id := fmt.Sprint("C", n+10); strings.Contains(string(ran), id) == strings.Contains(missing, id) {
+					t.Errorf("%s is %s; these ran: %q; the list lacks%s", path, id, ran, missing)
 				}
 			}
 		})
