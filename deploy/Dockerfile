@@ -5,12 +5,12 @@ COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
 ARG VERSION=dev
-RUN GOBIN=/out make install VERSION="$VERSION" && mkdir -p /empty/data && mkdir -m 1777 /empty/tmp
+RUN GOBIN=/out make install VERSION="$VERSION" && mkdir -p /empty/data/models && mkdir -m 1777 /empty/tmp
 
 FROM scratch
 COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build /out/ /usr/local/bin/
-# Plugins listen on sockets in /tmp.
+# Plugins listen on sockets in /tmp. A new volume on /data/models takes its owner from that folder.
 COPY --from=build --chown=65532:65532 /empty/ /
 USER 65532:65532
 WORKDIR /data

@@ -33,6 +33,10 @@ services:
     ports: ["127.0.0.1:8080:8080"]
     read_only: true
     tmpfs: [/tmp]
+    # For pretrained models: docker compose -f deploy/compose.yaml run --rm winnow models pull minilm
+    volumes: ["models:/data/models"]
+    # It may take 12 s to stop, and Compose would kill it after 10.
+    stop_grace_period: 20s
     restart: unless-stopped
     environment:
       WINNOW_BROKERS: kafka:19092
@@ -42,3 +46,4 @@ services:
 volumes:
   kafka:
   postgres:
+  models:

@@ -6,6 +6,8 @@ metadata:
   name: winnow
 spec:
   replicas: 2
+  # Old instances must stop before a new version migrates the database. Kafka holds the events meanwhile.
+  strategy: {type: Recreate}
   selector:
     matchLabels: {app: winnow}
   template:
@@ -14,8 +16,10 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false # they would set variables that start with WINNOW_
+      terminationGracePeriodSeconds: 30 # it takes up to 12
       securityContext:
         runAsNonRoot: true
+        fsGroup: 65532
         seccompProfile: {type: RuntimeDefault}
       topologySpreadConstraints:
         - maxSkew: 1
@@ -23,6 +27,13 @@ spec:
           whenUnsatisfiable: ScheduleAnyway
           labelSelector:
             matchLabels: {app: winnow}
+      # To use MiniLM, have each pod fetch it:
+      # initContainers:
+      #   - name: models
+      #     image: winnow:dev
+      #     args: [models, pull, minilm]
+      #     volumeMounts:
+      #       - {name: models, mountPath: /data/models}
       containers:
         - name: winnow
           image: winnow:dev
@@ -51,8 +62,10 @@ spec:
             capabilities: {drop: [ALL]}
           volumeMounts:
             - {name: tmp, mountPath: /tmp}
+            - {name: models, mountPath: /data/models}
       volumes:
         - {name: tmp, emptyDir: {}}
+        - {name: models, emptyDir: {}}
 ---
 apiVersion: v1
 kind: Service

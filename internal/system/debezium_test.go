@@ -98,4 +98,9 @@ func TestAnEditInKiwiReachesTheDraftThroughDebezium(t *testing.T) {
 		s.until("/v1/projects/p/draft?format=csv", 200, "failed")
 	})
 	contains(t, s.until("/v1/dead-letters", 200, ""), "[]")
+	t.Run("a truncate is a dead letter", func(t *testing.T) {
+		_, err := db.Exec("TRUNCATE testcases_testcase CASCADE")
+		must(t, err)
+		s.until("/v1/dead-letters", 200, "was truncated")
+	})
 }
