@@ -92,6 +92,9 @@ func (s *Store) dialect(database string) (gorm.Dialector, error) {
 	if _, err := os.Stat(filepath.Dir(database)); err != nil {
 		return nil, fmt.Errorf("database: %w", err)
 	}
+	if err := keepPrivate(database); err != nil {
+		return nil, fmt.Errorf("database: %w", err)
+	}
 	s.file = database
 	return sqlite.Open("file:" + (&url.URL{Path: filepath.ToSlash(database)}).EscapedPath() +
 		"?_txlock=immediate&_pragma=busy_timeout(30000)&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)"), nil
