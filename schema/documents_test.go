@@ -17,6 +17,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/similarity"
@@ -223,6 +224,21 @@ func TestChoicesAreComplete(t *testing.T) {
 	} {
 		if got := compile(t, "types.json#/$defs/"+location).Enum.Values; !bytes.Equal(event.JSON(got), event.JSON(want)) {
 			t.Errorf("%s allows %v, not %v", location, got, want)
+		}
+	}
+}
+
+func TestTheFieldsThatCanBeKeptAreComplete(t *testing.T) {
+	for eventType, names := range ledger.FieldNames {
+		properties, _ := flatten(compile(t, fileOf(eventType)).Properties["data"])
+		if got := properties["keep"].Items2020.Enum.Values; !bytes.Equal(event.JSON(got), event.JSON(names)) {
+			t.Errorf("%s can keep %v, not %v", eventType, got, names)
+		}
+		for name := range properties {
+			isContent := !slices.Contains([]string{"project", "id", "version", "import", "overwrite", "keep"}, name)
+			if isContent && !slices.Contains(names, name) {
+				t.Errorf("%s cannot keep %s", eventType, name)
+			}
 		}
 	}
 }

@@ -46,7 +46,7 @@ type Event struct {
 	Data json.RawMessage `json:"data"`
 }
 
-// Test replaces the whole of a test.
+// Test replaces a test, but for the fields in Keep.
 type Test struct {
 	Project      string   `json:"project"`
 	ID           string   `json:"id"`
@@ -70,6 +70,8 @@ type Test struct {
 	Examples []string `json:"examples,omitempty"`
 	// DependsOn has the ids of the tests that must run before it.
 	DependsOn []string `json:"depends_on,omitempty"`
+	// Keep names the fields to leave as they are, such as "requirements". Any other field that is left out is cleared.
+	Keep []string `json:"keep,omitempty"`
 }
 
 // Steps is text. In JSON it may also be a list of {"action", "expected"}, which
@@ -101,7 +103,7 @@ func (s *Steps) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-// Requirement replaces the whole of a requirement.
+// Requirement replaces a requirement, but for the fields in Keep.
 type Requirement struct {
 	Project  string `json:"project"`
 	ID       string `json:"id"`
@@ -114,6 +116,8 @@ type Requirement struct {
 	Overwrite bool `json:"overwrite,omitempty"`
 	// Priority is on any scale, such as "High" or "ASIL D".
 	Priority string `json:"priority,omitempty"`
+	// Keep is as in Test.
+	Keep []string `json:"keep,omitempty"`
 }
 
 // Deletion removes a test or a requirement.
@@ -124,6 +128,8 @@ type Deletion struct {
 	Import  string `json:"import,omitempty"`
 	// Overwrite is as in Test.
 	Overwrite bool `json:"overwrite,omitempty"`
+	// Keep may be ["links"] for a requirement. It then goes on to exist whenever a test names it.
+	Keep []string `json:"keep,omitempty"`
 }
 
 // Result records how a test, or one of its examples, did in a run.
@@ -183,7 +189,7 @@ type Import struct {
 	Failed bool `json:"failed,omitempty"`
 }
 
-// Configuration replaces a project's defaults for its releases and its draft.
+// Configuration replaces a project's defaults for its releases and its draft, but for the fields in Keep.
 type Configuration struct {
 	Project string `json:"project"`
 	Version int64  `json:"version,omitempty"`
@@ -191,6 +197,9 @@ type Configuration struct {
 	// Maintain names the embedders whose models follow the project's edits, whatever its draft uses.
 	// Nil leaves that to the operator, and an empty list is none.
 	Maintain []string `json:"maintain,omitzero"`
+	// Overwrite and Keep are as in Test.
+	Overwrite bool     `json:"overwrite,omitempty"`
+	Keep      []string `json:"keep,omitempty"`
 }
 
 // Release asks for a recommendation.
@@ -200,7 +209,7 @@ type Release struct {
 	Settings
 	// Changes, unless nil, stand in place of those that were recorded for the release.
 	Changes []Change `json:"changes,omitzero"`
-	// By says who asks. Over HTTP the service sets TokenName, whatever was sent.
+	// By says who asks. TokenName is the service's to set: one that a sender gives has no effect.
 	By        string `json:"by,omitempty"`
 	TokenName string `json:"token_name,omitempty"`
 }

@@ -81,6 +81,62 @@ paths:
         '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/inventory:
+    get:
+      operationId: getInventory
+      summary: Outline a project's tests and requirements, to weigh an import against
+      description: It sees every event that was accepted before. An unknown project has an empty one.
+      parameters:
+        - $ref: '#/components/parameters/project'
+      responses:
+        '200':
+          description: The outline.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Inventory'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '429': {$ref: '#/components/responses/Busy'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/sources/{source}:
+    get:
+      operationId: getSent
+      summary: Say what the imports of one source have brought
+      description: An import is a source's if that source started it with an event whose id is the import's name and "-0".
+      parameters:
+        - $ref: '#/components/parameters/project'
+        - {name: source, in: path, required: true, schema: {type: string}, description: The source of the events.}
+      responses:
+        '200':
+          description: What they brought, which may be nothing.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Sent'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '429': {$ref: '#/components/responses/Busy'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/repeats:
+    post:
+      operationId: findRepeats
+      summary: Say which of some results the project has already
+      description: It sees every event that was accepted before. It stores nothing, so a read-only token may call it.
+      parameters:
+        - $ref: '#/components/parameters/project'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: array, maxItems: 10000, items: {$ref: 'events/winnow.result.recorded.json'}}
+      responses:
+        '200':
+          description: An answer for each event, in order.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Repeats'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/WrongType'}
+        '429': {$ref: '#/components/responses/Busy'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /v1/projects/{project}/defaults:
     get:
       operationId: getDefaults
@@ -602,6 +658,49 @@ components:
       required: [tests]
       properties:
         tests: {type: array, items: {type: string}}
+    Inventory:
+      type: object
+      required: [tests, requirements]
+      properties:
+        tests:
+          type: array
+          description: The live ones.
+          items:
+            type: object
+            required: [id]
+            properties:
+              id: {type: string}
+              requirements: {type: array, items: {type: string}}
+              has_steps: {type: boolean}
+        requirements:
+          type: array
+          description: Those that an event has upserted or deleted.
+          items:
+            type: object
+            required: [id, event_time]
+            properties:
+              id: {type: string}
+              deleted: {type: boolean}
+              event_time: {type: integer, description: 'That of the event which decides it, in microseconds since 1970.'}
+              from_files: {type: boolean, description: Nothing but winnow send and uploads has ever upserted it.}
+    Sent:
+      type: object
+      required: [tests]
+      properties:
+        since: {type: string, format: date-time, description: When its first import was logged.}
+        tests: {type: array, items: {type: string}, description: Those that it has upserted and not deleted since.}
+    Repeats:
+      type: object
+      required: [results]
+      properties:
+        results:
+          type: array
+          items:
+            type: object
+            required: [repeat]
+            properties:
+              repeat: {type: boolean, description: Sending it would add nothing.}
+              status: {type: string, description: 'That of the result which is logged under its id, unless retention has dropped it.'}
     Limits:
       type: object
       required: [event_bytes, project_bytes]

@@ -10,6 +10,7 @@ import (
 
 	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -53,6 +54,10 @@ func (a *approver) run(ctx context.Context) error {
 		return err
 	}
 	a.approval.Request = chosen.Request.ID
+	replaced, err := a.approvedSoFar(ctx)
+	if err != nil {
+		return err
+	}
 	if err := a.send(ctx); err != nil {
 		return err
 	}
@@ -60,11 +65,26 @@ func (a *approver) run(ctx context.Context) error {
 		now, err := a.choose(ctx)
 		return now.Stands && now.Approval != nil && now.Approval.By == a.approval.By && now.Approval.Note == a.approval.Note, err
 	})
-	if err == nil {
-		fmt.Fprintf(stdout, "%s approved %s as it was requested at %s UTC (request %s).\n",
-			a.approval.By, a.approval.Release, chosen.Requested.Format("2006-01-02 15:04"), chosen.Request.ID)
+	if err != nil {
+		return err
 	}
-	return err
+	fmt.Fprintf(stdout, "%s approved %s as it was requested at %s UTC (request %s).\n",
+		a.approval.By, a.approval.Release, chosen.Requested.Format("2006-01-02 15:04"), chosen.Request.ID)
+	if replaced.Approval != nil {
+		fmt.Fprintf(stdout, "That takes the place of the approval by %s (request %s).\n", report.Signed(replaced.Approval), replaced.Request.ID)
+	}
+	return nil
+}
+
+// approvedSoFar returns the request that stands for the release. It has no Approval if none was approved.
+func (a *approver) approvedSoFar(ctx context.Context) (api.ReleaseSummary, error) {
+	requests, err := requestsFor(ctx, &a.to, a.approval.Project, a.approval.Release, "")
+	for _, r := range requests {
+		if r.Stands {
+			return r, err
+		}
+	}
+	return api.ReleaseSummary{}, err
 }
 
 func (a *approver) send(ctx context.Context) error {

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -10,6 +11,7 @@ import (
 	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/client"
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/schema"
@@ -18,10 +20,11 @@ import (
 type configurer struct {
 	given schema.Settings
 	// maintain is nil unless its flag is given.
-	maintain []string
-	show     bool
-	update   bool
-	to       destination
+	maintain  []string
+	show      bool
+	update    bool
+	overwrite bool
+	to        destination
 }
 
 func configureCommand() *cobra.Command {
@@ -40,6 +43,7 @@ func configureCommand() *cobra.Command {
 	f := cmd.Flags()
 	f.BoolVar(&c.show, "show", false, "print the defaults as JSON, and change nothing")
 	f.BoolVar(&c.update, "update", false, "keep the defaults that no flag is given for")
+	f.BoolVar(&c.overwrite, "overwrite", false, "make these defaults win over any with a higher version or a later time")
 	f.StringSliceVar(&c.maintain, "maintain", nil, "the `EMBEDDERS` that follow the project's edits, such as word2vec,minilm; or none (default the operator's)")
 	settingsFlags(f, &c.given)
 	pairs(f, "option", "an embedder's option, as `KEY=VALUE`", into(&c.given.Options))
@@ -80,34 +84,62 @@ func (c *configurer) run(ctx context.Context, project string) error {
 	if err := c.to.send(ctx, project, event.New("winnow-configure", event.NewID(), schema.ProjectConfigured, next)); err != nil {
 		return err
 	}
-	fmt.Fprintf(stdout, "The defaults of %s are now %s\n", project, event.JSON(shown(next)))
-	removed := settings.Lost(shown(old), shown(next))
-	if len(removed) > 0 {
-		fmt.Fprintf(stdout, "That removed %s\n", event.JSON(removed))
-	}
 	if !c.to.hasServer() {
+		fmt.Fprintf(stdout, "The defaults of %s are now %s\n", project, event.JSON(shown(next)))
 		say("warning: without --server it is not known which defaults this replaced")
+		return nil
 	}
-	return nil
+	return c.confirm(ctx, old, next)
 }
 
-// next has the version of the old defaults, since a lower one would lose to them.
+// next returns the event's data. It has the version of the old defaults, since a lower one would lose to them.
 func (c *configurer) next(old schema.Configuration) (next schema.Configuration, err error) {
-	next = schema.Configuration{Project: old.Project, Version: old.Version, Settings: c.given, Maintain: c.maintain}
+	next = schema.Configuration{Project: old.Project, Version: old.Version, Settings: c.given, Maintain: c.maintain, Overwrite: c.overwrite}
 	if slices.Equal(c.maintain, []string{"none"}) {
 		next.Maintain = []string{}
 	}
 	if !c.update {
 		return next, nil
 	}
-	if c.maintain == nil {
-		next.Maintain = old.Maintain
-	}
-	next.Settings, err = settings.Merge(old.Settings, c.given)
+	merged, err := settings.Merge(old.Settings, c.given)
 	if err != nil {
 		return next, err
 	}
-	return next, checkSettings(next.Settings)
+	// The service leaves the other fields as they are then, so that an update made meanwhile is not undone.
+	set := settings.Lost(shown(next), shownDefaults{})
+	maps.Copy(set, settings.Lost(old.Settings, merged))
+	if c.given.Budget+c.given.Confidence != "" {
+		set["budget"] = nil
+		set["confidence"] = nil
+	}
+	next.Keep = slices.DeleteFunc(slices.Clone(ledger.FieldNames[schema.ProjectConfigured]), func(field string) bool {
+		_, isSet := set[field]
+		return isSet
+	})
+	return next, checkSettings(merged)
+}
+
+// confirm prints the defaults as the service has them, and fails unless those are the ones that were sent.
+func (c *configurer) confirm(ctx context.Context, old, sent schema.Configuration) error {
+	var now schema.Configuration
+	if err := c.to.get(ctx, api.Path(sent.Project, "defaults"), &now); err != nil {
+		return fmt.Errorf("the defaults were sent, but it is not known whether they took effect: %w", err)
+	}
+	fmt.Fprintf(stdout, "The defaults of %s are now %s\n", sent.Project, event.JSON(shown(now)))
+	if removed := settings.Lost(shown(old), shown(now)); len(removed) > 0 {
+		fmt.Fprintf(stdout, "That removed %s\n", event.JSON(removed))
+	}
+	if lost := settings.Lost(shown(sent), shown(now)); len(lost) > 0 {
+		return fmt.Errorf("%s did not take effect: the project has defaults with a higher version or a later time; "+
+			"add --overwrite to make yours win", event.JSON(lost))
+	}
+	if stayed := settings.Lost(shown(now), shown(sent)); len(stayed) > 0 && !c.update {
+		return fmt.Errorf("%s was not removed: it was set with a higher version or a later time; add --overwrite to remove it", event.JSON(stayed))
+	}
+	if err := settings.Check(now.Settings); err != nil {
+		return fmt.Errorf("an update that was made at the same time contradicts this one, so releases will fail: %w", err)
+	}
+	return nil
 }
 
 // shownDefaults is a configuration without its project and version.

@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/suite"
@@ -43,10 +44,14 @@ func (m *minimizer) facts(ctx context.Context, changes []suite.Change) (facts mi
 	return facts, err
 }
 
+func logOf(ctx context.Context, events *formats.Events) (*history.Log, error) {
+	return history.FromFile(ctx, history.File{Headers: events.Headers, Values: events.Values, IDs: events.IDs})
+}
+
 // nextOfEvents returns what the service would know of the release that follows a file's events.
 func (m *minimizer) nextOfEvents(ctx context.Context) (history.Step, error) {
 	events := m.read.Events
-	log, err := history.FromFile(events.Headers, events.Values)
+	log, err := logOf(ctx, events)
 	if err != nil {
 		return history.Step{}, err
 	}

@@ -16,7 +16,6 @@ import (
 
 	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/formats"
-	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/replay"
 )
@@ -88,7 +87,7 @@ func (r *replayer) fromFile(ctx context.Context, path string, progress minimize.
 	if x.Events == nil {
 		return nil, fmt.Errorf("%s: %w", path, replay.ErrNoReleases)
 	}
-	log, err := history.FromFile(x.Events.Headers, x.Events.Values)
+	log, err := logOf(ctx, x.Events)
 	if err != nil {
 		return nil, err
 	}

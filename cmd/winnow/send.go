@@ -10,11 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/client"
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/formats"
-	"github.com/winnow/winnow/internal/results"
+	"github.com/winnow/winnow/internal/inventory"
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -35,6 +34,8 @@ func sendCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "send [FILE...] --project P",
 		Short: "Send exports, results and changes to the service",
+		Long: `Send exports, results and changes to the service. A column that a file does not have leaves
+that field of its tests alone, and an empty cell clears it. With --replace the files are the whole truth.`,
 		Example: `  winnow send export.xlsx --project brakes
   winnow send export.xlsx --project brakes --replace
   winnow send reports/ --project brakes --release 4.2 --configuration firefox
@@ -45,10 +46,10 @@ func sendCommand() *cobra.Command {
 	f := cmd.Flags()
 	f.SortFlags = false
 	f.StringVar(&s.project, "project", "", "the project's `NAME`")
-	f.BoolVar(&s.replace, "replace", false, "also delete the project's tests that the files lack")
-	f.BoolVar(&s.force, "force", false, "with --replace: even if that is more than half of them")
+	f.BoolVar(&s.replace, "replace", false, "also delete the tests, requirements and fields that the files lack")
+	f.BoolVar(&s.force, "force", false, "go on even if the project loses more than half of its tests, links or steps")
 	f.BoolVar(&s.overwrite, "overwrite", false, "make the files win over changes with a higher version or a later time")
-	f.DurationVar(&s.timeout, "timeout", 10*time.Minute, "how long to wait for the service to confirm the import")
+	f.DurationVar(&s.timeout, "timeout", 10*time.Minute, "how long to wait for each answer of the service")
 	s.changes.flags(f)
 	f.StringVar(&s.release, "release", "", "the `NAME` of the release that the changes belong to, and the results that name none")
 	s.input.flags(f)
@@ -63,7 +64,7 @@ func (s *sender) run(ctx context.Context, paths []string) error {
 	if err := suite.CheckID(s.release); err != nil && s.release != "" {
 		return usagef("--release %v", err)
 	}
-	changes, err := s.changes.read(ctx, s.input.options.Encoding)
+	recorded, err := s.changes.read(ctx, s.input.options.Encoding)
 	if err != nil {
 		return err
 	}
@@ -71,24 +72,15 @@ func (s *sender) run(ctx context.Context, paths []string) error {
 	if err != nil {
 		return err
 	}
-	if s.replace && !s.force {
-		if err := s.checkReplace(ctx, x); err != nil {
-			return err
-		}
+	i := client.Import{Source: inventory.SendSource, Project: s.project, Name: event.NewID(), Changes: x.Changes()}
+	i.Recorded = recorded
+	i.Release = s.release
+	i.Replace = s.replace
+	i.Overwrite = s.overwrite
+	if err := s.weigh(ctx, x, &i.Changes); err != nil {
+		return err
 	}
-	i := client.Import{
-		Source:  "winnow-send",
-		Project: s.project,
-		Name:    event.NewID(),
-		Changes: event.Changes{
-			Suite:     x.Suite,
-			Deleted:   x.Retired,
-			Recorded:  changes,
-			Release:   s.release,
-			Replace:   s.replace,
-			Overwrite: s.overwrite,
-		},
-	}
+	repeats := s.findRepeats(ctx, x.Results)
 	if err := s.to.use(ctx, s.project, func(to client.Destination) error { return i.Send(ctx, to) }); err != nil {
 		return err
 	}
@@ -96,13 +88,16 @@ func (s *sender) run(ctx context.Context, paths []string) error {
 		return err
 	}
 	if len(paths)+len(s.input.results()) > 0 {
-		fmt.Fprintf(stdout, "Sent %s, %s and %s to %s.\n", suite.Count(len(x.Tests), "test"), suite.Count(len(x.AllRequirements()), "requirement"),
-			suite.Count(len(x.Results), "result"), s.project)
+		fmt.Fprintf(stdout, "Sent %s, %s and %s to %s.\n", suite.Count(len(i.Tests), "test"), suite.Count(len(i.AllRequirements()), "requirement"),
+			suite.Count(len(i.Results)-len(repeats), "result"), s.project)
 	}
-	s.reportStrays(ctx, x)
+	if len(repeats) > 0 {
+		fmt.Fprintf(stdout, "%s. If this is another run, name it with --run.\n", repeats.Note())
+	}
+	s.reportStrays(ctx, x.Results)
 	if s.changes.given() {
 		release := cmp.Or(s.release, "the next release")
-		fmt.Fprintf(stdout, "Recorded %s for %s of %s.\n", suite.Count(len(changes), "change"), release, s.project)
+		fmt.Fprintf(stdout, "Recorded %s for %s of %s.\n", suite.Count(len(recorded), "change"), release, s.project)
 	}
 	return nil
 }
@@ -118,6 +113,7 @@ func (s *sender) read(paths []string) (*formats.Import, error) {
 	default:
 		return nil, usagef("there is nothing to send: give files, --changes or --git")
 	}
+	s.input.options.ForProject = true
 	x, err := s.input.read(paths)
 	if err != nil {
 		return nil, err
@@ -147,30 +143,42 @@ func (s *sender) giveRelease(r *suite.Result) {
 	}
 }
 
-// reportStrays names the results that are of none of the project's tests. They have been sent, so nothing here is an error.
-func (s *sender) reportStrays(ctx context.Context, x *formats.Import) {
-	const unknown = "warning: it is not known whether each result has a test, so look at the warnings of the next answer: %v"
-	if len(x.Results) == 0 {
-		return
+// weigh completes the changes from what the project has, and refuses them if they would take most of that away.
+func (s *sender) weigh(ctx context.Context, x *formats.Import, changes *event.Changes) error {
+	if s.replace && x.Partial && !s.force {
+		return errors.New("--replace with a page of a longer listing would delete the tests on other pages; add --force if all pages are given")
 	}
-	if !s.to.hasServer() {
-		say(unknown, "only the service can tell, and there is no --server")
-		return
+	switch {
+	case !inventory.IsNeeded(changes):
+		return nil
+	case s.to.hasServer():
+	case s.replace && !s.force:
+		return errors.New("--replace asks the service what it would delete; give --server, or --force to go without")
+	case len(changes.Links) > 0:
+		return errors.New("a traceability sheet links tests that the files lack, and only the service has those; give --server too")
+	default:
+		return nil
 	}
-	c, err := s.to.client()
-	var strays []results.Stray
-	if err == nil {
-		ctx, cancel := context.WithTimeout(ctx, s.timeout)
-		defer cancel()
-		strays, err = c.Strays(ctx, s.project, x.Results)
-	}
+	var current *inventory.Inventory
+	err := s.ask(ctx, func(ctx context.Context, c *client.Client) (err error) {
+		current, err = c.Inventory(ctx, s.project)
+		return err
+	})
 	if err != nil {
-		say(unknown, err)
+		return fmt.Errorf("nothing was sent: %w", err)
 	}
-	warn(results.AccountOf(strays).Warnings)
-	if len(strays) > 0 {
-		say("those results are kept, and count once the project has their tests")
+	warn(current.Complete(changes))
+	losses := current.Losses(changes)
+	if refusal := losses.Refusal(); refusal != "" && !s.force {
+		return fmt.Errorf("nothing was sent, since %s; add --force if that is right", refusal)
 	}
+	if losses.Tests.Count > 0 {
+		say("deleting %s: %s", suite.Count(losses.Tests.Count, "test"), suite.Join(losses.Tests.IDs))
+	}
+	if len(changes.Undefined) > 0 {
+		say("deleting %s: %s", suite.Count(len(changes.Undefined), "requirement"), suite.Join(changes.Undefined))
+	}
+	return nil
 }
 
 // confirm fails if part of an import had no effect.
@@ -179,47 +187,12 @@ func (s *sender) confirm(ctx context.Context, i client.Import) error {
 		return nil
 	}
 	if !s.to.hasServer() {
-		say("warning: Kafka has the import, but only the service knows whether each test took effect; give --server too, to have that checked")
+		say("warning: Kafka has the import, but only the service knows what it replaces and whether each test took effect; " +
+			"give --server too, to have that checked")
 		return nil
 	}
-	c, err := s.to.client()
-	if err != nil {
-		return err
-	}
-	ctx, cancel := context.WithTimeout(ctx, s.timeout)
-	defer cancel()
-	effect, err := c.Effect(ctx, i)
-	if errors.Is(err, client.ErrUnconfirmed) {
-		say("warning: %v", err)
-		return nil
-	} else if err != nil {
-		return err
-	}
-	return effect.Err("add --overwrite to make the file win")
-}
-
-// checkReplace refuses what is more likely the wrong file than a real deletion.
-func (s *sender) checkReplace(ctx context.Context, x *formats.Import) error {
-	if x.Partial {
-		return fmt.Errorf("--replace with a page of a longer listing would delete the tests on other pages; add --force if all pages are given")
-	}
-	var current struct{ Tests []string }
-	if err := s.to.get(ctx, api.Path(s.project, "tests"), &current); err != nil && !client.NotFound(err) {
-		return fmt.Errorf("--replace asks the service what it would delete; give --server, or --force to go without: %w", err)
-	}
-	var gone []string
-	sent := suite.Index(x.Tests)
-	for _, id := range current.Tests {
-		if sent[id] == nil {
-			gone = append(gone, id)
-		}
-	}
-	if 2*len(gone) > len(current.Tests) {
-		return fmt.Errorf("--replace would delete %d of the project's %d tests (%s), so nothing was sent; add --force if that is right",
-			len(gone), len(current.Tests), suite.Join(gone))
-	}
-	if len(gone) > 0 {
-		say("deleting %s: %s", suite.Count(len(gone), "test"), suite.Join(gone))
-	}
-	return nil
+	return s.ask(ctx, func(ctx context.Context, c *client.Client) error {
+		effect, err := c.Effect(ctx, i)
+		return cmp.Or(err, effect.Err("add --overwrite to make the file win"))
+	})
 }

@@ -51,7 +51,7 @@ func syncCommand() *cobra.Command {
 	requirementsFlag(f, &s.syncer.RequirementsFrom)
 	pairs(f, "field", "also read one of the system's own fields, as `FIELD=NAME`, such as requirements=custom_story", s.addField)
 	f.DurationVar(&s.every, "every", 0, "keep running, and sync this often")
-	f.BoolVar(&s.syncer.Runs, "runs", false, "create a run for each release requested since the first sync")
+	f.BoolVar(&s.syncer.Runs, "runs", false, "create a run for the answer that stands, of each release requested since the first sync")
 	f.StringVar(&s.syncer.Release, "release", "", "create the run for the release with this `NAME`")
 	pairs(f, "status", "what one of the system's own statuses means, as `NAME=MEANING`, such as Known=failed", func(name, meaning string) error {
 		if !slices.Contains(suite.Statuses, meaning) {
@@ -60,7 +60,7 @@ func syncCommand() *cobra.Command {
 		return into(&s.syncer.Statuses)(name, meaning)
 	})
 	f.BoolVar(&s.syncer.DryRun, "dry-run", false, "show what would be sent and created, and change nothing")
-	f.BoolVar(&s.syncer.Force, "force", false, "go on even if more than half of the tests are gone")
+	f.BoolVar(&s.syncer.Force, "force", false, "go on even if the project loses more than half of its tests, links or steps")
 	f.BoolVar(&s.syncer.Overwrite, "overwrite", false, "make the cases win over changes with a higher version or a later time")
 	f.StringVar(&s.listen, "webhook-listen", "", "with --every: take webhooks at POST /webhook on this `ADDRESS`")
 	f.StringVar(&s.secret, "webhook-secret", "", "their secret; better given as WINNOW_WEBHOOK_SECRET")
@@ -122,7 +122,7 @@ func (s *syncRunner) findService() (err error) {
 	if s.syncer.Runs || s.syncer.Release != "" {
 		return usagef("--runs and --release read recommendations from the service, so with --brokers they need --server too")
 	}
-	say("warning: only the service knows whether each case took effect; give --server too, to have that checked")
+	say("warning: only the service knows whether each case took effect, and what was sent if the state is lost; give --server too, to have that checked")
 	return nil
 }
 

@@ -7,6 +7,7 @@
 # Kafka has one node, or $WINNOW_KAFKA_NODES of them, up to three.
 # The addresses go to .services/env, or to env in $WINNOW_SERVICES. The broker also
 # has listeners for mutual TLS and for SASL over TLS, with throwaway credentials.
+# With $WINNOW_PGBOUNCER set, start also puts PgBouncer in front of PostgreSQL, in transaction mode.
 set -euo pipefail
 
 here=$(cd "$(dirname "$0")" && pwd)
@@ -27,6 +28,8 @@ check_tools() {
 	command -v mvn >/dev/null || [ -d "$jars" ] || missing+=("mvn (Debian: maven)")
 	command -v initdb >/dev/null || missing+=("initdb (Debian: postgresql)")
 	command -v openssl >/dev/null || missing+=("openssl")
+	PATH=$PATH:/usr/sbin
+	[ -z "${WINNOW_PGBOUNCER:-}" ] || command -v pgbouncer >/dev/null || missing+=("pgbouncer")
 	[ ${#missing[@]} -eq 0 ] || fail "please install: $(printf '\n  %s' "${missing[@]}")"
 }
 
@@ -131,6 +134,40 @@ postgres_down() {
 	if as_owner pg_ctl -D "$data/postgres" status >/dev/null 2>&1; then as_owner pg_ctl -D "$data/postgres" -w -m "$1" stop >/dev/null; fi
 }
 
+# pgbouncer_pid prints its id only if that process is still our PgBouncer.
+pgbouncer_pid() {
+	local pid
+	pid=$(cat "$data/postgres/pgbouncer.pid" 2>/dev/null) && ps -ww -p "$pid" -o args= | grep -qF "$data/pgbouncer.ini" && echo "$pid"
+}
+
+# pgbouncer_up has fewer sessions than an instance has connections, so that each is shared.
+pgbouncer_up() {
+	pgbouncer_pid >/dev/null && return
+	echo '"winnow" ""' >"$data/pgbouncer.users"
+	cat >"$data/pgbouncer.ini" <<-END
+		[databases]
+		* = host=127.0.0.1 port=$((base + 4))
+		[pgbouncer]
+		listen_addr = 127.0.0.1
+		listen_port = $((base + 5))
+		unix_socket_dir =
+		auth_type = trust
+		auth_file = $data/pgbouncer.users
+		pool_mode = transaction
+		default_pool_size = 4
+		server_round_robin = 1
+		pidfile = $data/postgres/pgbouncer.pid
+		logfile = $data/postgres/pgbouncer.log
+	END
+	chmod 644 "$data"/pgbouncer.{ini,users}
+	as_owner pgbouncer -q -d "$data/pgbouncer.ini" </dev/null >/dev/null || fail "PgBouncer did not start; see $data/postgres/pgbouncer.log"
+}
+
+pgbouncer_down() {
+	local pid
+	if pid=$(pgbouncer_pid); then kill -KILL "$pid"; fi
+}
+
 start() {
 	[ -d "$data" ] || create
 	local brokers="" node
@@ -139,11 +176,16 @@ start() {
 	for node in "${chosen[@]}"; do brokers+=",127.0.0.1:$(port_of "$node")"; done
 	createdb -h 127.0.0.1 -p $((base + 4)) -U winnow winnow 2>/dev/null || true # it exists after the first start
 	printf 'WINNOW_BROKERS=%s\nWINNOW_DATABASE=postgres://winnow@127.0.0.1:%s/winnow\n' "${brokers#,}" $((base + 4)) | tee "$state/env"
+	if [ -n "${WINNOW_PGBOUNCER:-}" ]; then
+		pgbouncer_up
+		echo "PGBOUNCER=127.0.0.1:$((base + 5))" | tee -a "$state/env"
+	fi
 }
 
 stop() {
 	if [ -d "$data" ]; then
 		kafka_down KILL "${chosen[@]}"
+		pgbouncer_down
 		postgres_down immediate
 		rm -rf "$data"
 	fi

@@ -48,6 +48,43 @@ type MatchAnswer struct {
 	Matches []results.Match `json:"matches"`
 }
 
+// Repeat says whether sending the event of a result would add nothing.
+type Repeat struct {
+	Repeat bool `json:"repeat"`
+	// Status is that of the result which is logged under the event's id, if there is one and it still has its data.
+	Status string `json:"status,omitempty"`
+}
+
+// Repeated are results that were taken for repeats.
+type Repeated []suite.Result
+
+// RepeatedAmong returns those of some results that are repeats. The lists are in the same order.
+func RepeatedAmong(reported []suite.Result, repeats []Repeat) (repeated Repeated) {
+	for i, r := range repeats {
+		if r.Repeat {
+			repeated = append(repeated, reported[i])
+		}
+	}
+	return repeated
+}
+
+// Note counts and names them.
+func (r Repeated) Note() string {
+	names := make([]string, len(r))
+	for i := range r {
+		names[i] = fmt.Sprintf("%.100s (%s)", r[i].Test, r[i].Status)
+	}
+	return fmt.Sprintf("%s had been sent before, and a repeat counts once: %s", suite.Count(len(r), "result"), suite.Join(names))
+}
+
+// Sent is what the imports of one source have brought to a project.
+type Sent struct {
+	// Since is when the first of them was logged, if there is one.
+	Since time.Time `json:"since,omitzero"`
+	// Tests are those that they have upserted, and not deleted since.
+	Tests []string `json:"tests"`
+}
+
 // ReleaseSummary is one request for a release.
 type ReleaseSummary struct {
 	Release   string         `json:"release"`

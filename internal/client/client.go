@@ -57,6 +57,9 @@ func NotFound(err error) bool {
 	return errors.As(err, &refusal) && refusal.Status == http.StatusNotFound
 }
 
+// IsRefusal reports whether err is an answer of the service, and not the lack of one.
+func IsRefusal(err error) bool { return errors.As(err, new(*Error)) }
+
 // passing reports whether an error may come from a restart or an outage.
 func passing(err error) bool {
 	var refusal *Error
@@ -99,9 +102,13 @@ func (c *Client) Compute(ctx context.Context, method, path string, body []byte) 
 	return answer, err
 }
 
-// Get reads JSON.
+// Get reads JSON, through a short outage.
 func (c *Client) Get(ctx context.Context, path string, into any) error {
-	_, answer, err := c.Do(ctx, http.MethodGet, path, "", nil)
+	var answer []byte
+	err := persist(ctx, func() (err error) {
+		_, answer, err = c.Do(ctx, http.MethodGet, path, "", nil)
+		return err
+	})
 	if err != nil {
 		return err
 	}

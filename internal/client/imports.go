@@ -5,10 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net/http"
 	"time"
 
 	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/inventory"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -22,12 +24,25 @@ type Destination interface {
 
 // EventBytes implements Destination.
 func (c *Client) EventBytes(ctx context.Context, project string) (int, error) {
-	limits := api.Limits{EventBytes: event.MaxBytes}
-	err := persist(ctx, func() error { return c.Get(ctx, api.Path(project, "limits"), &limits) })
-	if NotFound(err) { // a service from before that route
-		err = nil
-	}
+	var limits api.Limits
+	err := c.Get(ctx, api.Path(project, "limits"), &limits)
 	return limits.EventBytes, err
+}
+
+// Inventory returns what a project has. It is empty if the project is unknown.
+func (c *Client) Inventory(ctx context.Context, project string) (*inventory.Inventory, error) {
+	current := &inventory.Inventory{}
+	err := persist(ctx, func() error {
+		body, err := c.Compute(ctx, http.MethodGet, api.Path(project, "inventory"), nil)
+		if err != nil {
+			return err
+		}
+		return json.Unmarshal(body, current)
+	})
+	if NotFound(err) {
+		return nil, errors.New("the service is older than this program, and could lose what the import means to keep; upgrade it first")
+	}
+	return current, err
 }
 
 // Import is one import on its way.
@@ -72,18 +87,13 @@ func (i Import) Send(ctx context.Context, to Destination) error {
 	return fmt.Errorf("%w\nthe import was closed. Unless all of it had arrived, nothing was replaced, and answers warn of it until it is sent again", err)
 }
 
-// ErrUnconfirmed says that a service is too old to tell what an import did.
-var ErrUnconfirmed = errors.New("the service does not say whether an import took effect")
-
 // Effect waits until the service has the whole of an import, and returns what did not take effect.
 func (c *Client) Effect(ctx context.Context, i Import) (effect api.ImportEffect, err error) {
 	if !i.IsImport() {
 		return effect, nil
 	}
 	answer, err := c.Await(ctx, api.Path(i.Project, "imports", i.Name))
-	if NotFound(err) {
-		return effect, ErrUnconfirmed
-	} else if err != nil {
+	if err != nil {
 		return effect, fmt.Errorf("the import was sent, but it is not known whether it took effect: %w", err)
 	}
 	err = json.Unmarshal(answer, &effect)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
@@ -76,6 +77,7 @@ func readTest(c *Checked, t *testData) error {
 		checkList("labels", t.Labels),
 		checkSeconds(t.Seconds),
 		checkText("steps", len(t.Title)+len(t.Steps)),
+		c.readKeep(schema.TestUpserted, t.Keep),
 	)
 }
 
@@ -84,12 +86,31 @@ func readRequirement(c *Checked, r *requirementData) error {
 	if r.MinTests < 0 {
 		return fmt.Errorf("data.min_tests: %d is negative", r.MinTests)
 	}
-	return cmp.Or(checkIDs(data, "id", r.ID), checkText("text", len(r.Title)+len(r.Text)))
+	return cmp.Or(checkIDs(data, "id", r.ID), checkText("text", len(r.Title)+len(r.Text)), c.readKeep(schema.RequirementUpserted, r.Keep))
 }
 
-func readDeletion(c *Checked, d *schema.Deletion) error {
+// readKeep notes the fields that an event of a type leaves as they are. A name that
+// is misspelt is an error, since the field that was meant would be cleared.
+func (c *Checked) readKeep(eventType string, keep loose[[]any]) (err error) {
+	names := make([]string, len(keep.value))
+	for i, item := range keep.value {
+		names[i] = fmt.Sprint(item)
+	}
+	if c.Keep, err = ledger.ParseFields(eventType, names); err != nil {
+		return fmt.Errorf("data.keep: %w", err)
+	}
+	return nil
+}
+
+// deletionData is the data of an event that deletes a test or a requirement, as it is read.
+type deletionData struct {
+	schema.Deletion
+	Keep loose[[]any] `json:"keep"`
+}
+
+func readDeletion(c *Checked, d *deletionData) error {
 	c.Subject = Subject{Project: d.Project, Entity: d.ID, Version: d.Version, Import: d.Import, Overwrite: d.Overwrite}
-	return checkIDs(data, "id", d.ID)
+	return cmp.Or(checkIDs(data, "id", d.ID), c.readKeep(schema.RequirementDeleted, d.Keep))
 }
 
 func readChange(c *Checked, r *schema.RecordedChange) error {
@@ -124,17 +145,24 @@ func readImportFinish(c *Checked, i *schema.Import) error {
 	return checkIDs(data, "import", i.Import)
 }
 
-func readConfiguration(c *Checked, p *schema.Configuration) error {
-	c.Subject = Subject{Project: p.Project, Version: p.Version}
+// checkedConfiguration is the data of a schema.ProjectConfigured event, as it is checked.
+type checkedConfiguration struct {
+	schema.Configuration
+	Overwrite loose[bool]  `json:"overwrite"`
+	Keep      loose[[]any] `json:"keep"`
+}
+
+func readConfiguration(c *Checked, p *checkedConfiguration) error {
+	c.Subject = Subject{Project: p.Project, Version: p.Version, Overwrite: p.Overwrite.value}
 	if len(p.Maintain) > settings.MaxMaintained {
 		return fmt.Errorf("data.maintain: has %d embedders, and the limit is %d", len(p.Maintain), settings.MaxMaintained)
 	}
-	return cmp.Or(checkSettings(data, p.Settings), checkList("maintain", p.Maintain))
+	return cmp.Or(checkSettings(data, p.Settings), checkList("maintain", p.Maintain), c.readKeep(schema.ProjectConfigured, p.Keep))
 }
 
 // configurationData is the data of a schema.ProjectConfigured event, as it may have been stored.
 type configurationData struct {
-	schema.Configuration
+	schema.Settings
 	Maintain loose[[]string] `json:"maintain"`
 }
 

@@ -14,6 +14,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -41,6 +42,7 @@ type Subject struct {
 	Entity    string
 	Version   int64
 	Overwrite bool
+	Keep      ledger.Fields
 	// Count, Replace and Failed come with the finish of an Import.
 	Import  string
 	Count   int
@@ -160,7 +162,7 @@ func unmarshalAnySize(data []byte, into any, prefix string) error {
 	case errors.As(err, &mismatch) && mismatch.Field == "":
 		return fmt.Errorf("%smust be a JSON object", whole)
 	case errors.As(err, &mismatch):
-		field := strings.NewReplacer("Event.", "", "Release.", "", "Settings.", "", "Rules.", "", "Test.", "", "Requirement.", "", "Result.", "").Replace(mismatch.Field)
+		field := strings.NewReplacer("Event.", "", "Release.", "", "Settings.", "", "Rules.", "", "Test.", "", "Requirement.", "", "Result.", "", "Deletion.", "", "Configuration.", "").Replace(mismatch.Field)
 		return fmt.Errorf("%s%s: must be %s, not %.40s", prefix, field, kindName(mismatch.Type), mismatch.Value)
 	case err != nil:
 		return fmt.Errorf("%s%w", prefix, err)

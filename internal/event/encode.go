@@ -34,8 +34,8 @@ func New(source, id, eventType string, data any) schema.Event {
 // NewID returns an id that no other event has.
 func NewID() string { return rand.Text() }
 
-// Value reads the data of a checked event as a suite.Test, suite.Requirement,
-// suite.Result, suite.Change, schema.Settings or schema.Release. The other types have none.
+// Value reads the data of a checked event as a suite.Test, suite.Requirement, suite.Result, suite.Change,
+// schema.Configuration, schema.Release, schema.Approval or schema.Cancellation. The other types have none.
 func Value(eventType string, data []byte) (value any, err error) {
 	switch eventType {
 	case schema.TestUpserted:
@@ -58,6 +58,10 @@ func Value(eventType string, data []byte) (value any, err error) {
 		value = c.value()
 	case schema.ReleaseRequested:
 		return as[schema.Release](data)
+	case schema.ReleaseApproved:
+		return as[schema.Approval](data)
+	case schema.ReleaseCancelled:
+		return as[schema.Cancellation](data)
 	}
 	return value, err
 }

@@ -151,7 +151,7 @@ func TestImport(t *testing.T) {
 	var last Checked
 	for i, e := range Import("s", "p", "i", changes) {
 		var err error
-		if last, err = Decode(JSON(e), nil); err != nil || e.ID != fmt.Sprint("i-", i) {
+		if last, err = Decode(JSON(e), nil); err != nil || e.Type != schema.ResultRecorded && e.ID != fmt.Sprint("i-", i) {
 			t.Errorf("%s: %v", JSON(e), err)
 		}
 		types = append(types, e.Type)

@@ -18,6 +18,7 @@ func (c *Checked) Header(at ledger.Position) ledger.Header {
 		EventTime:     at.Logged * 1000,
 		Position:      at,
 		Overwrite:     c.Overwrite,
+		Keep:          c.Keep,
 		ImportName:    c.Import,
 		ImportCount:   c.Count,
 		ImportReplace: c.Replace,

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/parallel"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
@@ -18,7 +19,13 @@ type Changes struct {
 	Release  string
 	// Deleted has the ids of tests to delete.
 	Deleted []string
-	// Replace deletes every test that the import lacks.
+	// Keep has the fields to leave as they are, of each test and requirement that has such.
+	Keep map[ledger.Key][]string
+	// Links are pairs of test and requirement, of tests that the project may have. They make no events until they are in Tests.
+	Links [][2]string
+	// Undefined has the ids of requirements to delete. Each goes on to exist whenever a test names it.
+	Undefined []string
+	// Replace deletes every test that the import lacks, and makes it keep no field.
 	Replace bool
 	// Overwrite makes the changes beat earlier ones of a higher version or a later time.
 	Overwrite bool
@@ -26,39 +33,66 @@ type Changes struct {
 
 // IsImport is false of changes that are only results and recorded ones, which need no import.
 func (c *Changes) IsImport() bool {
-	return len(c.Requirements)+len(c.Tests)+len(c.Deleted) > 0 || c.Replace
+	return len(c.Requirements)+len(c.Tests)+len(c.Deleted)+len(c.Undefined) > 0 || c.Replace
 }
 
-// Import returns the events of one import. Their ids come from its name, so
-// sending them again changes nothing.
+// KeptOf returns the fields of one of the tests that stay as they are.
+func (c *Changes) KeptOf(t *suite.Test) []string {
+	if c.Replace {
+		return nil
+	}
+	return c.Keep[ledger.Key{Kind: ledger.Test, ID: t.ID}]
+}
+
+// Upserted returns one of the tests as it will be in a project that has an earlier form of it.
+func (c *Changes) Upserted(t, old *suite.Test) suite.Test {
+	keep, _ := ledger.ParseFields(schema.TestUpserted, c.KeptOf(t)) // the names are the ledger's own
+	upsert := ledger.Change{Header: ledger.Header{Type: schema.TestUpserted, Keep: keep}, Value: *t}
+	upserted, _ := upsert.Over(*old).(suite.Test)
+	return upserted
+}
+
+// keptOfRequirement is KeptOf for a requirement. Not even Replace clears one that the import only names.
+func (c *Changes) keptOfRequirement(r suite.Requirement) []string {
+	isOnlyNamed := r == suite.Requirement{ID: r.ID}
+	if c.Replace && !isOnlyNamed {
+		return nil
+	}
+	return c.Keep[ledger.Key{Kind: ledger.Requirement, ID: r.ID}]
+}
+
+// StartID returns the id of the event that starts an import. With that event's source, it tells whose a logged import is.
+func StartID(name string) string { return numberedID(name, 0) }
+
+func numberedID(name string, n int) string { return name + "-" + strconv.Itoa(n) }
+
+// Import returns the events of one import.
 func Import(source, project, name string, c Changes) []schema.Event {
 	var events []schema.Event
 	add := func(eventType string, data any) {
-		events = append(events, New(source, name+"-"+strconv.Itoa(len(events)), eventType, data))
+		events = append(events, New(source, numberedID(name, len(events)), eventType, data))
 	}
 	add(schema.ImportStarted, schema.Import{Project: project, Import: name})
 	for _, r := range c.Requirements {
 		add(schema.RequirementUpserted, schema.Requirement{
 			Project: project, Import: name, Overwrite: c.Overwrite,
-			ID: r.ID, Title: r.Title, Text: r.Text, MinTests: r.MinTests, Priority: r.Priority,
+			ID: r.ID, Title: r.Title, Text: r.Text, MinTests: r.MinTests, Priority: r.Priority, Keep: c.keptOfRequirement(r),
 		})
 	}
 	for i := range c.Tests {
 		upsert := upsertOf(project, &c.Tests[i])
 		upsert.Import = name
 		upsert.Overwrite = c.Overwrite
+		upsert.Keep = c.KeptOf(&c.Tests[i])
 		add(schema.TestUpserted, upsert)
 	}
 	for _, id := range c.Deleted {
 		add(schema.TestDeleted, schema.Deletion{Project: project, Import: name, Overwrite: c.Overwrite, ID: id})
 	}
-	for i := range c.Results {
-		if r := &c.Results[i]; r.Key != "" {
-			events = append(events, reported(project, r))
-		} else {
-			add(schema.ResultRecorded, ResultData(project, r))
-		}
+	for _, id := range c.Undefined {
+		add(schema.RequirementDeleted, schema.Deletion{Project: project, Import: name, Overwrite: c.Overwrite, ID: id, Keep: []string{ledger.Links}})
 	}
+	events = append(events, Results(project, c.Results)...)
 	for _, recorded := range c.Recorded {
 		add(schema.ChangeRecorded, schema.RecordedChange{
 			Project: project, Release: c.Release,

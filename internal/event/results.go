@@ -87,14 +87,28 @@ func ResultData(project string, r *suite.Result) schema.Result {
 // reportSource is that of every result from a file, so that it is the same event in whichever way it is sent.
 const reportSource = "winnow-results"
 
-// reported returns the event of a result from a file. Its id follows from the result, so a report that is sent again counts once.
+// Results returns the events of results from files.
+func Results(project string, results []suite.Result) []schema.Event {
+	events := make([]schema.Event, len(results))
+	for i := range results {
+		events[i] = reported(project, &results[i])
+	}
+	return events
+}
+
+// reported returns the event of one result. Its id follows from the result, so a report that is sent again counts
+// once. A failure that may recur gets a new id each time, and is known by its run.
 func reported(project string, r *suite.Result) schema.Event {
 	data := ResultData(project, r)
-	id := sha256.Sum256(append([]byte(r.Key), JSON(data)...))
-	e := New(reportSource, fmt.Sprintf("%.16x", id), schema.ResultRecorded, data)
-	// A time of the next few hours comes from a clock in another zone, and would outdate the results that follow it.
-	ahead := time.Until(r.Time)
-	if !r.Time.IsZero() && (ahead < 0 || ahead > 24*time.Hour) {
+	id := fmt.Sprintf("%.16x", sha256.Sum256(append([]byte(r.Key), JSON(data)...)))
+	if r.MayRecur {
+		data.Run = cmp.Or(r.Run, r.Key)
+	}
+	if r.MayRecur || r.Key == "" {
+		id = NewID()
+	}
+	e := New(reportSource, id, schema.ResultRecorded, data)
+	if !r.Time.IsZero() {
 		e.Time = r.Time.UTC().Format(time.RFC3339Nano)
 	}
 	return e

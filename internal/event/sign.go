@@ -11,7 +11,7 @@ import (
 // Sign sets the token's name in a request or an approval, in place of any that its sender gave. name may be empty.
 func (c *Checked) Sign(name string) {
 	const field = "token_name"
-	if c.Type != schema.ReleaseRequested && c.Type != schema.ReleaseApproved {
+	if !c.takesSignature() {
 		return
 	}
 	var fields map[string]json.RawMessage
@@ -25,4 +25,20 @@ func (c *Checked) Sign(name string) {
 		fields[field] = JSON(name)
 	}
 	c.Data = JSON(fields)
+}
+
+func (c *Checked) takesSignature() bool {
+	return c.Type == schema.ReleaseRequested || c.Type == schema.ReleaseApproved
+}
+
+// IsSigned reports whether a request or an approval has a token's name, whoever put it there.
+func (c *Checked) IsSigned() bool {
+	if !c.takesSignature() {
+		return false
+	}
+	var signed struct {
+		TokenName loose[string] `json:"token_name"`
+	}
+	_ = json.Unmarshal(c.Data, &signed) // it has been checked
+	return signed.TokenName.value != ""
 }

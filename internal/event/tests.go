@@ -13,6 +13,7 @@ type testData struct {
 	Rule      loose[string]   `json:"rule"`
 	Examples  loose[[]string] `json:"examples"`
 	DependsOn idList          `json:"depends_on"`
+	Keep      loose[[]any]    `json:"keep"`
 }
 
 func (t *testData) value() suite.Test {
@@ -54,7 +55,8 @@ func upsertOf(project string, t *suite.Test) schema.Test {
 // requirementData is the data of a schema.RequirementUpserted event, as it is read.
 type requirementData struct {
 	schema.Requirement
-	Priority name `json:"priority"`
+	Priority name         `json:"priority"`
+	Keep     loose[[]any] `json:"keep"`
 }
 
 func (r *requirementData) value() suite.Requirement {

@@ -22,6 +22,14 @@ type Import struct {
 	Warnings []string
 	// Events is set if the suite was read from one file of events that has releases or changes.
 	Events *Events
+	// Links are a traceability sheet's pairs of test and requirement, of tests that no file has. They are kept only with Options.ForProject.
+	Links [][2]string
+
+	// testsGiven has the given of each of Tests, and requirementsGiven that of each requirement that a file defines.
+	testsGiven        []*given
+	requirementsGiven map[string]*given
+	// hasAllLinks is true if the tests' links are from elsewhere than a column, so that a test with none has none.
+	hasAllLinks bool
 }
 
 // partial starts the warning about a file that is one page of a longer listing.

@@ -22,17 +22,19 @@ type combiner struct {
 	loose          map[string][]int
 	looselyIndexed int
 	// retired is a set of ids, and orphans has the requirements that something other than a live test links to.
-	retired map[string]bool
-	orphans []string
+	retired       map[string]bool
+	orphans       []string
+	givenByFormat map[string]*given
 }
 
 func newCombiner(sources []*source, warnings []string) *combiner {
 	c := &combiner{
-		Import:  &Import{Warnings: warnings},
-		copies:  map[string]int{},
-		shared:  map[string]string{},
-		loose:   map[string][]int{},
-		retired: map[string]bool{},
+		Import:        &Import{Warnings: warnings, requirementsGiven: map[string]*given{}},
+		givenByFormat: map[string]*given{},
+		copies:        map[string]int{},
+		shared:        map[string]string{},
+		loose:         map[string][]int{},
+		retired:       map[string]bool{},
 	}
 	tests := 0
 	for _, s := range sources {
@@ -95,6 +97,8 @@ func (c *combiner) add(s *source) error {
 			return fmt.Errorf("%s: %w", s.places[i], err)
 		}
 	}
+	g := c.givenBy(s)
+	c.testsGiven = append(c.testsGiven, slices.Repeat([]*given{g}, len(c.Tests)-len(c.testsGiven))...)
 	for _, r := range s.Suite.Requirements {
 		if err := suite.CheckID(r.ID); err != nil {
 			return fmt.Errorf("a requirement's id %w", err)
@@ -102,6 +106,7 @@ func (c *combiner) add(s *source) error {
 		if len(r.Title)+len(r.Text) > suite.MaxText {
 			return fmt.Errorf("requirement %s: %w", r.ID, limit.ErrLongText)
 		}
+		c.requirementsGiven[r.ID] = cmp.Or(c.requirementsGiven[r.ID], g)
 	}
 	c.Requirements = append(c.Requirements, s.Suite.Requirements...)
 	c.Results = append(c.Results, s.Suite.Results...)
@@ -217,10 +222,10 @@ func (c *combiner) finish(options Options) {
 	}
 	switch {
 	case from != fromLinks:
+		c.hasAllLinks = true
 		c.Requirements = nil
-	case len(c.Tests) > 0 && len(c.NoRequirement) == len(c.Tests):
-		c.Warnings = append(c.Warnings, "no test is linked to a requirement, so nothing protects coverage; "+
-			"--requirements-from section uses folders or features in their place")
+	case len(c.Tests) > 0 && len(c.NoRequirement) == len(c.Tests) && !options.ForProject:
+		c.Warnings = append(c.Warnings, suite.Unlinked)
 	}
 	c.dropRepeatedRequirements()
 }

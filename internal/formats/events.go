@@ -10,6 +10,7 @@ import (
 
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -18,9 +19,10 @@ const eventsFormat = "Winnow events"
 // Events is a file of Winnow's events, for a reader that wants more than the last suite.
 type Events struct {
 	Project string
-	// Headers are in order, and Values has the data of each by its Seq.
+	// Headers are in order. Values has the data of each by its Seq, and IDs the id of its event.
 	Headers []ledger.Header
 	Values  map[int64]any
+	IDs     map[int64]string
 	// Results is how many of the Import's results are from these events. They come first.
 	Results int
 }
@@ -30,14 +32,15 @@ type eventLog struct {
 	project string
 	arrival int64
 	// count numbers the events, and seen has the type of each by its source and id.
-	count   int64
-	seen    map[[2]string]string
-	headers []ledger.Header
-	values  map[int64]any
+	count    int64
+	seen     map[[2]string]string
+	headers  []ledger.Header
+	values   map[int64]any
+	eventIDs map[int64]string
 }
 
 func newEventLog() *eventLog {
-	return &eventLog{arrival: time.Now().UnixMilli(), seen: map[[2]string]string{}, values: map[int64]any{}}
+	return &eventLog{arrival: time.Now().UnixMilli(), seen: map[[2]string]string{}, values: map[int64]any{}, eventIDs: map[int64]string{}}
 }
 
 func (l *eventLog) add(data []byte) error {
@@ -63,7 +66,14 @@ func (l *eventLog) add(data []byte) error {
 	h := e.Header(ledger.Position{Offset: l.count, Logged: l.arrival})
 	h.Seq = l.count
 	l.headers = append(l.headers, h)
-	l.values[h.Seq], err = event.Value(e.Type, e.Data)
+	value, err := event.Value(e.Type, e.Data)
+	if result, isResult := value.(suite.Result); isResult { // so that it keeps its place, and counts once, if it is sent on
+		result.Time = e.At
+		result.Key = fmt.Sprintf("%q %q", e.Source, e.ID)
+		value = result
+	}
+	l.values[h.Seq] = value
+	l.eventIDs[h.Seq] = e.ID
 	return err
 }
 
@@ -97,7 +107,7 @@ func (l *eventLog) fold(s *source) error {
 		}
 	}
 	if hasHistory {
-		s.events = &Events{Project: l.project, Headers: l.headers, Values: l.values}
+		s.events = &Events{Project: l.project, Headers: l.headers, Values: l.values, IDs: l.eventIDs}
 	}
 	var inputs []*ledger.Change
 	for _, h := range view.Inputs() {
@@ -110,8 +120,9 @@ func (l *eventLog) fold(s *source) error {
 	slices.SortStableFunc(inputs, func(a, b *ledger.Change) int { return cmp.Compare(place(a), place(b)) })
 
 	project := ledger.Assemble(inputs)
-	for i, t := range project.Tests {
-		s.addTest("event "+strconv.FormatInt(project.TestSeqs[i], 10), t)
+	isOther := func(c *ledger.Change) bool { return c.Type != schema.TestUpserted }
+	for i, c := range slices.DeleteFunc(project.Entities, isOther) {
+		s.addTest("event "+strconv.FormatInt(c.Seq, 10), project.Tests[i])
 	}
 	s.Suite.Requirements = append(s.Suite.Requirements, project.Requirements...)
 	s.Suite.Results = append(s.Suite.Results, project.Results...)

@@ -30,6 +30,8 @@ type Options struct {
 	RequirementsFrom string
 	// NeedsTests reads a lone table as tests, if it may be either those or their results.
 	NeedsTests bool
+	// ForProject says that the files go to a project, which may have the tests that a traceability sheet names.
+	ForProject bool
 	// Results reads tables as the results of runs, whatever other columns they have. So are those of ResultFiles.
 	Results     bool
 	ResultFiles []string

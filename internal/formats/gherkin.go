@@ -15,6 +15,8 @@ import (
 	"github.com/winnow/winnow/internal/formats/limit"
 )
 
+const gherkinFormat = "Gherkin"
+
 var languageLine = regexp.MustCompile(`^#\s*language\s*:\s*([\w-]+)`)
 
 // gherkinLanguage returns the language of a feature file, or "" for other text.
@@ -46,7 +48,7 @@ func gherkinLanguage(head []byte) string {
 const maxFeature = 64 << 20
 
 func (s *source) readGherkin(r io.Reader, language string) error {
-	s.Format = "Gherkin"
+	s.Format = gherkinFormat
 	if gherkin.DialectsBuiltin().GetDialect(language) == nil {
 		return fmt.Errorf("Gherkin has no language %q", language) //nolint:staticcheck // a proper name
 	}

@@ -178,6 +178,9 @@ func (j *jsonReader) record(o Object, held, depth int) {
 		n, _ := strconv.Atoi(o.text(key)) // 0 if it has none
 		return n
 	}
+	for name := range o {
+		j.noteMember(name)
+	}
 	switch {
 	case held > 0:
 		if o.object("_links").text("next")+o.object("_links").text("prev")+o.text("nextLink")+o.text("continuationToken") != "" &&

@@ -234,11 +234,16 @@ func (c *combiner) link(s *source) {
 		at, ok := c.find(test)
 		if ok && requirement != "" {
 			c.Tests[at].Requirements = append(c.Tests[at].Requirements, requirement)
+			c.hasAllLinks = true
 			s.Links++
 			continue
 		}
 		c.orphans = append(c.orphans, requirement)
-		if !ok && test != "" && !c.retired[test] {
+		switch {
+		case ok || test == "" || c.retired[test]:
+		case s.options.ForProject:
+			c.Links = append(c.Links, link)
+		default:
 			s.warn("it links tests that no file has", test)
 		}
 	}

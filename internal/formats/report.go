@@ -93,7 +93,7 @@ func (f firsts) note(s *source, test *node) {
 
 // locationOf takes a line as text, which may be none.
 func locationOf(path, line string) string {
-	location := suite.ParseLocation(oneLine(path))
+	location := suite.ParseLocation(oneLine(path)).Slashed()
 	if n, err := strconv.ParseUint(line, 10, 31); err == nil {
 		location.Lines = []int{int(n)}
 	}

@@ -170,7 +170,7 @@ func lineOf(location *messages.Location) int {
 // pickle names a scenario as Cucumber's JUnit report does, which says most of it.
 func (m *messageReader) pickle(p *messages.Pickle) {
 	r := reported{Result: suite.Result{Test: p.Name}}
-	location := suite.ParseLocation(oneLine(p.Uri))
+	location := suite.ParseLocation(oneLine(p.Uri)).Slashed()
 	for _, id := range p.AstNodeIds {
 		if scenario, ok := m.scenarios[id]; ok {
 			r.Test = strings.Join(nonEmpty(scenario.rule, scenario.name), " - ")

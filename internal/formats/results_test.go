@@ -8,9 +8,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/results"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/testbed"
+	"github.com/winnow/winnow/schema"
 )
 
 // resultCase is a file of results, and all that a user should see of it.
@@ -89,6 +91,8 @@ func junit(status, attributes string) string {
 
 func TestRunsOfSeveralFiles(t *testing.T) {
 	const monday, tuesday = `timestamp="2026-03-02T09:00:00Z"`, `timestamp="2026-03-03T09:00:00Z"`
+	const future = `timestamp="2062-03-02T09:00:00Z"`
+	failed, passed := junit("failed", ""), junit("passed", "")
 	allure := func(status, history string, start int) string {
 		return fmt.Sprintf(`{"name":"T1","status":%q,"historyId":%q,"start":%d}`, status, history, 1773929100000+start)
 	}
@@ -105,6 +109,15 @@ func TestRunsOfSeveralFiles(t *testing.T) {
 		{name: "dates beat the order of files", files: list(junit("failed", tuesday), junit("passed", monday)), failing: "T1", results: 2},
 		{name: "a file with no date keeps its place", files: list(junit("failed", ""), junit("passed", monday)), results: 2},
 		{name: "a report given twice counts once", files: list(junit("failed", ""), junit("failed", "")), failing: "T1", results: 1},
+		{name: "a failure that comes again counts again", files: list(failed, passed, failed), failing: "T1", results: 3},
+		{name: "a pass that comes again clears nothing", files: list(passed, failed, passed), failing: "T1", results: 2},
+		{name: "nor after a failure that came again", files: list(failed, passed, failed, passed), failing: "T1", results: 3},
+		{name: "a failure with a date comes only once", files: list(junit("failed", monday), junit("passed", tuesday), junit("failed", monday)), results: 2},
+		{name: "a pass from the future hides no later failure", files: list(junit("passed", future), junit("failed", monday)), failing: "T1", results: 2},
+		{name: "nor one with no date", files: list(junit("passed", future), failed), failing: "T1", results: 2},
+		{name: "nor one in its folder", files: list(junit("passed", future), junit("failed", monday)), inFolder: true, failing: "T1", results: 1},
+		{name: "it clears an earlier one", files: list(failed, junit("passed", future)), results: 2},
+		{name: "a failure from the future can be cleared", files: list(junit("failed", future), passed), results: 2},
 		{name: "a folder is one run", files: list(junit("failed", ""), junit("passed", "")), inFolder: true, failing: "T1", results: 1},
 		{name: "unless its reports are of different days", files: list(junit("passed", tuesday), junit("failed", monday)), inFolder: true, results: 2},
 		{name: "a host is no configuration", files: list(junit("failed", `hostname="ci-a"`), junit("passed", `hostname="ci-b"`)), results: 2},
@@ -162,5 +175,48 @@ func TestADatedRowKeepsItsKeyAsTheTableGrows(t *testing.T) {
 	was, is := before.Results[0], after.Results[0]
 	if was.Key != is.Key || was.Run != is.Run || was.Attempt != is.Attempt || !is.Time.Equal(time.Date(2026, 3, 2, 0, 0, 0, 0, time.Local)) {
 		t.Errorf("%+v became %+v", was, is)
+	}
+}
+
+func TestWhichFailuresMayRecur(t *testing.T) {
+	for _, c := range []struct {
+		name, file string
+		want       bool
+	}{
+		{"one with no date", junit("failed", ""), true},
+		{"one with a date", junit("failed", `timestamp="2026-03-02T09:00:00Z"`), false},
+		{"one with a date that cannot be true", junit("failed", `timestamp="2062-03-02T09:00:00Z"`), true},
+		{"a row that stands", "test,status\nT1,failed\nT2,passed\n", true},
+		{"a row that its own table clears", "test,status\nT1,failed\nT1,passed\n", false},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			x, err := ReadOne("file", strings.NewReader(c.file), Options{})
+			testbed.Must(t, err)
+			if got := x.Results[0]; got.MayRecur != c.want || got.Status != suite.Failed {
+				t.Errorf("got %+v", got)
+			}
+		})
+	}
+}
+
+func TestARowFromTheFutureHidesNoFailure(t *testing.T) {
+	x, err := ReadOne("a", strings.NewReader("test,status,date\nT1,passed,2062-03-02\nT1,failed,2026-03-09\n"), Options{})
+	testbed.Must(t, err)
+	if got := failing(x.Results); got != "T1" {
+		t.Errorf("%q fail", got)
+	}
+}
+
+func TestAResultInAFileOfEventsKeepsItsTimeAndItsIdentity(t *testing.T) {
+	const file = `{"specversion": "1.0", "id": "1", "source": "s", "type": "winnow.result.recorded", "time": "2026-03-02T09:00:00Z",
+		"data": {"project": "p", "test": "T1", "status": "passed"}}`
+	var sent [2]schema.Event
+	for i := range sent {
+		x, err := ReadOne("a", strings.NewReader(file), Options{})
+		testbed.Must(t, err)
+		sent[i] = event.Results("p", x.Results)[0]
+	}
+	if sent[0].ID != sent[1].ID || sent[0].Time != "2026-03-02T09:00:00Z" {
+		t.Errorf("it is sent as %s, and then as %s", event.JSON(sent[0]), event.JSON(sent[1]))
 	}
 }

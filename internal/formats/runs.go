@@ -65,31 +65,47 @@ func sortIntoRuns(sources []*source, options Options) []suite.Result {
 		for _, s := range batch {
 			results = append(results, s.reported...)
 		}
+		dropWrongDates(results)
+		sortBatch := runsOfReports
 		if batch[0].isTable {
-			all = append(all, runsOfTables(results)...)
-		} else {
-			all = append(all, runsOfReports(results)...)
+			sortBatch = runsOfTables
 		}
+		all = append(all, markRecurring(sortBatch(results))...)
 	}
 	dateTheUndated(all)
-	sortByTime(all)
-
-	var results []suite.Result
-	seen := map[string]bool{}
-	for _, r := range all {
-		if seen[r.Key] {
-			r.from.warn("it repeats results that were given before, which count once")
-			continue
-		}
-		seen[r.Key] = true
-		if time.Until(r.Time) > 24*time.Hour {
-			r.from.warn("results dated in the future, which count as newer than all that come before then", r.place)
-		}
+	sortBatches(all)
+	for i := range all {
+		r := &all[i]
 		r.Run = cmp.Or(options.Run, r.Run)
 		r.Configuration = cmp.Or(r.Configuration, options.Configuration)
+	}
+
+	all = dropRepeats(all)
+	isCleared := clearedFailures(all)
+	var results []suite.Result
+	for i, r := range all {
+		r.MayRecur = r.MayRecur && !isCleared[i]
 		results = append(results, r.Result)
 	}
 	return results
+}
+
+// hasWrongDate is true of a result that is dated further ahead than any time zone explains.
+func (r *reported) hasWrongDate() bool { return time.Until(r.Time) > suite.MostAhead }
+
+// dropWrongDates takes them from the results of one batch. If it has no others, they still say in which order it ran.
+func dropWrongDates(results []reported) {
+	hasTrueDates := slices.ContainsFunc(results, func(r reported) bool { return !r.Time.IsZero() && !r.hasWrongDate() })
+	for i := range results {
+		r := &results[i]
+		if !r.hasWrongDate() {
+			continue
+		}
+		r.from.warn("results dated in the future, which count as having no date", r.place)
+		if hasTrueDates {
+			r.Time = time.Time{}
+		}
+	}
 }
 
 // batches groups the sources with results: the sheets of one workbook, the reports of one folder, and all of Allure's files.
@@ -118,14 +134,17 @@ func batches(sources []*source) (all [][]*source) {
 	return all
 }
 
-// dateTheUndated keeps results with no date ahead of the files that were given after theirs.
+// dateTheUndated keeps results with no date, and passes with a wrong one, ahead of the files that were given after theirs.
 func dateTheUndated(all []reported) {
 	var earliest time.Time
 	for i := range slices.Backward(all) {
 		r := &all[i]
-		if r.Time.IsZero() {
+		isUndated := r.Time.IsZero() || r.hasWrongDate() && r.Status != suite.Failed
+		switch {
+		case isUndated && !earliest.IsZero():
 			r.Time = earliest
-		} else if earliest.IsZero() || r.Time.Before(earliest) {
+		case isUndated:
+		case earliest.IsZero() || r.Time.Before(earliest):
 			earliest = r.Time
 		}
 	}
@@ -133,15 +152,29 @@ func dateTheUndated(all []reported) {
 
 // sortByTime puts the results with no date last, as a service does that takes them to be of today.
 func sortByTime(all []reported) {
-	slices.SortStableFunc(all, func(a, b reported) int {
-		switch {
-		case a.Time.IsZero() == b.Time.IsZero():
-			return a.Time.Compare(b.Time)
-		case a.Time.IsZero():
-			return 1
+	slices.SortStableFunc(all, func(a, b reported) int { return compareDates(a.Time, b.Time) })
+}
+
+func compareDates(a, b time.Time) int {
+	switch {
+	case a.IsZero() == b.IsZero():
+		return a.Compare(b)
+	case a.IsZero():
+		return 1
+	}
+	return -1
+}
+
+// sortBatches is sortByTime for several batches, whose wrong dates say nothing of their order among each other.
+func sortBatches(all []reported) {
+	wrongAfter := time.Now().Add(suite.MostAhead)
+	trueDate := func(r reported) time.Time {
+		if r.Time.After(wrongAfter) {
+			return time.Time{}
 		}
-		return -1
-	})
+		return r.Time
+	}
+	slices.SortStableFunc(all, func(a, b reported) int { return compareDates(trueDate(a), trueDate(b)) })
 }
 
 // platformWord is in the names that stand for a configuration wherever they are.

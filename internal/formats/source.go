@@ -31,6 +31,8 @@ type source struct {
 	robotTags []string
 	robotName string
 	events    *Events
+	// fields are those that it is known to have, whether or not they have values.
+	fields fieldSet
 
 	// reported are the results of a runner's report or a table, which are not yet sorted into runs.
 	reported []reported
@@ -47,7 +49,7 @@ type source struct {
 }
 
 func newSource(file string, options Options) *source {
-	return &source{Account: Account{File: file}, options: options, shared: map[string]string{}, findings: map[string][]string{}}
+	return &source{Account: Account{File: file}, options: options, fields: fieldSet{}, shared: map[string]string{}, findings: map[string][]string{}}
 }
 
 func (s *source) name() string {

@@ -81,5 +81,9 @@ func (s *source) locate(lines ...int) string {
 			path = relative
 		}
 	}
-	return suite.Location{Path: filepath.ToSlash(path), Lines: lines}.String()
+	path = filepath.ToSlash(path)
+	if strings.Contains(path, `\`) && !strings.Contains(path, "/") { // which would read as a path from Windows
+		path = "./" + path
+	}
+	return suite.Location{Path: path, Lines: lines}.String()
 }

@@ -67,6 +67,9 @@ func (d *records) element(n *node) bool {
 	if read != nil {
 		d.Format = format
 		d.Rows++
+		for _, child := range n.children {
+			d.noteMember(child.name)
+		}
 		read(n)
 	}
 	if n.parent == nil && d.Format == "" && strings.HasPrefix(n.name, "testsuite") && (n.attributes["tests"] != "" || n.name == "testsuites") {

@@ -81,13 +81,39 @@ func wordsBeyond(s, other string) (words []string) {
 	return words
 }
 
-// Edits is the function of that name for the inputs of two views, which are in order. It reads only those that differ.
-func (source Source) Edits(ctx context.Context, before, after []int64) (suite.Release, error) {
-	went, err := source.read(ctx, ledger.Without(before, after))
-	if err != nil {
-		return suite.Release{}, err
+// Index finds the changes that make some entities, in a view or in the project that was assembled from it.
+type Index interface {
+	InputsOf(keys map[ledger.Key]bool) []int64
+}
+
+// Difference returns what two lists of inputs do not have alike, as it is before and as it is after, with the
+// changes to each entity merged. The lists are in order, and index knows after. It reads nothing else.
+func (source Source) Difference(ctx context.Context, before, after []int64, index Index) (went, came []*ledger.Change, err error) {
+	if went, err = source.read(ctx, ledger.Without(before, after)); err != nil {
+		return nil, nil, err
 	}
-	came, err := source.read(ctx, ledger.Without(after, before))
+	if came, err = source.read(ctx, ledger.Without(after, before)); err != nil {
+		return nil, nil, err
+	}
+	differing := map[ledger.Key]bool{}
+	for _, c := range slices.Concat(went, came) {
+		if key, ofEntity := ledger.KeyOf(&c.Header); ofEntity {
+			differing[key] = true
+		}
+	}
+	// An entity that is made of several changes may have some of them on both sides.
+	onOneSide := func(seq int64) bool {
+		_, isBefore := slices.BinarySearch(before, seq)
+		_, isAfter := slices.BinarySearch(after, seq)
+		return !isBefore || !isAfter
+	}
+	shared, err := source.read(ctx, slices.DeleteFunc(index.InputsOf(differing), onOneSide))
+	return ledger.Merge(append(went, shared...)), ledger.Merge(append(came, shared...)), err
+}
+
+// Edits is the function of that name for the inputs of two views. Its arguments are those of Difference.
+func (source Source) Edits(ctx context.Context, before, after []int64, index Index) (suite.Release, error) {
+	went, came, err := source.Difference(ctx, before, after, index)
 	if err != nil {
 		return suite.Release{}, err
 	}

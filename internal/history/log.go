@@ -18,24 +18,32 @@ type Log struct {
 	// requests are those that succeeded, in order. recorded are the changes to the product.
 	requests []request
 	recorded []ledger.Header
+	// places has where the requests for each release are, and approvals has its approvals. Both are in order.
+	places    map[string][]int
+	approvals map[string][]approval
 }
 
 type request struct {
 	*ledger.Header
-	claim Claim
+	eventID string
+	claim   Claim
 }
 
 func (r request) mark(head int64) Mark { return Mark{Position: r.Position, Head: head, Seq: r.Seq} }
 
-// NewLog takes headers in order of Seq. A request counts as a success if answered says so and the project had tests.
-func NewLog(headers []ledger.Header, source Source, answered func(request *ledger.Header) bool) (*Log, error) {
-	l := &Log{headers: headers, source: source}
+// NewLog takes headers in order of Seq. answered has the id of each request's event, by its Seq,
+// if that request got a recommendation. One for a project with no tests counts as a failure all the same.
+func NewLog(ctx context.Context, headers []ledger.Header, source Source, answered map[int64]string) (_ *Log, err error) {
+	l := &Log{headers: headers, source: source, places: map[string][]int{}}
+	if l.approvals, err = l.readApprovals(ctx); err != nil {
+		return nil, err
+	}
 	var asked []*ledger.Header
 	for i := range headers {
 		h := &headers[i]
 		if h.Type == schema.ChangeRecorded {
 			l.recorded = append(l.recorded, *h)
-		} else if h.Type == schema.ReleaseRequested && answered(h) {
+		} else if h.Type == schema.ReleaseRequested && answered[h.Seq] != "" {
 			asked = append(asked, h)
 		}
 	}
@@ -50,8 +58,9 @@ func NewLog(headers []ledger.Header, source Source, answered func(request *ledge
 			return nil, err
 		}
 		if hasTests(view) {
-			r := request{Header: h}
+			r := request{Header: h, eventID: answered[h.Seq]}
 			r.claim = l.claim(h.Entity, r.mark(l.head()))
+			l.places[h.Entity] = append(l.places[h.Entity], len(l.requests))
 			l.requests = append(l.requests, r)
 		}
 	}
@@ -174,31 +183,23 @@ func (l *Log) Walk(ctx context.Context, wanted map[int64]bool, visit func(Step) 
 
 // lookBack returns the first request that one at the given place depends on.
 func (l *Log) lookBack(place int) int {
-	const names = Window + 2 // beside the window: its own, and the one that the oldest was compared with
-	seen := map[string]bool{}
-	for place > 0 && len(seen) < names {
-		place--
-		seen[l.requests[place].Entity] = true
-	}
-	return place
+	const ownName = 1
+	window := l.back(place, Window+ownName)
+	return l.back(window, 1+ownName) // the oldest in the window was compared with the release before it
 }
 
-// FromFile returns the log of a file of events. values has the data of each header, by its Seq.
-// A file does not say which requests failed, so only one that is cancelled later counts as that.
-func FromFile(headers []ledger.Header, values map[int64]any) (*Log, error) {
-	places := make(map[int64]int, len(headers))
-	cancelled := map[string]int64{}
-	for i, h := range headers {
-		places[h.Seq] = i
-		if h.Type == schema.ReleaseCancelled {
-			cancelled[h.Entity] = h.Seq
+// back returns the first request that can stand for one of the last so many releases before a place.
+func (l *Log) back(place, names int) int {
+	seen := map[string]bool{}
+	first := place
+	for place > 0 && len(seen) < names {
+		place--
+		name := l.requests[place].Entity
+		seen[name] = true
+		first = min(first, place)
+		if len(l.approvals[name]) > 0 {
+			first = min(first, l.places[name][0])
 		}
 	}
-	source := func(ctx context.Context, seqs []int64, visit func(*ledger.Change)) error {
-		for _, seq := range seqs {
-			visit(&ledger.Change{Header: headers[places[seq]], Value: values[seq]})
-		}
-		return ctx.Err()
-	}
-	return NewLog(headers, source, func(request *ledger.Header) bool { return cancelled[request.Entity] < request.Seq })
+	return first
 }

@@ -14,7 +14,7 @@ import (
 // Outcome is what running a release showed.
 type Outcome struct {
 	Name string
-	// Request is the Seq of its last request before any of its results, or else of its first.
+	// Request is the Seq of its approved request. With none it is its last before any of its results, or else its first.
 	Request int64
 	// Ran has the tests that passed or failed.
 	Ran map[string]bool
@@ -105,6 +105,11 @@ func (l *Log) Outcomes(ctx context.Context, last int) (outcomes []*Outcome, prun
 			o.Request = r.Seq
 		}
 	}
+	for _, o := range outcomes {
+		if place := l.approved(o.Name, End(l.head()).Position); place >= 0 {
+			o.Request = l.requests[place].Seq
+		}
+	}
 	keepOnlyNew(outcomes)
 	return outcomes[first:], pruned, nil
 }
@@ -141,7 +146,7 @@ func (l *Log) resolve(ctx context.Context, outcomes []*Outcome) error {
 	deleted := map[string]bool{}
 	for e := range ledger.Fold(l.headers).Current().Entities() {
 		if e.Kind == ledger.Test && e.Live {
-			live = append(live, e.Winner.Seq)
+			live = append(live, e.Seqs()...)
 		} else if e.Kind == ledger.Test {
 			deleted[e.ID] = true
 		}

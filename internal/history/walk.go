@@ -17,6 +17,8 @@ type walk struct {
 	folded *ledger.Log
 	// passed has the latest request of each recent name, latest first.
 	passed []passed
+	// approvable has every request so far of the releases that have approvals, by its Seq.
+	approvable map[int64]passed
 	// held has the data of the last step's inputs.
 	held map[int64]*ledger.Change
 }
@@ -36,7 +38,9 @@ type asked struct {
 	earlier  []passed
 }
 
-func (l *Log) newWalk() *walk { return &walk{Log: l, folded: ledger.Fold(l.headers)} }
+func (l *Log) newWalk() *walk {
+	return &walk{Log: l, folded: ledger.Fold(l.headers), approvable: map[int64]passed{}}
+}
 
 // pass notes a request for those after it.
 func (w *walk) pass(ctx context.Context, r request) (asked, error) {
@@ -50,39 +54,62 @@ func (w *walk) pass(ctx context.Context, r request) (asked, error) {
 		return asked{}, err
 	}
 	a, err := w.ask(ctx, view, &data, r.mark(w.head()), r.claim)
-	w.passed = append([]passed{{NewRecord(a.Release, a.Claim), a.entities}}, a.earlier...)
+	own := passed{NewRecord(a.Release, a.Claim), a.entities}
+	w.passed = append([]passed{own}, w.latestBut(r.Entity)...)
+	if len(w.approvals[r.Entity]) > 0 {
+		w.approvable[r.Seq] = own
+	}
 	return a, err
 }
 
+// latestBut returns the latest request of each recent release but one, latest first.
+func (w *walk) latestBut(name string) []passed {
+	others := slices.DeleteFunc(slices.Clone(w.passed), func(p passed) bool { return p.Name == name })
+	return others[:min(len(others), Window)]
+}
+
+// standingBut is latestBut, but has the approved request of each release that had one by some position.
+func (w *walk) standingBut(name string, at ledger.Position) []passed {
+	standing := w.latestBut(name)
+	for i, p := range standing {
+		place := w.approved(p.Name, at)
+		if place < 0 {
+			continue
+		}
+		if approved, isPassed := w.approvable[w.requests[place].Seq]; isPassed {
+			standing[i] = approved
+		}
+	}
+	return standing
+}
+
 func (w *walk) ask(ctx context.Context, view *ledger.View, data *schema.Release, at Mark, claim Claim) (a asked, err error) {
-	a = asked{view: view}
-	a.earlier = slices.DeleteFunc(slices.Clone(w.passed), func(p passed) bool { return p.Name == data.Release })
-	a.earlier = a.earlier[:min(len(a.earlier), Window)]
+	a = asked{view: view, earlier: w.standingBut(data.Release, at.Position)}
 	total := 0
 	var configuration []int64
 	for e := range view.Entities() {
 		switch {
 		case e.Kind == ledger.Configuration:
-			configuration = append(configuration, e.Winner.Seq)
-		case e.Kind == ledger.Requirement:
-			a.entities = append(a.entities, e.Winner.Seq)
-		case e.Live:
-			a.entities = append(a.entities, e.Winner.Seq)
+			configuration = e.Seqs()
+		case e.IsInput():
+			a.entities = append(a.entities, e.Seqs()...)
+		}
+		if e.Kind == ledger.Test && e.Live {
 			total++
 		}
 	}
 	slices.Sort(a.entities)
 
-	var defaults schema.Configuration
-	if err := w.source(ctx, configuration, func(c *ledger.Change) { defaults, _ = c.Value.(schema.Configuration) }); err != nil {
+	configured, err := w.source.read(ctx, configuration)
+	if err != nil {
 		return a, err
 	}
-	if a.settings, err = settings.Merge(defaults.Settings, data.Settings); err != nil {
+	if a.settings, err = settings.Merge(ledger.Assemble(configured).Defaults, data.Settings); err != nil {
 		return a, err
 	}
 	var edits suite.Release
 	if len(a.earlier) > 0 {
-		if edits, err = w.source.Edits(ctx, a.earlier[0].entities, a.entities); err != nil {
+		if edits, err = w.source.Edits(ctx, a.earlier[0].entities, a.entities, view); err != nil {
 			return a, err
 		}
 	}

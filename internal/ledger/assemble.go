@@ -15,7 +15,12 @@ type Change struct {
 	Value any
 	// Ignored has a warning for each field of the data that had no effect.
 	Ignored []string
+	// Beneath has the Seq of each change that Merge has made a part of this one.
+	Beneath []int64
 }
+
+// Seqs returns the changes that make up the value.
+func (c *Change) Seqs() []int64 { return append([]int64{c.Seq}, c.Beneath...) }
 
 // Project is what the inputs of a view make.
 type Project struct {
@@ -23,11 +28,11 @@ type Project struct {
 	Defaults schema.Settings
 	// Maintain is as in schema.Configuration.
 	Maintain []string
-	// TestSeqs has the change of each of Tests, and UnlinkSeqs those that deleted requirements.
+	// TestSeqs has the changes that make Tests, and UnlinkSeqs those that deleted requirements. Both are in order.
 	TestSeqs   []int64
 	UnlinkSeqs []int64
-	// RequirementSeqs has the change of each of Requirements.
-	RequirementSeqs []int64
+	// Entities has the merged change of each test and requirement, and of the configuration.
+	Entities []*Change
 	// ResultHeaders has that of each of Results.
 	ResultHeaders []*Header
 	// Ignored has the first few distinct warnings of the inputs.
@@ -41,17 +46,18 @@ func Assemble(inputs []*Change) *Project {
 	p.Tests = slices.Grow(p.Tests, countTests(inputs))
 	var results []*Change
 	deleted := map[string]bool{}
-	for _, c := range inputs {
+	for _, c := range Merge(inputs) {
 		p.noteIgnored(c)
 		switch value := c.Value.(type) {
+		case suite.Result:
+			results = append(results, c)
+			continue
 		case suite.Test:
 			p.Tests = append(p.Tests, value)
 			p.TestSeqs = append(p.TestSeqs, c.Seq)
+			p.TestSeqs = append(p.TestSeqs, c.Beneath...)
 		case suite.Requirement:
 			p.Requirements = append(p.Requirements, value)
-			p.RequirementSeqs = append(p.RequirementSeqs, c.Seq)
-		case suite.Result:
-			results = append(results, c)
 		case schema.Configuration:
 			p.Defaults = value.Settings
 			p.Maintain = value.Maintain
@@ -59,9 +65,11 @@ func Assemble(inputs []*Change) *Project {
 			deleted[c.Entity] = true
 			p.UnlinkSeqs = append(p.UnlinkSeqs, c.Seq)
 		}
+		p.Entities = append(p.Entities, c)
 	}
+	slices.Sort(p.TestSeqs)
 
-	slices.SortFunc(results, func(a, b *Change) int { return Compare(&a.Header, &b.Header) })
+	sortResults(results)
 	for _, c := range results {
 		result, _ := c.Value.(suite.Result)
 		p.Results = append(p.Results, result)
@@ -71,6 +79,16 @@ func Assemble(inputs []*Change) *Project {
 		unlink(p.Tests, deleted)
 	}
 	return p
+}
+
+// InputsOf returns the changes that make some of the project's entities.
+func (p *Project) InputsOf(keys map[Key]bool) (seqs []int64) {
+	for _, c := range p.Entities {
+		if key, _ := KeyOf(&c.Header); keys[key] {
+			seqs = append(seqs, c.Seqs()...)
+		}
+	}
+	return seqs
 }
 
 func countTests(inputs []*Change) (n int) {

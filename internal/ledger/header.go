@@ -59,6 +59,8 @@ type Header struct {
 	Position
 	// Overwrite makes the change beat those logged before it, whatever that order says.
 	Overwrite bool
+	// Keep has the fields that the change leaves as they are.
+	Keep Fields
 
 	ImportName    string
 	ImportCount   int
@@ -70,6 +72,8 @@ type Header struct {
 	Series int64
 	Run    int64
 
+	// Vouched is true of a request or an approval whose token's name the service itself has set.
+	Vouched bool
 	// Quiet marks a change read again by a rebuild, which causes no output.
 	Quiet bool
 	// Size is the length of its data.
@@ -78,11 +82,25 @@ type Header struct {
 	Received int64
 }
 
-// Compare orders the changes to one entity. The greatest wins.
+// time is the EventTime, but a result is never later than when it was logged.
+func (h *Header) time() int64 {
+	if h.Type != schema.ResultRecorded {
+		return h.EventTime
+	}
+	return min(h.EventTime, h.arrival())
+}
+
+// arrival is when a change was logged, in microseconds. A producer's clock cannot put that after it was stored.
+func (h *Header) arrival() int64 {
+	const microseconds = 1000
+	return min(h.Logged, cmp.Or(h.Received, h.Logged)) * microseconds
+}
+
+// Compare orders the changes to one entity, and results. The greatest wins.
 func Compare(a, b *Header) int {
 	return cmp.Or(
 		cmp.Compare(a.Version, b.Version),
-		cmp.Compare(a.EventTime, b.EventTime),
+		cmp.Compare(a.time(), b.time()),
 		cmp.Compare(a.Topic, b.Topic),
 		cmp.Compare(a.Partition, b.Partition),
 		cmp.Compare(a.Offset, b.Offset),

@@ -57,7 +57,7 @@ func (l *Log) Append(headers []Header, upTo int64) (lost []*Header) {
 			*l = Log{names: l.names, learnt: l.learnt}
 			return nil
 		}
-		e := entry{Header: &header, run: l.runOf(&header)}
+		e := entry{Header: &header, Import: l.runOf(&header)}
 		l.recent = append(l.recent, e)
 		if l.advance(e) {
 			lost = append(lost, e.Header)
@@ -97,7 +97,7 @@ func (l *Log) learn(h *Header) (startOver bool) {
 	}
 	for i := range l.recent {
 		if l.recent[i].ImportName == h.ImportName {
-			l.recent[i].run = l.runOf(l.recent[i].Header)
+			l.recent[i].Import = l.runOf(l.recent[i].Header)
 		}
 	}
 	l.current = nil

@@ -31,6 +31,7 @@ func randomLog(rng *rand.Rand) (headers []Header) {
 			EventTime: n - rng.Int64N(10),
 			Position:  Position{Partition: partition, Offset: offsets[partition], Logged: n - rng.Int64N(6)},
 			Overwrite: rng.IntN(15) == 0,
+			Keep:      Fields(max(0, rng.IntN(16)-8)),
 		}
 		_, ofEntity := KeyOf(&h)
 		if h.Type == schema.ImportStarted || h.Type == schema.ImportFinished || ofEntity && rng.IntN(2) == 0 {
@@ -70,7 +71,7 @@ func (f *follower) follow(headers []Header) {
 	keys, all := f.log.Touched()
 	for e := range f.log.Current().Entities() {
 		if all || slices.Contains(keys, e.Key) {
-			f.table[e.Key] = fmt.Sprint(e.Winner.Seq, e.Live)
+			f.table[e.Key] = fmt.Sprint(e.Seqs(), e.Live)
 		}
 	}
 	f.log.Reported()
@@ -90,7 +91,7 @@ func (f *follower) compare(headers []Header) {
 		f.t.Fatalf("after %d changes\none by one: %s\nat once:    %s", len(headers), got, want)
 	}
 	for e := range whole.Entities() {
-		if f.table[e.Key] != fmt.Sprint(e.Winner.Seq, e.Live) {
+		if f.table[e.Key] != fmt.Sprint(e.Seqs(), e.Live) {
 			f.t.Fatalf("after %d changes, %v had changed and was not touched", len(headers), e.Key)
 		}
 	}

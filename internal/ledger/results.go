@@ -1,6 +1,10 @@
 package ledger
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/winnow/winnow/internal/suite"
+)
 
 const (
 	// RecentRuns is how many of the latest runs of a series count.
@@ -39,4 +43,42 @@ func recent(results []*Header) []*Header {
 		}
 	}
 	return results
+}
+
+// sortResults puts results in the order in which they ran.
+func sortResults(results []*Change) {
+	placed := placeMisdatedPasses(results)
+	header := func(c *Change) *Header {
+		if h := placed[c]; h != nil {
+			return h
+		}
+		return &c.Header
+	}
+	slices.SortFunc(results, func(a, b *Change) int { return Compare(header(a), header(b)) })
+}
+
+// placeMisdatedPasses returns a header to sort by for each pass whose date cannot be true. When such
+// a pass ran is not known, so it goes ahead of the failures of its name that were logged after it.
+func placeMisdatedPasses(results []*Change) map[*Change]*Header {
+	placed := map[*Change]*Header{}
+	byName := map[string][]*Header{}
+	for _, c := range results {
+		if c.EventTime > c.arrival()+suite.MostAhead.Microseconds() && statusOf(c) == suite.Passed {
+			placed[c] = new(c.Header)
+			byName[c.Entity] = append(byName[c.Entity], placed[c])
+		}
+	}
+	for _, c := range results {
+		for _, pass := range byName[c.Entity] {
+			if statusOf(c) == suite.Failed && Earlier(pass.Position, c.Position) {
+				pass.EventTime = min(pass.EventTime, c.time()-1)
+			}
+		}
+	}
+	return placed
+}
+
+func statusOf(c *Change) string {
+	result, _ := c.Value.(suite.Result)
+	return result.Status
 }

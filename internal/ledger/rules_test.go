@@ -60,6 +60,10 @@ func setOption(t *testing.T, h *Header, option string) {
 		h.ImportFailed = true
 	case "overwrite":
 		h.Overwrite = true
+	case "keep":
+		keep, err := ParseFields(h.Type, strings.Split(value, ","))
+		testbed.Must(t, err)
+		h.Keep = keep
 	case "partition":
 		h.Partition = int(number)
 	case "logged":

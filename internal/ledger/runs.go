@@ -37,7 +37,7 @@ func (s *state) run(key runKey) run {
 }
 
 func (s *state) addToRun(e entry) {
-	r := s.run(e.run)
+	r := s.run(e.Import)
 	r.Changes++
 	if r.Last == nil || r.Last.Seq < e.Seq {
 		r.Last = e.Header
@@ -48,22 +48,22 @@ func (s *state) addToRun(e entry) {
 	if e.Type == schema.ImportFinished && r.Finish == nil {
 		r.Finish = e.Header
 	}
-	if e.Type == schema.ImportStarted || e.Header == r.Finish && e.run.Start == 0 {
+	if e.Type == schema.ImportStarted || e.Header == r.Finish && e.Import.Start == 0 {
 		r.Opener = e.Header
 		r.Follower = s.open(e)
 	}
-	s.Runs.put(e.run, r)
+	s.Runs.put(e.Import, r)
 
 	if !r.whole() {
 		if s.Unfinished == nil {
 			s.Unfinished = map[runKey]bool{}
 		}
-		s.Unfinished[e.run] = true
+		s.Unfinished[e.Import] = true
 		return
 	}
-	delete(s.Unfinished, e.run)
+	delete(s.Unfinished, e.Import)
 	if r.Finish.ImportReplace && r.Opener != nil && !s.outdated(r) {
-		s.Replacing = e.run
+		s.Replacing = e.Import
 	}
 }
 
@@ -76,7 +76,7 @@ func (s *state) open(e entry) (follower *Header) {
 		newest.Follower = e.Header
 		s.Runs.put(s.Newest, newest)
 	}
-	s.Newest = e.run
+	s.Newest = e.Import
 	return nil
 }
 

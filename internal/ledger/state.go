@@ -25,7 +25,7 @@ type state struct {
 // entry is a change, and the import that it belongs to.
 type entry struct {
 	*Header
-	run runKey
+	Import runKey
 }
 
 // branch returns a state that goes on from s, and leaves s as it is.
@@ -61,6 +61,8 @@ type entity struct {
 	// Winner is the deciding change, and Run its import.
 	Winner *Header
 	Run    runKey
+	// Beneath has the changes that decide the fields which the winner keeps, best first. A stored list is never changed.
+	Beneath []entry
 	// FirstOfVersion is the earliest change with the winner's version, and FirstUpsert the earliest upsert.
 	FirstOfVersion *Header
 	FirstUpsert    *Header
@@ -75,10 +77,19 @@ func (s *state) addToEntity(key Key, e entry) (lost bool) {
 	if e.Type == schema.TestUpserted {
 		known.FirstUpsert = earliest(known.FirstUpsert, e.Header)
 		if e.ImportName != "" {
-			known.ListedBy = s.list(known.ListedBy, e.run)
+			known.ListedBy = s.list(known.ListedBy, e.Import)
 		}
 	}
+	loser := entry{known.Winner, known.Run}
 	lost = !known.contest(e)
+	if lost {
+		loser = e
+	}
+	if loser.Header != nil && kept(known.Winner) != 0 {
+		known.Beneath = stackBeneath(known.Winner, append(slices.Clone(known.Beneath), loser))
+	} else {
+		known.Beneath = nil
+	}
 	s.Entities.put(key, known)
 	return lost
 }
@@ -104,7 +115,7 @@ func (t *entity) contest(e entry) bool {
 		return false
 	}
 	t.Winner = e.Header
-	t.Run = e.run
+	t.Run = e.Import
 	return true
 }
 
@@ -138,4 +149,13 @@ func (s *state) replaced(t entity) bool {
 		return true
 	}
 	return !t.Winner.Overwrite && t.Winner.EventTime < start.EventTime
+}
+
+// replacedSince reports whether an import has deleted a test since one of the changes beneath its winner.
+// The winner has then made the test anew, and keeps nothing of that change.
+func (s *state) replacedSince(t entity, e entry) bool {
+	if s.Replacing == (runKey{}) || e.Type != schema.TestUpserted || slices.Contains(t.ListedBy, s.Replacing) {
+		return false
+	}
+	return s.outdated(s.run(e.Import)) || Before(e.Position, s.run(s.Replacing).Opener.Position)
 }

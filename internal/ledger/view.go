@@ -57,7 +57,7 @@ func (l *Log) At(request Position) (*View, error) {
 	for _, e := range l.recent {
 		switch {
 		case Before(e.Position, request):
-		case awaited[e.run]:
+		case awaited[e.Import]:
 			v.state.add(e)
 		case slices.Contains(taught, e.Type) && e.Position != request:
 			v.Unseen = min(v.Unseen, e.Seq)
@@ -100,9 +100,35 @@ func (l *Log) awaited(atCut *state) map[runKey]bool {
 // Entity is a test, a requirement or the configuration, as a view has it.
 type Entity struct {
 	Key
-	// Winner is the change that decides it.
-	Winner *Header
-	Live   bool
+	// Winner is the change that decides it, and Beneath has those that decide the fields which the winner keeps.
+	Winner  *Header
+	Beneath []*Header
+	Live    bool
+}
+
+// IsInput reports whether Assemble needs the entity. It needs a deleted requirement, unless that keeps its links.
+func (e Entity) IsInput() bool { return e.Live || e.Kind == Requirement && e.Winner.Keep == 0 }
+
+// Seqs returns the changes that make the entity.
+func (e Entity) Seqs() []int64 {
+	seqs := []int64{e.Winner.Seq}
+	for _, h := range e.Beneath {
+		seqs = append(seqs, h.Seq)
+	}
+	return seqs
+}
+
+// Size is the length of the data of those changes.
+func (e Entity) Size() int {
+	size := e.Winner.Size
+	for _, h := range e.Beneath {
+		size += h.Size
+	}
+	return size
+}
+
+func (s *state) entity(key Key, t entity) Entity {
+	return Entity{Key: key, Winner: t.Winner, Beneath: s.beneath(t), Live: s.live(t)}
 }
 
 // Entity returns one entity, if the view has had a change to it.
@@ -111,18 +137,41 @@ func (v *View) Entity(key Key) (Entity, bool) {
 	if !ok {
 		return Entity{}, false
 	}
-	return Entity{key, t.Winner, v.state.live(t)}, true
+	return v.state.entity(key, t), true
 }
 
 // Entities yields every entity, live or not, in no order.
 func (v *View) Entities() iter.Seq[Entity] {
 	return func(yield func(Entity) bool) {
 		for key, t := range v.state.Entities.all() {
-			if !yield(Entity{key, t.Winner, v.state.live(t)}) {
+			if !yield(v.state.entity(key, t)) {
 				return
 			}
 		}
 	}
+}
+
+// InputsOf returns those of Inputs that make some entities.
+func (v *View) InputsOf(keys map[Key]bool) (seqs []int64) {
+	for key := range keys {
+		if e, known := v.Entity(key); known && e.IsInput() {
+			seqs = append(seqs, e.Seqs()...)
+		}
+	}
+	return seqs
+}
+
+// Revivable returns the upserts of tests that can be Inputs later on, whether or not they
+// are now: an import that has a test brings back what an earlier import had replaced.
+func (v *View) Revivable() (seqs []int64) {
+	for _, t := range v.state.Entities.all() {
+		for _, h := range append(headersOf(t.Beneath), t.Winner) {
+			if h.Type == schema.TestUpserted {
+				seqs = append(seqs, h.Seq)
+			}
+		}
+	}
+	return seqs
 }
 
 // Inputs returns the changes that Assemble needs, in order of Seq.
@@ -145,8 +194,16 @@ func (v *View) InputSeqs() (seqs []int64, bytes int) {
 
 func (v *View) inputs(yield func(*Header) bool) {
 	for e := range v.Entities() {
-		if (e.Live || e.Kind == Requirement) && !yield(e.Winner) {
+		if !e.IsInput() {
+			continue
+		}
+		if !yield(e.Winner) {
 			return
+		}
+		for _, h := range e.Beneath {
+			if !yield(h) {
+				return
+			}
 		}
 	}
 	for _, results := range v.state.Results.all() {

@@ -27,17 +27,19 @@ type past struct {
 	t       *testing.T
 	headers []ledger.Header
 	values  map[int64]any
+	ids     map[int64]string
 }
 
 func newPast(t *testing.T) *past {
-	p := &past{t: t, values: map[int64]any{}}
+	p := &past{t: t, values: map[int64]any{}, ids: map[int64]string{}}
 	for _, part := range parts {
 		p.log("test.upserted", fields{"id": part, "title": "Check the " + part})
 	}
 	return p
 }
 
-func (p *past) log(eventType string, data fields) {
+// log returns the id of the event.
+func (p *past) log(eventType string, data fields) string {
 	data["project"] = "p"
 	e, err := event.Decode(event.JSON(event.New("test", event.NewID(), "winnow."+eventType, data)), nil)
 	if err != nil {
@@ -50,6 +52,8 @@ func (p *past) log(eventType string, data fields) {
 	if p.values[seq], err = event.Value(e.Type, e.Data); err != nil {
 		p.t.Fatal(err)
 	}
+	p.ids[seq] = e.ID
+	return e.ID
 }
 
 // release asks for one test, after a change to a part.
@@ -71,7 +75,7 @@ func (p *past) run(release, failed string, tests ...string) {
 }
 
 func (p *past) replay(last int) (*Report, error) {
-	log, err := history.FromFile(p.headers, p.values)
+	log, err := history.FromFile(p.t.Context(), history.File{Headers: p.headers, Values: p.values, IDs: p.ids})
 	if err != nil {
 		p.t.Fatal(err)
 	}
@@ -216,5 +220,62 @@ func TestAnOpenBugIsOneFault(t *testing.T) {
 func TestALogWithNoRelease(t *testing.T) {
 	if _, err := newPast(t).replay(0); !errors.Is(err, ErrNoReleases) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestTheApprovedAnswerIsReplayed(t *testing.T) {
+	whole := fields{"release": "1", "budget": "100%"}
+	approve := func(p *past, request string) {
+		p.log("release.approved", fields{"release": "1", "by": "Lead", "request": request})
+	}
+	for name, c := range map[string]struct {
+		afterThePlan func(p *past)
+		selected     int
+	}{
+		"with no approval, the latest": {func(p *past) { p.log("release.requested", whole) }, 10},
+		"not a later request": {func(p *past) {
+			approve(p, "")
+			p.log("release.requested", whole)
+		}, 1},
+		"nor after an approval of nothing": {func(p *past) {
+			approve(p, "")
+			p.log("release.requested", whole)
+			approve(p, "unknown")
+		}, 1},
+		"the one that was approved last": {func(p *past) {
+			approve(p, "")
+			approve(p, p.log("release.requested", whole))
+		}, 10},
+		"whatever is cancelled after it": {func(p *past) {
+			approve(p, "")
+			p.log("release.requested", whole)
+			p.log("release.cancelled", fields{"release": "1"})
+		}, 1},
+		"a cancellation of one request leaves the other": {func(p *past) {
+			p.log("release.cancelled", fields{"release": "1", "request": p.log("release.requested", whole)})
+		}, 1},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := newPast(t)
+			p.release("1", "door")
+			c.afterThePlan(p)
+			p.run("1", "roof", parts...)
+			if r := p.report(0); r.Releases[0].Selected != c.selected || r.Faults != 1 || (r.Caught == 1) != (c.selected == len(parts)) {
+				t.Errorf("got %+v", r)
+			}
+		})
+	}
+}
+
+func TestALaterReleaseLooksBackOnTheApprovedAnswer(t *testing.T) {
+	p := newPast(t)
+	p.release("1", "door")
+	p.log("release.approved", fields{"release": "1", "by": "Lead"})
+	p.log("test.upserted", fields{"id": "roof", "title": "Check the roof again"})
+	p.log("release.requested", fields{"release": "1"})
+	p.log("release.requested", fields{"release": "2", "budget": "1", "keep_changed": true})
+	p.run("2", "roof", parts...)
+	if r := p.report(1); r.Faults != 1 || r.Caught != 1 {
+		t.Errorf("the edit since the approved answer was not seen: %+v", r)
 	}
 }

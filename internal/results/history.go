@@ -29,11 +29,17 @@ func (m *Matcher) Resolve(reported []suite.Result, deleted map[string]bool) *His
 	h := &History{}
 	var g gatherer
 	var failures tracker
+	attempts := lastAttempts(reported)
+	follow := func(_ string, r *suite.Result) (*suite.Result, bool) { return r, false }
+	if hasFailureTwice(attempts) {
+		follow = newRecurrences().follow
+	}
 	add := func(test string, r *suite.Result) {
+		r, _ = follow(test, r)
 		g.add(test, "", r)
 		failures.add(test, r)
 	}
-	for _, r := range lastAttempts(reported) {
+	for _, r := range attempts {
 		if deleted[r.Test] && m.byID()[r.Test] == nil {
 			add(r.Test, r)
 			continue
@@ -42,8 +48,11 @@ func (m *Matcher) Resolve(reported []suite.Result, deleted map[string]bool) *His
 		for _, id := range match.Tests {
 			add(id, r)
 		}
-		if len(match.Tests) == 0 {
-			h.Strays = append(h.Strays, Stray{*r, match.Candidates})
+		if len(match.Tests) > 0 {
+			continue
+		}
+		if stray, isRepeat := follow(r.Test, r); !isRepeat {
+			h.Strays = append(h.Strays, Stray{*stray, match.Candidates})
 		}
 	}
 	runs := g.inOrder()

@@ -55,6 +55,12 @@ func TestWhichFailuresStand(t *testing.T) {
 		{"a run that goes on elsewhere", "passed run=1 on=A; failed run=2 on=A; passed run=1 on=B", `["A"]`, "failed passed"},
 		{"a late skip revives nothing", "failed run=1; passed run=2; skipped run=1", "", "failed passed"},
 		{"a failure on none, in the same run", "failed run=1; passed run=1 on=A", `[""]`, "failed"},
+		{"a report that comes twice counts once", "failed run=1; failed run=1", `[""]`, "failed"},
+		{"but again after a pass", "failed run=1; passed run=2; failed run=1; failed run=1", `[""]`, "failed passed failed"},
+		{"with all its examples", "failed run=1 name=C11_a; failed run=1 name=C11_b; passed; failed run=1 name=C11_a; failed run=1 name=C11_b", `[""]`, "failed passed failed"},
+		{"and each time", "failed run=1; passed; failed run=1; passed; failed run=1; passed", "", "failed passed failed passed failed passed"},
+		{"though not after a run elsewhere", "failed run=1 on=A; passed run=2 on=B; failed run=1 on=A", `["A"]`, "passed failed"},
+		{"or after a skip", "failed run=1; skipped run=2; failed run=1", `[""]`, "skipped failed"},
 		{"runs that overlap", "passed run=1; passed run=2; failed run=1", `[""]`, "passed failed"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -74,6 +80,29 @@ func TestWhichFailuresStand(t *testing.T) {
 				t.Errorf("it fails on %s after %v; want %s after %s", failing, runs, c.failing, c.runs)
 			}
 		})
+	}
+}
+
+func TestRepeats(t *testing.T) {
+	m := NewMatcher([]suite.Test{{ID: "C11"}})
+	for _, c := range []struct {
+		name, logged, next string
+		want               []bool
+	}{
+		{"the failure that stands", "failed run=1", "failed run=1", []bool{true}},
+		{"one that was cleared under another name", "failed run=1 name=test_C11; passed", "failed run=1 name=test_C11", []bool{false}},
+		{"one that the new results clear first", "failed run=1", "passed run=2; failed run=1", []bool{false, false}},
+		{"one of another run", "failed run=1", "failed run=2", []bool{false}},
+		{"one of no test", "failed run=1 name=lid", "failed run=1 name=lid", []bool{true}},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			if got := m.Repeats(parse(c.logged), parse(c.next)); !slices.Equal(got, c.want) {
+				t.Errorf("got %v, want %v", got, c.want)
+			}
+		})
+	}
+	if strays := m.Resolve(parse("failed run=1 name=lid; failed run=1 name=lid"), nil).Strays; len(strays) != 1 {
+		t.Errorf("a repeat of no test counts as %d strays", len(strays))
 	}
 }
 

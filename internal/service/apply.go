@@ -3,7 +3,6 @@ package service
 import (
 	"cmp"
 	"context"
-	"maps"
 	"slices"
 
 	"github.com/winnow/winnow/internal/ledger"
@@ -65,7 +64,7 @@ func (j *job) reportLate(lost []*ledger.Header) {
 // move takes an entity from one deciding change to another. from is zero for a new one.
 type move struct {
 	from, to storage.Entity
-	// toBytes is the size of the new change's data.
+	// toBytes is the size of the data that makes the entity then.
 	toBytes int
 }
 
@@ -114,8 +113,8 @@ func (j *job) moves(ctx context.Context) (moves []move, err error) {
 	}
 	for _, key := range keys {
 		e, _ := view.Entity(key)
-		if to := entityRow(j.lease.Project, e); to != stored[key] {
-			moves = append(moves, move{from: stored[key], to: to, toBytes: e.Winner.Size})
+		if to := entityRow(j.lease.Project, e); !to.IsSame(stored[key]) {
+			moves = append(moves, move{from: stored[key], to: to, toBytes: e.Size()})
 		}
 	}
 	slices.SortFunc(moves, func(a, b move) int { return cmp.Compare(a.to.Seq, b.to.Seq) })
@@ -127,7 +126,7 @@ func (j *job) batch(ctx context.Context, moves []move) (batches [][]move, err er
 	var replaced []int64
 	for _, m := range moves {
 		if m.from.Live {
-			replaced = append(replaced, m.from.Seq)
+			replaced = append(replaced, m.from.Seqs()...)
 		}
 	}
 	sizes, err := j.store.Sizes(ctx, j.lease.Project, replaced)
@@ -141,39 +140,46 @@ func (j *job) batch(ctx context.Context, moves []move) (batches [][]move, err er
 			start = i
 			bytes = 0
 		}
-		bytes += sizes[m.from.Seq] + m.toBytes
+		bytes += m.toBytes
+		for _, seq := range m.from.Seqs() {
+			bytes += sizes[seq]
+		}
 	}
 	return append(batches, moves[start:]), nil
 }
 
-// testSigns has 1 for the change of each test that moves bring, and -1 for that of each they take away.
-func testSigns(moves []move) map[int64]int {
-	signs := map[int64]int{}
+// movedTests returns the changes of each test that moves take away, and of each that they bring.
+func movedTests(moves []move) (went, came [][]int64) {
 	for _, m := range moves {
 		if m.to.Kind != ledger.Test {
 			continue
 		}
 		if m.from.Live {
-			signs[m.from.Seq] = -1
+			went = append(went, m.from.Seqs())
 		}
 		if m.to.Live {
-			signs[m.to.Seq] = 1
+			came = append(came, m.to.Seqs())
 		}
 	}
-	return signs
+	return went, came
 }
 
 // move stores entities, and moves the counts of words and links by the difference.
 func (j *job) move(ctx context.Context, moves []move, applied int64) error {
-	signs := testSigns(moves)
+	went, came := movedTests(moves)
 	counts := newTermCounts()
-	keepBytes := min(j.config.CacheBytes, j.config.ProjectBytes)
-	err := j.memory.each(ctx, slices.Collect(maps.Keys(signs)), keepBytes, func(c *ledger.Change) {
+	err := j.memory.eachEntity(ctx, went, 0, func(c *ledger.Change) {
 		test, _ := c.Value.(suite.Test)
-		counts.add(&test, signs[c.Seq])
-		if signs[c.Seq] < 0 {
-			j.memory.forget(c.Seq)
-		}
+		counts.add(&test, -1)
+		j.memory.forget(c.Seq)
+	})
+	if err != nil {
+		return err
+	}
+	keepBytes := min(j.config.CacheBytes, j.config.ProjectBytes)
+	err = j.memory.eachEntity(ctx, came, keepBytes, func(c *ledger.Change) {
+		test, _ := c.Value.(suite.Test)
+		counts.add(&test, 1)
 	})
 	if err != nil {
 		return err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/schema"
@@ -21,9 +22,13 @@ type approval struct {
 	ignored []string
 }
 
-// signature has the time of the log, since the sender of an event can give it any.
+// signature has the time of the log, and only a token's name that the service has set, since the sender of an event can give any.
 func signature(h *ledger.Header, by, tokenName string) *schema.Signature {
-	return &schema.Signature{By: by, TokenName: tokenName, Time: time.UnixMilli(h.Logged).UTC().Format(time.RFC3339)}
+	signed := &schema.Signature{By: by, Time: time.UnixMilli(h.Logged).UTC().Format(time.RFC3339)}
+	if h.Vouched {
+		signed.TokenName = tokenName
+	}
+	return signed
 }
 
 // readApprovals returns those of one release, or of all if name is empty. Each release's are in log order.
@@ -55,10 +60,7 @@ func newStanding(requests []storage.Request, approvals []approval) *standing {
 	s := &standing{requests: requests, signatures: map[string]*schema.Signature{}}
 	for _, a := range approvals {
 		r := s.last(func(r *storage.Request) bool {
-			if a.Request != "" {
-				return isAnswered(r) && r.EventID == a.Request
-			}
-			return isAnswered(r) && ledger.Before(r.Position, a.header.Position)
+			return isAnswered(r) && history.CanName(a.Request, a.header.Position, r.EventID, r.Position)
 		})
 		if r == nil {
 			s.warnings = append(s.warnings, fmt.Sprintf("an approval by %s had no effect, since it names no request with a recommendation", a.By))
@@ -150,6 +152,9 @@ func (s *standing) mark(r *storage.Request, a Answer) Answer {
 		return a
 	}
 	rec := *a.Recommendation
+	if rec.Asked != nil && !r.Vouched { // an answer of format 5 has whichever name its request gave
+		rec.Asked = &schema.Signature{By: rec.Asked.By, Time: rec.Asked.Time}
+	}
 	rec.Approval = s.signatures[string(r.Digest)]
 	rec.Warnings = append(slices.Clip(rec.Warnings), s.warnings...)
 	if good != r && supersedes(good, r) {
@@ -157,8 +162,14 @@ func (s *standing) mark(r *storage.Request, a Answer) Answer {
 	} else if good != r {
 		rec.ApprovedInstead = requestOf(good)
 	}
-	if latest := s.last(isAnswered); good == r && latest != r {
+	latest := s.last(isAnswered)
+	if good == r && latest != r {
 		a.Newer = requestOf(latest)
+	}
+	a.Standing.Latest = *requestOf(latest)
+	if s.approved != nil {
+		a.Standing.Approved = *requestOf(s.approved)
+		a.Standing.Approval = s.signatures[string(s.approved.Digest)]
 	}
 	a.Recommendation = &rec
 	return a

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
@@ -135,5 +136,48 @@ func TestDefaults(t *testing.T) {
 	got, err := r.Defaults(t.Context(), r.project)
 	if want := (schema.Configuration{Project: "p", Version: 7, Settings: schema.Settings{Budget: "30%"}}); err != nil || fmt.Sprint(got) != fmt.Sprint(want) {
 		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+func TestOnlyANameThatTheServiceSetIsShown(t *testing.T) {
+	r := newRig(t, Config{Broker: &fakeBroker{}})
+	r.upsert(nil, "A")
+	r.start()
+	for _, c := range []struct {
+		name string
+		// submits is false of a producer that writes straight to Kafka. tampers is applied to what the service has produced.
+		submits bool
+		tampers func(data string) string
+		want    string
+	}{
+		{name: "over HTTP", submits: true, want: "qa"},
+		{name: "straight to Kafka"},
+		{name: "with another name", submits: true, tampers: func(data string) string { return strings.Replace(data, `"qa"`, `"boss"`, 1) }},
+		{name: "for someone else", submits: true, tampers: func(data string) string { return strings.Replace(data, "Lead", "Other", 1) }},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			for _, eventType := range []string{"release.requested", "release.approved"} {
+				e, err := event.Decode(event.JSON(r.event(eventType, fields{"release": c.name, "by": "Lead"})), nil)
+				must(t, err)
+				e.Sign("qa")
+				if c.submits {
+					must(t, r.Submit(t.Context(), []event.Checked{e}))
+				}
+				if c.tampers != nil {
+					e.Data = []byte(c.tampers(string(e.Data)))
+				}
+				r.logAll(e.Event)
+			}
+			rec := r.await(c.name).Recommendation
+			if rec.Asked.TokenName != c.want || rec.Approval.TokenName != c.want {
+				t.Errorf("asked %+v, and approved %+v", rec.Asked, rec.Approval)
+			}
+		})
+	}
+	testbed.Eventually(t, "the answers are published", func() bool { return len(r.published("suite.recommended")) == 4 })
+	for i, answer := range r.published("suite.recommended") {
+		if name := dataOf[schema.Recommendation](t, answer).Asked.TokenName; (name != "") != (i == 0) {
+			t.Errorf("answer %d was published with the name %q", i, name)
+		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
 )
@@ -166,7 +167,11 @@ func (r *rig) logRandomHistory(rng *rand.Rand) {
 	for step := range 4 * history.Window * 3 {
 		release := fmt.Sprint("r", rng.IntN(2+step/6))
 		maybe := []string{"", release}[rng.IntN(2)]
-		switch rng.IntN(8) {
+		switch rng.IntN(10) {
+		case 8:
+			r.upsert(fields{"steps": phrase(), "keep": []string{"title", "requirements"}}, test())
+		case 9:
+			r.log("release.approved", fields{"release": release, "by": "Lead"})
 		case 0, 1:
 			r.upsert(fields{"title": phrase(), "requirements": []string{fmt.Sprint("R", rng.IntN(3))}}, test())
 		case 2:
@@ -199,7 +204,13 @@ func (r *rig) fromEvents(name string) *schema.Recommendation {
 	}
 	values := map[int64]any{}
 	must(r.t, newMemory(r.store, r.project).source(ctx, seqs, func(c *ledger.Change) { values[c.Seq] = c.Value }))
-	log, err := history.FromFile(headers, values)
+	requests, err := r.store.Requests(ctx, storage.Filter{Project: r.project})
+	must(r.t, err)
+	ids := map[int64]string{}
+	for _, request := range requests {
+		ids[request.Seq] = request.EventID
+	}
+	log, err := history.FromFile(ctx, history.File{Headers: headers, Values: values, IDs: ids})
 	must(r.t, err)
 	step, err := log.Next(ctx, name)
 	must(r.t, err)

@@ -31,27 +31,22 @@ func (s *Service) Defaults(ctx context.Context, project string) (schema.Configur
 
 // loggedDefaults returns a project's configuration as its log has it.
 func (s *Service) loggedDefaults(ctx context.Context, project string) (schema.Configuration, error) {
-	defaults := schema.Configuration{Project: project}
-	key := ledger.Key{Kind: ledger.Configuration}
 	entities, err := s.loggedEntities(ctx, project, func() (map[ledger.Key]storage.Entity, error) {
-		return allEntities(ctx, s.store, project, key.Kind)
+		return allEntities(ctx, s.store, project, ledger.Configuration)
 	})
 	if err != nil {
-		return defaults, err
+		return schema.Configuration{Project: project}, err
 	}
-	return s.defaultsAt(ctx, project, entities[key].Seq)
+	return s.defaultsAmong(ctx, project, entities)
 }
 
-// defaultsAt returns the configuration that one change set. With a Seq of 0 it is empty.
-func (s *Service) defaultsAt(ctx context.Context, project string, seq int64) (defaults schema.Configuration, err error) {
-	if seq != 0 {
-		err = newMemory(s.store, project).each(ctx, []int64{seq}, 0, func(c *ledger.Change) {
-			defaults, _ = c.Value.(schema.Configuration)
-			defaults.Version = c.Version
-		})
+// defaultsAmong returns the configuration that is among a project's entities. It is empty if there is none.
+func (s *Service) defaultsAmong(ctx context.Context, project string, entities map[ledger.Key]storage.Entity) (schema.Configuration, error) {
+	entity, exists := entities[ledger.Key{Kind: ledger.Configuration}]
+	if !exists {
+		return schema.Configuration{Project: project}, nil
 	}
-	defaults.Project = project
-	return defaults, err
+	return newMemory(s.store, project).configuration(ctx, entity.Seqs())
 }
 
 // Suite returns a project's as it is now, which is empty if the project is unknown. It must not be changed.

@@ -31,7 +31,7 @@ func (c *computation) embed(ctx context.Context, plan *minimize.Plan, unseen int
 	}
 	earlier := cmp.Or(m.embedded, &minimize.Embedded{})
 	m.embedded = nil
-	source := &modelSource{config: &c.service.config, memory: m, lease: c.lease, members: project.TestSeqs, models: models}
+	source := &modelSource{config: &c.service.config, memory: m, lease: c.lease, members: project.TestSeqs, index: project, models: models}
 	m.embedded, err = earlier.Next(ctx, plan, project.Tests, source.vectors)
 	m.previewed = c.lease == nil && (err != nil || m.embedded.Generation == 0 && source.wasAsked)
 	return err

@@ -9,7 +9,12 @@ import (
 )
 
 func entityRow(project string, e ledger.Entity) storage.Entity {
-	return storage.Entity{Project: project, Kind: e.Kind, ID: e.ID, Seq: e.Winner.Seq, Live: e.Live}
+	row := storage.Entity{Project: project, Kind: e.Kind, ID: e.ID, Seq: e.Winner.Seq, Live: e.Live}
+	for _, h := range e.Beneath {
+		row.Beneath = append(row.Beneath, h.Seq)
+	}
+	slices.Sort(row.Beneath)
+	return row
 }
 
 // allEntities returns a project's stored entities of some kinds.

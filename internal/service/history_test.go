@@ -38,15 +38,21 @@ func TestAnyHistoryEqualsAFreshProject(t *testing.T) {
 		return fmt.Sprint(words, a.Recommendation.Selected, a.Recommendation.Fitness, a.Recommendation.Audit)
 	}
 	rapid.Check(t, func(rt *rapid.T) {
-		live := map[string]string{}
+		live := map[string]fields{}
 		r.project = testbed.Name()
 		for range rapid.IntRange(1, 12).Draw(rt, "changes") {
 			id, steps := rapid.StringMatching(`[A-E]`).Draw(rt, "id"), rapid.StringMatching(`([a-f] ){0,5}`).Draw(rt, "steps")
-			if live[id] = steps; steps == "" {
+			switch kept := rapid.SampledFrom([]string{"", "title", "steps"}).Draw(rt, "kept"); {
+			case steps == "":
 				delete(live, id)
 				r.log("test.deleted", fields{"id": id})
-			} else {
-				r.upsert(fields{"steps": steps}, id)
+			case kept == "":
+				live[id] = fields{"title": "whole", "steps": steps}
+				r.upsert(live[id], id)
+			default:
+				old := live[id][kept]
+				live[id] = fields{"title": steps, "steps": steps, kept: old}
+				r.upsert(fields{"title": steps, "steps": steps, "keep": []string{kept}}, id)
 			}
 			if rapid.IntRange(0, 5).Draw(rt, "learn now") == 0 {
 				state()
@@ -54,8 +60,8 @@ func TestAnyHistoryEqualsAFreshProject(t *testing.T) {
 		}
 		edited := state()
 		r.project = testbed.Name()
-		for id, steps := range live {
-			r.upsert(fields{"steps": steps}, id)
+		for id, test := range live {
+			r.upsert(test, id)
 		}
 		if fresh := state(); fresh != edited {
 			rt.Fatalf("edited: %s\nfresh:  %s", edited, fresh)
@@ -72,14 +78,17 @@ func (r *rig) randomEvents(rng *rand.Rand) (events []schema.Event) {
 		if rng.IntN(2) == 0 {
 			edit["import"] = name
 		}
+		partial := maps.Clone(edit)
+		partial["title"] = fmt.Sprint("title ", n)
+		partial["keep"] = [][]string{{"title"}, {"steps"}, {"steps", "requirements"}}[rng.IntN(3)]
 		e := []schema.Event{
-			r.event("test.upserted", edit), r.event("test.upserted", edit), r.event("test.upserted", edit), r.event("test.deleted", edit),
+			r.event("test.upserted", edit), r.event("test.upserted", partial), r.event("test.upserted", partial), r.event("test.deleted", edit),
 			r.event("requirement.upserted", edit), r.event("requirement.deleted", edit),
 			r.event("result.recorded", fields{"test": id, "status": "passed", "seconds": n + 1}),
 			r.event("import.started", fields{"import": name}),
 			r.event("import.finished", fields{"import": name, "count": rng.IntN(2), "replace": rng.IntN(2) == 0}),
 		}[rng.IntN(9)]
-		e.Time = time.Unix(int64(1000+n-rng.IntN(8)), 0).UTC().Format(time.RFC3339)
+		e.Time = time.UnixMilli(int64(n - rng.IntN(8))).UTC().Format(time.RFC3339Nano) // never after the rig logs it
 		events = append(events, e)
 	}
 	// So that there is a test, and the newest import is closed.
@@ -90,14 +99,19 @@ func (r *rig) randomEvents(rng *rand.Rand) (events []schema.Event) {
 func describeSuite(s suite.Suite) string {
 	var lines []string
 	for _, t := range s.Tests {
-		lines = append(lines, fmt.Sprint(t.ID, t.Steps, t.Requirements))
+		lines = append(lines, fmt.Sprint(t.ID, t.Title, t.Steps, t.Requirements))
 	}
 	for _, requirement := range s.Requirements {
 		lines = append(lines, requirement.ID)
 	}
 	slices.Sort(lines)
 	tests := suite.Index(s.Tests)
-	return fmt.Sprint(lines, slices.DeleteFunc(slices.Clone(s.Results), func(r suite.Result) bool { return tests[r.Test] == nil }))
+	for _, r := range s.Results {
+		if tests[r.Test] != nil {
+			lines = append(lines, fmt.Sprint(r.Test, r.Status, r.Seconds))
+		}
+	}
+	return strings.Join(lines, "; ")
 }
 
 func TestTheServiceAndAFileReadALogAlike(t *testing.T) {

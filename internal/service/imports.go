@@ -8,7 +8,6 @@ import (
 
 	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/wait"
@@ -85,31 +84,41 @@ func firstFinishOfLastRun(headers []ledger.Header) (finish ledger.Header) {
 
 // lost returns those of an import's entities that the log has otherwise, for another reason than a later edit.
 func (m *memory) lost(ctx context.Context, sent []ledger.Entity, logged map[ledger.Key]storage.Entity) (lost []ledger.Key, err error) {
-	var beaten []ledger.Key
-	var pairs []int64
+	var beaten []ledger.Entity
+	var seqs []int64
 	for _, e := range sent {
 		switch actual := logged[e.Key]; {
 		case actual.Seq > e.Winner.Seq:
 		case actual.Live != e.Live:
 			lost = append(lost, e.Key)
 		case actual.Live && actual.Seq != e.Winner.Seq:
-			beaten = append(beaten, e.Key)
-			pairs = append(pairs, e.Winner.Seq, actual.Seq)
+			beaten = append(beaten, e)
+			seqs = append(seqs, e.Winner.Seq)
+			seqs = append(seqs, actual.Seqs()...)
 		}
 	}
 	// To lose to the same content is no loss.
-	changes, err := m.fetch(ctx, pairs)
-	if errors.Is(err, history.ErrPruned) {
-		return append(lost, beaten...), nil
-	} else if err != nil {
+	changes := map[int64]*ledger.Change{}
+	if err := m.source(ctx, seqs, func(c *ledger.Change) { changes[c.Seq] = c }); err != nil {
 		return nil, err
 	}
-	for i, key := range beaten {
-		if !event.SameValue(changes[2*i].Value, changes[2*i+1].Value) {
-			lost = append(lost, key)
+	for _, e := range beaten {
+		var stack []*ledger.Change
+		for _, seq := range logged[e.Key].Seqs() {
+			stack = append(stack, changes[seq])
+		}
+		own := changes[e.Winner.Seq]
+		isPruned := own == nil || slices.Contains(stack, nil)
+		if isPruned || !changesNothing(own, ledger.Merge(stack)[0]) {
+			lost = append(lost, e.Key)
 		}
 	}
 	return lost, nil
+}
+
+// changesNothing reports whether an upsert would leave an entity as it is.
+func changesNothing(upsert, entity *ledger.Change) bool {
+	return event.SameValue(upsert.Over(entity.Value), entity.Value)
 }
 
 // Import submits changes as one import, and waits for its effect. It checks every

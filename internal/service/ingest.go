@@ -110,7 +110,9 @@ func (s *Service) read(from storage.Place, record *Record) (r reading) {
 	if r.problem == nil {
 		for i := range events {
 			if !events[i].Foreign() {
-				r.changes = append(r.changes, change(&events[i], at))
+				c := change(&events[i], at)
+				c.Voucher = voucherOf(&events[i])
+				r.changes = append(r.changes, c)
 			}
 		}
 		return r
@@ -187,4 +189,12 @@ func change(e *event.Checked, at ledger.Position) storage.Change {
 		c.Request = &storage.Release{Digest: c.Digest, Project: e.Project, Name: e.Entity, Source: e.Source, EventID: e.ID}
 	}
 	return c
+}
+
+// voucherOf stands for the whole of an event that has a token's name, and is nil for any other.
+func voucherOf(e *event.Checked) []byte {
+	if !e.IsSigned() {
+		return nil
+	}
+	return digest(e.Project, e.Source, e.ID, e.Type, string(e.Data))
 }

@@ -21,6 +21,7 @@ const latestChanges = 2000
 
 // syllabus is what a model is to hold: some of the log's changes, and their texts.
 type syllabus struct {
+	project *ledger.Project
 	members storage.Seqs
 	texts   []string
 	// tests and changes are those among the members.
@@ -30,25 +31,27 @@ type syllabus struct {
 
 // syllabusOf returns that of a project's tests.
 func syllabusOf(project *ledger.Project) syllabus {
-	return syllabus{members: project.TestSeqs, texts: minimize.TextsByID(project.Tests), tests: project.Tests}
+	return syllabus{project: project, members: project.TestSeqs, texts: minimize.TextsByID(project.Tests), tests: project.Tests}
 }
 
 // widened adds to a syllabus the project's requirements, and its latest changes up to a Seq.
-func (m *memory) widened(ctx context.Context, s syllabus, project *ledger.Project, upTo int64) (syllabus, error) {
+func (m *memory) widened(ctx context.Context, s syllabus, upTo int64) (syllabus, error) {
 	latest, err := m.store.LatestChanges(ctx, m.project, upTo, latestChanges, history.Window)
 	if err != nil {
 		return s, err
 	}
-	others, err := m.fetch(ctx, slices.Concat(project.RequirementSeqs, latest))
+	changes, err := m.fetch(ctx, latest)
 	if err != nil {
 		return s, err
 	}
 	s.members = slices.Clone(s.members)
 	s.texts = slices.Clone(s.texts)
-	for _, c := range others {
+	isOther := func(c *ledger.Change) bool { return c.Type != schema.RequirementUpserted }
+	requirements := slices.DeleteFunc(slices.Clone(s.project.Entities), isOther)
+	for _, c := range slices.Concat(requirements, changes) {
 		texts := textsOf(c)
 		if len(texts) > 0 {
-			s.members = append(s.members, c.Seq)
+			s.members = append(s.members, c.Seqs()...)
 			s.texts = append(s.texts, texts...)
 			s.changes = append(s.changes, changesIn(c)...)
 		}

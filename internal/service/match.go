@@ -10,7 +10,6 @@ import (
 	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/results"
-	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -30,14 +29,15 @@ func (s *Service) Matcher(ctx context.Context, project string) (matcher *results
 }
 
 func (s *Service) matcherOf(ctx context.Context, m *memory, view *ledger.View) (*results.Matcher, error) {
-	var tests storage.Seqs
+	var entities [][]int64
 	bytes := 0
 	for e := range view.Entities() {
 		if e.Kind == ledger.Test && e.Live {
-			tests = append(tests, e.Winner.Seq)
-			bytes += e.Winner.Size
+			entities = append(entities, e.Seqs())
+			bytes += e.Size()
 		}
 	}
+	tests := slices.Concat(entities...)
 	slices.Sort(tests)
 	if m.matcher != nil && slices.Equal(tests, m.matcherOf) {
 		return m.matcher, nil
@@ -46,7 +46,7 @@ func (s *Service) matcherOf(ctx context.Context, m *memory, view *ledger.View) (
 		return nil, fmt.Errorf("%w: %w", event.ErrTooLarge, err)
 	}
 	var named []suite.Test
-	err := m.each(ctx, tests, 0, func(c *ledger.Change) {
+	err := m.eachEntity(ctx, entities, 0, func(c *ledger.Change) {
 		t, _ := c.Value.(suite.Test)
 		if !results.NeedsSteps(&t) {
 			t.Steps = ""

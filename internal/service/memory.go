@@ -17,6 +17,7 @@ import (
 	"github.com/winnow/winnow/internal/results"
 	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
 )
 
 // memory spares a project's job reading and computing again what the last one
@@ -106,6 +107,47 @@ func (m *memory) each(ctx context.Context, seqs []int64, keepBytes int, visit fu
 	return nil
 }
 
+// eachEntity hands visit the merged change of each of some entities, which are given by their Seqs. It holds
+// only a few at once, and keepBytes is as for each.
+func (m *memory) eachEntity(ctx context.Context, entities [][]int64, keepBytes int, visit func(*ledger.Change)) error {
+	const stacksAtOnce = 200
+	var single []int64
+	var stacked [][]int64
+	for _, seqs := range entities {
+		if len(seqs) == 1 {
+			single = append(single, seqs[0])
+		} else {
+			stacked = append(stacked, seqs)
+		}
+	}
+	merge := func(changes ...*ledger.Change) {
+		for _, c := range ledger.Merge(changes) {
+			visit(c)
+		}
+	}
+	if err := m.each(ctx, single, keepBytes, func(c *ledger.Change) { merge(c) }); err != nil {
+		return err
+	}
+	for chunk := range slices.Chunk(stacked, stacksAtOnce) {
+		var changes []*ledger.Change
+		if err := m.each(ctx, slices.Concat(chunk...), keepBytes, func(c *ledger.Change) { changes = append(changes, c) }); err != nil {
+			return err
+		}
+		merge(changes...)
+	}
+	return nil
+}
+
+// configuration returns the one that some changes make. With none it is empty.
+func (m *memory) configuration(ctx context.Context, seqs []int64) (configuration schema.Configuration, err error) {
+	err = m.eachEntity(ctx, [][]int64{seqs}, 0, func(c *ledger.Change) {
+		configuration, _ = c.Value.(schema.Configuration)
+		configuration.Version = c.Version
+	})
+	configuration.Project = m.project
+	return configuration, err
+}
+
 // decoder reads the data of changes on all cores, a few megabytes at a time.
 type decoder struct {
 	take    func(*ledger.Change)
@@ -177,9 +219,14 @@ func (m *memory) assembleOnce(ctx context.Context, inputs storage.Seqs) (_ *ledg
 	return m.assembled, err
 }
 
-// source is a history.Source. It remembers nothing.
+// read is a history.Source that fails with history.ErrPruned if a change has lost its data. It remembers nothing.
+func (m *memory) read(ctx context.Context, seqs []int64, visit func(*ledger.Change)) error {
+	return m.each(ctx, seqs, 0, visit)
+}
+
+// source is read, but passes over the changes that have lost their data.
 func (m *memory) source(ctx context.Context, seqs []int64, visit func(*ledger.Change)) error {
-	if err := m.each(ctx, seqs, 0, visit); !errors.Is(err, history.ErrPruned) {
+	if err := m.read(ctx, seqs, visit); !errors.Is(err, history.ErrPruned) {
 		return err
 	}
 	return nil

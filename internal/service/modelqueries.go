@@ -68,7 +68,7 @@ func (s *Service) latestDefaults(ctx context.Context, project string) (schema.Co
 	if err != nil {
 		return schema.Configuration{}, err
 	}
-	return s.defaultsAt(ctx, project, entities[ledger.Key{Kind: ledger.Configuration}].Seq)
+	return s.defaultsAmong(ctx, project, entities)
 }
 
 // Vocabulary returns a part of the words of a project's tests, commonest first. It takes only those with a prefix.
@@ -97,10 +97,14 @@ func (s *Service) WordVectors(ctx context.Context, project, embedder string) (wo
 	if err != nil {
 		return nil, nil, err
 	}
-	var texts []string
-	err = newMemory(s.store, project).source(ctx, model.Members, func(c *ledger.Change) { texts = append(texts, textsOf(c)...) })
+	var members []*ledger.Change
+	err = newMemory(s.store, project).source(ctx, model.Members, func(c *ledger.Change) { members = append(members, c) })
 	if err != nil {
 		return nil, nil, err
+	}
+	var texts []string
+	for _, c := range ledger.Merge(members) {
+		texts = append(texts, textsOf(c)...)
 	}
 	words = minimize.NewJob(plan, texts).Inputs
 	err = s.withPlugin(ctx, func() error {

@@ -2,7 +2,6 @@ package service
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -27,6 +26,8 @@ type modelSource struct {
 	lease *storage.Lease
 	// members are the changes that the model is to hold. It keeps the requirements and changes to the product that it has, unless isUpkeep.
 	members storage.Seqs
+	// index finds the members that make one test or requirement.
+	index history.Index
 	// isUpkeep is true if no vectors are wanted, but only that the store has them.
 	isUpkeep bool
 	// shouldPause, unless nil, is asked after each batch of a pretrained embedder.
@@ -125,23 +126,26 @@ func (s *modelSource) plan(ctx context.Context, job minimize.Job) (lesson, error
 // difference returns the texts that came and went since a model, and its members after that. A
 // test whose text stayed, as when only its estimate changed, is in neither.
 func (s *modelSource) difference(ctx context.Context, plan *minimize.Plan, base storage.Model) (next lesson, members storage.Seqs, err error) {
+	went, came, err := history.Source(s.memory.read).Difference(ctx, base.Members, s.members, s.index)
+	if err != nil {
+		return next, nil, err
+	}
 	members = slices.Clone(s.members)
 	counts := map[string]int{}
-	count := func(own, other storage.Seqs, sign int) error {
-		return s.memory.each(ctx, ledger.Without(own, other), 0, func(c *ledger.Change) {
+	count := func(changes []*ledger.Change, sign int) {
+		for _, c := range changes {
 			if c.Type != schema.TestUpserted && !s.isUpkeep {
-				members = append(members, c.Seq)
-				return
+				members = append(members, c.Seqs()...)
+				continue
 			}
 			for _, raw := range textsOf(c) {
 				counts[plan.Input(raw)] += sign
 			}
-		})
+		}
 	}
+	count(went, -1)
+	count(came, 1)
 	next.model = base
-	if err := cmp.Or(count(base.Members, s.members, -1), count(s.members, base.Members, 1)); err != nil {
-		return next, nil, err
-	}
 	for input, n := range counts {
 		next.added = append(next.added, slices.Repeat([]string{input}, max(n, 0))...)
 		next.removed = append(next.removed, slices.Repeat([]string{input}, max(-n, 0))...)

@@ -90,6 +90,16 @@ type Answer struct {
 	Changes []schema.Change
 	// Newer is a later request for the same release, if this answer is approved and that one is not.
 	Newer *schema.Request
+	// Standing is that of the release, if this is a recommendation for one.
+	Standing Standing
+}
+
+// Standing says which of a release's recommendations is the latest, and which was approved last.
+type Standing struct {
+	Latest   schema.Request
+	Approved schema.Request
+	// Approval is nil if none was approved.
+	Approval *schema.Signature
 }
 
 // Answer returns an answer. An explained one is shared between callers, and must not be changed.

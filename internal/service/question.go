@@ -93,7 +93,7 @@ func (m *memory) question(ctx context.Context, b basis, a asker, mostBytes int) 
 	if err != nil {
 		return q, err
 	}
-	own, err := m.ownRecord(ctx, b, a, q.earlier, mostBytes)
+	own, err := m.ownRecord(ctx, b, q.project, a, q.earlier, mostBytes)
 	if err != nil {
 		return q, err
 	}

@@ -106,10 +106,10 @@ func (m *memory) lastClaim(ctx context.Context, name string) (_ history.Claim, f
 }
 
 // ownRecord returns what is new in an asker's release, uncut.
-func (m *memory) ownRecord(ctx context.Context, b basis, a asker, earlier [][]byte, mostBytes int) (_ history.Record, err error) {
+func (m *memory) ownRecord(ctx context.Context, b basis, project *ledger.Project, a asker, earlier [][]byte, mostBytes int) (_ history.Record, err error) {
 	var edits suite.Release
 	if len(earlier) > 0 {
-		if edits, err = m.editsSince(ctx, earlier[0], b.inputs); err != nil {
+		if edits, err = m.editsSince(ctx, earlier[0], b.inputs, project); err != nil {
 			return history.Record{}, err
 		}
 	}
@@ -127,7 +127,7 @@ type editsInput struct {
 	inputs  storage.Seqs
 }
 
-func (m *memory) editsSince(ctx context.Context, release []byte, inputs storage.Seqs) (suite.Release, error) {
+func (m *memory) editsSince(ctx context.Context, release []byte, inputs storage.Seqs, project *ledger.Project) (suite.Release, error) {
 	return m.edits.Get(editsInput{release, inputs}, func(in editsInput) (suite.Release, error) {
 		before, err := m.store.Inputs(ctx, in.release)
 		if errors.Is(err, storage.ErrNotFound) {
@@ -135,7 +135,7 @@ func (m *memory) editsSince(ctx context.Context, release []byte, inputs storage.
 		} else if err != nil {
 			return suite.Release{}, err
 		}
-		return history.Source(m.source).Edits(ctx, before, in.inputs)
+		return history.Source(m.source).Edits(ctx, before, in.inputs, project)
 	})
 }
 

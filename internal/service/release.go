@@ -32,7 +32,7 @@ type cut struct {
 
 // currentReading must rise when the ledger's rules change, so that the releases of
 // earlier rules are verified from the inputs that they stored.
-const currentReading = 3
+const currentReading = 4
 
 // release is a pending request, as its job has it.
 type release struct {

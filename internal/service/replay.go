@@ -6,11 +6,11 @@ import (
 	"fmt"
 
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/replay"
 	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/plugins"
+	"github.com/winnow/winnow/schema"
 )
 
 // ErrCannotReplay is wrapped by Replay's error when trying again is no use.
@@ -56,18 +56,22 @@ func (s *Service) replay(ctx context.Context, project string, last int) (*replay
 	if err != nil {
 		return nil, err
 	}
-	states := make(map[int64]string, len(requests))
+	kept := make(map[int64]bool, len(requests))
+	answered := make(map[int64]string, len(requests))
 	for _, r := range requests {
-		states[r.Seq] = r.State
+		kept[r.Seq] = true
+		if r.State == storage.Answered {
+			answered[r.Seq] = r.EventID
+		}
 	}
 	expired := 0
-	m := newMemory(s.store, project)
-	log, err := history.NewLog(headers, m.source, func(request *ledger.Header) bool {
-		if states[request.Seq] == "" {
+	for i := range headers {
+		if headers[i].Type == schema.ReleaseRequested && !kept[headers[i].Seq] {
 			expired++
 		}
-		return states[request.Seq] == storage.Answered
-	})
+	}
+	m := newMemory(s.store, project)
+	log, err := history.NewLog(ctx, headers, m.source, answered)
 	if err != nil {
 		return nil, err
 	}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/storage"
-	"github.com/winnow/winnow/schema"
 )
 
 // keptReleases is how many of a project's latest releases never expire, since later ones look back on them.
@@ -33,12 +32,7 @@ func (j *job) prune(ctx context.Context) error {
 		return err
 	}
 	view := j.memory.ledger.Current()
-	keep := basisOf(view).inputs
-	for e := range view.Entities() {
-		if !e.Live && e.Winner.Type == schema.TestUpserted { // a later import that has the test brings it back
-			keep = append(keep, e.Winner.Seq)
-		}
-	}
+	keep := append(basisOf(view).inputs, view.Revivable()...)
 	pruned, err := j.lease.Prune(ctx, time.Now().Add(-j.config.Retention).UnixMilli(), keep)
 	if err != nil {
 		return err

@@ -37,7 +37,8 @@ func (s *Service) Limits(ctx context.Context, project string) (api.Limits, error
 }
 
 // Submit takes checked events, and returns once they are durable: in the topic
-// if there is Kafka, so that there is one log, and else in the database.
+// if there is Kafka, so that there is one log, and else in the database. It vouches
+// for the token's name in each request and approval, so the caller must have signed them.
 func (s *Service) Submit(ctx context.Context, events []event.Checked) error {
 	own := slices.DeleteFunc(slices.Clone(events), func(e event.Checked) bool { return e.Foreign() })
 	if err := s.checkQueues(ctx, own); err != nil {
@@ -48,7 +49,10 @@ func (s *Service) Submit(ctx context.Context, events []event.Checked) error {
 	}
 	changes := make([]storage.Change, len(own))
 	now := ledger.Position{Logged: time.Now().UnixMilli()}
-	parallel.For(len(own), func(i int) { changes[i] = change(&own[i], now) })
+	parallel.For(len(own), func(i int) {
+		changes[i] = change(&own[i], now)
+		changes[i].Vouched = own[i].IsSigned()
+	})
 	return s.append(ctx, storage.Batch{Changes: changes})
 }
 
@@ -79,6 +83,7 @@ func (s *Service) checkQueues(ctx context.Context, events []event.Checked) error
 // send produces events to the input topic, and notes the requests among them.
 func (s *Service) send(ctx context.Context, events []event.Checked) error {
 	encoded := map[string][][]byte{}
+	var vouchers []storage.Voucher
 	for i := range events {
 		e := &events[i]
 		value := event.JSON(e.Event)
@@ -86,6 +91,12 @@ func (s *Service) send(ctx context.Context, events []event.Checked) error {
 			return fmt.Errorf("%s is %w for Kafka: %d bytes, and the limit is %d", event.Describe(e.Event), event.ErrTooLarge, len(value), s.config.MessageBytes)
 		}
 		encoded[e.Project] = append(encoded[e.Project], value)
+		if voucher := voucherOf(e); voucher != nil {
+			vouchers = append(vouchers, storage.Voucher{Digest: voucher, Project: e.Project})
+		}
+	}
+	if err := s.store.Vouch(ctx, vouchers); err != nil {
+		return err
 	}
 	for _, project := range slices.Sorted(maps.Keys(encoded)) {
 		if err := s.config.Broker.Send(ctx, project, encoded[project]); err != nil {

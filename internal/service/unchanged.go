@@ -48,7 +48,7 @@ func mayRepeat(view *ledger.View, h *ledger.Header) bool {
 	case schema.TestUpserted, schema.RequirementUpserted, schema.ProjectConfigured:
 		key, _ := ledger.KeyOf(h)
 		entity, _ := view.Entity(key)
-		return entity.Live
+		return entity.Live && len(entity.Beneath) == 0
 	}
 	return false
 }
@@ -73,12 +73,16 @@ func (m *memory) sayTheSame(ctx context.Context, before, after []int64) (bool, e
 	err = m.each(ctx, gone, 0, func(old *ledger.Change) {
 		key, isEntity := ledger.KeyOf(&old.Header)
 		c := news[key]
-		same = same && isEntity && c != nil && len(c.Ignored)+len(old.Ignored) == 0 && reflect.DeepEqual(c.Value, old.Value)
+		same = same && isEntity && c != nil && saysTheSame(old, c)
 	})
 	if errors.Is(err, history.ErrPruned) {
 		return false, nil
 	}
 	return same, err
+}
+
+func saysTheSame(old, c *ledger.Change) bool {
+	return old.Keep == c.Keep && len(old.Ignored)+len(c.Ignored) == 0 && reflect.DeepEqual(old.Value, c.Value)
 }
 
 func (j *job) confirmDraft(ctx context.Context) error {

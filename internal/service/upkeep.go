@@ -92,8 +92,8 @@ type upkeep struct {
 func (j *job) newUpkeep(ctx context.Context) (*upkeep, error) {
 	var configuration schema.Configuration
 	if entity, ok := j.memory.ledger.Current().Entity(ledger.Key{Kind: ledger.Configuration}); ok {
-		err := j.memory.each(ctx, []int64{entity.Winner.Seq}, 0, func(c *ledger.Change) { configuration, _ = c.Value.(schema.Configuration) })
-		if err != nil {
+		var err error
+		if configuration, err = j.memory.configuration(ctx, entity.Seqs()); err != nil {
 			return nil, err
 		}
 	}
@@ -209,7 +209,7 @@ func (u *upkeep) syllabus(ctx context.Context, f followed, plan *minimize.Plan, 
 	if !f.isMaintained || plan.Embedder.Learning == plugins.Exact {
 		return s, nil
 	}
-	return m.widened(ctx, s, project, u.job.head.Head)
+	return m.widened(ctx, s, u.job.head.Head)
 }
 
 // teach has a model learn a syllabus, and notes in after what came of that.
@@ -217,7 +217,7 @@ func (u *upkeep) teach(ctx context.Context, f followed, plan *minimize.Plan, s s
 	j := u.job
 	job := minimize.NewJob(plan, s.texts)
 	after.Words = len(job.Words())
-	source := &modelSource{config: j.config, memory: j.memory, lease: j.lease, members: s.members, isUpkeep: true}
+	source := &modelSource{config: j.config, memory: j.memory, lease: j.lease, members: s.members, index: s.project, isUpkeep: true}
 	switch {
 	case len(s.texts) == 0:
 		after.Generation = 0

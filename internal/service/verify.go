@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/winnow/winnow/internal/history"
+	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/storage"
@@ -100,12 +101,15 @@ func (s *Service) recompute(ctx context.Context, r *storage.Request, method sche
 	m := newMemory(s.store, r.Project)
 	// It was answered, so any pin that found no test was on a deleted one.
 	b := basis{inputs: r.Inputs, deleted: suite.Set}
-	if c.Reading == currentReading {
+	if c.Reading >= firstReadingOfRuns {
 		view, err := m.viewAnew(ctx, c.Seq, r.Position)
 		if err != nil {
 			return nil, err
 		}
 		b = basisOf(view)
+	}
+	if c.Reading < currentReading {
+		b.inputs = r.Inputs
 	}
 	q, err := m.questionAgain(ctx, b, r, c, method)
 	if err != nil {
@@ -119,7 +123,7 @@ func (s *Service) recompute(ctx context.Context, r *storage.Request, method sche
 		}
 		plan.Unbounded = true
 		plan.Unrefined = c.Reading < firstReadingOfPlans
-		source, err := s.sourceAgain(ctx, m, plan, q.project.TestSeqs, method.Generation)
+		source, err := s.sourceAgain(ctx, m, plan, q.project, method.Generation)
 		if err != nil {
 			return err
 		}
@@ -135,14 +139,14 @@ func (s *Service) recompute(ctx context.Context, r *storage.Request, method sche
 }
 
 // sourceAgain returns the vectors that one generation gave: from its snapshot, or else from its whole model, or made afresh if that is exact.
-func (s *Service) sourceAgain(ctx context.Context, m *memory, plan *minimize.Plan, tests storage.Seqs, generation int64) (minimize.Source, error) {
+func (s *Service) sourceAgain(ctx context.Context, m *memory, plan *minimize.Plan, project *ledger.Project, generation int64) (minimize.Source, error) {
 	snapshot, err := m.snapshotSource(ctx, generation)
 	if err == nil {
 		return snapshot, nil
 	} else if !errors.Is(err, storage.ErrNotFound) {
 		return nil, storeError{err}
 	}
-	source := &modelSource{config: &s.config, memory: m, members: tests}
+	source := &modelSource{config: &s.config, memory: m, members: project.TestSeqs, index: project}
 	if plan.Embedder.Learning != plugins.Exact {
 		source.models = []storage.Model{{Generation: generation, ModelKey: digest(plan.ModelKey())}}
 	}
@@ -169,6 +173,9 @@ func (m *memory) questionAgain(ctx context.Context, b basis, r *storage.Request,
 	if err != nil {
 		return q, err
 	}
+	if c.Reading < firstReadingOfLoggedTimes {
+		inOrderOfTheirDates(&q)
+	}
 	if c.Reading < firstReadingOfRuns {
 		asIDsAlone(&q.facts)
 	}
@@ -182,6 +189,29 @@ func (m *memory) questionAgain(ctx context.Context, b basis, r *storage.Request,
 		q.settings.Confidence = ""
 	}
 	return q, nil
+}
+
+// firstReadingOfLoggedTimes is the first in which a result is never later than when it was logged.
+const firstReadingOfLoggedTimes = 4
+
+// inOrderOfTheirDates sorts results by the times of their events, even where those are in the future.
+func inOrderOfTheirDates(q *question) {
+	headers := slices.Clone(q.project.ResultHeaders)
+	results := make(map[*ledger.Header]suite.Result, len(headers))
+	for i, h := range headers {
+		results[h] = q.facts.Results[i]
+	}
+	slices.SortFunc(headers, func(a, b *ledger.Header) int {
+		return cmp.Or(
+			cmp.Compare(a.EventTime, b.EventTime),
+			cmp.Compare(a.Topic, b.Topic),
+			cmp.Compare(a.Partition, b.Partition),
+			cmp.Compare(a.Offset, b.Offset),
+		)
+	})
+	for i, h := range headers {
+		q.facts.Results[i] = results[h]
+	}
 }
 
 // firstReadingOfPlans is the first with dependencies, priorities of requirements, shards and default durations.

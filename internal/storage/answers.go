@@ -50,7 +50,9 @@ type Release struct {
 type Request struct {
 	Release
 	ledger.Position
-	Quiet bool
+	// Quiet and Vouched are as in ledger.Header.
+	Quiet   bool
+	Vouched bool
 }
 
 // Accept notes a request that is on its way through Kafka, unless it has arrived.
@@ -58,7 +60,7 @@ func (s *Store) Accept(ctx context.Context, r Release) error {
 	r.State = Accepted
 	r.Received = now()
 	return s.write(ctx, func(tx *gorm.DB) error {
-		if seen, err := seenDigests(tx, [][]byte{r.Digest}); err != nil || len(seen) > 0 {
+		if seen, err := loggedSeqs(tx, [][]byte{r.Digest}); err != nil || len(seen) > 0 {
 			return err
 		}
 		return tx.Clauses(clause.OnConflict{DoNothing: true}).Create(&r).Error
@@ -90,7 +92,7 @@ func findRequests(db *gorm.DB, f Filter) (requests []Request, err error) {
 }
 
 const requestColumns = `r.digest, r.project, name, source, event_id, state, r.seq, r.received, problem, cut,
-	c.topic, c.part AS "partition", c.log_offset AS "offset", c.logged, c.quiet`
+	c.topic, c.part AS "partition", c.log_offset AS "offset", c.logged, c.quiet, c.vouched`
 
 func selectRequests(db *gorm.DB) *gorm.DB {
 	return db.Table("releases r").Select(requestColumns).Joins("LEFT JOIN changes c ON c.project = r.project AND c.seq = r.seq")

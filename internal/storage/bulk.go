@@ -52,7 +52,11 @@ func columnOf(rows reflect.Value, field int) (column any, sqlType string) {
 	}
 	values := reflect.MakeSlice(reflect.SliceOf(element), rows.Len(), rows.Len())
 	for i := range rows.Len() {
-		values.Index(i).Set(rows.Index(i).Field(field))
+		value := rows.Index(i).Field(field)
+		if value.Type() == reflect.TypeFor[Seqs]() {
+			value = reflect.ValueOf(value.Interface().(Seqs).pack())
+		}
+		values.Index(i).Set(value)
 	}
 	return values.Interface(), sqlType
 }

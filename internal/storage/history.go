@@ -23,10 +23,15 @@ func (s *Store) Changes(ctx context.Context, project string, seqs []int64, visit
 	return s.changes(ctx, project, seqs, sharedData, visit)
 }
 
+// EachHeader is Changes without their data.
+func (s *Store) EachHeader(ctx context.Context, project string, seqs []int64, visit func(ledger.Header)) error {
+	return s.changes(ctx, project, seqs, withoutData, func(h ledger.Header, _ []byte) { visit(h) })
+}
+
 // Sizes returns the length of the data of each of the given changes.
 func (s *Store) Sizes(ctx context.Context, project string, seqs []int64) (map[int64]int, error) {
 	sizes := make(map[int64]int, len(seqs))
-	err := s.changes(ctx, project, seqs, withoutData, func(h ledger.Header, _ []byte) { sizes[h.Seq] = h.Size })
+	err := s.EachHeader(ctx, project, seqs, func(h ledger.Header) { sizes[h.Seq] = h.Size })
 	return sizes, err
 }
 
@@ -60,7 +65,8 @@ func scanFewChanges(query *gorm.DB, dataColumn string, visit func(ledger.Header,
 
 func scanSorted(query *gorm.DB, dataColumn string, visit func(ledger.Header, []byte)) error {
 	rows, err := query.Table("changes").Select(`seq, type, entity, version, event_time, topic, part, log_offset, logged,
-		overwrite, import_name, import_count, import_replace, import_failed, series, run, quiet, received, COALESCE(size, length(data), 0), ` + dataColumn).Rows()
+		overwrite, kept_fields, import_name, import_count, import_replace, import_failed, series, run_key,
+		vouched, quiet, received, COALESCE(size, length(data), 0), ` + dataColumn).Rows()
 	if err != nil {
 		return err
 	}
@@ -69,7 +75,8 @@ func scanSorted(query *gorm.DB, dataColumn string, visit func(ledger.Header, []b
 		var h ledger.Header
 		var data []byte
 		err := rows.Scan(&h.Seq, &h.Type, &h.Entity, &h.Version, &h.EventTime, &h.Topic, &h.Partition, &h.Offset, &h.Logged,
-			&h.Overwrite, &h.ImportName, &h.ImportCount, &h.ImportReplace, &h.ImportFailed, &h.Series, &h.Run, &h.Quiet, &h.Received, &h.Size, &data)
+			&h.Overwrite, &h.Keep, &h.ImportName, &h.ImportCount, &h.ImportReplace, &h.ImportFailed, &h.Series, &h.Run,
+			&h.Vouched, &h.Quiet, &h.Received, &h.Size, &data)
 		if err != nil {
 			return err
 		}

@@ -21,6 +21,8 @@ type Change struct {
 	Data []byte
 	// Content, if it is set, is equal for changes whose data can stand for each other.
 	Content []byte
+	// Voucher is set on a change from Kafka that has a token's name. The change is Vouched if Vouch was given the same.
+	Voucher []byte
 	// Request is set on a release request.
 	Request *Release
 }
@@ -39,12 +41,14 @@ type changeRow struct {
 	LogOffset     int64
 	Logged        int64
 	Overwrite     bool
+	KeptFields    int64
+	Vouched       bool
 	ImportName    string
 	ImportCount   int
 	ImportReplace bool
 	ImportFailed  bool
 	Series        int64
-	Run           int64
+	RunKey        int64
 	Quiet         bool
 	Received      int64
 	Data          []byte
@@ -62,7 +66,7 @@ func rowOf(c *Change) changeRow {
 		Type: c.Type, Entity: c.Entity, Version: c.Version, EventTime: c.EventTime, Overwrite: c.Overwrite,
 		Topic: c.Topic, Part: c.Partition, LogOffset: c.Offset, Logged: c.Logged,
 		ImportName: c.ImportName, ImportCount: c.ImportCount, ImportReplace: c.ImportReplace, ImportFailed: c.ImportFailed,
-		Series: c.Series, Run: c.Run,
+		KeptFields: int64(c.Keep), Vouched: c.Vouched, Series: c.Series, RunKey: c.Run,
 		Quiet: c.Quiet, Received: c.Received, Data: c.Data, Content: c.Content, Size: len(c.Data),
 	}
 }
@@ -196,6 +200,9 @@ func (a *appender) appendChanges(changes []Change) error {
 	for i := range fresh {
 		c := &fresh[i]
 		a.number(c)
+		if err := redeemVoucher(a.tx, c); err != nil {
+			return err
+		}
 		rows[i] = rowOf(c)
 		if c.Request != nil {
 			r := *c.Request
@@ -229,16 +236,16 @@ func (a *appender) sift(changes []Change) ([]Change, error) {
 	for i := range changes {
 		digests[i] = changes[i].Digest
 	}
-	seen, err := seenDigests(a.tx, digests)
+	seen, err := loggedSeqs(a.tx, digests)
 	if err != nil {
 		return nil, err
 	}
 	fresh := make([]Change, 0, len(changes))
 	for _, c := range changes {
-		if seen[string(c.Digest)] {
+		if _, isKnown := seen[string(c.Digest)]; isKnown {
 			continue
 		}
-		seen[string(c.Digest)] = true
+		seen[string(c.Digest)] = 0 // it has no Seq yet
 		c.Quiet = c.Offset < a.place.QuietUntil
 		c.Offset += a.place.Base
 		if !a.isDeleted(&c) {
@@ -282,16 +289,15 @@ func (a *appender) reject() error {
 	return enqueue(a.tx, notices)
 }
 
-func seenDigests(tx *gorm.DB, digests [][]byte) (map[string]bool, error) {
-	seen := make(map[string]bool, len(digests))
+func loggedSeqs(tx *gorm.DB, digests [][]byte) (map[string]int64, error) {
+	seqs := make(map[string]int64, len(digests))
+	var digest []byte
+	var seq int64
 	for chunk := range slices.Chunk(digests, batchRows) {
-		var found [][]byte
-		if err := tx.Table("changes").Where(among("digest", chunk)).Pluck("digest", &found).Error; err != nil {
+		query := tx.Table("changes").Select("digest, seq").Where(among("digest", chunk))
+		if err := eachRow(query, func() { seqs[string(digest)] = seq }, &digest, &seq); err != nil {
 			return nil, err
 		}
-		for _, digest := range found {
-			seen[string(digest)] = true
-		}
 	}
-	return seen, nil
+	return seqs, nil
 }

@@ -100,7 +100,7 @@ func (a *appender) deleteProject(deletion *Change) error {
 			return err
 		}
 	}
-	for _, table := range []string{"entities", "terms", "drafts", "models", "snapshots", "upkeep", "vectors", "checkpoints", "uploads", "dead_letters"} {
+	for _, table := range []string{"entities", "terms", "drafts", "models", "snapshots", "upkeep", "vectors", "checkpoints", "uploads", "vouchers", "dead_letters"} {
 		if err := a.tx.Exec("DELETE FROM "+table+" WHERE project = ?", deletion.Project).Error; err != nil {
 			return err
 		}

@@ -13,13 +13,15 @@ type Seqs []int64
 func (Seqs) GormDataType() string { return "bytes" }
 
 // Value implements driver.Valuer.
-func (s Seqs) Value() (driver.Value, error) {
+func (s Seqs) Value() (driver.Value, error) { return s.pack(), nil }
+
+func (s Seqs) pack() []byte {
 	packed := make([]byte, 0, len(s))
 	var last int64
 	for _, seq := range s {
 		packed, last = binary.AppendVarint(packed, seq-last), seq
 	}
-	return packed, nil
+	return packed
 }
 
 // Scan implements sql.Scanner.

@@ -25,6 +25,16 @@ type Entity struct {
 	ID            string `gorm:"primaryKey:false"`
 	Seq           int64
 	Live          bool
+	// Beneath has the changes that decide the fields which that change keeps.
+	Beneath Seqs
+}
+
+// Seqs returns the changes that make the entity.
+func (e Entity) Seqs() []int64 { return append([]int64{e.Seq}, e.Beneath...) }
+
+// IsSame reports whether two rows of one entity say the same.
+func (e Entity) IsSame(other Entity) bool {
+	return e.Seq == other.Seq && e.Live == other.Live && slices.Equal(e.Beneath, other.Beneath)
 }
 
 // Term counts the live tests that have a word, or that name a requirement.
@@ -59,7 +69,7 @@ func (s *Store) Entities(ctx context.Context, project, kind string, ids []string
 // to those stored, and notes the last change applied.
 func (l *Lease) Apply(ctx context.Context, entities []Entity, terms []Term, applied int64) error {
 	err := l.write(ctx, func(tx *gorm.DB) error {
-		if err := createMany(upsert(tx, []string{"project", "kind", "id"}, "seq", "live"), entities); err != nil {
+		if err := createMany(upsert(tx, []string{"project", "kind", "id"}, "seq", "live", "beneath"), entities); err != nil {
 			return err
 		}
 		if err := createMany(tx.Clauses(clause.OnConflict{
@@ -122,13 +132,14 @@ type Counts struct {
 }
 
 // Counts sizes up a project. A requirement exists while it is upserted, or is
-// named by a live test and not deleted.
+// named by a live test and was not deleted with its links.
 func (s *Store) Counts(ctx context.Context, project string) (counts Counts, err error) {
 	result := s.read(ctx).Raw(`SELECT head - applied AS behind,
 		(SELECT COUNT(*) FROM entities WHERE project = @p AND kind = @test AND live) AS tests,
 		(SELECT COUNT(*) FROM entities WHERE project = @p AND kind = @requirement AND live) +
 		(SELECT COUNT(*) FROM terms WHERE project = @p AND kind = @requirement AND NOT EXISTS
-			(SELECT 1 FROM entities WHERE project = @p AND kind = @requirement AND id = term)) AS requirements,
+			(SELECT 1 FROM entities e JOIN changes c ON c.project = e.project AND c.seq = e.seq
+			WHERE e.project = @p AND e.kind = @requirement AND e.id = term AND (e.live OR c.kept_fields = 0))) AS requirements,
 		(SELECT COUNT(*) FROM terms WHERE project = @p AND kind = @word) AS vocabulary
 		FROM projects JOIN jobs ON project = name WHERE name = @p AND NOT gone`,
 		map[string]any{"p": project, "test": KindTest, "requirement": KindRequirement, "word": KindWord}).Scan(&counts)

@@ -13,6 +13,9 @@ const (
 // Statuses lists them.
 var Statuses = []string{Passed, Failed, Blocked, Skipped}
 
+// MostAhead is how far a clock in another time zone can be ahead. A result that is dated later than that has a wrong date.
+const MostAhead = 24 * time.Hour
+
 // Result is what a report says of a test, or of one of its examples.
 type Result struct {
 	// Test is an id, or a runner's name for a test.
@@ -38,6 +41,8 @@ type Result struct {
 	Time time.Time `json:"time,omitzero" memo:"-"`
 	// Key is equal each time that a result is read from the same report.
 	Key string `json:"-" memo:"-"`
+	// MayRecur is true of a failure with no date. It may have happened again if it is read again.
+	MayRecur bool `json:"-" memo:"-"`
 }
 
 // Ran reports whether the result says anything of the product, which a blocked or skipped test does not.

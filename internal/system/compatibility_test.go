@@ -10,9 +10,11 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/winnow/winnow/internal/replay"
 	"github.com/winnow/winnow/internal/testbed"
 )
 
@@ -93,6 +95,26 @@ func checkFormat5(t *testing.T, s *instance) {
 	winnow(t, s.with("verify", "r", "1.2")...)
 }
 
+// checkCorrections holds what format 5 stored to the rules that have been corrected since.
+func checkCorrections(t *testing.T, s *instance) {
+	if got := keptAsFailed(t, winnow(t, s.with(append([]string{"release", "r", "--preview"}, explainFailed...)...)...)); got != "K-4;K-6" {
+		t.Errorf("%q are kept as failed; K-4 failed after a pass that is dated 2062", got)
+	}
+	if replayed := decode[replay.Report](t, s.until("/v1/projects/r/replay", 200, "")).Releases[0]; replayed.Selected != 3 {
+		t.Errorf("the replay is not of the approved answer: %+v", replayed)
+	}
+
+	// The fixture for PostgreSQL came through Kafka, where anyone could have written the name.
+	if isShown := strings.Count(s.until("/v1/projects/r/releases/1.0", 200, ""), `"token_name": "qa"`) == 2; isShown == testbed.Real {
+		t.Errorf("the token's name is shown: %t", isShown)
+	}
+
+	winnow(t, s.with("send", write(t, "kiln.csv", s.whole("r", "csv")), "--project", "r", "--replace")...)
+	if got := s.coverage("r").Untested; !slices.Equal(got, []string{"ALARM"}) {
+		t.Errorf("after a replacement %q are untested; GLAZE-1 came from a file", got)
+	}
+}
+
 // fixture returns the content of a file in testdata, which may be packed with gzip.
 func fixture(t *testing.T, name string) string {
 	file, err := os.Open(filepath.Join("testdata", name))
@@ -153,6 +175,7 @@ func TestCompatibility(t *testing.T) {
 		s := serveFormat5(t)
 		checkGolden(t, s)
 		checkFormat5(t, s)
+		checkCorrections(t, s)
 	})
 	if !testbed.Real {
 		return

@@ -50,8 +50,10 @@ func TestFaultOfALeaderThatDiesDuringASend(t *testing.T) {
 	s := c.serve()
 	s.until("/readyz", 200, "")
 	leader := c.partitionZero(c.in, 3).Leader
-	proxy := throughProxy(s, func() bool {
-		crash(t, leader)
+	proxy := throughProxy(s, func(batch int64) bool {
+		if batch == 2 {
+			crash(t, leader)
+		}
 		return true
 	})
 	winnow(t, "send", write(t, "suite.csv", manyTests(4100)), "--project", "p", "--server", proxy)

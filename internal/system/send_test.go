@@ -78,15 +78,15 @@ func TestATestThatKafkaWouldRefuseStopsASendBeforeItBegins(t *testing.T) {
       "lag": 0`)
 }
 
-// throughProxy returns the address of a proxy of an instance. It calls second before it
-// passes on the second batch of events, and refuses that if it returns false.
-func throughProxy(s *instance, second func() bool) string {
+// throughProxy returns the address of a proxy of an instance. It calls before with the number of
+// each batch of events, from 1, and refuses that batch if it returns false.
+func throughProxy(s *instance, before func(batch int64) bool) string {
 	target, err := url.Parse(s.url)
 	must(s.t, err)
 	forward := httputil.NewSingleHostReverseProxy(target)
 	var posts atomic.Int64
 	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if r.Method == http.MethodPost && posts.Add(1) == 2 && !second() {
+		if r.URL.Path == "/v1/events" && !before(posts.Add(1)) {
 			http.Error(w, "no", http.StatusForbidden)
 			return
 		}
@@ -98,7 +98,7 @@ func throughProxy(s *instance, second func() bool) string {
 
 func TestASendThatFailsHalfwayIsClosed(t *testing.T) {
 	s := serve(t, "--database", testbed.Database(t), "--wait-limit", "5s")
-	proxy := throughProxy(s, func() bool { return false })
+	proxy := throughProxy(s, func(batch int64) bool { return batch != 2 })
 	fails(t, []string{"send", write(t, "suite.csv", manyTests(2100)), "--project", "p", "--server", proxy}, "the import was closed")
 	contains(t, winnow(t, s.with("release", "p", "1", "--strategy", "random", "--format", "json")...), `"total": 1999`, "may be incomplete")
 }
@@ -107,7 +107,10 @@ func TestASendDuringAnotherLosesNeither(t *testing.T) {
 	s := serve(t, "--database", testbed.Database(t))
 	s.send(cloudEvent("test.upserted", fields{"id": "OLD"}))
 	one := write(t, "one.csv", manyTests(0)+"ONE,title,step,R\n")
-	proxy := throughProxy(s, func() bool {
+	proxy := throughProxy(s, func(batch int64) bool {
+		if batch != 2 {
+			return true
+		}
 		winnow(t, s.with("send", one, "--project", "p")...)
 		s.send(cloudEvent("release.requested", fields{"release": "1", "budget": "100%", "strategy": "random"}))
 		eventually(t, "the job has seen the request", func() bool {

@@ -32,3 +32,23 @@ func TestApproveAndConfigure(t *testing.T) {
 		contains(t, winnow(t, at("verify", "p", "1")...), "the same 40 tests")
 	})
 }
+
+func TestAProducerCannotGiveATokensName(t *testing.T) {
+	c := newCluster(t)
+	s := c.serve()
+	s.until("/readyz", 200, "")
+	claim := func() fields { return fields{"release": "1", "by": "Lead", "token_name": "boss"} }
+	c.Write(c.record("p", "test.upserted", fields{"id": "A"}), c.record("p", "release.requested", claim()), c.record("p", "release.approved", claim()))
+	for _, address := range []string{"/v1/projects/p/releases/1?format=html", "/v1/projects/p/releases", "/projects/p/releases/1"} {
+		s.until("/v1/projects/p/releases/1", 200, "approval")
+		if page := s.until(address, 200, "Lead"); strings.Contains(page, "boss") {
+			t.Errorf("%s shows the name", address)
+		}
+	}
+}
+
+func TestATokensNameComesThroughKafka(t *testing.T) {
+	at := newCluster(t).serve("--token", "secret;name=qa").with
+	winnow(t, at("send", sample, "--project", "p", "--token", "secret")...)
+	contains(t, winnow(t, at("release", "p", "1", "--format", "json", "--token", "secret")...), `"token_name": "qa"`)
+}

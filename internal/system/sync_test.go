@@ -28,6 +28,7 @@ type vendor struct {
 	breakAt   int  // pages from this offset on are refused, if it is above 0
 	loseRun   bool // a run is created, and the answer is lost
 	elsewhere string
+	offset    int // that of the call to TestRail which is being answered
 	// more answers the calls that one test is about. It returns nil for the others.
 	more func(call string, body []byte) any
 }
@@ -79,6 +80,7 @@ func (v *vendor) testRail(w http.ResponseWriter, r *http.Request) any {
 	}
 	call, offset, _ := strings.Cut(strings.TrimPrefix(r.URL.RawQuery, "/api/v2/"), "&offset=")
 	from, _ := strconv.Atoi(offset)
+	v.offset = from
 	page := func(key string, items []fields) any {
 		links := fields{"next": nil}
 		if from+250 < len(items) {
@@ -114,7 +116,7 @@ func (v *vendor) testRail(w http.ResponseWriter, r *http.Request) any {
 	case "get_results_for_run/1":
 		return page("results", []fields{{"id": 1, "test_id": 900, "status_id": 5, "created_on": 1790000000, "elapsed": "30s"}, {"id": 2, "test_id": 900, "status_id": nil}})
 	case "add_run/3":
-		run := fields{"id": 2}
+		run := fields{"id": 2 + len(v.runs)}
 		if _ = json.NewDecoder(r.Body).Decode(&run); run["include_all"] != false {
 			v.t.Error("the run would include every case")
 		}

@@ -3,11 +3,13 @@ package system
 import (
 	"encoding/json"
 	"fmt"
-	"path/filepath"
+	"os"
 	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/winnow/winnow/internal/testbed"
 )
 
 // synced is a service that follows a vendor of a few cases.
@@ -27,7 +29,7 @@ func newSynced(t *testing.T, system string, more func(call string, body []byte) 
 		v.cases = v.cases[:8]
 		v.more = more
 	})
-	s := serve(t, "--database", filepath.Join(t.TempDir(), "db"))
+	s := serve(t, "--database", testbed.Database(t))
 	return &synced{s, v, syncArgs(t, system, url, s)}
 }
 
@@ -129,4 +131,85 @@ func TestXrayRunsBeyondTheListing(t *testing.T) {
 			t.Errorf("%d pages of all runs were asked for, want the two of the first sync", wholeListings)
 		}
 	})
+}
+
+// loseState deletes the file of the sync.
+func (s *synced) loseState() { must(s.t, os.Remove(s.args[slices.Index(s.args, "--state")+1])) }
+
+func TestAResultThatIsEditedInTestRail(t *testing.T) {
+	const passed, failed = 1, 5
+	for name, losesState := range map[string]bool{"with the state": false, "without it": true} {
+		t.Run(name, func(t *testing.T) {
+			status := passed
+			s := newSynced(t, "testrail", func(call string, _ []byte) any {
+				return map[string]any{
+					"get_runs/3":            []fields{{"id": 1, "name": "Open"}},
+					"get_tests/1":           []fields{{"id": 900, "case_id": 2}},
+					"get_results_for_run/1": []fields{{"id": 1, "test_id": 900, "status_id": status, "created_on": 1790000000}},
+				}[call]
+			})
+			for _, step := range []struct {
+				status       int
+				sends, fails string
+			}{
+				{passed, "new=1", ""},
+				{failed, "new=1", "C2"},
+				{failed, "new=0", "C2"},
+				{passed, "new=1", ""},
+				{failed, "new=1", "C2"},
+			} {
+				s.vendor.change(func() { status = step.status })
+				contains(t, s.sync(), step.sends)
+				s.expectFailed(step.fails)
+				if losesState {
+					s.loseState()
+				}
+			}
+		})
+	}
+}
+
+func TestARunInXrayThatGoesBackToAnEarlierStatus(t *testing.T) {
+	status := ""
+	s := newSynced(t, "xray", func(query string, _ []byte) any {
+		if !strings.Contains(query, "getExpandedTests") {
+			return nil
+		}
+		runs := fields{"results": []fields{{"id": "7", "status": fields{"name": status}}}}
+		test := fields{"issueId": "1", "jira": fields{"key": "C1", "summary": "Door"}, "testRuns": runs}
+		return fields{"data": fields{"field": fields{"total": 1, "results": []fields{test}}}}
+	})
+	for _, next := range []string{"FAILED", "PASSED", "FAILED"} {
+		s.vendor.change(func() { status = next })
+		contains(t, s.sync(), "new=1")
+	}
+	s.expectFailed("C1")
+}
+
+func TestTestRailListingsThatAreBareLists(t *testing.T) {
+	for name, c := range map[string]struct {
+		results int
+		isPaged bool
+	}{
+		"in pages":                           {300, true},
+		"in pages of which the last is full": {500, true},
+		"whole":                              {300, false},
+		"whole, and as long as a page":       {250, false},
+	} {
+		t.Run(name, func(t *testing.T) {
+			results := make([]fields, c.results)
+			for i := range results {
+				results[i] = fields{"id": i + 1, "test_id": 900, "status_id": 1, "created_on": 1790000000}
+			}
+			var s *synced
+			s = newSynced(t, "testrail", func(call string, _ []byte) any {
+				listed := results
+				if c.isPaged {
+					listed = results[min(s.vendor.offset, c.results):min(s.vendor.offset+250, c.results)]
+				}
+				return map[string]any{"get_tests/1": []fields{{"id": 900, "case_id": 2}}, "get_results_for_run/1": listed}[call]
+			})
+			contains(t, s.sync(), fmt.Sprint("new=", c.results))
+		})
+	}
 }

@@ -39,7 +39,10 @@ func address(t testing.TB, name string) string {
 	if err != nil {
 		t.Fatalf("the real services are not running; use `make test-real`, or `make services` first: %v", err)
 	}
-	_, value, _ := strings.Cut(string(env), name+"=")
+	_, value, found := strings.Cut(string(env), name+"=")
+	if !found {
+		t.Fatalf("the real services were started without %s; use `make test-real`", name)
+	}
 	return strings.Fields(value)[0]
 }
 
@@ -61,6 +64,15 @@ func Database(t testing.TB) string {
 	u, err := url.Parse(server)
 	Must(t, err)
 	u.Path = name
+	return u.String()
+}
+
+// Pooled returns the address of one of PostgreSQL's databases behind PgBouncer, in transaction mode.
+func Pooled(t testing.TB, database string) string {
+	t.Helper()
+	u, err := url.Parse(database)
+	Must(t, err)
+	u.Host = address(t, "PGBOUNCER")
 	return u.String()
 }
 
@@ -89,6 +101,20 @@ func Must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
+	}
+}
+
+// ExpectRight fails the test on an error, unless the case is a known fault. It then skips the
+// test with that error, and fails it if there is none, so that a list of known faults stays true.
+func ExpectRight(t testing.TB, err error, isKnownFault bool) {
+	t.Helper()
+	switch {
+	case !isKnownFault:
+		Must(t, err)
+	case err == nil:
+		t.Error("this is now right: take it off the list of known faults")
+	default:
+		t.Skipf("a known fault: %v", err)
 	}
 }
 

@@ -184,7 +184,8 @@ func (k *kiwi) Results(ctx context.Context, _ *Progress) (results []Result, err 
 	}
 	for _, e := range executions {
 		r := Result{
-			ID:     fmt.Sprint(e.ID, "-", e.Status, "-", e.Stop),
+			ID:     strconv.Itoa(e.ID),
+			Form:   "-" + e.Status + "-" + e.Stop,
 			Result: suite.Result{Test: fmt.Sprint("TC-", e.Case), Status: e.Status, Release: e.Build, Time: moment(e.Stop)},
 		}
 		if e.Start != "" && e.Stop != "" {

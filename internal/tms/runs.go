@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -18,52 +19,131 @@ import (
 // search, before another is made. Jira's index lags behind its issues.
 const settling = 2 * time.Minute
 
-// writeRuns makes one run for each recommendation that has none.
+// writeRuns makes a run for the answer that stands for each release, if it has none.
 func (s *Syncer) writeRuns(ctx context.Context, cases map[string]Case) error {
 	if !s.Runs && s.Release == "" {
 		return nil
 	}
-	var listed struct{ Releases []api.ReleaseSummary }
-	if err := s.Winnow.Get(ctx, api.Path(s.Project, "releases"), &listed); err != nil {
+	releases, err := s.wantedReleases(ctx)
+	if err != nil {
 		return err
 	}
-	named := slices.IndexFunc(listed.Releases, func(r api.ReleaseSummary) bool { return r.Release == s.Release })
-	isApproved := func(r api.ReleaseSummary) bool { return r.Release == s.Release && r.Stands && r.Approval != nil }
-	if approved := slices.IndexFunc(listed.Releases, isApproved); approved >= 0 {
-		named = approved
-	}
-	if s.Release != "" && named < 0 {
-		return fmt.Errorf("the project has no release %q; request it with `winnow release`", s.Release)
-	}
 	var failures []error
-	for i, r := range slices.Backward(listed.Releases) {
-		if s.Release != "" && i == named || s.Runs && r.State != api.Failed && r.Requested.After(s.state.Since) {
-			if err := s.writeRun(ctx, r, cases); err != nil {
-				failures = append(failures, fmt.Errorf("the run for %s: %w", r.Release, err))
-			}
+	if s.Release != "" && !slices.ContainsFunc(releases, func(r release) bool { return r.name() == s.Release }) {
+		failures = append(failures, fmt.Errorf("the project has no release %q; request it with `winnow release`", s.Release))
+	}
+	for _, r := range releases {
+		if err := s.writeStanding(ctx, r, cases); err != nil {
+			failures = append(failures, fmt.Errorf("the run for %s: %w", r.name(), err))
 		}
 	}
 	return errors.Join(failures...)
 }
 
-// writeRun looks for the request's marker in the system before it creates
-// anything, so a redelivery, a crash or a lost state file makes no second run.
-func (s *Syncer) writeRun(ctx context.Context, r api.ReleaseSummary, cases map[string]Case) error {
-	marker := "winnow-" + digest([]string{s.Project, r.Request.Source, r.Request.ID})
-	if s.state.Runs[marker] != "" {
+// release has the requests for one release, latest first.
+type release []api.ReleaseSummary
+
+func (r release) name() string { return r[0].Release }
+
+// standing returns the request whose answer stands. It has no name if none has a recommendation.
+func (r release) standing() api.ReleaseSummary {
+	for _, request := range r {
+		if request.Stands {
+			return request
+		}
+	}
+	return api.ReleaseSummary{}
+}
+
+// wantedReleases returns those that are to have a run, oldest first.
+func (s *Syncer) wantedReleases(ctx context.Context) (releases []release, err error) {
+	var listed struct{ Releases []api.ReleaseSummary }
+	if err := s.Winnow.Get(ctx, api.Path(s.Project, "releases"), &listed); err != nil {
+		return nil, err
+	}
+	byName := map[string]release{}
+	for _, r := range listed.Releases {
+		byName[r.Release] = append(byName[r.Release], r)
+	}
+	for _, r := range slices.Backward(listed.Releases) {
+		isLatest := byName[r.Release][0].Request == r.Request
+		if isLatest && (r.Release == s.Release || s.Runs && r.Requested.After(s.state.Since)) {
+			releases = append(releases, byName[r.Release])
+		}
+	}
+	return releases, nil
+}
+
+// markerOf names a request in the system.
+func (s *Syncer) markerOf(request schema.Request) string {
+	return "winnow-" + digest([]string{s.Project, request.Source, request.ID})
+}
+
+// writeStanding writes the run of a release's approved answer, or else of its latest, for which it waits.
+func (s *Syncer) writeStanding(ctx context.Context, r release, cases map[string]Case) error {
+	chosen := r.standing()
+	latest := r[0]
+	isWaiting := latest.State == api.Accepted || latest.State == api.Pending
+	failedAsNamed := latest.State == api.Failed && r.name() == s.Release // which is then an error
+	if chosen.Approval == nil && (isWaiting || failedAsNamed) {
+		chosen = latest
+	}
+	if chosen.Release == "" || s.state.Runs[s.markerOf(chosen.Request)] != "" {
 		return nil
 	}
 	wait, cancel := context.WithTimeout(ctx, 5*time.Minute)
 	defer cancel()
-	answer, err := s.Winnow.Await(wait, api.Path(s.Project, "releases", r.Release)+"?request="+url.QueryEscape(r.Request.ID))
-	var rec schema.Recommendation
-	if err == nil {
-		err = json.Unmarshal(answer, &rec)
-	}
+	answer, err := s.Winnow.Await(wait, api.Path(s.Project, "releases", r.name())+"?request="+url.QueryEscape(chosen.Request.ID))
 	if err != nil {
 		return err
 	}
-	run, err := s.write(ctx, r.Release, marker, s.choose(&rec, cases))
+	var rec schema.Recommendation
+	if err := json.Unmarshal(answer, &rec); err != nil {
+		return err
+	}
+	if rec.SupersededBy != nil || rec.ApprovedInstead != nil {
+		return errors.New("another answer has come to stand meanwhile, and the next sync makes its run")
+	}
+	name, err := s.nameRun(ctx, r, chosen.Request)
+	if err != nil {
+		return err
+	}
+	return s.writeRun(ctx, &rec, name, cases)
+}
+
+// runSuffix follows the release in the name of its run.
+var runSuffix = regexp.MustCompile(` \(Winnow(, plan \d+)?\)$`)
+
+// releaseOf returns the release that a run is named after.
+func releaseOf(runName string) string { return runSuffix.ReplaceAllString(runName, "") }
+
+// nameRun numbers the run of a request if other answers of its release have had runs. Those may hold results, and so stay.
+func (s *Syncer) nameRun(ctx context.Context, r release, own schema.Request) (string, error) {
+	plans := 1
+	for _, other := range r {
+		if other.Request == own || other.State != api.Answered {
+			continue
+		}
+		run, err := s.System.FindRun(ctx, s.markerOf(other.Request))
+		if err != nil {
+			return "", err
+		}
+		if run != "" {
+			plans++
+			s.Log.Warn("an earlier run of the release is of an answer that no longer stands", "release", r.name(), "run", run)
+		}
+	}
+	if plans == 1 {
+		return fmt.Sprintf("%.200s (Winnow)", r.name()), nil
+	}
+	return fmt.Sprintf("%.200s (Winnow, plan %d)", r.name(), plans), nil
+}
+
+// writeRun looks for the request's marker in the system before it creates
+// anything, so a redelivery, a crash or a lost state file makes no second run.
+func (s *Syncer) writeRun(ctx context.Context, rec *schema.Recommendation, name string, cases map[string]Case) error {
+	marker := s.markerOf(*rec.Request)
+	run, err := s.write(ctx, name, marker, s.choose(rec, cases))
 	if err != nil {
 		// A case that was deleted since it was listed fails the whole call.
 		current := map[string]Case{}
@@ -71,7 +151,7 @@ func (s *Syncer) writeRun(ctx context.Context, r api.ReleaseSummary, cases map[s
 		if s.list(ctx, current) != nil || !slices.ContainsFunc(rec.Selected, isGone) {
 			return err
 		}
-		if run, err = s.write(ctx, r.Release, marker, s.choose(&rec, current)); err != nil {
+		if run, err = s.write(ctx, name, marker, s.choose(rec, current)); err != nil {
 			return err
 		}
 	}
@@ -94,21 +174,13 @@ func (s *Syncer) choose(rec *schema.Recommendation, cases map[string]Case) (chos
 	return chosen
 }
 
-// runSuffix follows the release in the name of its run.
-const runSuffix = " (Winnow)"
-
 // write sees to it that a run with the marker has the cases.
-func (s *Syncer) write(ctx context.Context, release, marker string, cases []Case) (run string, err error) {
+func (s *Syncer) write(ctx context.Context, name, marker string, cases []Case) (run string, err error) {
 	if run, err = s.System.FindRun(ctx, marker); err != nil {
 		return "", err
 	}
-	name := fmt.Sprintf("%.200s%s", release, runSuffix)
 	if s.DryRun {
-		var ids []string
-		for _, c := range cases {
-			ids = append(ids, c.ID)
-		}
-		s.Log.Info("would write a run", "name", name, "exists", run != "", "cases", strings.Join(ids, " "))
+		s.Log.Info("would write a run", "name", name, "exists", run != "", "cases", strings.Join(idsOf(cases), " "))
 		return run, nil
 	}
 	if run == "" {
@@ -119,7 +191,7 @@ func (s *Syncer) write(ctx context.Context, release, marker string, cases []Case
 	if err := s.System.FillRun(ctx, run, cases); err != nil {
 		return "", err
 	}
-	s.Log.Info("wrote a run", "release", release, "run", run, "cases", len(cases))
+	s.Log.Info("wrote a run", "release", releaseOf(name), "name", name, "run", run, "cases", len(cases))
 	return run, nil
 }
 

@@ -7,15 +7,10 @@ import (
 	"fmt"
 	"log/slog"
 	"maps"
-	"slices"
 	"sync"
-	"time"
 
-	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/client"
 	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/formats"
-	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -32,7 +27,7 @@ type Syncer struct {
 	StatePath string
 	// DryRun logs what would be done, and changes nothing on either side.
 	DryRun bool
-	// Force lets one sync delete more than half of the tests.
+	// Force lets one sync take away more than half of the tests, the links or the steps.
 	Force bool
 	// Overwrite makes the system's cases beat changes of a higher version or a later time.
 	Overwrite bool
@@ -70,6 +65,9 @@ func (s *Syncer) update(change func(*state)) error {
 
 // Once syncs once. After a failure, the next call goes on from where this one stopped.
 func (s *Syncer) Once(ctx context.Context) error {
+	if err := s.recall(ctx); err != nil {
+		return fmt.Errorf("asking what earlier syncs did: %w", err)
+	}
 	cases, effect, err := s.sendCases(ctx)
 	if err != nil {
 		return err
@@ -87,134 +85,6 @@ func (s *Syncer) Once(ctx context.Context) error {
 }
 
 func digest(value any) string { return fmt.Sprintf("%.12x", sha256.Sum256(event.JSON(value))) }
-
-func (s *Syncer) list(ctx context.Context, into map[string]Case) error {
-	cases, err := s.System.Cases(ctx)
-	tests := make([]suite.Test, len(cases))
-	for i, c := range cases {
-		slices.Sort(c.Labels)
-		tests[i] = c.Test
-	}
-	if _, warning := formats.Relink(tests, s.RequirementsFrom); warning != "" {
-		s.Log.Warn(warning)
-	}
-	for i, c := range cases {
-		c.Test = tests[i]
-		into[c.ID] = c
-	}
-	return err
-}
-
-// sendCases sends what changed, as one import. Nothing is sent until all has been read.
-func (s *Syncer) sendCases(ctx context.Context) (cases map[string]Case, effect api.ImportEffect, err error) {
-	known, err := s.known(ctx)
-	if err == nil {
-		cases, err = s.listWhole(ctx, known)
-	}
-	if err != nil {
-		return nil, effect, fmt.Errorf("reading the cases: %w", err)
-	}
-	changes := event.Changes{Deleted: missing(known, cases), Overwrite: s.Overwrite}
-	if n := len(changes.Deleted); n > 1 && 2*n > len(known) && !s.Force {
-		return nil, effect, fmt.Errorf("the listing lacks %d of the project's %d tests, so nothing was sent; add --force if they were deleted", n, len(known))
-	}
-	sent := map[string]string{}
-	unconfirmed := 0
-	unsure := maps.Clone(known)
-	for _, id := range slices.Sorted(maps.Keys(cases)) {
-		if cases[id].Unconfirmed {
-			unconfirmed++
-			if _, isKnown := known[id]; isKnown {
-				changes.Deleted = append(changes.Deleted, id)
-			}
-			continue
-		}
-		sent[id] = digest(cases[id].Test)
-		if sent[id] != known[id] || s.Overwrite && !s.overwritten {
-			changes.Tests = append(changes.Tests, cases[id].Test)
-			unsure[id] = ""
-		}
-	}
-	for _, id := range changes.Deleted {
-		unsure[id] = ""
-	}
-	s.Log.Info("read the cases", "cases", len(cases), "changed", len(changes.Tests), "deleted", len(changes.Deleted), "unconfirmed", unconfirmed)
-	if err := s.update(func(st *state) { st.Tests = unsure }); err != nil {
-		return nil, effect, err
-	}
-	if effect, err = s.sendImport(ctx, changes); err != nil {
-		return nil, effect, err
-	}
-	s.overwritten = s.Overwrite
-	for _, id := range effect.LostTests {
-		sent[id] = "" // so that the next sync tries it again
-	}
-	return cases, effect, s.update(func(st *state) { st.Tests = sent })
-}
-
-// listWhole lists twice if known cases are missing: a deletion while pages are read shifts them, and hides another case.
-func (s *Syncer) listWhole(ctx context.Context, known map[string]string) (map[string]Case, error) {
-	cases := map[string]Case{}
-	if err := s.list(ctx, cases); err != nil || len(missing(known, cases)) == 0 {
-		return cases, err
-	}
-	return cases, s.list(ctx, cases)
-}
-
-func missing(known map[string]string, cases map[string]Case) []string {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(known)), func(id string) bool { return cases[id].ID != "" })
-}
-
-func (s *Syncer) sendImport(ctx context.Context, changes event.Changes) (effect api.ImportEffect, err error) {
-	const patience = 5 * time.Minute
-	i := client.Import{Source: s.Source, Project: s.Project, Name: event.NewID(), Changes: changes}
-	if s.DryRun || !i.IsImport() {
-		return effect, s.send(ctx, event.Import(i.Source, i.Project, i.Name, changes))
-	}
-	if err := i.Send(ctx, s.To); err != nil || s.Winnow == nil {
-		return effect, err
-	}
-	ctx, cancel := context.WithTimeout(ctx, patience)
-	defer cancel()
-	if effect, err = s.Winnow.Effect(ctx, i); errors.Is(err, client.ErrUnconfirmed) {
-		s.Log.Warn("the cases were sent", "unconfirmed", err)
-		return effect, nil
-	}
-	return effect, err
-}
-
-// known returns the digest of each test that Winnow has, or "" where that is not
-// sure. The service is asked too, since either side may have lost what it knew.
-func (s *Syncer) known(ctx context.Context) (map[string]string, error) {
-	if s.Winnow == nil {
-		known := map[string]string{}
-		maps.Copy(known, s.state.Tests)
-		return known, nil
-	}
-	var current struct{ Tests []string }
-	if err := s.Winnow.Get(ctx, api.Path(s.Project, "tests"), &current); err != nil && !client.NotFound(err) {
-		return nil, err
-	}
-	known := map[string]string{}
-	has := suite.Set(current.Tests)
-	lost := false
-	for id, sent := range s.state.Tests {
-		known[id] = sent
-		if !has[id] {
-			known[id] = ""
-			lost = true
-		}
-	}
-	for id := range has {
-		if s.state.Tests == nil {
-			known[id] = ""
-		}
-	}
-	if lost {
-		return known, s.update((*state).doubtWhatWasSent)
-	}
-	return known, nil
-}
 
 // send checks every event before it sends any.
 func (s *Syncer) send(ctx context.Context, events []schema.Event) error {

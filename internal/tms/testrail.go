@@ -2,7 +2,6 @@ package tms
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -31,27 +30,47 @@ func newTestRail(c Config) (System, error) {
 	return &testRail{a, c.Project, c.Suite, c}, nil
 }
 
+// pageSize is the most that TestRail gives of a listing at once.
+const pageSize = 250
+
 // pages reads a whole listing. It counts its own way through, and takes from the
 // link to the next page only that there is one.
 func pages[T any](ctx context.Context, t *testRail, path, key string) (all []T, err error) {
+	var last json.RawMessage
 	for more := true; more; {
 		var raw json.RawMessage
 		if err := t.call(ctx, t.read, fmt.Sprintf("%s&offset=%d", path, len(all)), nil, &raw); err != nil {
 			return nil, err
 		}
-		var page map[string]json.RawMessage
-		var links struct{ Next string }
-		if !bytes.HasPrefix(raw, []byte("[")) { // before 6.7 a listing was a bare list
-			err = errors.Join(json.Unmarshal(raw, &page), json.Unmarshal(page["_links"], &links))
-			raw = page[key]
+		isBare := bytes.HasPrefix(raw, []byte("["))
+		if isBare && bytes.Equal(raw, last) {
+			break // this listing has no pages, and is as long as one by chance
 		}
+		last = raw
 		var items []T
-		if err = errors.Join(err, json.Unmarshal(raw, &items)); err != nil || len(items) == 0 && links.Next != "" {
-			return nil, fmt.Errorf("%s gave a page that is not a list of %s: %w", path, key, cmp.Or(err, errors.New("it is empty")))
+		if isBare { // as before TestRail 6.7, where only a full page hints at another
+			err = json.Unmarshal(raw, &items)
+			more = len(items) == pageSize
+		} else {
+			items, more, err = linkedPage[T](raw, key)
 		}
-		all, more = append(all, items...), links.Next != ""
+		if err != nil {
+			return nil, fmt.Errorf("%s gave a page that is not a list of %s: %w", path, key, err)
+		}
+		all = append(all, items...)
 	}
 	return all, nil
+}
+
+// linkedPage reads a page that has its items under a key, and says whether another follows.
+func linkedPage[T any](raw json.RawMessage, key string) (items []T, more bool, err error) {
+	var page map[string]json.RawMessage
+	var links struct{ Next string }
+	err = errors.Join(json.Unmarshal(raw, &page), json.Unmarshal(page["_links"], &links), json.Unmarshal(page[key], &items))
+	if err == nil && len(items) == 0 && links.Next != "" {
+		err = errors.New("it is empty")
+	}
+	return items, links.Next != "", err
 }
 
 func (t *testRail) inSuite(call string) string {

@@ -41,10 +41,13 @@ type Case struct {
 	Unconfirmed bool
 }
 
-// Result is a result with an id that names it in the system. Its Status is the system's own word.
+// Result is one of the system's. Its Status is the system's own word.
 type Result struct {
 	suite.Result
-	ID string
+	// ID names it in the system, and stays when it is edited or run again. Form, which may be empty,
+	// tells such runs apart. Together they name its event, so neither may be written in another way.
+	ID   string
+	Form string
 	// Group is its key in Progress.Finished, if it has one.
 	Group string
 }
@@ -141,6 +144,15 @@ func refs[T ~string](cases []Case) []T {
 	ids := make([]T, len(cases))
 	for i, c := range cases {
 		ids[i] = T(c.Ref)
+	}
+	return ids
+}
+
+// idsOf returns the cases' ids in Winnow.
+func idsOf(cases []Case) []string {
+	ids := make([]string, len(cases))
+	for i, c := range cases {
+		ids[i] = c.ID
 	}
 	return ids
 }

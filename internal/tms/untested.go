@@ -7,11 +7,13 @@ import (
 	"time"
 
 	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/inventory"
+	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/schema"
 )
 
 // sendUntested defines the requirements that only unconfirmed cases name, so that answers list them as untested.
-// It deletes each again once no case names it.
+// It deletes each again once no case names it, in such a way that a case which names it later on is linked to it.
 func (s *Syncer) sendUntested(ctx context.Context, cases map[string]Case) error {
 	named := map[string]bool{}
 	tested := map[string]bool{}
@@ -51,10 +53,15 @@ func (s *Syncer) sendUntested(ctx context.Context, cases map[string]Case) error 
 // yieldingEvent defines or deletes a requirement. Its clock runs a thousand times too slow, so that
 // such events keep their order, and yet lose to whatever anyone else has said of the requirement.
 func (s *Syncer) yieldingEvent(id string, exists bool) schema.Event {
-	e := event.New(s.Source, event.NewID(), schema.RequirementDeleted, schema.Deletion{Project: s.Project, ID: id})
+	e := event.New(s.Source, event.NewID(), schema.RequirementDeleted, schema.Deletion{Project: s.Project, ID: id, Keep: []string{ledger.Links}})
 	if exists {
 		e = event.New(s.Source, event.NewID(), schema.RequirementUpserted, schema.Requirement{Project: s.Project, ID: id})
 	}
 	e.Time = time.UnixMicro(time.Now().UnixMilli()).UTC().Format(time.RFC3339Nano)
 	return e
+}
+
+// isYielding reports whether a yieldingEvent decides a requirement. That clock stays in 1970 for a thousand years.
+func isYielding(r inventory.Requirement) bool {
+	return r.EventTime > 0 && time.UnixMicro(r.EventTime).UTC().Year() == 1970
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/winnow/winnow/internal/patient"
+	"github.com/winnow/winnow/internal/suite"
 )
 
 // xray is Xray Cloud, over GraphQL.
@@ -83,12 +84,64 @@ func (x *xray) CreateRun(ctx context.Context, name, marker string, _ []Case) (st
 	return created.TestExecution.IssueID, err
 }
 
+// FillRun fails if the run ends up without some of the cases. Xray only warns of those, as it does of ones that the run has already.
 func (x *xray) FillRun(ctx context.Context, run string, cases []Case) error {
-	for chunk := range slices.Chunk(refs[string](cases), 100) {
-		if err := x.graphQL(ctx, x.read, `mutation($run: String!, $tests: [String]) { addTestsToTestExecution(issueId: $run, testIssueIds: $tests) { warning } }`,
-			query{"run": run, "tests": chunk}, new(any)); err != nil {
+	const add = `mutation($run: String!, $tests: [String]) {
+		addTestsToTestExecution(issueId: $run, testIssueIds: $tests) { addedTests warning } }`
+	var doubtful []Case
+	var warnings []string
+	for chunk := range slices.Chunk(cases, xrayLimit) {
+		var answer struct {
+			AddedTests []string
+			Warning    string
+		}
+		if err := x.graphQL(ctx, x.read, add, query{"run": run, "tests": refs[string](chunk)}, &answer); err != nil {
 			return err
 		}
+		if answer.Warning != "" {
+			warnings = append(warnings, fmt.Sprintf("%.300s", answer.Warning))
+			doubtful = append(doubtful, without(chunk, answer.AddedTests)...)
+		}
 	}
-	return nil
+	if len(doubtful) == 0 {
+		return nil
+	}
+	present, err := x.testsOf(ctx, run)
+	lacking := without(doubtful, present)
+	if len(lacking) == 0 {
+		return nil
+	}
+	return errors.Join(fmt.Errorf("it lacks %d of its %d cases (%s), and Xray says: %s",
+		len(lacking), len(cases), suite.Join(idsOf(lacking)), suite.Join(warnings)), err)
+}
+
+// xrayLimit is the most that Xray lists, or is asked to add, at once.
+const xrayLimit = 100
+
+// without returns the cases that have none of some Refs.
+func without(cases []Case, refs []string) []Case {
+	among := suite.Set(refs)
+	return slices.DeleteFunc(slices.Clone(cases), func(c Case) bool { return among[c.Ref] })
+}
+
+// testsOf returns the Ref of each test in a run.
+func (x *xray) testsOf(ctx context.Context, run string) (refs []string, err error) {
+	const list = `query($run: String, $start: Int, $limit: Int!) {
+		getTestExecution(issueId: $run) { tests(start: $start, limit: $limit) { total results { issueId } } } }`
+	for more := true; more; {
+		var execution struct {
+			Tests struct {
+				Total   int
+				Results []struct{ IssueID string }
+			}
+		}
+		if err := x.graphQL(ctx, x.read, list, query{"run": run, "start": len(refs), "limit": xrayLimit}, &execution); err != nil {
+			return nil, err
+		}
+		for _, test := range execution.Tests.Results {
+			refs = append(refs, test.IssueID)
+		}
+		more = len(refs) < execution.Tests.Total && len(execution.Tests.Results) > 0
+	}
+	return refs, nil
 }

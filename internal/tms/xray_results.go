@@ -44,7 +44,8 @@ func (d *xrayDate) UnmarshalJSON(data []byte) error {
 
 func (run *xrayRun) result(test string) Result {
 	r := Result{
-		ID:    fmt.Sprint(run.ID, "-", run.Status.Name, "-", run.FinishedOn.Unix()),
+		ID:    run.ID,
+		Form:  fmt.Sprint("-", run.Status.Name, "-", run.FinishedOn.Unix()),
 		Group: runsOf(test),
 		Result: suite.Result{
 			Test:          test,
@@ -90,8 +91,8 @@ func (x *xray) Results(ctx context.Context, progress *Progress) ([]Result, error
 	progress.ReadAt = began
 
 	results := slices.Concat(x.results, all, modified)
-	slices.SortStableFunc(results, func(a, b Result) int { return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.ID, b.ID)) })
-	return slices.CompactFunc(results, func(a, b Result) bool { return a.ID == b.ID }), nil
+	slices.SortStableFunc(results, func(a, b Result) int { return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.name(), b.name())) })
+	return slices.CompactFunc(results, func(a, b Result) bool { return a.name() == b.name() }), nil
 }
 
 const xrayMoreRuns = `query($tests: [String], $since: String, $start: Int) {

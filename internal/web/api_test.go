@@ -102,6 +102,8 @@ func TestLifeOfARelease(t *testing.T) {
 	for _, line := range []string{p + "/models", p + "/vocabulary", p + "/replay", p + "/limits", p + "/defaults", p + "/imports/nightly", p + "/tests", p + "/releases", "GET /v1/status", "GET /v1/dead-letters", "GET /healthz", "GET /readyz", "GET /metrics"} {
 		s.want(200, line, "")
 	}
+	s.want(200, p+"/inventory", "")
+	s.want(200, p+"/sources/test", "")
 	for pattern := range s.routes() {
 		if path, gets := strings.CutPrefix(pattern, "GET "); gets && isAPI(path) && !s.seen[pattern+" 200"] {
 			t.Errorf("no answer of %s was held to the document", pattern)

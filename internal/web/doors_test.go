@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"net/http"
+	"path"
 	"slices"
 	"strings"
 	"testing"
@@ -43,7 +44,7 @@ func TestEveryRouteChecksItsToken(t *testing.T) {
 				t.Errorf("%s does not ask for a token", line)
 			}
 		}
-		if strings.HasPrefix(line, "POST") && !strings.HasSuffix(line, "/preview") && !strings.HasSuffix(line, "/match") {
+		if strings.HasPrefix(line, "POST") && !slices.Contains([]string{"preview", "match", "repeats"}, path.Base(line)) {
 			s.want(403, line, body, bearer("reader")...)
 		} else if r := s.do(line, "", bearer("reader")...); r.Code == 401 || r.Code == 403 {
 			t.Errorf("%s refused a reader", line)

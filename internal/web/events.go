@@ -3,6 +3,7 @@ package web
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"mime"
@@ -39,14 +40,11 @@ func (s *server) postEvents(w http.ResponseWriter, r *http.Request, token *Token
 			media = ""
 			attribute = nil
 		}
-		events := make([]event.Checked, len(bodies))
-		for i, body := range bodies {
-			if err := s.decode(r.Context(), len(body), func() (err error) {
-				events[i], err = event.DecodeAs(media, body, attribute)
-				return badEvent(i, events[i].ID, err)
-			}); err != nil {
-				return err
-			}
+		events, err := s.decodeEvents(r.Context(), media, bodies, attribute)
+		if err != nil {
+			return err
+		}
+		for i := range events {
 			if !events[i].Foreign() {
 				if err := token.check(events[i].Project); err != nil {
 					return err
@@ -59,6 +57,21 @@ func (s *server) postEvents(w http.ResponseWriter, r *http.Request, token *Token
 		}
 		return respond(w, http.StatusAccepted, map[string]int{"accepted": len(events)})
 	})
+}
+
+// decodeEvents reads each body as event.DecodeAs does. The error names the first that is bad.
+func (s *server) decodeEvents(ctx context.Context, media string, bodies []json.RawMessage, attribute func(string) string) ([]event.Checked, error) {
+	events := make([]event.Checked, len(bodies))
+	for i, body := range bodies {
+		err := s.decode(ctx, len(body), func() (err error) {
+			events[i], err = event.DecodeAs(media, body, attribute)
+			return badEvent(i, events[i].ID, err)
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return events, nil
 }
 
 // badEvent names the event that err is about. It is nil if err is.

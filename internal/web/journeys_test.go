@@ -207,3 +207,66 @@ func TestBrowserSignsIn(t *testing.T) {
 	b.shows(".lead", "Run 4 of 10 tests")
 	b.shows("#summary", "Asked by someone (token qa)")
 }
+
+// openProject opens the page of the project p, which has the tests of first.
+func openProject(t *testing.T) tab {
+	s := newSite(t, service.Config{}).run()
+	s.want(202, uploadTo, first)
+	s.await(200, "GET /v1/projects/p/draft")
+	b := openTab(s)
+	b.press("tbody a", kb.Enter)
+	return b
+}
+
+func (b tab) checkReplacement(export string) {
+	b.choose("a.csv", export)
+	b.press("[name=replace]:checked", kb.ArrowDown)
+	b.press("#check", kb.Enter)
+}
+
+func TestBrowserChecksAgainIfTheProjectHasChanged(t *testing.T) {
+	b := openProject(t)
+	b.checkReplacement(first)
+	b.shows("#trial", "0 deleted")
+	b.post(upsert("p", "Colleague's"))
+	b.press("#apply", kb.Enter)
+	b.shows("#notice", "the project has changed")
+	b.shows("#trial", "Colleague's")
+	if tests := b.tests("p"); len(tests) != 4 {
+		t.Errorf("it left %+v", tests)
+	}
+	b.press("#apply", kb.Enter)
+	b.shows("#last-upload", "1 deleted")
+}
+
+func TestBrowserDeletesMostTestsOnlyIfThatIsTicked(t *testing.T) {
+	b := openProject(t)
+	b.checkReplacement(onlyA)
+	b.shows("#refusal", "delete 2 of the project's 3 tests")
+	b.press("#apply", kb.Enter)
+	b.hasFocusOn("#force")
+	if tests := b.tests("p"); len(tests) != 3 {
+		t.Errorf("it left %+v", tests)
+	}
+	b.press("#force", " ")
+	b.press("#apply", kb.Enter)
+	b.shows("#last-upload", "2 deleted")
+}
+
+func TestBrowserAsksBeforeItOverridesAColleague(t *testing.T) {
+	b := openProject(t)
+	b.press("#state a", kb.Enter)
+	b.press("[name=release]", "1"+kb.Enter)
+	b.shows("h1", "Release 1")
+	b.post(request("theirs", "p", "1", "100%"), approval("Colleague", "theirs"))
+	b.await(200, "GET /v1/projects/p/releases/1?request=theirs")
+
+	b.press("#approve [name=by]", "Me"+kb.Enter)
+	b.shows("#conflict", "Another answer was approved by Colleague")
+	b.hasFocusOn("#conflict")
+	if standing := b.want(200, "GET /v1/projects/p/releases/1", ""); !standing.has("Colleague") {
+		t.Errorf("this stands: %s", standing.Body)
+	}
+	b.press("#approve button", kb.Enter)
+	b.shows("#approved", "Approved by Me")
+}

@@ -9,13 +9,14 @@ import (
 
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/inventory"
 	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
 
 // source is that of the events which the pages send.
-const source = "winnow-pages"
+const source = inventory.PagesSource
 
 // requestForm is what a user has typed on the page of an answer. A preview and a request are both made of it.
 type requestForm struct {
@@ -150,27 +151,6 @@ func (s *server) postRequest(w http.ResponseWriter, r *http.Request, token *Toke
 		return mistake("Give the release a name, such as 4.2.")
 	}
 	return s.submit(w, r, token, schema.ReleaseRequested, request)
-}
-
-func (s *server) postApproval(w http.ResponseWriter, r *http.Request, token *Token) error {
-	var approval schema.Approval
-	if err := s.readForm(w, r, &approval); err != nil {
-		return err
-	}
-	approval.By = strings.TrimSpace(approval.By)
-	if err := suite.CheckID(approval.By); err != nil {
-		return mistake("The name of who approves %v.", err)
-	}
-	a, err := s.Service.Answer(r.Context(), refOf(r), false)
-	if err != nil {
-		return err
-	} else if a.Recommendation == nil {
-		return refuse(http.StatusConflict, "This request has no recommendation to approve.")
-	}
-	approval.Project = a.Recommendation.Project
-	approval.Release = a.Recommendation.Release
-	approval.Request = a.Recommendation.Request.ID
-	return s.submit(w, r, token, schema.ReleaseApproved, approval)
 }
 
 // submit sends one event, and answers with its id once it is in the log.

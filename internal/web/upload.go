@@ -3,6 +3,7 @@ package web
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"net/http"
 	"slices"
@@ -32,6 +33,10 @@ type uploadAccount struct {
 	Files    []formats.Account `json:"files"`
 	Sheets   []string          `json:"sheets,omitempty"`
 	Plan     uploadPlan        `json:"plan"`
+	// Refusal says why it is applied only with force, or is empty.
+	Refusal string `json:"refusal,omitempty"`
+	// Checked stands for the plan. An upload that gives it is applied only if its plan is still the same.
+	Checked string `json:"checked"`
 	// Applied is nil if the file was only tried.
 	Applied *schema.Signature `json:"applied,omitempty"`
 }
@@ -41,7 +46,7 @@ func (s *server) upload(w http.ResponseWriter, r *http.Request, token *Token) er
 	if err := needBytes(r); err != nil {
 		return err
 	}
-	for _, name := range []string{"try", "replace"} {
+	for _, name := range []string{"try", "replace", "force", "overwrite"} {
 		if !slices.Contains([]string{"", "false", "true"}, r.URL.Query().Get(name)) {
 			return refuse(http.StatusBadRequest, "%s: must be true or false", name)
 		}
@@ -59,6 +64,9 @@ func (s *server) upload(w http.ResponseWriter, r *http.Request, token *Token) er
 			case isSet(r, "try"):
 				return respond(w, http.StatusOK, account)
 			}
+			if err := account.checkConsent(r); err != nil {
+				return err
+			}
 			if err := s.applyUpload(r, changes, account, token); err != nil {
 				return err
 			}
@@ -69,34 +77,69 @@ func (s *server) upload(w http.ResponseWriter, r *http.Request, token *Token) er
 
 func isSet(r *http.Request, name string) bool { return r.URL.Query().Get(name) == "true" }
 
+// checkConsent refuses an upload that would do other than its sender has agreed to.
+func (a *uploadAccount) checkConsent(r *http.Request) error {
+	checked := r.URL.Query().Get("checked")
+	switch {
+	case checked != "" && checked != a.Checked:
+		return refuse(http.StatusConflict, "Nothing was applied, since the project has changed after the check. It would now be: %s.", a.Plan.Summary())
+	case a.Refusal != "" && !isSet(r, "force"):
+		return refuse(http.StatusConflict, "nothing was applied, since %s; add force=true if that is right", a.Refusal)
+	}
+	return nil
+}
+
 func (s *server) tryUpload(r *http.Request, body []byte, account *uploadAccount) (changes event.Changes, err error) {
 	read, err := readUpload(r, body, account)
 	if err != nil {
 		return changes, err
 	}
-	changes = event.Changes{Suite: read.Suite, Deleted: read.Retired, Overwrite: isSet(r, "overwrite"), Replace: isSet(r, "replace")}
+	changes = read.Changes()
+	changes.Overwrite = isSet(r, "overwrite")
+	changes.Replace = isSet(r, "replace")
 	if changes.Replace && (len(read.Tests) == 0 || read.Partial) {
 		return changes, refuse(http.StatusBadRequest, "the file has no tests, or only one page of them, so it cannot replace the project's tests")
 	}
 	account.Summary = "The upload " + read.Summary() + "."
 	account.Files = read.Files
 	account.Warnings = read.Warnings
-	current, err := s.Service.Suite(r.Context(), r.PathValue("project"))
-	if errors.Is(err, event.ErrTooLarge) { // a smaller file may be what mends that
-		account.Warnings = append(account.Warnings, "the project is too large to compare the file with, so all its tests are counted as added")
-		current = &suite.Suite{}
-	} else if err != nil {
+	if err := s.weighUpload(r.Context(), r.PathValue("project"), &changes, account); err != nil {
 		return changes, err
 	}
-	account.Plan = planUpload(current.Tests, &changes)
+	account.Warnings = append(account.Warnings, s.repeatNotes(r.Context(), r.PathValue("project"), changes.Results)...)
+	account.Notes = append([]string{account.Summary}, account.Warnings...)
+	return changes, nil
+}
+
+// weighUpload completes the changes from what the project has, and notes in the account what they would do to it.
+func (s *server) weighUpload(ctx context.Context, project string, changes *event.Changes, account *uploadAccount) error {
+	outline, err := s.Service.Inventory(ctx, project)
+	if err != nil {
+		return err
+	}
+	account.Warnings = append(account.Warnings, outline.Complete(changes)...)
+	account.Refusal = outline.Losses(changes).Refusal()
+
+	current, err := s.Service.Suite(ctx, project)
+	isTooLarge := errors.Is(err, event.ErrTooLarge)
+	if isTooLarge { // a smaller file may be what mends that
+		account.Warnings = append(account.Warnings, "the project is too large to compare the file with, so the tests that both have are counted as changed")
+		current = &suite.Suite{}
+		for _, t := range outline.Tests {
+			current.Tests = append(current.Tests, suite.Test{ID: t.ID})
+		}
+	} else if err != nil {
+		return err
+	}
+	account.Plan, account.Checked = planUpload(current.Tests, changes)
+	account.Plan.Unrelated = account.Plan.Unrelated && !isTooLarge
 	if account.Plan.Unrelated {
 		account.Warnings = append(account.Warnings, "the file has next to no test in common with the project, so it may be meant for another")
 	}
-	if unmet := unmetDependencies(current.Tests, read.Tests, changes.Replace); len(unmet) > 0 {
+	if unmet := unmetDependencies(current.Tests, changes); len(unmet) > 0 {
 		account.Warnings = append(account.Warnings, "releases will fail while tests depend on ones that the project lacks: "+suite.Join(unmet))
 	}
-	account.Notes = append([]string{account.Summary}, account.Warnings...)
-	return changes, nil
+	return nil
 }
 
 func (s *server) applyUpload(r *http.Request, changes event.Changes, account *uploadAccount, token *Token) error {
@@ -159,6 +202,7 @@ func readUpload(r *http.Request, body []byte, account *uploadAccount) (*formats.
 	}
 	query := r.URL.Query()
 	options := formats.Options{
+		ForProject:       true,
 		RequirementsFrom: query.Get("from"),
 		Encoding:         query.Get("encoding"),
 		Sheets:           query["sheet"],

@@ -1,8 +1,8 @@
 package web
 
 import (
+	"crypto/sha256"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -18,6 +18,8 @@ type uploadPlan struct {
 	// Left are the project's tests that the file lacks, where it does not replace them.
 	Left testList `json:"left"`
 	Same int      `json:"same"`
+	// Requirements are those that a replacement deletes.
+	Requirements []string `json:"requirements_deleted,omitempty"`
 	// Unrelated is true if the file and the project both have tests, and next to none in common.
 	Unrelated bool `json:"unrelated"`
 }
@@ -43,24 +45,28 @@ func (l *testList) add(t *suite.Test, fields ...string) {
 	}
 }
 
-func planUpload(current []suite.Test, changes *event.Changes) (p uploadPlan) {
-	file := changes.Tests
+// planUpload also returns a digest of all that the upload would add, overwrite or delete.
+func planUpload(current []suite.Test, changes *event.Changes) (p uploadPlan, checked string) {
 	const inCommon = 10 // one test in so many
+	file := changes.Tests
 	existing := suite.Index(current)
+	affected := map[string]*suite.Test{}
 	related := 0
 	for i := range file {
-		t := &file[i]
-		old := existing[t.ID]
-		delete(existing, t.ID)
+		old := existing[file[i].ID]
+		delete(existing, file[i].ID)
 		if old == nil {
-			p.Added.add(t)
+			p.Added.add(&file[i])
+			affected[file[i].ID] = nil
 			continue
 		}
+		t := changes.Upserted(&file[i], old)
 		if old.Title == t.Title || old.Steps == t.Steps && t.Steps != "" {
 			related++
 		}
-		if fields := changedFields(old, t); len(fields) > 0 {
-			p.Changed.add(t, fields...)
+		if fields := changedFields(old, &t); len(fields) > 0 {
+			p.Changed.add(&t, fields...)
+			affected[t.ID] = old
 		} else {
 			p.Same++
 		}
@@ -71,20 +77,31 @@ func planUpload(current []suite.Test, changes *event.Changes) (p uploadPlan) {
 		case existing[t.ID] == nil:
 		case retired[t.ID] || changes.Replace:
 			p.Deleted.add(t)
+			affected[t.ID] = t
 		case len(file) > 0:
 			p.Left.add(t)
 		}
 	}
+	p.Requirements = changes.Undefined
 	p.Unrelated = related*inCommon < min(len(current), len(file))
-	return p
+	return p, fmt.Sprintf("%.16x", sha256.Sum256(event.JSON([]any{affected, p.Requirements})))
 }
 
 // unmetDependencies names those that the project would have after an upload.
-func unmetDependencies(current, file []suite.Test, replace bool) (unmet []string) {
-	after := suite.Index(file)
-	if !replace {
+func unmetDependencies(current []suite.Test, changes *event.Changes) (unmet []string) {
+	after := map[string]*suite.Test{}
+	if !changes.Replace {
 		after = suite.Index(current)
-		maps.Copy(after, suite.Index(file))
+	}
+	for i := range changes.Tests {
+		t := &changes.Tests[i]
+		if old := after[t.ID]; old != nil {
+			t = new(changes.Upserted(t, old))
+		}
+		after[t.ID] = t
+	}
+	for _, id := range changes.Deleted {
+		delete(after, id)
 	}
 	for _, t := range after {
 		for _, id := range t.DependsOn {
@@ -126,6 +143,9 @@ func (p uploadPlan) Summary() string {
 		fmt.Sprint(p.Changed.Count, " changed"),
 		fmt.Sprint(p.Deleted.Count, " deleted"),
 		fmt.Sprint(p.Same, " the same"),
+	}
+	if len(p.Requirements) > 0 {
+		parts = append(parts, suite.Count(len(p.Requirements), "requirement")+" deleted")
 	}
 	if p.Left.Count > 0 {
 		parts = append(parts, fmt.Sprint(p.Left.Count, " not in the file but still in the project"))

@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"net/http"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus/promhttp"
@@ -45,6 +46,8 @@ type Config struct {
 type server struct {
 	Config
 	held, decoding, uploading *semaphore.Weighted
+	// approving is held from looking at a release until its approval is in the log.
+	approving sync.Mutex
 }
 
 // NewServer returns a server with its time-outs set.
@@ -74,6 +77,9 @@ func (s *server) routes() map[string]route {
 		"GET /v1/projects":                                      {toRead, s.getProjects},
 		"GET /v1/projects/{project}":                            {toRead, s.getProject},
 		"GET /v1/projects/{project}/tests":                      {toRead, s.getTests},
+		"GET /v1/projects/{project}/inventory":                  {toRead, s.getInventory},
+		"GET /v1/projects/{project}/sources/{source}":           {toRead, s.getSent},
+		"POST /v1/projects/{project}/repeats":                   {toRead, s.postRepeats},
 		"GET /v1/projects/{project}/defaults":                   {toRead, s.getDefaults},
 		"GET /v1/projects/{project}/models":                     {toRead, s.getModels},
 		"GET /v1/projects/{project}/models/{embedder}/vectors":  {toRead, s.getWordVectors},
@@ -123,7 +129,7 @@ func (s *server) serve(route route) http.HandlerFunc {
 func checkNames(r *http.Request) error {
 	query := r.URL.Query()
 	for _, name := range []string{
-		r.PathValue("project"), r.PathValue("release"), r.PathValue("import"), r.PathValue("embedder"),
+		r.PathValue("project"), r.PathValue("release"), r.PathValue("import"), r.PathValue("embedder"), r.PathValue("source"),
 		query.Get("request"), query.Get("with"), query.Get("with_request"),
 	} {
 		if err := suite.CheckID(name); name != "" && err != nil {

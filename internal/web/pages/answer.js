@@ -138,9 +138,23 @@ async function request() {
   location = `${release}?request=${id}`;
 }
 
+// askToInsist shows what a colleague has done meanwhile. The focus leaves the form's fields, so that a second Enter approves nothing.
+function askToInsist(approval, { error, seen }) {
+  approval.elements.seen.value = seen;
+  approval.querySelector("button").textContent = "Approve this answer all the same";
+  $("#conflict span").textContent = error;
+  $("#conflict").hidden = false;
+  $("#conflict").focus();
+}
+
 async function approve(approval) {
   const query = "?request=" + encodeURIComponent(approval.dataset.request);
-  await postJSON(`${location.pathname}/approve${query}`, Object.fromEntries(new FormData(approval)));
+  try {
+    await postJSON(`${location.pathname}/approve${query}`, Object.fromEntries(new FormData(approval)));
+  } catch (error) {
+    if (error.answer?.seen === undefined) throw error;
+    return askToInsist(approval, error.answer);
+  }
   sessionStorage.removeItem(key);
   location.replace(query);
 }

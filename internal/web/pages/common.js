@@ -10,12 +10,13 @@ export function say(element, text) {
   if (text) element.scrollIntoView({ block: "nearest" });
 }
 
-// call fetches, and throws what the service says if it refuses.
+// call fetches, and throws what the service says if it refuses. The error has the status, and the whole answer.
 export async function call(path, options) {
   const response = await fetch(path, options);
   if (response.ok) return response;
   const answer = await response.json().catch(() => ({})); // a proxy's page has no message for us
-  throw new Error(answer.error ?? `The service answered ${response.status}.`);
+  const error = new Error(answer.error ?? `The service answered ${response.status}.`);
+  throw Object.assign(error, { status: response.status, answer });
 }
 
 export function post(path, type, body, headers = {}) {

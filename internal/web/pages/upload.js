@@ -37,13 +37,32 @@ on("submit", "#upload", async () => {
 });
 
 form?.addEventListener("change", ({ target }) => {
+  if (target.id === "force") return;
   if (target.name === "file") $("#sheets").replaceChildren();
   $("#apply")?.remove();
   if (tried && form.checkValidity()) tryFile().catch((error) => say($("#notice"), error.message));
 });
 
-on("click", "#apply", async () => {
-  await post(tried.address, "application/octet-stream", tried.file);
+// apply does what the check showed. If the project has changed since, it shows a new check instead.
+async function apply(button) {
+  const force = $("#force");
+  if (force && !force.checked) {
+    force.focus();
+    throw new Error("The project would lose most of what it has. Tick “That is right” if you mean that.");
+  }
+  try {
+    await post(`${tried.address}&checked=${button.dataset.checked}&force=${Boolean(force)}`, "application/octet-stream", tried.file);
+  } catch (error) {
+    if (error.status === 409) {
+      await tryFile();
+      $("#trial").focus();
+    }
+    throw error;
+  }
+}
+
+on("click", "#apply", async (button) => {
+  await apply(button);
   // With Kafka, a new project exists only once its events have come back.
   for (let tries = 0; tries < 50 && (await fetch("/v1" + tried.project)).status === 404; tries++) {
     await sleep(200);

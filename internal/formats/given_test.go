@@ -1,0 +1,136 @@
+package formats
+
+import (
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/testbed"
+	"github.com/winnow/winnow/schema"
+)
+
+// setFields returns the fields that sending some files would set of one test or requirement.
+func setFields(t *testing.T, files map[string]string, options Options, key ledger.Key) string {
+	t.Helper()
+	folder := t.TempDir()
+	for name, content := range files {
+		writeFile(t, filepath.Join(folder, name), content)
+	}
+	x, err := Read(list(folder), nil, options)
+	testbed.Must(t, err)
+	kept, isSent := x.Changes().Keep[key]
+	if !isSent {
+		t.Fatalf("%v is not among %+v", key, x.Suite)
+	}
+	all := ledger.FieldNames[schema.TestUpserted]
+	if key.Kind == ledger.Requirement {
+		all = ledger.FieldNames[schema.RequirementUpserted]
+	}
+	set, _ := suite.Difference(kept, all)
+	return strings.Join(set, " ")
+}
+
+func TestAFileSetsOnlyTheFieldsThatItHas(t *testing.T) {
+	type files = map[string]string
+	const bare = "id,title,steps\nTC-1,Door,Open\n"
+	for _, c := range []struct {
+		name    string
+		files   files
+		options Options
+		want    string
+	}{
+		{name: "three columns", files: files{"a.csv": bare}, want: "title steps"},
+		{
+			name:  "empty cells",
+			files: files{"a.csv": "id,title,steps,requirements,seconds,depends_on\nTC-1,Door,,,,\n"},
+			want:  "title steps requirements seconds depends_on",
+		},
+		{name: "no steps", files: files{"a.csv": "Test ID,Summary,Priority\nTC-1,Door,\n"}, want: "title priority"},
+		{
+			name:    "a column that is left out",
+			files:   files{"a.csv": "id,title,steps,priority\nTC-1,Door,Open,High\n"},
+			options: Options{Columns: map[string][]string{"ignore": {"priority"}}},
+			want:    "title steps",
+		},
+		{name: "beside a file with more columns", files: files{"a.csv": bare, "b.csv": "id,title,steps,seconds\nTC-2,Fan,Spin,5\n"}, want: "title steps"},
+		{
+			name:  "beside a traceability sheet that no longer links it",
+			files: files{"a.csv": bare + "TC-2,Fan,Spin\n", "b.csv": "Test ID,Requirement\nTC-2,R-1\n"},
+			want:  "title steps requirements",
+		},
+		{
+			name:    "with folders for requirements",
+			files:   files{"a.csv": "id,title,steps,section\nTC-1,Door,Open,\nTC-2,Fan,Spin,Air\n"},
+			options: Options{RequirementsFrom: "section"},
+			want:    "title steps requirements section",
+		},
+		{
+			name:  "a scenario, whose tags may have been removed",
+			files: files{"a.feature": "Feature: Kiln\n @TC-1\n Scenario: Door\n  Given it is open\n"},
+			want:  "title steps requirements priority labels section location rule examples",
+		},
+		{
+			name:  "XML with an empty element",
+			files: files{"a.xml": "<cases><case><id>TC-1</id><title>Door</title><references/></case></cases>"},
+			want:  "title requirements",
+		},
+		{name: "JSON with a null", files: files{"a.json": `[{"id": "TC-1", "title": "Door", "estimate": null}]`}, want: "title seconds"},
+		{
+			name: "Markdown, where another test has the field",
+			files: files{
+				"a.md": "## TC-1 Door\n\n**Steps:** Open\n\n**Expected result:** It is open\n",
+				"b.md": "## TC-2 Fan\n\n**Priority:** High\n\n**Steps:** Spin\n\n**Expected result:** Air\n",
+			},
+			want: "title steps priority",
+		},
+		{
+			name:  "events",
+			files: files{"a.jsonl": `{"specversion": "1.0", "id": "1", "source": "s", "type": "winnow.test.upserted", "data": {"project": "p", "id": "TC-1"}}`},
+			want:  strings.Join(ledger.FieldNames[schema.TestUpserted], " "),
+		},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			if got := setFields(t, c.files, c.options, ledger.Key{Kind: ledger.Test, ID: "TC-1"}); got != c.want {
+				t.Errorf("it sets %q, want %q", got, c.want)
+			}
+		})
+	}
+}
+
+func TestAFileSetsOnlyTheFieldsThatItHasOfARequirement(t *testing.T) {
+	for file, want := range map[string]string{
+		"Requirement ID,Title\nR-1,Doors\n":              "title",
+		"Requirement ID,Title,Description\nR-1,Doors,\n": "title text",
+		"Test ID,Requirement\nTC-9,R-1\n":                "",
+	} {
+		if got := setFields(t, map[string]string{"a.csv": file}, Options{}, ledger.Key{Kind: ledger.Requirement, ID: "R-1"}); got != want {
+			t.Errorf("%q sets %q, want %q", file, got, want)
+		}
+	}
+}
+
+func TestATraceabilitySheetAloneKeepsItsLinksForAProject(t *testing.T) {
+	x, err := ReadOne("a.csv", strings.NewReader("Test ID,Requirement\nTC-9,R-1\n"), Options{ForProject: true})
+	testbed.Must(t, err)
+	if links := x.Changes().Links; !slices.Equal(links, [][2]string{{"TC-9", "R-1"}}) || len(x.Warnings) > 0 {
+		t.Errorf("it has the links %q, and warns %q", links, x.Warnings)
+	}
+}
+
+func TestABackslashInAFileNameStays(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("no name has one")
+	}
+	t.Chdir(t.TempDir())
+	for name, want := range map[string]string{`a\b.feature`: `./a\b.feature`, `features/a\b.feature`: `features/a\b.feature`} {
+		x, err := Read(list(writeFile(t, name, "Feature: Kiln\n Scenario: Door\n  Given it is open\n")), nil, Options{})
+		testbed.Must(t, err)
+		if got := suite.ParseLocation(x.Tests[0].Location).Path; got != want {
+			t.Errorf("%s is at %s", name, got)
+		}
+	}
+}

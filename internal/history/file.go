@@ -1,0 +1,62 @@
+package history
+
+import (
+	"context"
+	"slices"
+
+	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/schema"
+)
+
+// File is a file of events. Values has the data of each header by its Seq, and IDs the id of its event.
+type File struct {
+	Headers []ledger.Header
+	Values  map[int64]any
+	IDs     map[int64]string
+}
+
+// FromFile returns the log of a file of events.
+func FromFile(ctx context.Context, file File) (*Log, error) {
+	places := make(map[int64]int, len(file.Headers))
+	for i, h := range file.Headers {
+		places[h.Seq] = i
+	}
+	source := func(ctx context.Context, seqs []int64, visit func(*ledger.Change)) error {
+		for _, seq := range seqs {
+			visit(&ledger.Change{Header: file.Headers[places[seq]], Value: file.Values[seq]})
+		}
+		return ctx.Err()
+	}
+	return NewLog(ctx, file.Headers, source, file.answered())
+}
+
+// answered returns the requests that got a recommendation, as far as a file tells: all
+// but those that a cancellation reached before an approval showed that they had their answers.
+func (f File) answered() map[int64]string {
+	answered := map[int64]string{}
+	waiting := map[string][]int64{}
+	for _, h := range f.Headers {
+		switch data := f.Values[h.Seq].(type) {
+		case schema.Release:
+			answered[h.Seq] = f.IDs[h.Seq]
+			waiting[h.Entity] = append(waiting[h.Entity], h.Seq)
+		case schema.Approval:
+			// Requests are answered in order, so those before the approved one have their answers too.
+			for i, seq := range slices.Backward(waiting[h.Entity]) {
+				if data.Request == "" || data.Request == f.IDs[seq] {
+					waiting[h.Entity] = waiting[h.Entity][i+1:]
+					break
+				}
+			}
+		case schema.Cancellation:
+			waiting[h.Entity] = slices.DeleteFunc(waiting[h.Entity], func(seq int64) bool {
+				isReached := data.Request == "" || data.Request == f.IDs[seq]
+				if isReached {
+					delete(answered, seq)
+				}
+				return isReached
+			})
+		}
+	}
+	return answered
+}

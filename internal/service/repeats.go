@@ -1,0 +1,65 @@
+package service
+
+import (
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/winnow/winnow/internal/api"
+	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/results"
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// Repeats says of each of some events of results whether sending it would add nothing to a
+// project, having seen all that was accepted before.
+func (s *Service) Repeats(ctx context.Context, project string, events []event.Checked) ([]api.Repeat, error) {
+	if err := s.Settle(ctx); err != nil {
+		return nil, err
+	}
+	digests := make([][]byte, len(events))
+	for i := range events {
+		digests[i] = digest(project, events[i].Source, events[i].ID)
+	}
+	logged, err := s.store.Logged(ctx, digests)
+	if err != nil {
+		return nil, err
+	}
+	statuses := map[int64]string{}
+	err = newMemory(s.store, project).source(ctx, slices.Collect(maps.Values(logged)), func(c *ledger.Change) {
+		result, _ := c.Value.(suite.Result)
+		statuses[c.Seq] = result.Status
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	repeats := make([]api.Repeat, len(events))
+	var places []int
+	var fresh []suite.Result
+	for i := range events {
+		if seq, isKnown := logged[string(digests[i])]; isKnown {
+			repeats[i] = api.Repeat{Repeat: true, Status: statuses[seq]}
+			continue
+		}
+		value, err := event.Value(events[i].Type, events[i].Data)
+		if err != nil {
+			return nil, err
+		}
+		result, _ := value.(suite.Result)
+		places = append(places, i)
+		fresh = append(fresh, result)
+	}
+	if !slices.ContainsFunc(fresh, func(r suite.Result) bool { return r.Status == suite.Failed && r.Run != "" }) {
+		return repeats, nil
+	}
+	current, err := s.Suite(ctx, project)
+	if err != nil {
+		return nil, err
+	}
+	for i, isRepeat := range results.NewMatcher(current.Tests).Repeats(current.Results, fresh) {
+		repeats[places[i]].Repeat = isRepeat
+	}
+	return repeats, nil
+}
