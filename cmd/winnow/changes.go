@@ -60,11 +60,7 @@ func (c *changeFlags) read(ctx context.Context, encoding string) ([]suite.Change
 		warn(list.Warnings)
 		changes = append(changes, list.Changes...)
 	}
-	distinct := suite.Identified(changes)
-	if len(distinct) < len(changes) {
-		say("warning: %s had the id of a later one, which took its place", suite.Count(len(changes)-len(distinct), "change"))
-	}
-	return distinct, nil
+	return formats.JoinChanges(changes)
 }
 
 // typed returns the changes that the flags themselves hold.

@@ -85,7 +85,7 @@ func (l *ChangeList) readChangelog(source []byte) error {
 	for _, e := range newest.joined() {
 		c := suite.Change{Text: e.text}
 		subject, _, _ := strings.Cut(e.text, "\n")
-		if m := entryID.FindStringSubmatch(subject); m != nil && l.places[m[1]+m[2]] == "" {
+		if m := entryID.FindStringSubmatch(subject); m != nil && !l.hasID[m[1]+m[2]] {
 			c.ID = m[1] + m[2]
 		}
 		if err := l.add(fmt.Sprint("line ", lineOf(e.offset)), c); err != nil {

@@ -26,10 +26,11 @@ type ChangeList struct {
 	// Warnings say what was left out. Each names the file.
 	Warnings []string
 
-	// places has where each id was first read.
-	places   map[string]string
-	repeated []string
-	blank    []string
+	// hasID has the ids that were read.
+	hasID map[string]bool
+	// areEvents is true of a file of events, in which a later change replaces one with its id.
+	areEvents bool
+	blank     []string
 }
 
 // ReadChanges reads a changelog in Markdown or plain text, or tickets as CSV, a workbook or JSON. A path of "-" is stdin.
@@ -52,10 +53,13 @@ func ReadChanges(path string, stdin io.Reader, encoding string) (*ChangeList, er
 
 // ReadChangesFrom is ReadChanges for what is not a file. The name's extension counts, if it has one.
 func ReadChangesFrom(name string, in io.Reader, encoding string) (*ChangeList, error) {
-	list := &ChangeList{places: map[string]string{}}
+	list := &ChangeList{hasID: map[string]bool{}}
 	err := list.read(in, strings.ToLower(filepath.Ext(name)), encoding)
 	if err == nil && len(list.Changes) == 0 {
 		err = errors.New("there are no changes in it")
+	}
+	if err == nil {
+		err = list.finish(name)
 	}
 	if pathErr := (*os.PathError)(nil); errors.As(err, &pathErr) {
 		err = pathErr.Err
@@ -63,7 +67,6 @@ func ReadChangesFrom(name string, in io.Reader, encoding string) (*ChangeList, e
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	list.finish(name)
 	return list, nil
 }
 
@@ -119,23 +122,50 @@ func (l *ChangeList) add(place string, c suite.Change) error {
 	if err := c.Check(); err != nil {
 		return fmt.Errorf("%s: %w", place, err)
 	}
-	if l.places[c.ID] != "" && c.ID != "" {
-		l.repeated = append(l.repeated, c.ID)
-	}
-	l.places[c.ID] = place
+	l.hasID[c.ID] = true
 	l.Changes = append(l.Changes, c)
 	return nil
 }
 
-func (l *ChangeList) finish(name string) {
-	l.Changes = suite.Identified(l.Changes)
+func (l *ChangeList) finish(name string) (err error) {
 	if len(l.blank) > 0 {
 		l.Warnings = append(l.Warnings, "left out, having no text, paths or requirements: "+suite.Join(l.blank))
-	}
-	if len(l.repeated) > 0 {
-		l.Warnings = append(l.Warnings, "of the changes with one id, the last is kept: "+suite.Join(distinct(l.repeated)))
 	}
 	for i, warning := range l.Warnings {
 		l.Warnings[i] = name + ": " + warning
 	}
+	if l.areEvents {
+		l.Changes = suite.Identified(l.Changes)
+	}
+	l.Changes, err = JoinChanges(l.Changes)
+	return err
+}
+
+// JoinChanges returns changes with distinct ids. Those that share an id become one, with all their texts, paths and requirements.
+func JoinChanges(changes []suite.Change) ([]suite.Change, error) {
+	byID := map[string][]suite.Change{}
+	for _, c := range changes {
+		byID[c.ID] = append(byID[c.ID], c)
+	}
+	joined := suite.Identified(changes)
+	for i, c := range joined {
+		if len(byID[c.ID]) < 2 {
+			continue
+		}
+		joined[i] = joinParts(byID[c.ID])
+		if err := joined[i].Check(); err != nil {
+			return nil, fmt.Errorf("the changes with the id %s together: %w", c.ID, err)
+		}
+	}
+	return joined, nil
+}
+
+func joinParts(parts []suite.Change) suite.Change {
+	var texts, paths, requirements []string
+	for _, part := range parts {
+		texts = append(texts, part.Text)
+		paths = append(paths, part.Paths...)
+		requirements = append(requirements, part.Requirements...)
+	}
+	return suite.Change{ID: parts[0].ID, Text: strings.Join(distinct(texts), "\n"), Paths: distinct(paths), Requirements: distinct(requirements)}
 }

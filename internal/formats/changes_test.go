@@ -125,8 +125,13 @@ func TestReadChanges(t *testing.T) {
 			name:    "JSON Lines",
 			file:    "changes.jsonl",
 			content: `{"id": "a", "text": "Old"}` + "\n" + `{"text": "x", "paths": ["a,b.c"], "requirements": ["R 1"]}` + "\n\n" + `{"id": "a", "text": "New"}`,
-			want:    []string{"a | New", "x | a,b.c | R 1"},
-			warning: "the last is kept: a",
+			want:    []string{"a | Old\nNew", "x | a,b.c | R 1"},
+		},
+		{
+			name:    "a ticket with a row for each file",
+			file:    "tickets.csv",
+			content: "Key,Summary,Files,Requirements\nA-1,Reset,a.go,R-1\nA-2,Lock,c.go,\nA-1,Reset,b.go,R-2\n",
+			want:    []string{"A-1 | Reset | a.go+b.go | R-1+R-2", "A-2 | Lock | c.go"},
 		},
 		{
 			name: "Jira's search, with rich text",
@@ -151,6 +156,7 @@ func TestReadChanges(t *testing.T) {
 			name: "events",
 			file: "events.jsonl",
 			content: `{"specversion": "1.0", "type": "winnow.test.upserted", "data": {"id": "T", "title": "A test"}}
+				{"specversion": "1.0", "id": "d", "type": "winnow.change.recorded", "data": {"id": "c", "text": "Replaced"}}
 				{"specversion": "1.0", "id": "e", "type": "winnow.change.recorded", "data": {"id": "c", "text": "Reset"}}`,
 			want: []string{"c | Reset"},
 		},
@@ -180,6 +186,7 @@ func TestBadFilesOfChanges(t *testing.T) {
 		{"numbers.json", "[1]", "record 1: must be an object"},
 		{"link.jsonl", `{"text": "a", "requirements": ["R\u0007"]}`, "line 1: requirements[0]"},
 		{"long.txt", "a\n" + strings.Repeat("b", 2<<20), "line 2: text: has 2097152 bytes"},
+		{"parts.csv", "Key,Summary\nA," + strings.Repeat("a", 1<<20) + "\nA,b\n", "the changes with the id A together: text: has 1048578 bytes"},
 		{"other.csv", "a,b\n1,2\n", "no row names the columns"},
 		{"wide.csv", "Key,Summary\nA-1,Reset, then lock\n", "row 2: has more cells than the header"},
 		{"quote.csv", "Key,Summary\nA-1,\"Reset\n", "row 2: a quoted cell is never closed"},

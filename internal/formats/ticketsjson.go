@@ -57,6 +57,7 @@ func (l *ChangeList) addJSON(place string, value any) error {
 			return nil
 		}
 		object = Object(object).object("data")
+		l.areEvents = true
 	}
 	fields := fieldsOfTicket(object)
 	c := ticket(func(name string) []string { return textsOf(fields[name]) }).change()

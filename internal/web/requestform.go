@@ -74,7 +74,7 @@ func (f *requestForm) request(project string) (r schema.Release, warnings []stri
 		return r, nil, mistake("%v.", err)
 	}
 	r.Changes = nil
-	for _, change := range suite.Identified(pasted.Changes) {
+	for _, change := range pasted.Changes {
 		r.Changes = append(r.Changes, schema.Change(change))
 	}
 	return r, pasted.Warnings, nil
