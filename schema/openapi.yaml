@@ -671,7 +671,7 @@ components:
             properties:
               id: {type: string}
               requirements: {type: array, items: {type: string}}
-              has_steps: {type: boolean}
+              steps_digest: {type: string, description: It is left out for a test with no steps.}
         requirements:
           type: array
           description: Those that an event has upserted or deleted.

@@ -123,7 +123,7 @@ func (s *sender) read(paths []string) (*formats.Import, error) {
 	if x.Events != nil {
 		say("warning: of a file of events, only the last suite and its results are sent; --changes sends its changes")
 	}
-	if len(x.Tests)+len(x.Retired)+len(x.Requirements)+len(x.Results) == 0 || s.replace && len(x.Tests) == 0 {
+	if x.Size() == 0 || s.replace && len(x.Tests) == 0 {
 		return nil, fmt.Errorf("%s: there are no tests", strings.Join(paths, ", "))
 	}
 	for i := range x.Results {
@@ -139,6 +139,7 @@ func (s *sender) giveRelease(r *suite.Result) {
 	}
 	r.Release = s.release
 	if r.Time.IsZero() && r.Run != "" && s.input.options.Run == "" {
+		r.KeyRun = cmp.Or(r.KeyRun, r.Run) + " of " + s.release
 		r.Run += " of " + s.release
 	}
 }
@@ -154,8 +155,11 @@ func (s *sender) weigh(ctx context.Context, x *formats.Import, changes *event.Ch
 	case s.to.hasServer():
 	case s.replace && !s.force:
 		return errors.New("--replace asks the service what it would delete; give --server, or --force to go without")
-	case len(changes.Links) > 0:
+	case len(changes.Links) > 0 && len(changes.Tests) == 0:
 		return errors.New("a traceability sheet links tests that the files lack, and only the service has those; give --server too")
+	case len(changes.Links) > 0:
+		say("warning: left out, since only the service could add them: %s to tests that the files lack", suite.Count(len(changes.Links), "link"))
+		return nil
 	default:
 		return nil
 	}

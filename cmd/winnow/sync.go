@@ -96,6 +96,7 @@ func (s *syncRunner) run(ctx context.Context, name string) (err error) {
 		return err
 	}
 	s.syncer.Source = name + ":" + s.system.Project
+	s.syncer.Part = s.system.Suite
 	s.syncer.Log = s.logs.logger()
 	if err := s.syncer.Open(); err != nil {
 		return err

@@ -21,10 +21,14 @@ type Changes struct {
 	Deleted []string
 	// Keep has the fields to leave as they are, of each test and requirement that has such.
 	Keep map[ledger.Key][]string
+	// Stepless has the tests whose text is from a table with no column of steps, such as one of descriptions alone.
+	Stepless map[string]bool
 	// Links are pairs of test and requirement, of tests that the project may have. They make no events until they are in Tests.
 	Links [][2]string
 	// Undefined has the ids of requirements to delete. Each goes on to exist whenever a test names it.
 	Undefined []string
+	// Withdrawn has the ids of requirements to delete whatever tests name them.
+	Withdrawn []string
 	// Replace deletes every test that the import lacks, and makes it keep no field.
 	Replace bool
 	// Overwrite makes the changes beat earlier ones of a higher version or a later time.
@@ -33,7 +37,7 @@ type Changes struct {
 
 // IsImport is false of changes that are only results and recorded ones, which need no import.
 func (c *Changes) IsImport() bool {
-	return len(c.Requirements)+len(c.Tests)+len(c.Deleted)+len(c.Undefined) > 0 || c.Replace
+	return len(c.Requirements)+len(c.Tests)+len(c.Deleted)+len(c.Undefined)+len(c.Withdrawn) > 0 || c.Replace
 }
 
 // KeptOf returns the fields of one of the tests that stay as they are.
@@ -91,6 +95,9 @@ func Import(source, project, name string, c Changes) []schema.Event {
 	}
 	for _, id := range c.Undefined {
 		add(schema.RequirementDeleted, schema.Deletion{Project: project, Import: name, Overwrite: c.Overwrite, ID: id, Keep: []string{ledger.Links}})
+	}
+	for _, id := range c.Withdrawn {
+		add(schema.RequirementDeleted, schema.Deletion{Project: project, Import: name, Overwrite: c.Overwrite, ID: id})
 	}
 	events = append(events, Results(project, c.Results)...)
 	for _, recorded := range c.Recorded {

@@ -100,7 +100,9 @@ func Results(project string, results []suite.Result) []schema.Event {
 // once. A failure that may recur gets a new id each time, and is known by its run.
 func reported(project string, r *suite.Result) schema.Event {
 	data := ResultData(project, r)
-	id := fmt.Sprintf("%.16x", sha256.Sum256(append([]byte(r.Key), JSON(data)...)))
+	identity := data
+	identity.Run = cmp.Or(r.KeyRun, r.Run)
+	id := fmt.Sprintf("%.16x", sha256.Sum256(append([]byte(r.Key), JSON(identity)...)))
 	if r.MayRecur {
 		data.Run = cmp.Or(r.Run, r.Key)
 	}

@@ -30,6 +30,9 @@ type Import struct {
 	requirementsGiven map[string]*given
 	// hasAllLinks is true if the tests' links are from elsewhere than a column, so that a test with none has none.
 	hasAllLinks bool
+	// deletedTests and deletedRequirements are the ids that files of events delete, and that no other file has.
+	deletedTests        []string
+	deletedRequirements []string
 }
 
 // partial starts the warning about a file that is one page of a longer listing.

@@ -66,6 +66,7 @@ func combine(sources []*source, options Options, warnings []string) (*Import, er
 	}
 	c.defineOrphans()
 	c.finish(options)
+	c.noteDeletions(sources)
 	isOfSuite := func(s *source) bool { return !s.options.Results }
 	if sources[0].events != nil && !slices.ContainsFunc(sources[1:], isOfSuite) {
 		c.Events = sources[0].events

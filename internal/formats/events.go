@@ -109,6 +109,7 @@ func (l *eventLog) fold(s *source) error {
 	if hasHistory {
 		s.events = &Events{Project: l.project, Headers: l.headers, Values: l.values, IDs: l.eventIDs}
 	}
+	l.noteKeptAndDeleted(s, view)
 	var inputs []*ledger.Change
 	for _, h := range view.Inputs() {
 		inputs = append(inputs, &ledger.Change{Header: *h, Value: l.values[h.Seq]})
@@ -127,4 +128,23 @@ func (l *eventLog) fold(s *source) error {
 	s.Suite.Requirements = append(s.Suite.Requirements, project.Requirements...)
 	s.Suite.Results = append(s.Suite.Results, project.Results...)
 	return nil
+}
+
+// noteKeptAndDeleted tells a source what its events leave to a project that they are sent to, and what they take from it.
+func (l *eventLog) noteKeptAndDeleted(s *source, view *ledger.View) {
+	wasDeleted := map[ledger.Key]bool{}
+	for i := range l.headers {
+		h := &l.headers[i]
+		key, _ := ledger.KeyOf(h)
+		wasDeleted[key] = wasDeleted[key] || h.Type == schema.TestDeleted || h.Type == schema.RequirementDeleted
+	}
+	s.kept = map[ledger.Key][]string{}
+	for e := range view.Entities() {
+		switch {
+		case !wasDeleted[e.Key]:
+			s.kept[e.Key] = e.Undecided()
+		case !e.Live && e.Winner.Keep == 0:
+			s.deleted = append(s.deleted, e.Key)
+		}
+	}
 }

@@ -114,6 +114,7 @@ func onlyResults(sources []*source) []*source {
 	for _, s := range sources {
 		s.Suite = suite.Suite{Results: s.Suite.Results}
 		s.events = nil
+		s.deleted = nil
 	}
 	return sources
 }

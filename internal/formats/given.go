@@ -37,7 +37,8 @@ func requirementFieldsSet(r *suite.Requirement) fieldSet {
 }
 
 // scenarioFields are those that a feature file or a Robot Framework file has, even where they are empty.
-var scenarioFields = []string{"title", "steps", "requirements", "priority", "labels", "section", "location", "rule", "examples"}
+// It has those that come from tags only if some test has such a tag.
+var scenarioFields = []string{"title", "steps", "section", "location", "rule", "examples"}
 
 // memberFields has the fields that elements of XML and members of JSON stand for, in tools' exports of tests.
 var memberFields = map[string]string{
@@ -79,19 +80,24 @@ type given struct {
 	fields fieldSet
 	// byValue is true if a field also counts as there once any test or requirement has a value for it.
 	byValue bool
-	// isWhole is true if it has every field.
-	isWhole bool
+	// isStepless is true of a table that has other columns of text, but none of steps.
+	isStepless bool
+	// kept is nil unless the source is a file of events. It has the fields that no event there sets.
+	kept map[ledger.Key][]string
 }
 
 // givenBy returns the given of a source.
 func (c *combiner) givenBy(s *source) *given {
 	s.noteColumns()
 	if s.Used != nil {
-		return &given{fields: s.fields}
+		return &given{fields: s.fields, isStepless: s.fields["steps"] && s.Used[fieldSteps] == nil}
+	}
+	if s.Format == eventsFormat {
+		return &given{kept: s.kept}
 	}
 	g := c.givenByFormat[s.Format]
 	if g == nil {
-		g = &given{fields: fieldSet{}, byValue: true, isWhole: s.Format == eventsFormat}
+		g = &given{fields: fieldSet{}, byValue: true}
 		c.givenByFormat[s.Format] = g
 	}
 	g.fields.add(s.fields)
@@ -105,9 +111,12 @@ func (f fieldSet) add(more fieldSet) {
 }
 
 // lacks returns the fields that the source does not have, of those that have no value. g is nil if there is no source.
-func (g *given) lacks(names []string, values fieldSet) (lacking []string) {
+func (g *given) lacks(key ledger.Key, names []string, values fieldSet) (lacking []string) {
+	if g != nil && g.kept != nil {
+		names = g.kept[key]
+	}
 	for _, name := range names {
-		isThere := values[name] || g != nil && (g.isWhole || g.fields[name])
+		isThere := values[name] || g != nil && g.fields[name]
 		if !isThere {
 			lacking = append(lacking, name)
 		}
@@ -118,17 +127,28 @@ func (g *given) lacks(names []string, values fieldSet) (lacking []string) {
 // Changes returns what sending the files does to a project.
 func (x *Import) Changes() event.Changes {
 	x.noteValues()
-	changes := event.Changes{Suite: x.Suite, Deleted: x.Retired, Links: x.Links, Keep: map[ledger.Key][]string{}}
+	changes := event.Changes{
+		Suite:     x.Suite,
+		Deleted:   slices.Concat(x.Retired, x.deletedTests),
+		Withdrawn: x.deletedRequirements,
+		Links:     x.Links,
+		Keep:      map[ledger.Key][]string{},
+		Stepless:  map[string]bool{},
+	}
 	for i := range x.Tests {
 		t := &x.Tests[i]
+		key := ledger.Key{Kind: ledger.Test, ID: t.ID}
 		values := testFieldsSet(t)
 		values["requirements"] = values["requirements"] || x.hasAllLinks
-		changes.Keep[ledger.Key{Kind: ledger.Test, ID: t.ID}] = x.testsGiven[i].lacks(ledger.FieldNames[schema.TestUpserted], values)
+		changes.Keep[key] = x.testsGiven[i].lacks(key, ledger.FieldNames[schema.TestUpserted], values)
+		if x.testsGiven[i].isStepless {
+			changes.Stepless[t.ID] = true
+		}
 	}
 	for i := range x.Requirements {
 		r := &x.Requirements[i]
-		lacking := x.requirementsGiven[r.ID].lacks(ledger.FieldNames[schema.RequirementUpserted], requirementFieldsSet(r))
-		changes.Keep[ledger.Key{Kind: ledger.Requirement, ID: r.ID}] = lacking
+		key := ledger.Key{Kind: ledger.Requirement, ID: r.ID}
+		changes.Keep[key] = x.requirementsGiven[r.ID].lacks(key, ledger.FieldNames[schema.RequirementUpserted], requirementFieldsSet(r))
 	}
 	return changes
 }
@@ -146,4 +166,25 @@ func (x *Import) noteValues() {
 			g.fields.add(requirementFieldsSet(r))
 		}
 	}
+}
+
+// Size counts the tests, requirements and results that the files give or delete.
+func (x *Import) Size() int {
+	return len(x.Tests) + len(x.Retired) + len(x.deletedTests) + len(x.Requirements) + len(x.deletedRequirements) + len(x.Results)
+}
+
+// noteDeletions takes those of files of events, but for what another file has.
+func (c *combiner) noteDeletions(sources []*source) {
+	for _, s := range sources {
+		for _, key := range s.deleted {
+			if _, isGiven := c.index[key.ID]; key.Kind == ledger.Test && !isGiven {
+				c.deletedTests = append(c.deletedTests, key.ID)
+			}
+			if key.Kind == ledger.Requirement && c.requirementsGiven[key.ID] == nil {
+				c.deletedRequirements = append(c.deletedRequirements, key.ID)
+			}
+		}
+	}
+	slices.Sort(c.deletedTests)
+	slices.Sort(c.deletedRequirements)
 }

@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"fmt"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -32,6 +33,31 @@ func setFields(t *testing.T, files map[string]string, options Options, key ledge
 	}
 	set, _ := suite.Difference(kept, all)
 	return strings.Join(set, " ")
+}
+
+func eventLine(id, eventType, data string) string {
+	return fmt.Sprintf(`{"specversion": "1.0", "id": %q, "source": "s", "type": "winnow.%s", "data": {"project": "p", %s}}`+"\n", id, eventType, data)
+}
+
+func TestAFileOfEventsDeletesFromAProject(t *testing.T) {
+	file := eventLine("1", "test.deleted", `"id": "A"`) + eventLine("2", "requirement.deleted", `"id": "R"`) +
+		eventLine("3", "test.deleted", `"id": "B"`) + eventLine("4", "test.upserted", `"id": "B", "keep": ["title"]`)
+	x, err := ReadOne("a.jsonl", strings.NewReader(file), Options{})
+	testbed.Must(t, err)
+	c := x.Changes()
+	if !slices.Equal(c.Deleted, list("A")) || !slices.Equal(c.Withdrawn, list("R")) || c.KeptOf(&c.Tests[0]) != nil {
+		t.Errorf("it deletes %q and %q, and keeps %v", c.Deleted, c.Withdrawn, c.Keep)
+	}
+}
+
+func TestATableWithNoColumnOfStepsIsKnownAsSuch(t *testing.T) {
+	for header, want := range map[string]bool{"Preconditions": true, "Description": true, "Steps": false, "Step 1": false, "Priority": false} {
+		x, err := ReadOne("a.csv", strings.NewReader("ID,Title,"+header+"\nTC-1,Door,It is on\n"), Options{})
+		testbed.Must(t, err)
+		if got := x.Changes().Stepless["TC-1"]; got != want {
+			t.Errorf("with the column %s: %t", header, got)
+		}
+	}
 }
 
 func TestAFileSetsOnlyTheFieldsThatItHas(t *testing.T) {
@@ -69,9 +95,20 @@ func TestAFileSetsOnlyTheFieldsThatItHas(t *testing.T) {
 			want:    "title steps requirements section",
 		},
 		{
-			name:  "a scenario, whose tags may have been removed",
+			name:  "a scenario, in files with no tags but ids",
 			files: files{"a.feature": "Feature: Kiln\n @TC-1\n Scenario: Door\n  Given it is open\n"},
-			want:  "title steps requirements priority labels section location rule examples",
+			want:  "title steps section location rule examples",
+		},
+		{
+			name:  "a scenario, whose tags may have been removed",
+			files: files{"a.feature": "Feature: Kiln\n @TC-1\n Scenario: Door\n  Given it is open\n @REQ-1 @smoke\n Scenario: Fan\n  Given air\n"},
+			want:  "title steps requirements labels section location rule examples",
+		},
+		{
+			name: "events that keep fields",
+			files: files{"a.jsonl": eventLine("1", "test.upserted", `"id": "TC-1", "keep": ["title", "requirements", "seconds"]`) +
+				eventLine("2", "test.upserted", `"id": "TC-1", "keep": ["steps", "requirements", "seconds"]`)},
+			want: "title steps priority labels section location rule examples depends_on",
 		},
 		{
 			name:  "XML with an empty element",

@@ -93,6 +93,7 @@ func TestRunsOfSeveralFiles(t *testing.T) {
 	const monday, tuesday = `timestamp="2026-03-02T09:00:00Z"`, `timestamp="2026-03-03T09:00:00Z"`
 	const future = `timestamp="2062-03-02T09:00:00Z"`
 	failed, passed := junit("failed", ""), junit("passed", "")
+	failedToday := "test,status,date\nT1,failed," + time.Now().Format(time.DateOnly)
 	allure := func(status, history string, start int) string {
 		return fmt.Sprintf(`{"name":"T1","status":%q,"historyId":%q,"start":%d}`, status, history, 1773929100000+start)
 	}
@@ -113,6 +114,17 @@ func TestRunsOfSeveralFiles(t *testing.T) {
 		{name: "a pass that comes again clears nothing", files: list(passed, failed, passed), failing: "T1", results: 2},
 		{name: "nor after a failure that came again", files: list(failed, passed, failed, passed), failing: "T1", results: 3},
 		{name: "a failure with a date comes only once", files: list(junit("failed", monday), junit("passed", tuesday), junit("failed", monday)), results: 2},
+		{
+			name:    "unless the clock stands still",
+			files:   list(junit("failed", monday), junit("passed", monday), junit("failed", monday)),
+			failing: "T1", results: 3,
+		},
+		{
+			name:    "a row with only a day is later than that night's run",
+			files:   list(junit("passed", `timestamp="2026-03-02T01:00:00"`), "test,status,date\nT1,failed,2026-03-02\n"),
+			failing: "T1", results: 2,
+		},
+		{name: "today's failed row may come again", files: list(failedToday, passed, failedToday), failing: "T1", results: 3},
 		{name: "a pass from the future hides no later failure", files: list(junit("passed", future), junit("failed", monday)), failing: "T1", results: 2},
 		{name: "nor one with no date", files: list(junit("passed", future), failed), failing: "T1", results: 2},
 		{name: "nor one in its folder", files: list(junit("passed", future), junit("failed", monday)), inFolder: true, failing: "T1", results: 1},
@@ -129,8 +141,11 @@ func TestRunsOfSeveralFiles(t *testing.T) {
 			folder := t.TempDir()
 			for i, file := range c.files {
 				name := fmt.Sprint(i, ".xml")
-				if file[0] == '{' {
+				switch file[0] {
+				case '{':
 					name = fmt.Sprint(i, "-result.json")
+				case 't':
+					name = fmt.Sprint(i, ".csv")
 				}
 				c.options.ResultFiles = append(c.options.ResultFiles, writeFile(t, filepath.Join(folder, name), file))
 			}
@@ -173,8 +188,23 @@ func TestADatedRowKeepsItsKeyAsTheTableGrows(t *testing.T) {
 	after, err := ReadOne("b", strings.NewReader(header+"T1,passed,2026-03-09,Nightly\n"+old), Options{})
 	testbed.Must(t, err)
 	was, is := before.Results[0], after.Results[0]
-	if was.Key != is.Key || was.Run != is.Run || was.Attempt != is.Attempt || !is.Time.Equal(time.Date(2026, 3, 2, 0, 0, 0, 0, time.Local)) {
+	if was.Key != is.Key || was.Run != is.Run || was.Attempt != is.Attempt || !is.Time.Equal(time.Date(2026, 3, 2, 23, 59, 59, 0, time.Local)) {
 		t.Errorf("%+v became %+v", was, is)
+	}
+}
+
+func TestAPassIsKnownAgainWhenItsFolderHasGrown(t *testing.T) {
+	folder := t.TempDir()
+	writeFile(t, filepath.Join(folder, "b.xml"), junit("passed", ""))
+	before, err := Read(list(folder), nil, Options{})
+	testbed.Must(t, err)
+	writeFile(t, filepath.Join(folder, "a.xml"), strings.Replace(junit("passed", ""), "T1", "T2", 1))
+	after, err := Read(list(folder), nil, Options{})
+	testbed.Must(t, err)
+
+	was, is := event.Results("p", before.Results), event.Results("p", after.Results)
+	if was[0].ID != is[1].ID || was[0].ID == is[0].ID {
+		t.Errorf("the event %s became %s and %s", was[0].ID, is[0].ID, is[1].ID)
 	}
 }
 
@@ -184,7 +214,8 @@ func TestWhichFailuresMayRecur(t *testing.T) {
 		want       bool
 	}{
 		{"one with no date", junit("failed", ""), true},
-		{"one with a date", junit("failed", `timestamp="2026-03-02T09:00:00Z"`), false},
+		{"one with a date", junit("failed", `timestamp="2026-03-02T09:00:00Z"`), true},
+		{"a row of an earlier day", "test,status,date\nT1,failed,2026-03-02\n", false},
 		{"one with a date that cannot be true", junit("failed", `timestamp="2062-03-02T09:00:00Z"`), true},
 		{"a row that stands", "test,status\nT1,failed\nT2,passed\n", true},
 		{"a row that its own table clears", "test,status\nT1,failed\nT1,passed\n", false},

@@ -77,6 +77,7 @@ func sortIntoRuns(sources []*source, options Options) []suite.Result {
 	for i := range all {
 		r := &all[i]
 		r.Run = cmp.Or(options.Run, r.Run)
+		r.KeyRun = cmp.Or(options.Run, r.KeyRun)
 		r.Configuration = cmp.Or(r.Configuration, options.Configuration)
 	}
 

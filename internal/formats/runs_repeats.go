@@ -3,20 +3,22 @@ package formats
 import (
 	"cmp"
 	"fmt"
+	"time"
 
 	"github.com/winnow/winnow/internal/suite"
 )
 
-// A result that is read again is known by its key, and counts once. A failure with no date is the exception, since
-// a test that fails again can leave the same bytes. It is passed on each time under the same run, and the
-// package results tells from what ran in between whether it happened again.
+// A result that is read again is known by its key, and counts once. A failure is the exception, since a test that
+// fails again can leave the same bytes: a report may have no date or a clock that stands still, and a row only today's date.
+// Such a failure is passed on each time under the same run, and the package results tells from what ran in between whether it happened again.
 
 // markRecurring finds those failures among the results of one batch. One that the batch itself clears is not among them.
 func markRecurring(batch []reported) []reported {
 	isCleared := clearedFailures(batch)
 	for i := range batch {
 		r := &batch[i]
-		r.MayRecur = r.Status == suite.Failed && !isCleared[i] && (r.Time.IsZero() || r.hasWrongDate())
+		isPastRow := r.from.isTable && !r.Time.IsZero() && r.Time.Before(time.Now())
+		r.MayRecur = r.Status == suite.Failed && !isCleared[i] && !isPastRow
 	}
 	return batch
 }
@@ -53,7 +55,7 @@ func dropRepeats(all []reported) (kept []reported) {
 	for _, r := range all {
 		key := r.Key
 		last, isCopy := places[key]
-		if isCopy && (!r.MayRecur || kept[last].from.batch == kept[len(kept)-1].from.batch) {
+		if isCopy && (!r.MayRecur || kept[last].Run == r.Run && kept[last].from.batch == kept[len(kept)-1].from.batch) {
 			r.from.warn("it repeats results that were given before, which count once")
 			continue
 		}

@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -23,13 +24,41 @@ func runsOfReports(results []reported) (all []reported) {
 			name = fmt.Sprint(name, "-", run[0].Time.Unix())
 		}
 		placeOnVenues(run, machineName.MatchString)
-		for n, r := range joinRepeats(lastAttempts(run)) {
+		run = lastAttempts(run)
+		keyByReport(run)
+		for n, r := range joinRepeats(run) {
 			r.Run = name
-			r.Key = fmt.Sprint(name, " ", n)
+			r.Key = cmp.Or(r.Key, fmt.Sprint(name, " ", n))
 			all = append(all, r)
 		}
 	}
 	return all
+}
+
+// keyByReport gives each result with no date the key that it has if its report is read alone.
+// So a pass is known again when its folder has grown, and clears no failure that came in between.
+func keyByReport(run []reported) {
+	numbers := map[*source]map[string]int{}
+	for i := range run {
+		r := &run[i]
+		if !r.Time.IsZero() {
+			return
+		}
+		if numbers[r.from] == nil {
+			numbers[r.from] = map[string]int{}
+		}
+		own := numbers[r.from]
+		if _, isNumbered := own[r.example()]; !isNumbered {
+			own[r.example()] = len(own)
+		}
+		r.KeyRun = runOf(run[i : i+1])
+		r.Key = fmt.Sprint(r.KeyRun, " ", own[r.example()])
+	}
+}
+
+// example is equal for the results of a run that nothing tells apart.
+func (r *reported) example() string {
+	return fmt.Sprintf("%q %q %q %q %q", r.Test, r.Class, r.Configuration, r.Location, r.IDs)
 }
 
 // splitAtPauses gives the results that have no date that of the one before them.
@@ -88,7 +117,7 @@ func lastAttempts(run []reported) (kept []reported) {
 func joinRepeats(run []reported) (joined []reported) {
 	places := map[string]int{}
 	for _, r := range run {
-		key := fmt.Sprintf("%q %q %q %q %q", r.Test, r.Class, r.Configuration, r.Location, r.IDs)
+		key := r.example()
 		at, again := places[key]
 		if !again {
 			places[key] = len(joined)
@@ -96,6 +125,10 @@ func joinRepeats(run []reported) (joined []reported) {
 			continue
 		}
 		first := &joined[at]
+		if first.from != r.from && first.Status != suite.Worse(first.Status, r.Status) {
+			first.Key = r.Key
+			first.KeyRun = r.KeyRun
+		}
 		first.Status = suite.Worse(first.Status, r.Status)
 		first.Attempt = max(first.Attempt, r.Attempt)
 		if len(r.Defects) > 0 {

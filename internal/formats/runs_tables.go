@@ -29,6 +29,7 @@ func runsOfTables(rows []reported) []reported {
 	}
 	if dated {
 		runsByDate(rows)
+		moveToEndsOfDays(rows)
 	} else {
 		runsByRow(rows)
 	}
@@ -142,5 +143,20 @@ func dateTheRest(rows []reported) {
 		if r.Ran() {
 			r.from.warn("rows with no date, of which failures count as the newest and passes as the oldest", r.place)
 		}
+	}
+}
+
+// moveToEndsOfDays gives rows that have only a day the last moment at which they can have run, as a result with no date
+// has. At midnight, a failure that a tester found would count as older than that night's automatic pass.
+func moveToEndsOfDays(rows []reported) {
+	hasTimeOfDay := func(r reported) bool {
+		hour, minute, second := r.Time.Clock()
+		return hour+minute+second > 0
+	}
+	if slices.ContainsFunc(rows, hasTimeOfDay) {
+		return
+	}
+	for i := range rows {
+		rows[i].Time = rows[i].Time.AddDate(0, 0, 1).Add(-time.Second)
 	}
 }

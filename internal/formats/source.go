@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/winnow/winnow/internal/ledger"
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -34,6 +35,9 @@ type source struct {
 	// fields are those that it is known to have, whether or not they have values.
 	fields fieldSet
 
+	// kept and deleted are those of a file of events: the fields that no event sets, and the entities that it deletes.
+	kept    map[ledger.Key][]string
+	deleted []ledger.Key
 	// reported are the results of a runner's report or a table, which are not yet sorted into runs.
 	reported []reported
 	isTable  bool

@@ -5,6 +5,9 @@ package inventory
 
 import (
 	"slices"
+	"strconv"
+
+	"github.com/cespare/xxhash/v2"
 
 	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/ledger"
@@ -28,7 +31,8 @@ type Inventory struct {
 type Test struct {
 	ID           string   `json:"id"`
 	Requirements []string `json:"requirements,omitempty"`
-	HasSteps     bool     `json:"has_steps,omitempty"`
+	// Steps is a digest of them, or empty if it has none.
+	Steps string `json:"steps_digest,omitempty"`
 }
 
 // Requirement is one that an event has upserted or deleted.
@@ -44,12 +48,16 @@ type Requirement struct {
 // IsNeeded reports whether some changes must be weighed against an inventory. An edit to a single test
 // can lose nothing else, and is spared the cost, which follows the size of the project.
 func IsNeeded(c *event.Changes) bool {
-	return c.Replace || len(c.Deleted)+len(c.Links) > 0 || len(c.Tests) > 1
+	return c.Replace || len(c.Deleted)+len(c.Links)+len(c.Stepless) > 0 || len(c.Tests) > 1
 }
 
 // OutlineOf returns what an inventory has of a test.
 func OutlineOf(t *suite.Test) Test {
-	return Test{ID: t.ID, Requirements: t.Requirements, HasSteps: t.Steps != ""}
+	outline := Test{ID: t.ID, Requirements: t.Requirements}
+	if t.Steps != "" {
+		outline.Steps = strconv.FormatUint(xxhash.Sum64String(t.Steps), 16)
+	}
+	return outline
 }
 
 func (v *Inventory) index() map[string]Test {
@@ -74,7 +82,7 @@ func (v *Inventory) after(c *event.Changes) map[string]Test {
 			t.Requirements = before[t.ID].Requirements
 		}
 		if slices.Contains(kept, "steps") {
-			t.HasSteps = before[t.ID].HasSteps
+			t.Steps = before[t.ID].Steps
 		}
 		after[t.ID] = t
 	}

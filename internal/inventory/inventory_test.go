@@ -15,7 +15,7 @@ import (
 func four() *Inventory {
 	v := &Inventory{}
 	for _, id := range []string{"A", "B", "C", "D"} {
-		v.Tests = append(v.Tests, Test{ID: id, Requirements: []string{"R"}, HasSteps: true})
+		v.Tests = append(v.Tests, OutlineOf(&suite.Test{ID: id, Requirements: []string{"R"}, Steps: "Do"}))
 	}
 	return v
 }
@@ -33,6 +33,13 @@ func upserts(ids string, model suite.Test, keep ...string) event.Changes {
 
 func replacing(c event.Changes) event.Changes {
 	c.Replace = true
+	return c
+}
+
+// described returns changes from a table with no column of steps.
+func described(ids, text string) event.Changes {
+	c := upserts(ids, suite.Test{Steps: text}, "requirements")
+	c.Stepless = suite.Set(strings.Split(ids, ""))
 	return c
 }
 
@@ -58,6 +65,9 @@ func TestRefusals(t *testing.T) {
 		{"links that a replacement does not keep", replacing(upserts("ABC", unlinked, "requirements")), "it would remove 3 of the 3 links to requirements (from A, B, C)"},
 		{"links that others take the place of", upserts("ABCD", suite.Test{Steps: "Do", Requirements: []string{"S"}}), ""},
 		{"steps that are kept", upserts("ABCD", suite.Test{}, "steps", "requirements"), ""},
+		{"descriptions in place of steps", described("A", "It is on"), "it would overwrite the steps of 1 test (A) from a table that has no column of steps"},
+		{"descriptions that are the steps", described("ABCD", "Do"), ""},
+		{"descriptions of new tests", described("XYZ", "It is on"), ""},
 		{
 			"links and steps", upserts("ABC", suite.Test{}),
 			"it would remove 3 of the 4 links to requirements (from A, B, C), and erase the steps of 3 of the 4 tests that have some (A, B, C)",

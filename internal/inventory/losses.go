@@ -14,6 +14,8 @@ type Losses struct {
 	Tests Loss
 	Links Loss
 	Steps Loss
+	// Described are the tests with steps that get their text from a table with no column of steps. It is a loss where that text is another.
+	Described Loss
 }
 
 // Loss is how much of one kind would go, of how much there is.
@@ -41,7 +43,10 @@ func (v *Inventory) Losses(c *event.Changes) (losses Losses) {
 		losses.Tests.add(old.ID, 1, oneIf(stays))
 		if stays {
 			losses.Links.add(old.ID, len(old.Requirements), len(t.Requirements))
-			losses.Steps.add(old.ID, oneIf(old.HasSteps), oneIf(t.HasSteps))
+			losses.Steps.add(old.ID, oneIf(old.Steps != ""), oneIf(t.Steps != ""))
+		}
+		if c.Stepless[old.ID] && old.Steps != "" {
+			losses.Described.add(old.ID, 1, oneIf(t.Steps == old.Steps))
 		}
 	}
 	return losses
@@ -55,7 +60,7 @@ func oneIf(condition bool) int {
 }
 
 // Refusal says how the import would lose more than half of the tests, the links or the steps, which is more
-// likely a wrong file than an edit. It is empty if it would not. An edit to a single test is never refused.
+// likely a wrong file than an edit. It is empty if it would not.
 func (l Losses) Refusal() string {
 	var causes []string
 	if l.Tests.isMost() {
@@ -66,6 +71,10 @@ func (l Losses) Refusal() string {
 	}
 	if l.Steps.isMost() && len(l.Steps.IDs) > 1 {
 		causes = append(causes, fmt.Sprintf("erase the steps of %d of the %d tests that have some (%s)", l.Steps.Count, l.Steps.Of, suite.Join(l.Steps.IDs)))
+	}
+	if l.Described.isMost() {
+		causes = append(causes, fmt.Sprintf("overwrite the steps of %s (%s) from a table that has no column of steps",
+			suite.Count(l.Described.Count, "test"), suite.Join(l.Described.IDs)))
 	}
 	if len(causes) == 0 {
 		return ""

@@ -109,6 +109,20 @@ type Entity struct {
 // IsInput reports whether Assemble needs the entity. It needs a deleted requirement, unless that keeps its links.
 func (e Entity) IsInput() bool { return e.Live || e.Kind == Requirement && e.Winner.Keep == 0 }
 
+// Undecided returns the fields that all of the entity's changes keep.
+func (e Entity) Undecided() (names []string) {
+	undecided := kept(e.Winner)
+	for _, h := range e.Beneath {
+		undecided &= kept(h)
+	}
+	for place, name := range FieldNames[e.Winner.Type] {
+		if undecided.has(place) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
 // Seqs returns the changes that make the entity.
 func (e Entity) Seqs() []int64 {
 	seqs := []int64{e.Winner.Seq}

@@ -92,7 +92,7 @@ func (rc *recurrences) advance(key testOn, run string) int {
 }
 
 // Repeats says of each of some new results whether it is a failure that would
-// add nothing to those that are logged. Both lists are oldest first.
+// add nothing to those that are logged. Both lists are oldest first, and a new result with a Time takes its place among the logged ones.
 func (m *Matcher) Repeats(logged, next []suite.Result) []bool {
 	rc := newRecurrences()
 	isRepeat := func(r *suite.Result) bool {
@@ -107,11 +107,12 @@ func (m *Matcher) Repeats(logged, next []suite.Result) []bool {
 		}
 		return ofAll
 	}
-	for i := range logged {
-		isRepeat(&logged[i])
-	}
 	repeats := make([]bool, len(next))
 	for i := range next {
+		for len(logged) > 0 && (next[i].Time.IsZero() || !logged[0].Time.After(next[i].Time)) {
+			isRepeat(&logged[0])
+			logged = logged[1:]
+		}
 		repeats[i] = isRepeat(&next[i])
 	}
 	return repeats

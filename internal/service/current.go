@@ -51,10 +51,18 @@ func (s *Service) defaultsAmong(ctx context.Context, project string, entities ma
 
 // Suite returns a project's as it is now, which is empty if the project is unknown. It must not be changed.
 func (s *Service) Suite(ctx context.Context, project string) (*suite.Suite, error) {
+	current, err := s.currentProject(ctx, project)
+	if err != nil {
+		return nil, err
+	}
+	return &current.Suite, nil
+}
+
+func (s *Service) currentProject(ctx context.Context, project string) (*ledger.Project, error) {
 	if err := s.Settle(ctx); err != nil {
 		return nil, err
 	}
-	current := &suite.Suite{}
+	current := &ledger.Project{}
 	err := s.withView(ctx, project, func(m *memory, view *ledger.View, _ int64) error {
 		b := basisOf(view)
 		if err := s.config.checkSize(b.bytes); err != nil {
@@ -62,7 +70,7 @@ func (s *Service) Suite(ctx context.Context, project string) (*suite.Suite, erro
 		}
 		made, err := m.assembleOnce(ctx, b.inputs)
 		if err == nil {
-			current = &made.Suite
+			current = made
 		}
 		return err
 	})

@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/event"
@@ -48,17 +49,22 @@ func (s *Service) Repeats(ctx context.Context, project string, events []event.Ch
 			return nil, err
 		}
 		result, _ := value.(suite.Result)
+		result.Time = events[i].At
 		places = append(places, i)
 		fresh = append(fresh, result)
 	}
 	if !slices.ContainsFunc(fresh, func(r suite.Result) bool { return r.Status == suite.Failed && r.Run != "" }) {
 		return repeats, nil
 	}
-	current, err := s.Suite(ctx, project)
+	current, err := s.currentProject(ctx, project)
 	if err != nil {
 		return nil, err
 	}
-	for i, isRepeat := range results.NewMatcher(current.Tests).Repeats(current.Results, fresh) {
+	dated := slices.Clone(current.Results)
+	for i := range dated {
+		dated[i].Time = time.UnixMicro(current.ResultHeaders[i].EventTime)
+	}
+	for i, isRepeat := range results.NewMatcher(current.Tests).Repeats(dated, fresh) {
 		repeats[places[i]].Repeat = isRepeat
 	}
 	return repeats, nil

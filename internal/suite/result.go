@@ -41,7 +41,9 @@ type Result struct {
 	Time time.Time `json:"time,omitzero" memo:"-"`
 	// Key is equal each time that a result is read from the same report.
 	Key string `json:"-" memo:"-"`
-	// MayRecur is true of a failure with no date. It may have happened again if it is read again.
+	// KeyRun, unless empty, stands in place of Run where the result is known again. It is the run that its report makes alone.
+	KeyRun string `json:"-" memo:"-"`
+	// MayRecur is true of a failure that may have happened again if it is read again.
 	MayRecur bool `json:"-" memo:"-"`
 }
 

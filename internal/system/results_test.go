@@ -247,3 +247,25 @@ func TestInspectListsResults(t *testing.T) {
 	}](t, winnow(t, "inspect", sample, "--results", results, "--format", "json"))
 	contains(t, fmt.Sprint(got), "{[map[configuration:ECU 2 name:test_TC-004_low status:failed test:TC-004]] [map[status:passed test:test_lid]]}")
 }
+
+func TestAFailureWithADateThatIsSentAgain(t *testing.T) {
+	const monday, tuesday = `timestamp="2026-03-02T09:00:00Z"`, `timestamp="2026-03-03T09:00:00Z"`
+	s := serve(t, "--database", testbed.Database(t))
+	for _, c := range []struct {
+		name, passedOn, says string
+		isFailing            bool
+	}{
+		{"is a repeat after a later pass", tuesday, "a repeat counts once", false},
+		{"is a new one if the clock stands still", monday, "1 result to", true},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			r := newReporter(t, s, s.with()...)
+			r.report("failed", monday)
+			r.report("passed", c.passedOn)
+			contains(t, r.report("failed", monday), c.says)
+			if isFailing, detail := r.history(); isFailing != c.isFailing {
+				t.Errorf("its failure stands: %t; it %s", isFailing, detail)
+			}
+		})
+	}
+}

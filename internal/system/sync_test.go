@@ -79,6 +79,7 @@ func (v *vendor) testRail(w http.ResponseWriter, r *http.Request) any {
 		return nil
 	}
 	call, offset, _ := strings.Cut(strings.TrimPrefix(r.URL.RawQuery, "/api/v2/"), "&offset=")
+	call, _, _ = strings.Cut(call, "&suite_id=")
 	from, _ := strconv.Atoi(offset)
 	v.offset = from
 	page := func(key string, items []fields) any {

@@ -169,6 +169,30 @@ func TestAResultThatIsEditedInTestRail(t *testing.T) {
 	}
 }
 
+func TestAPassThatIsTakenBackClearsNoFailure(t *testing.T) {
+	const passed, blocked, retest, failed = 1, 2, 4, 5
+	status := passed
+	s := newSynced(t, "testrail", func(call string, _ []byte) any {
+		return map[string]any{
+			"get_runs/3":            []fields{{"id": 1, "is_completed": true}, {"id": 2}},
+			"get_tests/1":           []fields{{"id": 900, "case_id": 2}},
+			"get_tests/2":           []fields{{"id": 901, "case_id": 2}},
+			"get_results_for_run/1": []fields{{"id": 1, "test_id": 900, "status_id": failed, "created_on": 1790000000}},
+			"get_results_for_run/2": []fields{{"id": 2, "test_id": 901, "status_id": status, "created_on": 1790000009}},
+		}[call]
+	})
+	for _, next := range []int{passed, retest, passed, blocked, passed} {
+		s.vendor.change(func() { status = next })
+		s.sync()
+		if next == passed {
+			s.expectFailed("")
+		} else {
+			s.expectFailed("C2")
+		}
+		contains(t, s.sync(), "new=0")
+	}
+}
+
 func TestARunInXrayThatGoesBackToAnEarlierStatus(t *testing.T) {
 	status := ""
 	s := newSynced(t, "xray", func(query string, _ []byte) any {

@@ -52,6 +52,17 @@ func TestLosingTheStateOfASyncCostsOnlyTime(t *testing.T) {
 	}
 }
 
+func TestTwoSuitesOfTestRailShareAProject(t *testing.T) {
+	s := newSynced(t, "testrail", nil)
+	all := s.vendor.cases
+	s.vendor.change(func() { s.vendor.cases = all[:5] })
+	s.sync("--suite", "1")
+	s.loseState()
+	s.vendor.change(func() { s.vendor.cases = all[5:] })
+	contains(t, s.sync("--suite", "2"), "deleted=0")
+	s.expectTests("C1 C2 C3 C4 C5 C6 C7 C8")
+}
+
 func TestASyncLinksARequirementThatAnEarlierOneHadDeleted(t *testing.T) {
 	s := newSynced(t, "testrail", nil)
 	s.send(

@@ -121,11 +121,19 @@ func ExpectRight(t testing.TB, err error, isKnownFault bool) {
 // Eventually polls until something is so. Its deadline only ends a test that would hang.
 func Eventually(t testing.TB, what string, so func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(3 * time.Minute); !so(); time.Sleep(30 * time.Millisecond) {
+	for deadline := time.Now().Add(patience()); !so(); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			t.Fatalf("gave up waiting until %s", what)
 		}
 	}
+}
+
+// patience is how long Eventually waits. With -short, a test that would hang fails soon.
+func patience() time.Duration {
+	if testing.Short() {
+		return 15 * time.Second
+	}
+	return 3 * time.Minute
 }
 
 // Allocated returns how many bytes the process allocates while work runs. Unlike

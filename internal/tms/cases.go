@@ -125,7 +125,7 @@ func missing(known map[string]string, cases map[string]Case) []string {
 
 func (s *Syncer) sendImport(ctx context.Context, changes event.Changes) (effect api.ImportEffect, err error) {
 	const patience = 5 * time.Minute
-	i := client.Import{Source: s.Source, Project: s.Project, Name: event.NewID(), Changes: changes}
+	i := client.Import{Source: s.importSource(), Project: s.Project, Name: event.NewID(), Changes: changes}
 	if s.DryRun || !i.IsImport() {
 		return effect, s.send(ctx, event.Import(i.Source, i.Project, i.Name, changes))
 	}

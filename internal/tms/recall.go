@@ -44,7 +44,7 @@ func (s *Syncer) recall(ctx context.Context) error {
 }
 
 func (s *Syncer) sent(ctx context.Context) (sent api.Sent, err error) {
-	err = s.Winnow.Get(ctx, api.Path(s.Project, "sources", s.Source), &sent)
+	err = s.Winnow.Get(ctx, api.Path(s.Project, "sources", s.importSource()), &sent)
 	return sent, err
 }
 

@@ -1,6 +1,7 @@
 package tms
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -32,6 +33,8 @@ type unsent struct {
 	// sendings is how many events have had its name, and lastStatus is that of the last of them, if that is known.
 	sendings   int
 	lastStatus string
+	// revives is the failure that the result had cleared while it was a pass, or nil.
+	revives *Result
 }
 
 // isInWinnow reports whether the result has been sent as it is now. remembered is what the state has of it.
@@ -57,9 +60,12 @@ func (s *Syncer) sendResults(ctx context.Context, cases map[string]Case) error {
 	if err := s.countSendings(ctx, results); err != nil {
 		return fmt.Errorf("asking which results were sent: %w", err)
 	}
+	if err := s.findRevived(ctx, results); err != nil {
+		return fmt.Errorf("reading the earlier results: %w", err)
+	}
 	var events []schema.Event
 	for _, r := range results {
-		if !r.isInWinnow(s.state.Results[r.ID]) {
+		if r.revives != nil || r.Status != suite.Skipped && !r.isInWinnow(s.state.Results[r.ID]) {
 			events = append(events, s.nextEventOf(r))
 			r.sendings++
 		}
@@ -91,7 +97,8 @@ func (s *Syncer) unsentAmong(listed []Result, cases map[string]Case, progress *P
 			continue
 		}
 		r.Status = meaning
-		if meaning != suite.Skipped && s.state.Results[r.ID] != r.asSent() {
+		remembered := s.state.Results[r.ID]
+		if remembered != r.asSent() && (meaning != suite.Skipped || remembered.Status == suite.Passed) {
 			results = append(results, &unsent{Result: r, sendings: s.state.Sendings[r.name()]})
 		}
 	}
@@ -99,6 +106,43 @@ func (s *Syncer) unsentAmong(listed []Result, cases map[string]Case, progress *P
 		s.Log.Warn("results with a status of no known meaning were not sent; give it one, as in --status NAME=failed", "status", status, "results", unknown[status])
 	}
 	return results
+}
+
+// findRevived looks for the failures behind passes that were edited to no verdict. A pass cannot be taken
+// out of the log, so the failure that it cleared is sent again in its place.
+func (s *Syncer) findRevived(ctx context.Context, results []*unsent) error {
+	undone := slices.DeleteFunc(slices.Clone(results), func(u *unsent) bool {
+		return u.Ran() || cmp.Or(s.state.Results[u.ID].Status, u.lastStatus) != suite.Passed
+	})
+	if len(undone) == 0 {
+		return nil
+	}
+	all, err := s.System.Results(ctx, &Progress{Finished: map[string]bool{}})
+	slices.SortStableFunc(all, func(a, b Result) int { return a.Time.Compare(b.Time) })
+	byTest := map[string][]Result{}
+	for _, r := range all {
+		r.Status = s.meaningOf(r.Status)
+		byTest[r.Test] = append(byTest[r.Test], r)
+	}
+	for _, u := range undone {
+		u.revives = failureBefore(&u.Result, byTest[u.Test])
+	}
+	return err
+}
+
+// failureBefore returns the last verdict before a result on its configuration, if that is a failure. ofTest is oldest first.
+func failureBefore(r *Result, ofTest []Result) *Result {
+	for _, other := range slices.Backward(ofTest) {
+		isEarlier := r.Time.IsZero() || !other.Time.After(r.Time)
+		switch {
+		case !isEarlier || other.Configuration != r.Configuration:
+		case other.Status == suite.Failed:
+			return &other
+		case other.Status == suite.Passed:
+			return nil
+		}
+	}
+	return nil
 }
 
 // countSendings asks the service for the events of each result, one after another until it lacks one.
@@ -134,6 +178,10 @@ func (s *Syncer) countSendings(ctx context.Context, results []*unsent) error {
 // nextEventOf returns the event that follows those which a result has had.
 func (s *Syncer) nextEventOf(u *unsent) schema.Event {
 	r := u.Result
+	if u.revives != nil {
+		r.Status = suite.Failed
+		r.Defects = u.revives.Defects
+	}
 	if r.Seconds < 0 || r.Seconds > suite.MaxSeconds {
 		r.Seconds = 0
 	}

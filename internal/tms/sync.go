@@ -19,6 +19,8 @@ type Syncer struct {
 	System System
 	// Source names the system and its project, in events.
 	Source string
+	// Part names the part of that project which is followed, such as a TestRail suite. It may be empty.
+	Part string
 	// To takes the events. Winnow is the service, or nil if there is only Kafka.
 	To      client.Destination
 	Winnow  *client.Client
@@ -82,6 +84,14 @@ func (s *Syncer) Once(ctx context.Context) error {
 		return err
 	}
 	return errors.Join(s.writeRuns(ctx, cases), effect.Err("add --overwrite to make the system's cases win"))
+}
+
+// importSource is the source of the sync's imports, by which the service tells its tests from those of other parts.
+func (s *Syncer) importSource() string {
+	if s.Part == "" {
+		return s.Source
+	}
+	return s.Source + ":" + s.Part
 }
 
 func digest(value any) string { return fmt.Sprintf("%.12x", sha256.Sum256(event.JSON(value))) }

@@ -219,7 +219,7 @@ func readUpload(r *http.Request, body []byte, account *uploadAccount) (*formats.
 	if err != nil {
 		return nil, refuse(http.StatusBadRequest, "%v", err)
 	}
-	switch n := len(read.Tests) + len(read.Retired) + len(read.Requirements) + len(read.Results); {
+	switch n := read.Size(); {
 	case n == 0:
 		return nil, refuse(http.StatusBadRequest, "the file has no tests, requirements or results")
 	case n > maxUploadItems:
