@@ -12,7 +12,7 @@ linters:
   exclusions:
     presets: [std-error-handling]
     rules:
-      - path: _test\.go|internal/(plugintest|testbed)|bench/
+      - path: _test\.go|internal/testbed|bench/
         linters: [gosec]
 formatters:
   enable: [gofmt]

@@ -1,6 +1,6 @@
 # `make demo` and `make test` need only Go.
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
-BUILD    = -trimpath -ldflags "-s -w -X github.com/winnow/winnow/internal/version.stamped=$(VERSION)"
+BUILD    = -trimpath -ldflags "-s -w -X github.com/winnow/winnow/internal/support/version.stamped=$(VERSION)"
 SERVICES = deploy/services/services.sh
 LINT     = .tools/golangci-lint
 PYTHON   = .tools/python/bin
@@ -22,7 +22,7 @@ demo: build
 
 test:
 	go test $(TESTFLAGS) ./...
-	go test -tags noasm ./internal/kernel ./internal/similarity
+	go test -tags noasm ./internal/support/kernel ./internal/engine/similarity
 
 # The tests that have a part on real Kafka, PostgreSQL, PgBouncer, Chromium, Kiwi TCMS, Debezium or test runners. They start services of their own.
 test-real: .tools/actionlint
@@ -30,7 +30,7 @@ test-real: .tools/actionlint
 	deploy/services/debezium.sh install
 	deploy/services/runners.sh
 	@export WINNOW_PGBOUNCER=1 WINNOW_SERVICES="$(CURDIR)/.services/test"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \
-		go test $(TESTFLAGS) -tags real -count=1 -p 1 -timeout 20m ./store ./internal/storage ./internal/broker ./internal/service ./internal/web ./internal/system
+		go test $(TESTFLAGS) -tags real -count=1 -p 1 -timeout 20m ./store ./consumer ./internal/service ./internal/web ./internal/system
 
 # The long fault test, and the tests of Kafka's own faults, on three brokers.
 chaos:
@@ -52,7 +52,7 @@ kiwi:
 
 lint: $(LINT)
 	go vet -tags real,chaos ./...
-	GOARCH=arm64 go vet ./internal/kernel
+	GOARCH=arm64 go vet ./internal/support/kernel
 	$(LINT) run
 	cd examples/plugin && go vet ./... && ../../$(LINT) run
 
@@ -62,7 +62,7 @@ lint-python: $(PYTHON)/pip
 	$(PYTHON)/mypy --strict --ignore-missing-imports --follow-imports=skip bench
 
 evaluate: build
-	go run ./internal/evaluate/docgen "$(SHARED)" docs $(PARTS)
+	go run ./internal/history/evaluate/docgen "$(SHARED)" docs $(PARTS)
 
 bench: build $(PYTHON)/pip
 	$(PYTHON)/pip install -q -r bench/requirements.txt

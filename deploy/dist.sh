@@ -7,7 +7,7 @@ for platform in ${PLATFORMS:-linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 w
 	name=winnow-$1-${platform/\//-}
 	mkdir -p "dist/$name"
 	CGO_ENABLED=0 GOOS=${platform%/*} GOARCH=${platform#*/} go build -trimpath -o "dist/$name/" \
-		-ldflags "-s -w -X github.com/winnow/winnow/internal/version.stamped=$1" ./cmd/...
+		-ldflags "-s -w -X github.com/winnow/winnow/internal/support/version.stamped=$1" ./cmd/...
 	cp -r LICENSE README.md docs deploy/winnow.yaml deploy/mappings "dist/$name/"
 	tar -C dist -czf "dist/$name.tar.gz" "$name" # Windows has had tar since 2018
 	rm -r "dist/$name"

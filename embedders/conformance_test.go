@@ -21,7 +21,7 @@ import (
 	"github.com/winnow/winnow/embedders/vectors"
 	"github.com/winnow/winnow/embedders/wego"
 	"github.com/winnow/winnow/embedders/word2vec"
-	"github.com/winnow/winnow/internal/plugintest"
+	"github.com/winnow/winnow/internal/testbed/plugintest"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/plugins/host"
 )

@@ -16,12 +16,10 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/report"
-	"github.com/winnow/winnow/internal/settings"
-	"github.com/winnow/winnow/internal/similarity"
-	"github.com/winnow/winnow/internal/text"
+	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -138,7 +136,7 @@ func match(t *testing.T, path string, s *jsonschema.Schema, goType reflect.Type)
 	case reflect.TypeFor[[]byte]():
 		want = "string"
 	}
-	if s.Types == nil && strings.Contains(s.Description, "Any other value") { // see internal/event/loose.go
+	if s.Types == nil && strings.Contains(s.Description, "Any other value") { // see internal/history/event/loose.go
 		return
 	}
 	if s.Types == nil || !slices.Contains(s.Types.ToStrings(), want) {
@@ -214,8 +212,8 @@ func TestSchemasAgreeWithDecode(t *testing.T) {
 func TestChoicesAreComplete(t *testing.T) {
 	for location, want := range map[string][]string{
 		"Settings/properties/strategy": settings.Strategies, "Method/properties/strategy": settings.Strategies,
-		"Settings/properties/preprocess": text.Methods, "Method/properties/preprocess": text.Methods,
-		"Settings/properties/similarity": similarity.Measures, "Method/properties/similarity": similarity.Measures,
+		"Settings/properties/preprocess": settings.Preprocessings, "Method/properties/preprocess": settings.Preprocessings,
+		"Settings/properties/similarity": settings.Measures, "Method/properties/similarity": settings.Measures,
 		"Rules/properties/coverage": settings.Coverages,
 		"Failure/properties/code": {
 			schema.CodeInvalidRequest, schema.CodeNoTests, schema.CodeTimeout, schema.CodeEmbedder, schema.CodePruned, schema.CodeInternal,

@@ -1,178 +1,172 @@
-// Package store opens Winnow's database, on PostgreSQL or SQLite. Each method is one transaction.
+// Package store keeps the log of events and all that follows from it, with gorm, on
+// PostgreSQL or on SQLite as the embedded default.
 //
-// Deprecated: This is the service's own machinery, and a wrong write can damage a
-// project. What is here keeps working, but nothing will be added. Use the events
-// and the HTTP API instead.
+// Each method is one transaction. Methods of a Lease also check, inside it, that
+// the lease is still held.
+//
+// The package is a part of the service, and no API for other programs: it may change
+// in any release, and a wrong write can damage a project.
 package store
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"sync/atomic"
 	"time"
 
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/libtnb/sqlite"
+	"gorm.io/driver/postgres"
+	"gorm.io/gorm"
+	"gorm.io/gorm/clause"
+	"gorm.io/gorm/logger"
 )
 
+// ErrNotFound is returned for a row that does not exist.
+var ErrNotFound = errors.New("not found")
+
+// batchRows keeps rows × columns below SQLite's limit of 32,766 parameters.
+const batchRows = 1000
+
 // Store is an open database. It is safe for concurrent use.
-type Store struct{ inner *storage.Store }
+type Store struct {
+	db       *gorm.DB
+	postgres bool
+	file     string     // SQLite's
+	writer   sync.Mutex // SQLite has one writer, and its own waiting is unfair
+	// refused is set from a write that failed for lack of room until a check finds room.
+	refused atomic.Bool
+}
 
 // Open connects to a postgres:// URL or opens an SQLite file, and migrates it.
 func Open(ctx context.Context, database string) (*Store, error) {
-	inner, err := storage.Open(ctx, database)
+	s, err := connect(database)
 	if err != nil {
 		return nil, err
 	}
-	return &Store{inner}, nil
+	if err := s.migrate(ctx); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
 }
 
-// Append commits a batch's changes, dead letters and offset together, and returns
-// how many changes were new. The rest had been accepted before.
-func (s *Store) Append(ctx context.Context, b Batch) (accepted int, err error) {
-	place, err := s.inner.Place(ctx, b.Topic, b.Partition)
+func connect(database string) (*Store, error) {
+	s := &Store{postgres: strings.HasPrefix(database, "postgres://") || strings.HasPrefix(database, "postgresql://")}
+	dialect, err := s.dialect(database)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	batch := storage.Batch{Topic: b.Topic, Partition: b.Partition, Base: place.Base, From: b.From, Next: b.Next, Rejections: b.Rejections}
-	for _, c := range b.Changes {
-		batch.Changes = append(batch.Changes, c.stored())
+	s.db, err = gorm.Open(dialect, &gorm.Config{
+		Logger: logger.Discard, SkipDefaultTransaction: true, CreateBatchSize: batchRows, DisableAutomaticPing: true,
+	})
+	if err != nil {
+		return nil, fmt.Errorf("opening the database: %w", err)
 	}
-	accepted, err = s.inner.Append(ctx, batch)
-	for i := range b.Changes {
-		b.Changes[i].Offset = batch.Changes[i].Offset
-	}
-	return accepted, err
+	return s, nil
 }
 
-// Project returns the head of a project's log.
-func (s *Store) Project(ctx context.Context, name string) (Project, error) {
-	p, err := s.inner.Project(ctx, name)
-	return projectOf(p), err
-}
-
-// Projects returns every project, by name.
-func (s *Store) Projects(ctx context.Context) (projects []Project, err error) {
-	stored, err := s.inner.Projects(ctx)
-	for _, p := range stored {
-		projects = append(projects, projectOf(p))
+func (s *Store) dialect(database string) (gorm.Dialector, error) {
+	if s.postgres {
+		config, err := pgx.ParseConfig(database)
+		if err != nil { // its text may quote the password
+			return nil, errors.New("database: not a valid URL of the form postgres://USER:PASSWORD@HOST:PORT/NAME")
+		}
+		if config.ConnectTimeout == 0 {
+			config.ConnectTimeout = 5 * time.Second
+		}
+		// A cached plan made while a table was small would scan it once it is large.
+		config.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+		pool := stdlib.OpenDB(*config)
+		pool.SetMaxOpenConns(16)
+		pool.SetMaxIdleConns(16)
+		return postgres.New(postgres.Config{Conn: pool}), nil
 	}
-	return projects, err
-}
-
-// Headers returns a project's changes after one Seq and up to another, in order.
-func (s *Store) Headers(ctx context.Context, project string, after, upTo int64) (headers []Header, err error) {
-	stored, err := s.inner.Headers(ctx, project, after, upTo)
-	for _, h := range stored {
-		headers = append(headers, headerOf(h))
+	if database == "" || database == ":memory:" || strings.HasPrefix(database, "postgres") && strings.Contains(database, ":") ||
+		strings.Contains(database, "://") || strings.Contains(database, "password=") {
+		return nil, errors.New("database: must be a file name or a postgres:// URL")
 	}
-	return headers, err
-}
-
-// Changes hands visit the given changes of a project. Their data is nil if it was
-// pruned. An upsert that repeats an earlier one's text has that one's data, so its
-// version and import are those of its header.
-func (s *Store) Changes(ctx context.Context, project string, seqs []int64, visit func(h Header, data []byte)) error {
-	return s.inner.Changes(ctx, project, seqs, func(h ledger.Header, data []byte) { visit(headerOf(h), data) })
-}
-
-// Requests returns a project's requests in the order they arrived: all, or those with the given name or state.
-func (s *Store) Requests(ctx context.Context, project, name, state string) (requests []Request, err error) {
-	if project == "" {
-		return nil, nil
+	if _, err := os.Stat(filepath.Dir(database)); err != nil {
+		return nil, fmt.Errorf("database: %w", err)
 	}
-	return s.inner.Requests(ctx, storage.Filter{Project: project, Name: name, State: state})
+	if err := keepPrivate(database); err != nil {
+		return nil, fmt.Errorf("database: %w", err)
+	}
+	s.file = database
+	return sqlite.Open("file:" + (&url.URL{Path: filepath.ToSlash(database)}).EscapedPath() +
+		"?_txlock=immediate&_pragma=busy_timeout(30000)&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)"), nil
 }
 
 // Close ends the connections.
 func (s *Store) Close() error {
-	return s.inner.Close()
+	pool, err := s.db.DB()
+	if err != nil {
+		return err
+	}
+	return pool.Close()
 }
 
-// Backup writes a consistent copy of an SQLite database to a new file.
-func (s *Store) Backup(ctx context.Context, path string) error {
-	return s.inner.Backup(ctx, path)
+func (s *Store) read(ctx context.Context) *gorm.DB { return s.db.WithContext(ctx) }
+
+func (s *Store) write(ctx context.Context, change func(tx *gorm.DB) error) error {
+	if !s.postgres {
+		s.writer.Lock()
+		defer s.writer.Unlock()
+	}
+	err := s.read(ctx).Transaction(func(tx *gorm.DB) error {
+		if s.postgres { // so that a frozen instance cannot keep its locks
+			if err := tx.Exec("SET LOCAL idle_in_transaction_session_timeout = '8s'").Error; err != nil {
+				return err
+			}
+		}
+		return change(tx)
+	})
+	if lacksRoom(err) {
+		s.refused.Store(true)
+	}
+	return err
 }
 
-// Offsets returns how far each Kafka partition has been read.
-func (s *Store) Offsets(ctx context.Context) (offsets []Offset, err error) {
-	return s.inner.Offsets(ctx)
+// take reads one row.
+func take[T any](query *gorm.DB) (row T, err error) {
+	if err = query.Take(&row).Error; errors.Is(err, gorm.ErrRecordNotFound) {
+		err = ErrNotFound
+	}
+	return row, err
 }
 
-// BeginRebuild stores the offsets that an empty database starts from.
-func (s *Store) BeginRebuild(ctx context.Context, offsets []Offset) error {
-	return s.inner.BeginRebuild(ctx, offsets)
+// create inserts rows, of which there may be none.
+func create[T any](tx *gorm.DB, rows []T) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	// Without this gorm would wrap several batches in a savepoint.
+	return tx.Session(&gorm.Session{DisableNestedTransaction: true}).Create(&rows).Error
 }
 
-// Accept notes a request that is on its way through Kafka, unless it has arrived.
-func (s *Store) Accept(ctx context.Context, r Release) error {
-	return s.inner.Accept(ctx, r)
+// now is in milliseconds, because SQLite compares times as text.
+func now() int64 { return time.Now().UnixMilli() }
+
+// upsert makes an insert that meets an existing key update the given columns instead.
+func upsert(tx *gorm.DB, key []string, columns ...string) *gorm.DB {
+	conflict := clause.OnConflict{DoUpdates: clause.AssignmentColumns(columns)}
+	for _, name := range key {
+		conflict.Columns = append(conflict.Columns, clause.Column{Name: name})
+	}
+	return tx.Clauses(conflict)
 }
 
-// Release returns a request with its answer. Inputs and Detail come only if whole is set.
-func (s *Store) Release(ctx context.Context, digest []byte, whole bool) (Release, error) {
-	return s.inner.Release(ctx, digest, whole)
-}
-
-// Draft returns a project's draft. Inputs and Detail come only if whole is set.
-func (s *Store) Draft(ctx context.Context, project string, whole bool) (Draft, error) {
-	return s.inner.Draft(ctx, project, whole)
-}
-
-// Models returns a project's models, newest first, without their Members and State.
-func (s *Store) Models(ctx context.Context, project string) (models []Model, err error) {
-	return s.inner.Models(ctx, project)
-}
-
-// Model returns the whole of one generation.
-func (s *Store) Model(ctx context.Context, project string, generation int64) (Model, error) {
-	return s.inner.Model(ctx, project, generation)
-}
-
-// Vectors returns the stored vectors of one embedder in a project.
-func (s *Store) Vectors(ctx context.Context, project string, modelKey []byte) (vectors []Vector, err error) {
-	return s.inner.Vectors(ctx, project, modelKey)
-}
-
-// Outbox returns the oldest messages, if owner holds or can take the lease on publishing.
-func (s *Store) Outbox(ctx context.Context, owner string, term time.Duration) (messages []Message, err error) {
-	return s.inner.Outbox(ctx, owner, term)
-}
-
-// Published removes messages from the outbox, and ends owner's lease.
-func (s *Store) Published(ctx context.Context, owner string, messages []Message) error {
-	return s.inner.Published(ctx, owner, messages)
-}
-
-// DeadLetters returns up to limit dead letters after an id: of the given projects, or of all if that is nil.
-func (s *Store) DeadLetters(ctx context.Context, projects []string, after int64, limit int) (letters []DeadLetter, err error) {
-	return s.inner.DeadLetters(ctx, projects, after, limit)
-}
-
-// DeleteDeadLetter removes a dead letter that has been dealt with.
-func (s *Store) DeleteDeadLetter(ctx context.Context, id int64) error {
-	return s.inner.DeleteDeadLetter(ctx, id)
-}
-
-// Entities returns a project's entities of one kind: those with the given ids, or all if ids is nil.
-func (s *Store) Entities(ctx context.Context, project, kind string, ids []string) (entities []Entity, err error) {
-	return s.inner.Entities(ctx, project, kind, ids)
-}
-
-// Vocabulary returns how many of a project's tests have each word.
-func (s *Store) Vocabulary(ctx context.Context, project string) (terms []Term, err error) {
-	return s.inner.Vocabulary(ctx, project)
-}
-
-// Counts sizes up a project.
-func (s *Store) Counts(ctx context.Context, project string) (counts Counts, err error) {
-	return s.inner.Counts(ctx, project)
-}
-
-// Backlog returns the work that waits in all projects.
-func (s *Store) Backlog(ctx context.Context) (b Backlog, err error) {
-	return s.inner.Backlog(ctx)
-}
-
-// Queued returns how many changes and releases wait in one project.
-func (s *Store) Queued(ctx context.Context, project string) (b Backlog, err error) {
-	return s.inner.Queued(ctx, project)
+// among is the condition that a column has one of some digests. gorm would take each for a list of bytes.
+func among(column string, digests [][]byte) clause.IN {
+	in := clause.IN{Column: column}
+	for _, digest := range digests {
+		in.Values = append(in.Values, digest)
+	}
+	return in
 }

@@ -1,130 +1,105 @@
 package store
 
 import (
-	"errors"
-	"fmt"
-	"slices"
+	"cmp"
+	"strings"
 	"sync"
 	"testing"
 	"time"
 
+	"go.uber.org/goleak"
+
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/testbed"
+	"github.com/winnow/winnow/schema"
 )
 
-// This suite holds the released API to what it did. It runs on SQLite, and under the build tag "real" on PostgreSQL.
+// This suite runs on SQLite, and under the build tag "real" on PostgreSQL.
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
 var must = testbed.Must
 
 func open(t *testing.T, database string) *Store {
+	t.Helper()
 	s, err := Open(t.Context(), database)
 	must(t, err)
 	t.Cleanup(func() { must(t, s.Close()) })
 	return s
 }
 
-func changes(ids ...string) (list []Change) {
-	for _, id := range ids {
-		list = append(list, Change{Project: "p", Digest: []byte(id), Header: Header{Entity: id}, Data: []byte("\x00\xff" + id)})
-	}
-	return list
-}
-
-func claim(t *testing.T, s *Store, term time.Duration) *Lease {
-	lease, err := s.Claim(t.Context(), term, 0, nil)
-	if must(t, err); lease == nil {
+func claim(t *testing.T, s *Store) *Lease {
+	t.Helper()
+	lease, err := s.Claim(t.Context(), Wanted{Term: time.Hour})
+	must(t, err)
+	if lease == nil {
 		t.Fatal("there is no job to claim")
 	}
 	return lease
 }
 
-func TestAppendIgnoresDuplicatesAndFencesOffsets(t *testing.T) {
-	s, ctx := open(t, testbed.Database(t)), t.Context()
-	first, err := s.Append(ctx, Batch{Topic: "t", Next: 3, Changes: changes("a", "b", "a")})
-	must(t, err)
-	if _, err := s.Append(ctx, Batch{Topic: "t", Next: 9, Changes: changes("stale")}); !errors.Is(err, ErrMoved) {
-		t.Errorf("a reader behind the offset got %v", err)
-	}
-	second, err := s.Append(ctx, Batch{Topic: "t", From: 3, Next: 5, Changes: changes("b", "c")})
-	must(t, err)
-	var log []string
-	must(t, s.Changes(ctx, "p", []int64{1, 2, 3, 4}, func(h Header, data []byte) { log = append(log, fmt.Sprint(h.Seq, string(data[2:]))) }))
-	offsets, err := s.Offsets(ctx)
-	if must(t, err); first != 2 || second != 1 || !slices.Equal(log, []string{"1a", "2b", "3c"}) || offsets[0].Next != 5 {
-		t.Errorf("accepted %d and %d; log %v; offsets %v", first, second, log, offsets)
-	}
+// edit is an upsert in the project p. Those with one text have one content.
+func edit(id, text string) Event {
+	return Event{Project: "p", Digest: []byte(id), Header: ledger.Header{Type: schema.TestUpserted, Entity: id}, Data: []byte(text), Content: []byte(text)}
 }
 
-func TestAFailedBatchLeavesNothing(t *testing.T) {
-	s := open(t, testbed.Database(t))
-	broken := Batch{Topic: "t", Next: 2, Changes: changes("a"), Rejections: []Rejection{{Letter: DeadLetter{Body: nil}}}}
-	if _, err := s.Append(t.Context(), broken); err == nil {
-		t.Fatal("a dead letter with no body was stored")
-	}
-	if accepted, err := s.Append(t.Context(), Batch{Topic: "t", Next: 1, Changes: changes("a")}); accepted != 1 || err != nil {
-		t.Errorf("the offset or the change stayed: %d, %v", accepted, err)
-	}
+// logAt appends one change to a partition, with a timestamp, and reports whether it was new.
+func logAt(t *testing.T, s *Store, partition int, logged int64, c Event) bool {
+	t.Helper()
+	place, err := s.Place(t.Context(), "t", partition)
+	must(t, err)
+	c.Position = ledger.Position{Topic: "t", Partition: partition, Offset: place.Next, Logged: logged}
+	accepted, err := s.Append(t.Context(), Batch{
+		Topic: "t", Partition: partition, Base: place.Base, From: place.Next, Next: place.Next + 1, Events: []Event{c},
+		Orphaned: func(r Release) []Message { return []Message{{Project: r.Project, Value: []byte(r.Name)}} },
+	})
+	must(t, err)
+	return accepted == 1
 }
 
-func TestConcurrentWritersLeaveNoGaps(t *testing.T) {
-	s := open(t, testbed.Database(t))
+// texts lists the data of the upserts of p, with "-" for what was pruned.
+func texts(t *testing.T, s *Store) string {
+	t.Helper()
+	var all []string
+	must(t, s.Events(t.Context(), "p", []int64{1, 2, 3, 4, 5, 6, 7, 8}, func(h ledger.Header, data []byte) {
+		if h.Type == schema.TestUpserted {
+			all = append(all, cmp.Or(string(data), "-"))
+		}
+	}))
+	return strings.Join(all, " ")
+}
+
+func count(t *testing.T, s *Store, rows string) (n int) {
+	t.Helper()
+	must(t, s.db.Raw("SELECT COUNT(*) FROM "+rows).Scan(&n).Error)
+	return n
+}
+
+func TestMigration(t *testing.T) {
+	database := testbed.Database(t)
 	var wg sync.WaitGroup
-	for writer := range 4 {
+	for range map[bool]int{true: 4, false: 1}[testbed.Real] { // instances share only PostgreSQL
 		wg.Go(func() {
-			for n := range int64(10) {
-				batch := Batch{Topic: "t", Partition: writer, From: n, Next: n + 1, Changes: changes(fmt.Sprint(writer, "/", n), fmt.Sprint("shared", n))}
-				if _, err := s.Append(t.Context(), batch); err != nil {
-					t.Error(err)
-				}
+			if s, err := Open(t.Context(), database); err != nil || s.Close() != nil {
+				t.Errorf("starting together: %v", err)
 			}
 		})
 	}
 	wg.Wait()
-	if log, err := s.Headers(t.Context(), "p", 0, 100); err != nil || len(log) != 50 || log[49].Seq != 50 {
-		t.Errorf("%d changes, %v", len(log), err)
+	s, relays := open(t, database), 0
+	if must(t, s.db.Raw("SELECT COUNT(*) FROM relay").Scan(&relays).Error); relays != 1 {
+		t.Errorf("the first migration ran %d times", relays)
+	}
+	must(t, s.db.Exec("INSERT INTO winnow_migrations (version_id, is_applied) VALUES (999, true)").Error)
+	if _, err := Open(t.Context(), database); err == nil || !strings.Contains(err.Error(), "format 999") {
+		t.Errorf("a newer database gave %v", err)
 	}
 }
 
-func TestALostLeaseWritesNothingAndAReleaseIsAnsweredOnce(t *testing.T) {
-	s, ctx, request := open(t, testbed.Database(t)), t.Context(), changes("r")
-	request[0].Request = &Release{Digest: []byte("r"), Project: "p", Name: "1.0"}
-	_, err := s.Append(ctx, Batch{Changes: request})
-	must(t, err)
-	frozen, heir := claim(t, s, -time.Second), claim(t, s, time.Hour)
-	if third, err := s.Claim(ctx, time.Hour, 0, nil); third != nil || err != nil {
-		t.Errorf("a held job was claimed: %v", err)
-	}
-	answer := func(l *Lease, text string) error {
-		return l.Answer(ctx, Release{Digest: []byte("r"), State: Answered, Outcome: Outcome{Answer: []byte(text)}}, []Message{{Value: []byte(text)}})
-	}
-	if err := answer(frozen, "late"); !errors.Is(err, ErrLeaseLost) || !errors.Is(frozen.Renew(ctx, time.Hour), ErrLeaseLost) {
-		t.Errorf("the old holder got %v", err)
-	}
-	must(t, errors.Join(answer(heir, "first"), answer(heir, "second")))
-	release, err := s.Release(ctx, []byte("r"), true)
-	must(t, err)
-	outbox, err := s.Outbox(ctx, "me", time.Hour)
-	if must(t, err); string(release.Answer) != "first" || len(outbox) != 1 {
-		t.Errorf("answer %q, outbox %v", release.Answer, outbox)
-	}
-	if other, err := s.Outbox(ctx, "another", time.Hour); len(other) > 0 || err != nil {
-		t.Errorf("two relays at once: %v", err)
-	}
-}
-
-func TestPruneKeepsWhatIsNeeded(t *testing.T) {
-	s, ctx := open(t, testbed.Database(t)), t.Context()
-	_, err := s.Append(ctx, Batch{Changes: changes("old", "current", "drafted", "unapplied")})
-	must(t, err)
-	lease := claim(t, s, time.Hour)
-	must(t, errors.Join(lease.Apply(ctx, nil, nil, 3), lease.SaveDraft(ctx, Draft{Outcome: Outcome{Inputs: Seqs{3}}}, nil)))
-	_, err = lease.Prune(ctx, time.Now().UnixMilli()+1, Seqs{2})
-	must(t, err)
-	must(t, s.Changes(ctx, "p", []int64{1, 2, 3, 4}, func(h Header, data []byte) {
-		if (data == nil) != (h.Entity == "old") {
-			t.Errorf("%s has the data %q", h.Entity, data)
+func TestErrorsHideThePassword(t *testing.T) {
+	for _, database := range []string{"postgres://u:s3cret@127.0.0.1:bad/x", "postgres:/u:s3cret@db/x", "", "mysql://u:s3cret@127.0.0.1/x", "host=127.0.0.1 password=s3cret"} {
+		if _, err := Open(t.Context(), database); err == nil || strings.Contains(err.Error(), "s3cret") {
+			t.Errorf("got %v", err)
 		}
-	}))
-	if accepted, err := s.Append(ctx, Batch{Changes: changes("old")}); accepted != 0 || err != nil {
-		t.Errorf("a pruned event's id was forgotten: %v", err)
 	}
 }

@@ -13,11 +13,12 @@ import (
 	"strings"
 	"time"
 
+	"github.com/winnow/winnow/embedders/pretrained"
+	"github.com/winnow/winnow/internal/engine/similarity"
+	"github.com/winnow/winnow/internal/engine/text"
 	"github.com/winnow/winnow/internal/formats"
-	"github.com/winnow/winnow/internal/pretrained"
-	"github.com/winnow/winnow/internal/similarity"
-	"github.com/winnow/winnow/internal/text"
-	"github.com/winnow/winnow/internal/wordfile"
+	"github.com/winnow/winnow/internal/formats/wordfile"
+	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/plugins/host"
 )
@@ -76,7 +77,7 @@ func wmd(args []string) {
 		}
 	}
 	vectors := must(must(wordfile.Read(must(os.Open(args[0])))).Embed(ctx, words))
-	allPairs(len(tests)*(len(tests)-1), func() *similarity.Space { return similarity.OfWords(tests, vectors, similarity.WMD) })
+	allPairs(len(tests)*(len(tests)-1), func() *similarity.Space { return similarity.OfWords(tests, vectors, settings.WMD) })
 }
 
 func dense([]string) {
@@ -86,7 +87,7 @@ func dense([]string) {
 			vectors[i].Values = append(vectors[i].Values, float32(rand.NormFloat64()))
 		}
 	}
-	allPairs(1, func() *similarity.Space { return similarity.OfTests(vectors, similarity.Cosine) })
+	allPairs(1, func() *similarity.Space { return similarity.OfTests(vectors, settings.Cosine) })
 }
 
 // warm EMBEDDER TOKENS OUT trains on a suite in which every fifth test has

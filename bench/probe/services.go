@@ -12,19 +12,19 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/formats"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // insert DATABASE SUITE times bare inserts of the log's rows, a thousand to a statement, into a table like the log.
 func insert(args []string) {
-	check(must(storage.Open(ctx, args[0])).Close())
+	check(must(store.Open(ctx, args[0])).Close())
 	db := must(pgx.Connect(ctx, args[0]))
 	must(db.Exec(ctx, "CREATE TABLE bare (LIKE changes INCLUDING ALL)"))
 	var rows [][]any
-	for i, e := range event.Import("bench", "big", event.NewID(), event.Changes{Suite: must(formats.Read(args[1:], nil, formats.Options{})).Suite}) {
+	for i, e := range event.Import("bench", "big", event.NewID(), event.Update{Suite: must(formats.Read(args[1:], nil, formats.Options{})).Suite}) {
 		digest, now := sha256.Sum256([]byte(e.ID)), time.Now().UnixMilli()
 		rows = append(rows, []any{"big", i, digest[:16], e.Type, fmt.Sprint("T", i), 0, now, "winnow.events", 0, i, now, e.ID[:26], 0, false, false, now, []byte(e.Data)})
 	}

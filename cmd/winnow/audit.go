@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/web/api"
 )
 
 func verifyCommand() *cobra.Command {

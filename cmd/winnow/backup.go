@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/store"
 )
 
 func backupCommand() *cobra.Command {
@@ -21,7 +21,7 @@ func backupCommand() *cobra.Command {
 			if _, err := os.Stat(database); err != nil && !strings.Contains(database, "://") {
 				return fmt.Errorf("--database: %w", errors.Unwrap(err))
 			}
-			return storage.Backup(cmd.Context(), database, args[0])
+			return store.Backup(cmd.Context(), database, args[0])
 		},
 	}
 	cmd.Flags().StringVar(&database, "database", defaultDatabase, "the SQLite `FILE`")

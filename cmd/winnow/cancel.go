@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/internal/wait"
+	"github.com/winnow/winnow/internal/support/wait"
+	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/schema"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/winnow/winnow/internal/connect/git"
 	"github.com/winnow/winnow/internal/formats"
-	"github.com/winnow/winnow/internal/git"
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -33,7 +33,7 @@ func (c *changeFlags) given() bool {
 }
 
 // read returns the changes, with distinct ids. encoding is that of --encoding.
-func (c *changeFlags) read(ctx context.Context, encoding string) ([]suite.Change, error) {
+func (c *changeFlags) read(ctx context.Context, encoding string) ([]suite.ProductChange, error) {
 	changes, err := c.typed()
 	if err != nil {
 		return nil, err
@@ -64,9 +64,9 @@ func (c *changeFlags) read(ctx context.Context, encoding string) ([]suite.Change
 }
 
 // typed returns the changes that the flags themselves hold.
-func (c *changeFlags) typed() (changes []suite.Change, err error) {
+func (c *changeFlags) typed() (changes []suite.ProductChange, err error) {
 	for _, text := range c.focus {
-		change := suite.Change{Text: text}
+		change := suite.ProductChange{Text: text}
 		if err := change.Check(); err != nil {
 			return nil, usagef("--focus: needs some words")
 		}
@@ -80,7 +80,7 @@ func (c *changeFlags) typed() (changes []suite.Change, err error) {
 		if err := suite.CheckID(id); err != nil {
 			return nil, usagef("--focus-requirement: %v", err)
 		}
-		changes = append(changes, suite.Change{ID: id, Requirements: []string{id}})
+		changes = append(changes, suite.ProductChange{ID: id, Requirements: []string{id}})
 	}
 	return changes, nil
 }

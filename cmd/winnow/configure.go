@@ -8,12 +8,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/client"
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/report"
-	"github.com/winnow/winnow/internal/settings"
+	"github.com/winnow/winnow/internal/suite/settings"
+	"github.com/winnow/winnow/internal/web/api"
+	"github.com/winnow/winnow/internal/web/client"
 	"github.com/winnow/winnow/schema"
 )
 

@@ -11,13 +11,13 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/winnow/winnow/internal/broker"
-	"github.com/winnow/winnow/internal/client"
+	"github.com/winnow/winnow/consumer"
+	"github.com/winnow/winnow/internal/web/client"
 )
 
 // kafkaFlags say how to reach Kafka.
 type kafkaFlags struct {
-	config        broker.Config
+	config        consumer.Config
 	tls           bool
 	ca, cert, key string
 	sasl          saslFlags
@@ -35,7 +35,7 @@ func (k *kafkaFlags) flags(f *pflag.FlagSet) {
 	k.sasl.flags(f)
 }
 
-func (k *kafkaFlags) connect(log *slog.Logger) (_ *broker.Kafka, err error) {
+func (k *kafkaFlags) connect(log *slog.Logger) (_ *consumer.Kafka, err error) {
 	c := k.config
 	c.Log = log
 	if k.tls || k.ca+k.cert+k.key != "" {
@@ -46,7 +46,7 @@ func (k *kafkaFlags) connect(log *slog.Logger) (_ *broker.Kafka, err error) {
 	if c.SASL, err = k.sasl.choose(); err != nil {
 		return nil, err
 	}
-	kafka, err := broker.New(c)
+	kafka, err := consumer.New(c)
 	if err != nil {
 		return nil, usageError{err}
 	}

@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/winnow/winnow/internal/broker"
-	"github.com/winnow/winnow/internal/client"
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/consumer"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/web/client"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -63,7 +63,7 @@ func (d *destination) send(ctx context.Context, project string, events ...schema
 
 // topic is the input topic, as a destination of one project's events.
 type topic struct {
-	*broker.Kafka
+	*consumer.Kafka
 	project string
 }
 

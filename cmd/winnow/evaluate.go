@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/evaluate"
-	"github.com/winnow/winnow/internal/results"
+	"github.com/winnow/winnow/internal/engine/results"
+	"github.com/winnow/winnow/internal/history/evaluate"
 	"github.com/winnow/winnow/schema"
 )
 

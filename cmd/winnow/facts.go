@@ -7,16 +7,16 @@ import (
 	"os"
 	"slices"
 
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
 
 // facts returns what the files and flags say of the past. changes are those of the flags.
-func (m *minimizer) facts(ctx context.Context, changes []suite.Change) (facts minimize.Facts, err error) {
-	facts = minimize.Facts{Requirements: m.read.Requirements, Results: m.read.Results}
+func (m *minimizer) facts(ctx context.Context, changes []suite.ProductChange) (facts engine.Facts, err error) {
+	facts = engine.Facts{Requirements: m.read.Requirements, Results: m.read.Results}
 	if m.read.Events != nil {
 		step, err := m.nextOfEvents(ctx)
 		if err != nil {
@@ -73,7 +73,7 @@ func (m *minimizer) nextOfEvents(ctx context.Context) (history.Step, error) {
 }
 
 // addPrevious adds what the previous releases kept and skipped.
-func (m *minimizer) addPrevious(facts *minimize.Facts) error {
+func (m *minimizer) addPrevious(facts *engine.Facts) error {
 	for _, path := range slices.Backward(m.previous) {
 		data, err := os.ReadFile(path) //nolint:gosec // the user names the file
 		if err != nil {
@@ -83,7 +83,7 @@ func (m *minimizer) addPrevious(facts *minimize.Facts) error {
 		if json.Unmarshal(data, &past) != nil || len(past.Selected) == 0 {
 			return fmt.Errorf("--previous: %s is not a recommendation in JSON", path)
 		}
-		skipped := minimize.Skipped(&past)
+		skipped := engine.Skipped(&past)
 		if past.Dropped == nil { // then a test that is new counts as skipped too
 			selected := suite.Set(past.Selected)
 			for _, t := range m.read.Tests {
@@ -91,11 +91,11 @@ func (m *minimizer) addPrevious(facts *minimize.Facts) error {
 			}
 		}
 		if facts.Skipped == nil {
-			facts.Incumbent = minimize.Incumbents(&past)
+			facts.Incumbent = engine.Incumbents(&past)
 		}
 		facts.Skipped = append(facts.Skipped, skipped)
 	}
-	needed := minimize.ReleasesNeeded(m.settings.Rules)
+	needed := engine.ReleasesNeeded(m.settings.Rules)
 	if len(m.previous) < needed {
 		say("warning: --max-skips %d holds no test to be overdue with fewer than %d --previous files", needed, needed)
 	}

@@ -9,9 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/winnow/winnow/internal/formats"
-	"github.com/winnow/winnow/internal/settings"
-	"github.com/winnow/winnow/internal/similarity"
-	"github.com/winnow/winnow/internal/text"
+	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -70,8 +68,8 @@ func optional[T any](f *pflag.FlagSet, target **T, name, kind, usage string, par
 
 func embedderFlags(f *pflag.FlagSet, s *schema.Settings) {
 	f.StringVar(&s.Embedder, "embedder", "", "`NAME` of the embedder: phrases (the default), tfidf, word2vec, glove, fasttext, minilm, or any of winnow plugins list")
-	choice(f, &s.Preprocess, "preprocess", "what is done to the text first (default raw)", text.Methods...)
-	choice(f, &s.Similarity, "similarity", "how tests are compared (default cosine, or wmd for word vectors)", similarity.Measures...)
+	choice(f, &s.Preprocess, "preprocess", "what is done to the text first (default raw)", settings.Preprocessings...)
+	choice(f, &s.Similarity, "similarity", "how tests are compared (default cosine, or wmd for word vectors)", settings.Measures...)
 	optional(f, &s.Seed, "seed", "int", "decides ties and all that is random (default 1)", func(s string) (int64, error) { return strconv.ParseInt(s, 10, 64) })
 }
 

@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/winnow/winnow/internal/engine/results"
 	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/report"
-	"github.com/winnow/winnow/internal/results"
 	"github.com/winnow/winnow/internal/suite"
 )
 

@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/winnow/winnow/internal/report"
-	"github.com/winnow/winnow/internal/version"
+	"github.com/winnow/winnow/internal/support/version"
 )
 
 func main() {

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/mapping"
+	"github.com/winnow/winnow/internal/connect/mapping"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/suite"
 )
 

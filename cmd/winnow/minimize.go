@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/formats"
-	"github.com/winnow/winnow/internal/minimize"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/plugins/host"
 	"github.com/winnow/winnow/schema"
@@ -24,8 +24,8 @@ type pipeline struct {
 	progress progress
 
 	read     *formats.Import
-	plan     *minimize.Plan
-	embedded *minimize.Embedded
+	plan     *engine.Plan
+	embedded *engine.Embedded
 }
 
 // prepare makes the plan, and reads the suite. Unless it fails, the caller must close the host.
@@ -37,8 +37,8 @@ func (p *pipeline) prepare(ctx context.Context, paths []string) (*host.Host, err
 	if err != nil {
 		return nil, err
 	}
-	p.plan, err = minimize.NewPlan(ctx, plugs, p.settings)
-	if minimize.IsRequestError(err) {
+	p.plan, err = engine.NewPlan(ctx, plugs, p.settings)
+	if engine.IsRequestError(err) {
 		err = usageError{err}
 	}
 	if err == nil {
@@ -57,7 +57,7 @@ func (p *pipeline) embed(ctx context.Context, paths []string) error {
 	}
 	defer plugs.Close()
 	defer p.progress.clear()
-	p.embedded, err = minimize.Embed(ctx, p.plan, p.read.Tests, minimize.Fresh(plugs, p.progress.show))
+	p.embedded, err = engine.Embed(ctx, p.plan, p.read.Tests, engine.Fresh(plugs, p.progress.show))
 	return err
 }
 
@@ -129,14 +129,14 @@ func (m *minimizer) run(ctx context.Context, paths []string) error {
 	return m.print(r)
 }
 
-func (m *minimizer) understand(ctx context.Context, facts *minimize.Facts) error {
+func (m *minimizer) understand(ctx context.Context, facts *engine.Facts) error {
 	plugs, err := m.plugins.host(nil)
 	if err != nil {
 		return err
 	}
 	defer plugs.Close()
 	defer m.progress.clear()
-	return m.embedded.Understand(ctx, m.plan, facts, minimize.Fresh(plugs, m.progress.show))
+	return m.embedded.Understand(ctx, m.plan, facts, engine.Fresh(plugs, m.progress.show))
 }
 
 func (m *minimizer) print(r *report.Report) error {

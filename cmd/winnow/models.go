@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/patient"
-	"github.com/winnow/winnow/internal/pretrained"
+	"github.com/winnow/winnow/embedders/pretrained"
+	"github.com/winnow/winnow/internal/support/httpclient"
 )
 
 // modelFlags say where pretrained models are kept, and where they come from.
@@ -55,7 +55,7 @@ func (m *modelFlags) pull(ctx context.Context, name string) error {
 	if model == nil {
 		return usagef("there is no model %q; pull %s", name, modelNames())
 	}
-	hub, err := patient.ParseURL(cmp.Or(m.hub, os.Getenv("HF_ENDPOINT"), pretrained.DefaultHub))
+	hub, err := httpclient.ParseURL(cmp.Or(m.hub, os.Getenv("HF_ENDPOINT"), pretrained.DefaultHub))
 	if err != nil {
 		return usagef("--hub: %v", err)
 	}

@@ -16,15 +16,15 @@ import (
 
 	"github.com/winnow/winnow/embedders/fasttext"
 	"github.com/winnow/winnow/embedders/glove"
+	"github.com/winnow/winnow/embedders/minilm"
 	"github.com/winnow/winnow/embedders/openai"
+	"github.com/winnow/winnow/embedders/pretrained"
 	"github.com/winnow/winnow/embedders/tfidf"
 	"github.com/winnow/winnow/embedders/vectors"
 	"github.com/winnow/winnow/embedders/wego"
 	"github.com/winnow/winnow/embedders/word2vec"
-	"github.com/winnow/winnow/internal/pretrained"
-	"github.com/winnow/winnow/internal/pretrained/minilm"
 	"github.com/winnow/winnow/internal/report"
-	"github.com/winnow/winnow/internal/settings"
+	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/plugins/host"
 )

@@ -17,7 +17,7 @@ type progress struct {
 	said time.Time
 }
 
-// show is a minimize.Progress.
+// show is a engine.Progress.
 func (p *progress) show(stage string, done, total int) {
 	const lineEvery = 10 * time.Second
 	if stage != p.stage {

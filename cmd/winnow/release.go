@@ -13,10 +13,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/client"
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/web/api"
+	"github.com/winnow/winnow/internal/web/client"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -101,7 +101,7 @@ func (r *releaser) run(ctx context.Context) error {
 }
 
 // send sends the request, and returns its id. Changes that do not fit in its event are recorded for the release first.
-func (r *releaser) send(ctx context.Context, c *client.Client, changes []suite.Change) (id string, err error) {
+func (r *releaser) send(ctx context.Context, c *client.Client, changes []suite.ProductChange) (id string, err error) {
 	const source = "winnow-release"
 	id = event.NewID()
 	request := event.New(source, id, schema.ReleaseRequested, r.request)
@@ -114,7 +114,7 @@ func (r *releaser) send(ctx context.Context, c *client.Client, changes []suite.C
 	}
 	if len(event.JSON(request)) > limit {
 		say("the changes do not fit in one event, so they are recorded for %s, beside any that it has", r.request.Release)
-		recorded := client.Import{Source: source, Project: r.request.Project, Name: id, Changes: event.Changes{Recorded: changes, Release: r.request.Release}}
+		recorded := client.Import{Source: source, Project: r.request.Project, Name: id, Update: event.Update{Recorded: changes, Release: r.request.Release}}
 		if err := recorded.Send(ctx, c); err != nil {
 			return "", err
 		}

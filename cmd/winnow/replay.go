@@ -14,10 +14,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/api"
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/formats"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/replay"
+	"github.com/winnow/winnow/internal/history/replay"
+	"github.com/winnow/winnow/internal/web/api"
 )
 
 type replayer struct {
@@ -79,7 +79,7 @@ func isEventFile(subject string) bool {
 	return subject == "-" || named || err == nil && !info.IsDir()
 }
 
-func (r *replayer) fromFile(ctx context.Context, path string, progress minimize.Progress) (*replay.Report, error) {
+func (r *replayer) fromFile(ctx context.Context, path string, progress engine.Progress) (*replay.Report, error) {
 	x, err := formats.Read([]string{path}, os.Stdin, formats.Options{})
 	if err != nil {
 		return nil, err
@@ -96,7 +96,7 @@ func (r *replayer) fromFile(ctx context.Context, path string, progress minimize.
 		return nil, err
 	}
 	defer plugs.Close()
-	report, err := replay.Run(ctx, log, replay.Options{Plugins: plugs, Source: minimize.Fresh(plugs, nil), Last: r.last, Progress: progress})
+	report, err := replay.Run(ctx, log, replay.Options{Plugins: plugs, Source: engine.Fresh(plugs, nil), Last: r.last, Progress: progress})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -104,7 +104,7 @@ func (r *replayer) fromFile(ctx context.Context, path string, progress minimize.
 	return report, nil
 }
 
-func (r *replayer) fromService(ctx context.Context, project string, progress minimize.Progress) (report *replay.Report, err error) {
+func (r *replayer) fromService(ctx context.Context, project string, progress engine.Progress) (report *replay.Report, err error) {
 	c, err := r.server.client()
 	if err != nil {
 		return nil, err

@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/pflag"
 	"golang.org/x/oauth2/clientcredentials"
 
-	"github.com/winnow/winnow/internal/broker"
-	"github.com/winnow/winnow/internal/patient"
+	"github.com/winnow/winnow/consumer"
+	"github.com/winnow/winnow/internal/support/httpclient"
 )
 
 // saslFlags say how to sign in to Kafka.
@@ -66,13 +66,13 @@ func (s *saslFlags) oauth() (sasl.Mechanism, error) {
 	case (s.tokenURL == "") == (s.tokenFile == ""):
 		return nil, usagef("--kafka-sasl oauthbearer needs either --kafka-token-url or --kafka-token-file")
 	case s.tokenFile != "":
-		return broker.OAuth{Token: broker.TokenFile(s.tokenFile), Extensions: s.extensions}, nil
+		return consumer.OAuth{Token: consumer.TokenFile(s.tokenFile), Extensions: s.extensions}, nil
 	case s.user == "" || s.password == "":
 		return nil, usagef("--kafka-token-url needs the client's id in --kafka-user, and its secret in WINNOW_KAFKA_PASSWORD")
 	}
-	if _, err := patient.ParseURL(s.tokenURL); err != nil {
+	if _, err := httpclient.ParseURL(s.tokenURL); err != nil {
 		return nil, usagef("--kafka-token-url %v", err)
 	}
 	config := clientcredentials.Config{ClientID: s.user, ClientSecret: s.password, TokenURL: s.tokenURL, Scopes: s.scopes}
-	return broker.OAuth{Token: broker.ClientCredentials(config), Extensions: s.extensions}, nil
+	return consumer.OAuth{Token: consumer.ClientCredentials(config), Extensions: s.extensions}, nil
 }

@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/client"
-	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/formats"
-	"github.com/winnow/winnow/internal/inventory"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/inventory"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/web/client"
 )
 
 type sender struct {
@@ -72,12 +72,12 @@ func (s *sender) run(ctx context.Context, paths []string) error {
 	if err != nil {
 		return err
 	}
-	i := client.Import{Source: inventory.SendSource, Project: s.project, Name: event.NewID(), Changes: x.Changes()}
+	i := client.Import{Source: inventory.SendSource, Project: s.project, Name: event.NewID(), Update: x.Changes()}
 	i.Recorded = recorded
 	i.Release = s.release
 	i.Replace = s.replace
 	i.Overwrite = s.overwrite
-	if err := s.weigh(ctx, x, &i.Changes); err != nil {
+	if err := s.weigh(ctx, x, &i.Update); err != nil {
 		return err
 	}
 	repeats := s.findRepeats(ctx, x.Results)
@@ -145,7 +145,7 @@ func (s *sender) giveRelease(r *suite.Result) {
 }
 
 // weigh completes the changes from what the project has, and refuses them if they would take most of that away.
-func (s *sender) weigh(ctx context.Context, x *formats.Import, changes *event.Changes) error {
+func (s *sender) weigh(ctx context.Context, x *formats.Import, changes *event.Update) error {
 	if s.replace && x.Partial && !s.force {
 		return errors.New("--replace with a page of a longer listing would delete the tests on other pages; add --force if all pages are given")
 	}

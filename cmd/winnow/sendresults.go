@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/client"
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/results"
+	"github.com/winnow/winnow/internal/engine/results"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/web/api"
+	"github.com/winnow/winnow/internal/web/client"
 )
 
 // Results count the same whatever the service says of them here, so nothing in this file is an error.

@@ -19,13 +19,13 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
-	"github.com/winnow/winnow/internal/broker"
+	"github.com/winnow/winnow/consumer"
 	"github.com/winnow/winnow/internal/service"
-	"github.com/winnow/winnow/internal/settings"
-	"github.com/winnow/winnow/internal/storage"
-	"github.com/winnow/winnow/internal/version"
-	"github.com/winnow/winnow/internal/wait"
+	"github.com/winnow/winnow/internal/suite/settings"
+	"github.com/winnow/winnow/internal/support/version"
+	"github.com/winnow/winnow/internal/support/wait"
 	"github.com/winnow/winnow/internal/web"
+	"github.com/winnow/winnow/store"
 )
 
 const defaultDatabase = "winnow.db"
@@ -189,7 +189,7 @@ func (s *server) serve(ctx context.Context, listener net.Listener, tokens []web.
 			return usagef("--maintain: there is no embedder %q; see winnow plugins list", name)
 		}
 	}
-	var kafka *broker.Kafka
+	var kafka *consumer.Kafka
 	if len(s.kafka.config.Brokers) > 0 {
 		if kafka, err = s.kafka.connect(s.log); err != nil {
 			return err
@@ -197,8 +197,8 @@ func (s *server) serve(ctx context.Context, listener net.Listener, tokens []web.
 		defer kafka.Close()
 		c.Broker = kafka
 	}
-	if err := s.await(ctx, "the database", func(err error) bool { return errors.Is(err, storage.ErrUnreachable) }, func() (err error) {
-		c.Store, err = storage.Open(ctx, s.database)
+	if err := s.await(ctx, "the database", func(err error) bool { return errors.Is(err, store.ErrUnreachable) }, func() (err error) {
+		c.Store, err = store.Open(ctx, s.database)
 		return err
 	}); err != nil {
 		return err
@@ -241,9 +241,9 @@ func (s *server) serve(ctx context.Context, listener net.Listener, tokens []web.
 	return group.Wait()
 }
 
-func (s *server) prepare(ctx context.Context, kafka *broker.Kafka, db *storage.Store) error {
-	var offsets []storage.Offset
-	err := s.await(ctx, "Kafka", func(err error) bool { return !errors.As(err, new(*broker.FatalError)) }, func() (err error) {
+func (s *server) prepare(ctx context.Context, kafka *consumer.Kafka, db *store.Store) error {
+	var offsets []store.Offset
+	err := s.await(ctx, "Kafka", func(err error) bool { return !errors.As(err, new(*consumer.FatalError)) }, func() (err error) {
 		if err = kafka.Prepare(ctx); err == nil && s.rebuild {
 			offsets, err = kafka.RebuildOffsets(ctx)
 		}

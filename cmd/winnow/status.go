@@ -12,12 +12,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/client"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
 	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/internal/wait"
+	"github.com/winnow/winnow/internal/support/wait"
+	"github.com/winnow/winnow/internal/web/api"
+	"github.com/winnow/winnow/internal/web/client"
 )
 
 type statusReader struct {

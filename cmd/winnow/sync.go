@@ -13,9 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/client"
+	"github.com/winnow/winnow/internal/connect/tms"
 	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/internal/tms"
+	"github.com/winnow/winnow/internal/web/client"
 )
 
 type syncRunner struct {
@@ -96,7 +96,9 @@ func (s *syncRunner) run(ctx context.Context, name string) (err error) {
 		return err
 	}
 	s.syncer.Source = name + ":" + s.system.Project
-	s.syncer.Part = s.system.Suite
+	if name == "testrail" { // Kiwi's plan only says where runs go
+		s.syncer.Part = s.system.Suite
+	}
 	s.syncer.Log = s.logs.logger()
 	if err := s.syncer.Open(); err != nil {
 		return err

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/wordfile"
+	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/formats/wordfile"
+	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/plugins"
 )
 
@@ -58,8 +58,8 @@ func (v *vectorWriter) train(ctx context.Context, paths []string) error {
 	if v.plan.Embedder.Level != plugins.Words {
 		return usagef("%s embeds whole tests, and has no word vectors; try word2vec, glove or fasttext", v.settings.Embedder)
 	}
-	job := minimize.NewJob(v.plan, minimize.TextsByID(v.read.Tests))
-	embedding, err := minimize.Fresh(plugs, v.progress.show)(ctx, job)
+	job := engine.NewJob(v.plan, engine.TextsByID(v.read.Tests))
+	embedding, err := engine.Fresh(plugs, v.progress.show)(ctx, job)
 	v.progress.clear()
 	if err := cmp.Or(err, job.CheckWords(embedding)); err != nil {
 		return err

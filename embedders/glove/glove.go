@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/winnow/winnow/embedders/internal/words"
-	"github.com/winnow/winnow/internal/kernel"
+	"github.com/winnow/winnow/internal/support/kernel"
 	"github.com/winnow/winnow/plugins"
 )
 

@@ -17,7 +17,7 @@ import (
 	"strings"
 
 	"github.com/winnow/winnow/embedders/internal/pieces"
-	"github.com/winnow/winnow/internal/patient"
+	"github.com/winnow/winnow/internal/support/httpclient"
 	"github.com/winnow/winnow/plugins"
 )
 
@@ -51,7 +51,7 @@ func open(_ context.Context, config plugins.Config) (plugins.Model, error) {
 		return nil, fmt.Errorf("--option openai.url %w", err)
 	}
 	m := &model{
-		client:  patient.Client(true, http.StatusRequestTimeout, http.StatusConflict),
+		client:  httpclient.Client(true, http.StatusRequestTimeout, http.StatusConflict),
 		url:     address.String(),
 		name:    config.Options["model"],
 		isAzure: address.RawQuery != "",
@@ -70,7 +70,7 @@ var azureQuery = regexp.MustCompile(`^api-version=[\w.-]+$`)
 // endpoint takes an API's base, or the whole address as Azure's portal shows it.
 func endpoint(address string) (*url.URL, error) {
 	base, query, _ := strings.Cut(address, "?")
-	u, err := patient.ParseURL(base)
+	u, err := httpclient.ParseURL(base)
 	if err != nil || query != "" && !azureQuery.MatchString(query) {
 		return nil, errors.New("must be an http:// or https:// address, with no user or password, and no query but api-version")
 	}

@@ -1,6 +1,6 @@
 package tfidf
 
-import "github.com/winnow/winnow/internal/wording"
+import "github.com/winnow/winnow/internal/engine/wording"
 
 // reader counts the features of one test after another.
 type reader struct {

@@ -14,8 +14,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/winnow/winnow/internal/parallel"
-	"github.com/winnow/winnow/internal/wording"
+	"github.com/winnow/winnow/internal/engine/wording"
+	"github.com/winnow/winnow/internal/support/parallel"
 	"github.com/winnow/winnow/plugins"
 )
 

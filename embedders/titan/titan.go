@@ -24,7 +24,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/winnow/winnow/embedders/internal/pieces"
-	"github.com/winnow/winnow/internal/patient"
+	"github.com/winnow/winnow/internal/support/httpclient"
 	"github.com/winnow/winnow/plugins"
 )
 
@@ -79,7 +79,7 @@ func open(ctx context.Context, config plugins.Config) (plugins.Model, error) {
 		return nil, errors.New("name the region with --option titan.region=REGION")
 	}
 	if endpoint := config.Options["endpoint"]; endpoint != "" {
-		if _, err := patient.ParseURL(endpoint); err != nil {
+		if _, err := httpclient.ParseURL(endpoint); err != nil {
 			return nil, fmt.Errorf("--option titan.endpoint %w", err)
 		}
 		options.BaseEndpoint = &endpoint

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"os"
 
-	"github.com/winnow/winnow/internal/wordfile"
+	"github.com/winnow/winnow/internal/formats/wordfile"
 	"github.com/winnow/winnow/plugins"
 )
 

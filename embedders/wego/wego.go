@@ -16,8 +16,8 @@ import (
 	"strings"
 
 	"github.com/winnow/winnow/embedders/internal/words"
-	"github.com/winnow/winnow/internal/child"
-	"github.com/winnow/winnow/internal/wordfile"
+	"github.com/winnow/winnow/internal/formats/wordfile"
+	"github.com/winnow/winnow/internal/support/child"
 	"github.com/winnow/winnow/plugins"
 )
 

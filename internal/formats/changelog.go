@@ -14,9 +14,9 @@ import (
 	"github.com/yuin/goldmark/ast"
 	mdtext "github.com/yuin/goldmark/text"
 
+	"github.com/winnow/winnow/internal/engine/text"
 	"github.com/winnow/winnow/internal/formats/limit"
 	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/internal/text"
 )
 
 // section is the part of a changelog under one version's heading. The first has none.
@@ -83,7 +83,7 @@ func (l *ChangeList) readChangelog(source []byte) error {
 		l.Warnings = append(l.Warnings, fmt.Sprintf("it has %d versions, and only the newest was read: %.80s", versions, newest.heading))
 	}
 	for _, e := range newest.joined() {
-		c := suite.Change{Text: e.text}
+		c := suite.ProductChange{Text: e.text}
 		subject, _, _ := strings.Cut(e.text, "\n")
 		if m := entryID.FindStringSubmatch(subject); m != nil && !l.hasID[m[1]+m[2]] {
 			c.ID = m[1] + m[2]

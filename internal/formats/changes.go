@@ -22,7 +22,7 @@ const maxChangesBytes = 256 << 20
 // ChangeList is what a file of changes holds.
 type ChangeList struct {
 	Format  string
-	Changes []suite.Change
+	Changes []suite.ProductChange
 	// Warnings say what was left out. Each names the file.
 	Warnings []string
 
@@ -113,7 +113,7 @@ func (l *ChangeList) readText(text []byte, extension string) error {
 }
 
 // add checks a change. One with nothing in it is left out.
-func (l *ChangeList) add(place string, c suite.Change) error {
+func (l *ChangeList) add(place string, c suite.ProductChange) error {
 	c.ID = oneLine(c.ID)
 	if trim(c.Text) == "" && len(c.Paths)+len(c.Requirements) == 0 {
 		l.blank = append(l.blank, place)
@@ -142,8 +142,8 @@ func (l *ChangeList) finish(name string) (err error) {
 }
 
 // JoinChanges returns changes with distinct ids. Those that share an id become one, with all their texts, paths and requirements.
-func JoinChanges(changes []suite.Change) ([]suite.Change, error) {
-	byID := map[string][]suite.Change{}
+func JoinChanges(changes []suite.ProductChange) ([]suite.ProductChange, error) {
+	byID := map[string][]suite.ProductChange{}
 	for _, c := range changes {
 		byID[c.ID] = append(byID[c.ID], c)
 	}
@@ -160,12 +160,12 @@ func JoinChanges(changes []suite.Change) ([]suite.Change, error) {
 	return joined, nil
 }
 
-func joinParts(parts []suite.Change) suite.Change {
+func joinParts(parts []suite.ProductChange) suite.ProductChange {
 	var texts, paths, requirements []string
 	for _, part := range parts {
 		texts = append(texts, part.Text)
 		paths = append(paths, part.Paths...)
 		requirements = append(requirements, part.Requirements...)
 	}
-	return suite.Change{ID: parts[0].ID, Text: strings.Join(distinct(texts), "\n"), Paths: distinct(paths), Requirements: distinct(requirements)}
+	return suite.ProductChange{ID: parts[0].ID, Text: strings.Join(distinct(texts), "\n"), Paths: distinct(paths), Requirements: distinct(requirements)}
 }

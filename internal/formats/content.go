@@ -19,7 +19,7 @@ import (
 	"github.com/winnow/winnow/internal/formats/charset"
 	"github.com/winnow/winnow/internal/formats/grid"
 	"github.com/winnow/winnow/internal/formats/limit"
-	"github.com/winnow/winnow/internal/robot"
+	"github.com/winnow/winnow/internal/formats/robot"
 )
 
 // This file chooses each file's reader, by its content.

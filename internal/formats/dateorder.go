@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/winnow/winnow/internal/dates"
+	"github.com/winnow/winnow/internal/support/dates"
 )
 
 // The orders of a date such as 03/04/2026.

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -110,18 +110,18 @@ func (l *eventLog) fold(s *source) error {
 		s.events = &Events{Project: l.project, Headers: l.headers, Values: l.values, IDs: l.eventIDs}
 	}
 	l.noteKeptAndDeleted(s, view)
-	var inputs []*ledger.Change
+	var inputs []*ledger.Entry
 	for _, h := range view.Inputs() {
-		inputs = append(inputs, &ledger.Change{Header: *h, Value: l.values[h.Seq]})
+		inputs = append(inputs, &ledger.Entry{Header: *h, Value: l.values[h.Seq]})
 	}
-	place := func(c *ledger.Change) int64 {
+	place := func(c *ledger.Entry) int64 {
 		key, _ := ledger.KeyOf(&c.Header)
 		return firstSeen[key]
 	}
-	slices.SortStableFunc(inputs, func(a, b *ledger.Change) int { return cmp.Compare(place(a), place(b)) })
+	slices.SortStableFunc(inputs, func(a, b *ledger.Entry) int { return cmp.Compare(place(a), place(b)) })
 
 	project := ledger.Assemble(inputs)
-	isOther := func(c *ledger.Change) bool { return c.Type != schema.TestUpserted }
+	isOther := func(c *ledger.Entry) bool { return c.Type != schema.TestUpserted }
 	for i, c := range slices.DeleteFunc(project.Entities, isOther) {
 		s.addTest("event "+strconv.FormatInt(c.Seq, 10), project.Tests[i])
 	}

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/robot"
+	"github.com/winnow/winnow/internal/formats/robot"
 	"github.com/winnow/winnow/internal/suite"
 )
 

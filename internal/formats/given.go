@@ -3,8 +3,8 @@ package formats
 import (
 	"slices"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -125,9 +125,9 @@ func (g *given) lacks(key ledger.Key, names []string, values fieldSet) (lacking 
 }
 
 // Changes returns what sending the files does to a project.
-func (x *Import) Changes() event.Changes {
+func (x *Import) Changes() event.Update {
 	x.noteValues()
-	changes := event.Changes{
+	changes := event.Update{
 		Suite:     x.Suite,
 		Deleted:   slices.Concat(x.Retired, x.deletedTests),
 		Withdrawn: x.deletedRequirements,

@@ -12,8 +12,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/formats/limit"
+	"github.com/winnow/winnow/internal/history/event"
 )
 
 var (

@@ -12,7 +12,7 @@ import (
 
 	"github.com/winnow/winnow/internal/formats/headers"
 	"github.com/winnow/winnow/internal/formats/limit"
-	"github.com/winnow/winnow/internal/robot"
+	"github.com/winnow/winnow/internal/formats/robot"
 )
 
 // A file of Markdown has tests in tables, or a heading for each, or is one test with front matter.

@@ -6,9 +6,9 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/winnow/winnow/internal/dates"
 	"github.com/winnow/winnow/internal/formats/headers"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/support/dates"
 )
 
 // allureResult is the name of a file with one of Allure's results.

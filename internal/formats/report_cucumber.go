@@ -11,10 +11,10 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/winnow/winnow/internal/dates"
 	"github.com/winnow/winnow/internal/formats/headers"
 	"github.com/winnow/winnow/internal/formats/limit"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/support/dates"
 )
 
 var listOfFeatures = regexp.MustCompile(`^\[\s*\{\s*"(uri|id|keyword|name|line|description|elements|tags|comments|location|status)"`)

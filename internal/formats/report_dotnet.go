@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/winnow/winnow/internal/dates"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/support/dates"
 )
 
 // trx is Visual Studio's report. It defines its tests apart from their results, before or after them.

@@ -3,9 +3,9 @@ package formats
 import (
 	"cmp"
 
-	"github.com/winnow/winnow/internal/dates"
 	"github.com/winnow/winnow/internal/formats/headers"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/support/dates"
 )
 
 const jUnit = "JUnit XML"

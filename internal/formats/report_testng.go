@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/winnow/winnow/internal/dates"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/support/dates"
 )
 
 // testNG is testng-results.xml.

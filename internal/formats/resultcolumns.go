@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/dates"
 	"github.com/winnow/winnow/internal/formats/headers"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/support/dates"
 )
 
 var timeOfDay = regexp.MustCompile(`(?i)^\d\d?:\d\d(:\d\d)?( ?[ap]m)?$`)

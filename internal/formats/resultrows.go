@@ -6,9 +6,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/winnow/winnow/internal/dates"
 	"github.com/winnow/winnow/internal/formats/headers"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/support/dates"
 )
 
 // resultRows reads the rows of a table of results.

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/winnow/winnow/internal/formats/limit"
-	"github.com/winnow/winnow/internal/robot"
+	"github.com/winnow/winnow/internal/formats/robot"
 	"github.com/winnow/winnow/internal/suite"
 )
 

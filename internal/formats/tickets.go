@@ -47,9 +47,9 @@ func (t ticket) all(names []string) (values []string) {
 }
 
 // change has lists as the ticket gives them.
-func (t ticket) change() suite.Change {
+func (t ticket) change() suite.ProductChange {
 	parts := nonEmpty(t.first(ticketTitles), t.first(ticketTexts), Text(t.first(ticketBodies)))
-	return suite.Change{
+	return suite.ProductChange{
 		ID:           t.first(ticketIDs),
 		Text:         Lines(strings.Join(distinct(parts), "\n"), strings.Join(t.all(ticketAreas), ", ")),
 		Paths:        t.all(ticketPaths),
@@ -121,7 +121,7 @@ func (l *ChangeList) readTable(next func() (row, error)) error {
 	}
 }
 
-func ticketOfRow(r row, columns map[string][]int) suite.Change {
+func ticketOfRow(r row, columns map[string][]int) suite.ProductChange {
 	c := ticket(func(name string) (values []string) {
 		for _, i := range columns[name] {
 			values = append(values, r.Cell(i))

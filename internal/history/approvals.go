@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -14,7 +14,7 @@ func CanName(named string, at ledger.Position, requestID string, request ledger.
 	if named != "" {
 		return named == requestID
 	}
-	return ledger.Before(request, at)
+	return ledger.LoggedBefore(request, at)
 }
 
 // approval is one of a log's.
@@ -33,7 +33,7 @@ func (l *Log) readApprovals(ctx context.Context) (map[string][]approval, error) 
 		}
 	}
 	entries, err := l.source.read(ctx, seqs)
-	slices.SortStableFunc(entries, func(a, b *ledger.Change) int { return ledger.Order(a.Position, b.Position) })
+	slices.SortStableFunc(entries, func(a, b *ledger.Entry) int { return ledger.Order(a.Position, b.Position) })
 	approvals := map[string][]approval{}
 	for _, c := range entries {
 		data, _ := c.Value.(schema.Approval)
@@ -46,12 +46,12 @@ func (l *Log) readApprovals(ctx context.Context) (map[string][]approval, error) 
 // approved last for a release, as seen from a position. It is -1 if none was.
 func (l *Log) approved(name string, from ledger.Position) int {
 	for _, a := range slices.Backward(l.approvals[name]) {
-		if !ledger.Before(a.Position, from) {
+		if !ledger.LoggedBefore(a.Position, from) {
 			continue
 		}
 		for _, place := range slices.Backward(l.places[name]) {
 			r := l.requests[place]
-			if ledger.Before(r.Position, from) && CanName(a.named, a.Position, r.eventID, r.Position) {
+			if ledger.LoggedBefore(r.Position, from) && CanName(a.named, a.Position, r.eventID, r.Position) {
 				return place
 			}
 		}

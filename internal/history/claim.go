@@ -10,18 +10,18 @@ import (
 	"math"
 	"slices"
 
-	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 )
 
 // Source hands visit those of the given entries of a log that still have their data, in any order.
-type Source func(ctx context.Context, seqs []int64, visit func(*ledger.Change)) error
+type Source func(ctx context.Context, seqs []int64, visit func(*ledger.Entry)) error
 
 // read returns the entries in order of Seq.
-func (source Source) read(ctx context.Context, seqs []int64) ([]*ledger.Change, error) {
-	entries := make([]*ledger.Change, 0, len(seqs))
-	err := source(ctx, seqs, func(c *ledger.Change) { entries = append(entries, c) })
-	slices.SortFunc(entries, func(a, b *ledger.Change) int { return cmp.Compare(a.Seq, b.Seq) })
+func (source Source) read(ctx context.Context, seqs []int64) ([]*ledger.Entry, error) {
+	entries := make([]*ledger.Entry, 0, len(seqs))
+	err := source(ctx, seqs, func(c *ledger.Entry) { entries = append(entries, c) })
+	slices.SortFunc(entries, func(a, b *ledger.Entry) int { return cmp.Compare(a.Seq, b.Seq) })
 	return entries, err
 }
 
@@ -40,7 +40,7 @@ func End(head int64) Mark {
 }
 
 func (m Mark) sees(h *ledger.Header) bool {
-	return h.Seq <= m.Head && ledger.Before(h.Position, m.Position)
+	return h.Seq <= m.Head && ledger.LoggedBefore(h.Position, m.Position)
 }
 
 // Claim is a release's share of the changes that name no release: those that its
@@ -58,7 +58,7 @@ func NewClaim(request Mark, same *Claim, last Claim) Claim {
 	switch {
 	case same != nil:
 		return Claim{Since: same.Since, Until: same.Until, Taken: last.Taken}
-	case last.Taken.Head > 0 && ledger.Earlier(request.Position, last.Taken.Position):
+	case last.Taken.Head > 0 && ledger.StrictlyBefore(request.Position, last.Taken.Position):
 		return Claim{Since: last.Taken, Until: request, Taken: last.Taken}
 	}
 	return Claim{Since: last.Taken, Until: request, Taken: request}
@@ -73,12 +73,12 @@ func (c Claim) Owns(h *ledger.Header, name string, request Mark) bool {
 }
 
 // Changes reads recorded changes. Of those with one id, the latest stands.
-func (source Source) Changes(ctx context.Context, seqs []int64) ([]suite.Change, error) {
+func (source Source) Changes(ctx context.Context, seqs []int64) ([]suite.ProductChange, error) {
 	entries, err := source.read(ctx, seqs)
-	slices.SortFunc(entries, func(a, b *ledger.Change) int { return ledger.Compare(&a.Header, &b.Header) })
-	changes := make([]suite.Change, len(entries))
+	slices.SortFunc(entries, func(a, b *ledger.Entry) int { return ledger.Compare(&a.Header, &b.Header) })
+	changes := make([]suite.ProductChange, len(entries))
 	for i, entry := range entries {
-		changes[i], _ = entry.Value.(suite.Change)
+		changes[i], _ = entry.Value.(suite.ProductChange)
 	}
 	return suite.Identified(changes), err
 }

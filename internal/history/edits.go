@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/engine/text"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/internal/text"
 )
 
 // Edits returns the tests that are new or edited in a suite, and a change for each
@@ -30,7 +30,7 @@ func Edits(before, after *suite.Suite) suite.Release {
 	return edits
 }
 
-func requirementEdits(before, after []suite.Requirement) (changes []suite.Change) {
+func requirementEdits(before, after []suite.Requirement) (changes []suite.ProductChange) {
 	wording := func(r suite.Requirement) string { return strings.TrimSpace(r.Title + "\n" + r.Text) }
 	gone := map[string]string{}
 	for _, r := range before {
@@ -38,16 +38,16 @@ func requirementEdits(before, after []suite.Requirement) (changes []suite.Change
 	}
 	for _, r := range after {
 		if gone[r.ID] != wording(r) {
-			changes = append(changes, suite.Change{ID: r.ID, Text: difference(gone[r.ID], wording(r)), Requirements: []string{r.ID}})
+			changes = append(changes, suite.ProductChange{ID: r.ID, Text: difference(gone[r.ID], wording(r)), Requirements: []string{r.ID}})
 		}
 		delete(gone, r.ID)
 	}
 	for id, old := range gone {
 		if old != "" {
-			changes = append(changes, suite.Change{ID: id, Text: difference(old, "")})
+			changes = append(changes, suite.ProductChange{ID: id, Text: difference(old, "")})
 		}
 	}
-	slices.SortFunc(changes, func(a, b suite.Change) int { return cmp.Compare(a.ID, b.ID) })
+	slices.SortFunc(changes, func(a, b suite.ProductChange) int { return cmp.Compare(a.ID, b.ID) })
 	return changes
 }
 
@@ -88,7 +88,7 @@ type Index interface {
 
 // Difference returns what two lists of inputs do not have alike, as it is before and as it is after, with the
 // changes to each entity merged. The lists are in order, and index knows after. It reads nothing else.
-func (source Source) Difference(ctx context.Context, before, after []int64, index Index) (went, came []*ledger.Change, err error) {
+func (source Source) Difference(ctx context.Context, before, after []int64, index Index) (went, came []*ledger.Entry, err error) {
 	if went, err = source.read(ctx, ledger.Without(before, after)); err != nil {
 		return nil, nil, err
 	}
@@ -122,7 +122,7 @@ func (source Source) Edits(ctx context.Context, before, after []int64, index Ind
 
 // With returns the release that has some changes beside its edits. A change with
 // the id of an edited requirement is most likely its ticket, so the two become one.
-func With(edits suite.Release, changes []suite.Change) suite.Release {
+func With(edits suite.Release, changes []suite.ProductChange) suite.Release {
 	all := suite.Identified(changes)
 	places := make(map[string]int, len(all))
 	for i, c := range all {

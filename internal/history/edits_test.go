@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -27,7 +27,7 @@ func TestEdits(t *testing.T) {
 	want := suite.Release{
 		Added:  []string{"new"},
 		Edited: []string{"link", "steps"},
-		Changes: []suite.Change{
+		Changes: []suite.ProductChange{
 			{ID: "gone", Text: "(−) Fax orders"},
 			{ID: "new", Text: "(+) Passkeys", Requirements: []string{"new"}},
 			{ID: "reworded", Text: "(+) 5 an email (−) 3 a letter", Requirements: []string{"reworded"}},
@@ -39,17 +39,17 @@ func TestEdits(t *testing.T) {
 }
 
 func TestATicketAndItsRequirementAreOneChange(t *testing.T) {
-	edits := suite.Release{Changes: []suite.Change{{ID: "R-1", Text: "(+) email", Requirements: []string{"R-1"}}}}
-	got := With(edits, []suite.Change{{ID: "R-1", Text: "Notify users"}}).Changes
-	want := []suite.Change{{ID: "R-1", Text: "Notify users\n(+) email", Requirements: []string{"R-1"}}}
+	edits := suite.Release{Changes: []suite.ProductChange{{ID: "R-1", Text: "(+) email", Requirements: []string{"R-1"}}}}
+	got := With(edits, []suite.ProductChange{{ID: "R-1", Text: "Notify users"}}).Changes
+	want := []suite.ProductChange{{ID: "R-1", Text: "Notify users\n(+) email", Requirements: []string{"R-1"}}}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
 	}
 }
 
 func TestARecordIsBounded(t *testing.T) {
-	huge := suite.Change{Text: strings.Repeat("ж", 100_000), Paths: make([]string, 5000)}
-	release := suite.Release{Changes: slices.Repeat([]suite.Change{huge}, 10_000), Edited: make([]string, 200_000)}
+	huge := suite.ProductChange{Text: strings.Repeat("ж", 100_000), Paths: make([]string, 5000)}
+	release := suite.Release{Changes: slices.Repeat([]suite.ProductChange{huge}, 10_000), Edited: make([]string, 200_000)}
 	record := NewRecord(release, Claim{})
 	if size := len(event.JSON(record)); size > 1<<20 || len(record.Changes) == 0 {
 		t.Errorf("it has %d changes in %d bytes", len(record.Changes), size)

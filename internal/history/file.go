@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -21,9 +21,9 @@ func FromFile(ctx context.Context, file File) (*Log, error) {
 	for i, h := range file.Headers {
 		places[h.Seq] = i
 	}
-	source := func(ctx context.Context, seqs []int64, visit func(*ledger.Change)) error {
+	source := func(ctx context.Context, seqs []int64, visit func(*ledger.Entry)) error {
 		for _, seq := range seqs {
-			visit(&ledger.Change{Header: file.Headers[places[seq]], Value: file.Values[seq]})
+			visit(&ledger.Entry{Header: file.Headers[places[seq]], Value: file.Values[seq]})
 		}
 		return ctx.Err()
 	}

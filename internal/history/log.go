@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -131,9 +131,9 @@ type Step struct {
 	// Settings are the request's, over the project's.
 	Settings schema.Settings
 	// Changes are those that were given or recorded. Those of Facts have the edits to requirements too.
-	Changes []suite.Change
+	Changes []suite.ProductChange
 	// Facts lack only Skipped, which depends on what was selected.
-	Facts minimize.Facts
+	Facts engine.Facts
 }
 
 // ErrPruned says that the log no longer has a suite as it was.

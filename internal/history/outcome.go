@@ -5,8 +5,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/results"
+	"github.com/winnow/winnow/internal/engine/results"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -22,7 +22,7 @@ type Outcome struct {
 	defects map[string][]string
 	failed  map[string]bool
 	// reported has its results until they are resolved.
-	reported []*ledger.Change
+	reported []*ledger.Entry
 	// firstResult is nil if it has none.
 	firstResult *ledger.Position
 }
@@ -82,7 +82,7 @@ func (l *Log) Outcomes(ctx context.Context, last int) (outcomes []*Outcome, prun
 			pruned++
 		}
 	}
-	err = l.source(ctx, seqs, func(c *ledger.Change) {
+	err = l.source(ctx, seqs, func(c *ledger.Entry) {
 		if c.Seq > begins {
 			pruned--
 		}
@@ -101,7 +101,7 @@ func (l *Log) Outcomes(ctx context.Context, last int) (outcomes []*Outcome, prun
 		return nil, 0, err
 	}
 	for _, r := range l.requests {
-		if o, ok := named[r.Entity]; ok && (o.firstResult == nil || ledger.Before(r.Position, *o.firstResult)) {
+		if o, ok := named[r.Entity]; ok && (o.firstResult == nil || ledger.LoggedBefore(r.Position, *o.firstResult)) {
 			o.Request = r.Seq
 		}
 	}
@@ -133,8 +133,8 @@ func keepOnlyNew(outcomes []*Outcome) {
 	}
 }
 
-func (o *Outcome) add(result *ledger.Change) {
-	if o.firstResult == nil || ledger.Earlier(result.Position, *o.firstResult) {
+func (o *Outcome) add(result *ledger.Entry) {
+	if o.firstResult == nil || ledger.StrictlyBefore(result.Position, *o.firstResult) {
 		o.firstResult = &result.Position
 	}
 	o.reported = append(o.reported, result)

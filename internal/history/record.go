@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/forecast"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/engine/forecast"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -46,16 +46,16 @@ func NewRecord(release suite.Release, claim Claim) Record {
 }
 
 // Asked returns the changes that a request gives in place of the recorded ones, if it does.
-func Asked(request *schema.Release) (changes []suite.Change, given bool) {
+func Asked(request *schema.Release) (changes []suite.ProductChange, given bool) {
 	for _, c := range request.Changes {
-		changes = append(changes, suite.Change(c))
+		changes = append(changes, suite.ProductChange(c))
 	}
 	return changes, request.Changes != nil
 }
 
 // Facts returns what the pipeline needs of a project and its past. earlier has the latest first.
-func Facts(project *ledger.Project, own Record, earlier []Record) minimize.Facts {
-	facts := minimize.Facts{Requirements: project.Requirements, Release: own.Release}
+func Facts(project *ledger.Project, own Record, earlier []Record) engine.Facts {
+	facts := engine.Facts{Requirements: project.Requirements, Release: own.Release}
 	for _, r := range slices.Backward(earlier) {
 		facts.Earlier = append(facts.Earlier, r.Release)
 	}
@@ -89,7 +89,7 @@ func newCalendar(records []Record) calendar {
 // releaseOf returns that of a result which names none: the last that was first answered before it. It may be empty.
 func (c calendar) releaseOf(result *ledger.Header) string {
 	for _, o := range c {
-		if ledger.Earlier(o.at, result.Position) {
+		if ledger.StrictlyBefore(o.at, result.Position) {
 			return o.name
 		}
 	}

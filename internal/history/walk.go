@@ -5,9 +5,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/settings"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -20,7 +20,7 @@ type walk struct {
 	// approvable has every request so far of the releases that have approvals, by its Seq.
 	approvable map[int64]passed
 	// held has the data of the last step's inputs.
-	held map[int64]*ledger.Change
+	held map[int64]*ledger.Entry
 }
 
 type passed struct {
@@ -34,7 +34,7 @@ type asked struct {
 	passed
 	view     *ledger.View
 	settings schema.Settings
-	changes  []suite.Change
+	changes  []suite.ProductChange
 	earlier  []passed
 }
 
@@ -49,7 +49,7 @@ func (w *walk) pass(ctx context.Context, r request) (asked, error) {
 		return asked{}, err
 	}
 	data := schema.Release{Release: r.Entity}
-	err = w.source(ctx, []int64{r.Seq}, func(c *ledger.Change) { data, _ = c.Value.(schema.Release) })
+	err = w.source(ctx, []int64{r.Seq}, func(c *ledger.Entry) { data, _ = c.Value.(schema.Release) })
 	if err != nil {
 		return asked{}, err
 	}
@@ -163,8 +163,8 @@ func (w *walk) step(ctx context.Context, a asked) (Step, error) {
 }
 
 // hold reads entries, and keeps them for the next step, which will need most.
-func (w *walk) hold(ctx context.Context, seqs []int64) ([]*ledger.Change, error) {
-	held := make(map[int64]*ledger.Change, len(seqs))
+func (w *walk) hold(ctx context.Context, seqs []int64) ([]*ledger.Entry, error) {
+	held := make(map[int64]*ledger.Entry, len(seqs))
 	var missing []int64
 	for _, seq := range seqs {
 		held[seq] = w.held[seq]
@@ -173,10 +173,10 @@ func (w *walk) hold(ctx context.Context, seqs []int64) ([]*ledger.Change, error)
 		}
 	}
 	w.held = held
-	if err := w.source(ctx, missing, func(c *ledger.Change) { held[c.Seq] = c }); err != nil {
+	if err := w.source(ctx, missing, func(c *ledger.Entry) { held[c.Seq] = c }); err != nil {
 		return nil, err
 	}
-	entries := make([]*ledger.Change, len(seqs))
+	entries := make([]*ledger.Entry, len(seqs))
 	for i, seq := range seqs {
 		entries[i] = held[seq]
 	}

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/settings"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -16,15 +16,15 @@ type Comparison struct {
 	From string `json:"from"`
 	To   string `json:"to"`
 	// Same counts the tests that both select.
-	Same    int      `json:"same"`
-	Added   []Change `json:"added"`
-	Removed []Change `json:"removed"`
+	Same    int         `json:"same"`
+	Added   []MovedTest `json:"added"`
+	Removed []MovedTest `json:"removed"`
 	// Edits are the tests that were added to the suite, edited or deleted, whether they run or not.
-	Edits []Change `json:"edits"`
+	Edits []MovedTest `json:"edits"`
 }
 
-// Change is a test that differs between two answers.
-type Change struct {
+// MovedTest is a test that differs between two answers.
+type MovedTest struct {
 	ID    string `json:"id"`
 	Title string `json:"title"`
 	Why   string `json:"why"`
@@ -33,22 +33,22 @@ type Change struct {
 // Compare compares two explained reports.
 func Compare(from, to *Report) Comparison {
 	added, removed := suite.Difference(from.Selected, to.Selected)
-	c := Comparison{From: from.Name(), To: to.Name(), Same: len(to.Selected) - len(added), Added: []Change{}, Removed: []Change{}, Edits: []Change{}}
+	c := Comparison{From: from.Name(), To: to.Name(), Same: len(to.Selected) - len(added), Added: []MovedTest{}, Removed: []MovedTest{}, Edits: []MovedTest{}}
 	m := move{from: decisionsOf(from), to: decisionsOf(to), rules: changedRules(from.Method.Rules, to.Method.Rules)}
 	for _, id := range added {
-		c.Added = append(c.Added, Change{id, to.Test(id).Title, m.whyAdded(id)})
+		c.Added = append(c.Added, MovedTest{id, to.Test(id).Title, m.whyAdded(id)})
 	}
 	for _, id := range removed {
-		c.Removed = append(c.Removed, Change{id, from.Test(id).Title, m.whyRemoved(id)})
+		c.Removed = append(c.Removed, MovedTest{id, from.Test(id).Title, m.whyRemoved(id)})
 	}
 	for _, t := range to.Suite.Tests {
 		if edit := m.edit(t.ID); edit != "" {
-			c.Edits = append(c.Edits, Change{t.ID, t.Title, edit})
+			c.Edits = append(c.Edits, MovedTest{t.ID, t.Title, edit})
 		}
 	}
 	for _, t := range from.Suite.Tests {
 		if to.Test(t.ID) == nil {
-			c.Edits = append(c.Edits, Change{t.ID, t.Title, deleted})
+			c.Edits = append(c.Edits, MovedTest{t.ID, t.Title, deleted})
 		}
 	}
 	return c

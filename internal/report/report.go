@@ -9,10 +9,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/diff"
-	"github.com/winnow/winnow/internal/parallel"
-	"github.com/winnow/winnow/internal/settings"
+	"github.com/winnow/winnow/internal/report/diff"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/suite/settings"
+	"github.com/winnow/winnow/internal/support/parallel"
 	"github.com/winnow/winnow/schema"
 )
 

@@ -5,9 +5,9 @@ import (
 	"context"
 	"slices"
 
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/store"
 )
 
 const (
@@ -63,7 +63,7 @@ func (j *job) reportLate(lost []*ledger.Header) {
 
 // move takes an entity from one deciding change to another. from is zero for a new one.
 type move struct {
-	from, to storage.Entity
+	from, to store.Entity
 	// toBytes is the size of the data that makes the entity then.
 	toBytes int
 }
@@ -98,7 +98,7 @@ func (j *job) apply(ctx context.Context, upTo int64) error {
 func (j *job) moves(ctx context.Context) (moves []move, err error) {
 	keys, all := j.memory.ledger.Touched()
 	view := j.memory.ledger.Current()
-	var stored map[ledger.Key]storage.Entity
+	var stored map[ledger.Key]store.Entity
 	if all {
 		keys = nil
 		for e := range view.Entities() {
@@ -168,7 +168,7 @@ func movedTests(moves []move) (went, came [][]int64) {
 func (j *job) move(ctx context.Context, moves []move, applied int64) error {
 	went, came := movedTests(moves)
 	counts := newTermCounts()
-	err := j.memory.eachEntity(ctx, went, 0, func(c *ledger.Change) {
+	err := j.memory.eachEntity(ctx, went, 0, func(c *ledger.Entry) {
 		test, _ := c.Value.(suite.Test)
 		counts.add(&test, -1)
 		j.memory.forget(c.Seq)
@@ -177,14 +177,14 @@ func (j *job) move(ctx context.Context, moves []move, applied int64) error {
 		return err
 	}
 	keepBytes := min(j.config.CacheBytes, j.config.ProjectBytes)
-	err = j.memory.eachEntity(ctx, came, keepBytes, func(c *ledger.Change) {
+	err = j.memory.eachEntity(ctx, came, keepBytes, func(c *ledger.Entry) {
 		test, _ := c.Value.(suite.Test)
 		counts.add(&test, 1)
 	})
 	if err != nil {
 		return err
 	}
-	entities := make([]storage.Entity, len(moves))
+	entities := make([]store.Entity, len(moves))
 	for i, m := range moves {
 		entities[i] = m.to
 	}

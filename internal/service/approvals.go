@@ -8,12 +8,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 type approval struct {
@@ -32,9 +32,9 @@ func signature(h *ledger.Header, by, tokenName string) *schema.Signature {
 }
 
 // readApprovals returns those of one release, or of all if name is empty. Each release's are in log order.
-func readApprovals(ctx context.Context, store *storage.Store, project, name string) (map[string][]approval, error) {
+func readApprovals(ctx context.Context, db *store.Store, project, name string) (map[string][]approval, error) {
 	byRelease := map[string][]approval{}
-	err := store.Approvals(ctx, project, name, func(h ledger.Header, data []byte) {
+	err := db.Approvals(ctx, project, name, func(h ledger.Header, data []byte) {
 		a := approval{header: h, ignored: event.Ignored(h.Type, data)}
 		_ = json.Unmarshal(data, &a.Approval) // it was checked, and is never pruned
 		byRelease[h.Entity] = append(byRelease[h.Entity], a)
@@ -47,19 +47,19 @@ func readApprovals(ctx context.Context, store *storage.Store, project, name stri
 
 // standing says which of one release's requests counts.
 type standing struct {
-	requests []storage.Request
+	requests []store.Request
 	// approved is the request that was approved last, or nil.
-	approved *storage.Request
+	approved *store.Request
 	// signatures has the last approval of each request, by its digest.
 	signatures map[string]*schema.Signature
 	// warnings are of the approval that counts, and of later ones that had no effect.
 	warnings []string
 }
 
-func newStanding(requests []storage.Request, approvals []approval) *standing {
+func newStanding(requests []store.Request, approvals []approval) *standing {
 	s := &standing{requests: requests, signatures: map[string]*schema.Signature{}}
 	for _, a := range approvals {
-		r := s.last(func(r *storage.Request) bool {
+		r := s.last(func(r *store.Request) bool {
 			return isAnswered(r) && history.CanName(a.Request, a.header.Position, r.EventID, r.Position)
 		})
 		if r == nil {
@@ -76,8 +76,8 @@ func newStanding(requests []storage.Request, approvals []approval) *standing {
 }
 
 // standings returns that of each release that some requests are for.
-func standings(requests []storage.Request, approvals map[string][]approval) map[string]*standing {
-	byRelease := map[string][]storage.Request{}
+func standings(requests []store.Request, approvals map[string][]approval) map[string]*standing {
+	byRelease := map[string][]store.Request{}
 	for _, r := range requests {
 		byRelease[r.Name] = append(byRelease[r.Name], r)
 	}
@@ -89,7 +89,7 @@ func standings(requests []storage.Request, approvals map[string][]approval) map[
 }
 
 func (s *Service) standing(ctx context.Context, project, release string) (*standing, error) {
-	requests, err := s.store.Requests(ctx, storage.Filter{Project: project, Name: release})
+	requests, err := s.store.Requests(ctx, store.Filter{Project: project, Name: release})
 	if err != nil {
 		return nil, err
 	}
@@ -97,10 +97,10 @@ func (s *Service) standing(ctx context.Context, project, release string) (*stand
 	return newStanding(requests, approvals[release]), err
 }
 
-func isAnswered(r *storage.Request) bool { return r.State == storage.Answered }
+func isAnswered(r *store.Request) bool { return r.State == store.Answered }
 
 // last returns the latest request of a kind, or nil.
-func (s *standing) last(is func(*storage.Request) bool) (last *storage.Request) {
+func (s *standing) last(is func(*store.Request) bool) (last *store.Request) {
 	for i := range s.requests {
 		if r := &s.requests[i]; is(r) && (last == nil || supersedes(r, last)) {
 			last = r
@@ -110,15 +110,15 @@ func (s *standing) last(is func(*storage.Request) bool) (last *storage.Request) 
 }
 
 // supersedes goes by the log, or by when they were accepted if one has not come back from Kafka.
-func supersedes(r, other *storage.Request) bool {
+func supersedes(r, other *store.Request) bool {
 	if r.Seq == 0 || other.Seq == 0 {
 		return r.Received > other.Received
 	}
-	return ledger.Before(other.Position, r.Position)
+	return ledger.LoggedBefore(other.Position, r.Position)
 }
 
 // good returns the request whose recommendation stands for the release, or nil.
-func (s *standing) good() *storage.Request {
+func (s *standing) good() *store.Request {
 	if s.approved != nil {
 		return s.approved
 	}
@@ -126,8 +126,8 @@ func (s *standing) good() *storage.Request {
 }
 
 // find returns the request that a Ref names.
-func (s *standing) find(ref Ref) (*storage.Request, error) {
-	found := s.last(func(r *storage.Request) bool { return ref.Request == "" || r.EventID == ref.Request })
+func (s *standing) find(ref Ref) (*store.Request, error) {
+	found := s.last(func(r *store.Request) bool { return ref.Request == "" || r.EventID == ref.Request })
 	if good := s.good(); ref.Request == "" && good != nil && (ref.Good || s.approved != nil) {
 		found = good
 	}
@@ -137,12 +137,12 @@ func (s *standing) find(ref Ref) (*storage.Request, error) {
 	return found, nil
 }
 
-func requestOf(r *storage.Request) *schema.Request {
+func requestOf(r *store.Request) *schema.Request {
 	return &schema.Request{Source: r.Source, ID: r.EventID}
 }
 
 // mark returns a copy of a request's answer that says how it stands.
-func (s *standing) mark(r *storage.Request, a Answer) Answer {
+func (s *standing) mark(r *store.Request, a Answer) Answer {
 	good := s.good()
 	if a.Failure != nil && good != nil {
 		address := api.Path(good.Project, "releases", good.Name) + "?request=" + url.QueryEscape(good.EventID)

@@ -9,11 +9,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/winnow/winnow/internal/parallel"
+	"github.com/winnow/winnow/internal/support/parallel"
 
-	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // hang requests a release whose embedder never answers.
@@ -150,11 +150,11 @@ func TestAnotherInstanceTakesOverFromADeadOne(t *testing.T) {
 	r := newRig(t, Config{})
 	r.upsert(nil, "A")
 	r.release("1", nil)
-	dead, err := r.store.Claim(t.Context(), storage.Wanted{Term: 300 * time.Millisecond})
+	dead, err := r.store.Claim(t.Context(), store.Wanted{Term: 300 * time.Millisecond})
 	must(t, err)
 	r.start()
 	r.expect("1", "A")
-	if _, err := dead.Attempt(t.Context()); !errors.Is(err, storage.ErrLeaseLost) {
+	if _, err := dead.Attempt(t.Context()); !errors.Is(err, store.ErrLeaseLost) {
 		t.Errorf("the dead one could write: %v", err)
 	}
 }
@@ -168,7 +168,7 @@ func TestWorkThatKeepsKillingItsInstanceIsGivenUp(t *testing.T) {
 				r.release(release, nil)
 			}
 			for range maxAttempts {
-				lease, err := r.store.Claim(t.Context(), storage.Wanted{Term: -time.Second})
+				lease, err := r.store.Claim(t.Context(), store.Wanted{Term: -time.Second})
 				must(t, err)
 				_, err = lease.Attempt(t.Context())
 				must(t, err)

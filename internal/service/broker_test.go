@@ -8,9 +8,9 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // fakeBroker keeps what is sent and published. Tests hand records to the service themselves.
@@ -45,7 +45,7 @@ func (b *fakeBroker) take(ctx context.Context, into *[]schema.Event, values [][]
 		if err := b.try(ctx, value); err != nil {
 			return err
 		}
-		b.set(func() { *into = append(*into, envelopeOf(storage.Message{Value: value})) })
+		b.set(func() { *into = append(*into, envelopeOf(store.Message{Value: value})) })
 	}
 	return nil
 }
@@ -60,10 +60,10 @@ func (b *fakeBroker) Publish(ctx context.Context, _ bool, _ string, values [][]b
 
 func (b *fakeBroker) EventBytes(context.Context, string) (int, error) { return 1 << 20, nil }
 
-func (b *fakeBroker) Ends(ctx context.Context) (ends []storage.Offset, err error) {
+func (b *fakeBroker) Ends(ctx context.Context) (ends []store.Offset, err error) {
 	b.set(func() {
 		for number, next := range b.ends {
-			ends = append(ends, storage.Offset{Topic: "t", Partition: number, Next: next})
+			ends = append(ends, store.Offset{Topic: "t", Partition: number, Next: next})
 		}
 	})
 	return ends, b.try(ctx, nil)

@@ -8,13 +8,13 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 func (r *rig) change(id string, more fields) {
@@ -203,8 +203,8 @@ func (r *rig) fromEvents(name string) *schema.Recommendation {
 		seqs = append(seqs, h.Seq)
 	}
 	values := map[int64]any{}
-	must(r.t, newMemory(r.store, r.project).source(ctx, seqs, func(c *ledger.Change) { values[c.Seq] = c.Value }))
-	requests, err := r.store.Requests(ctx, storage.Filter{Project: r.project})
+	must(r.t, newMemory(r.store, r.project).source(ctx, seqs, func(c *ledger.Entry) { values[c.Seq] = c.Value }))
+	requests, err := r.store.Requests(ctx, store.Filter{Project: r.project})
 	must(r.t, err)
 	ids := map[int64]string{}
 	for _, request := range requests {
@@ -214,9 +214,9 @@ func (r *rig) fromEvents(name string) *schema.Recommendation {
 	must(r.t, err)
 	step, err := log.Next(ctx, name)
 	must(r.t, err)
-	plan, err := minimize.NewPlan(ctx, r.config.Plugins, step.Settings)
+	plan, err := engine.NewPlan(ctx, r.config.Plugins, step.Settings)
 	must(r.t, err)
-	embedded, err := minimize.Embed(ctx, plan, step.Project.Tests, minimize.Fresh(r.config.Plugins, nil))
+	embedded, err := engine.Embed(ctx, plan, step.Project.Tests, engine.Fresh(r.config.Plugins, nil))
 	must(r.t, err)
 	rec, err := embedded.Recommend(ctx, plan, step.Facts, true)
 	must(r.t, err)

@@ -8,12 +8,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // maxAttempts stops an answer or a draft that kills its instance from doing so for ever.
@@ -23,17 +23,17 @@ const maxAttempts = 20
 type computed struct {
 	*schema.Recommendation
 	question
-	inputs storage.Seqs
+	inputs store.Seqs
 	claim  history.Claim
 	// gaveChanges is true if its request had its own, so that facts lacks those that it claimed.
 	gaveChanges bool
-	plan        *minimize.Plan
+	plan        *engine.Plan
 }
 
 // outcome returns what is stored of an explained recommendation, and takes the explanation out of it.
-func (c *computed) outcome() storage.Outcome {
+func (c *computed) outcome() store.Outcome {
 	detail := takeDetail(c.Recommendation)
-	return storage.Outcome{Generation: c.Method.Generation, Inputs: c.inputs, Answer: event.JSON(c.Recommendation), Detail: detail}
+	return store.Outcome{Generation: c.Method.Generation, Inputs: c.inputs, Answer: event.JSON(c.Recommendation), Detail: detail}
 }
 
 // record returns what later releases will know of this one.
@@ -49,7 +49,7 @@ func (c *computed) movesTheDraft() bool {
 	isNews := func(r suite.Release) bool { return !r.IsEmpty() }
 	hasHistory := isNews(c.facts.Release) || slices.ContainsFunc(c.facts.Earlier, isNews) || len(c.facts.Results) > 0
 	defaults := &c.project.Defaults
-	return hasHistory || c.gaveChanges || releasesNeeded(defaults.Rules) > 0 || minimize.IsTimed(defaults.Budget)
+	return hasHistory || c.gaveChanges || releasesNeeded(defaults.Rules) > 0 || engine.IsTimed(defaults.Budget)
 }
 
 // computation makes one recommendation.
@@ -58,12 +58,12 @@ type computation struct {
 	memory  *memory
 	log     *slog.Logger
 	// lease is nil for a preview, which may write nothing.
-	lease   *storage.Lease
+	lease   *store.Lease
 	explain bool
 }
 
 // compute makes the explained recommendation of a basis: for a request, or the draft if that is nil.
-func (j *job) compute(ctx context.Context, b basis, r *storage.Request) (made computed, err error) {
+func (j *job) compute(ctx context.Context, b basis, r *store.Request) (made computed, err error) {
 	var request loggedRequest
 	mark := history.End(j.head.Head)
 	if r != nil {
@@ -167,7 +167,7 @@ func (c *computation) recommend(ctx context.Context, basis basis, a asker) (made
 		asked.MatchWith = matcherAmong(config.maintained(made.project.Maintain))
 	}
 	err = c.service.withPlugin(ctx, func() (err error) {
-		if made.plan, err = minimize.NewPlan(ctx, config.Plugins, asked); err != nil {
+		if made.plan, err = engine.NewPlan(ctx, config.Plugins, asked); err != nil {
 			return err
 		}
 		return c.embed(ctx, made.plan, basis.unseen, made.project)

@@ -6,12 +6,12 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // Settle returns once all that has been accepted is in the log.
@@ -31,7 +31,7 @@ func (s *Service) Defaults(ctx context.Context, project string) (schema.Configur
 
 // loggedDefaults returns a project's configuration as its log has it.
 func (s *Service) loggedDefaults(ctx context.Context, project string) (schema.Configuration, error) {
-	entities, err := s.loggedEntities(ctx, project, func() (map[ledger.Key]storage.Entity, error) {
+	entities, err := s.loggedEntities(ctx, project, func() (map[ledger.Key]store.Entity, error) {
 		return allEntities(ctx, s.store, project, ledger.Configuration)
 	})
 	if err != nil {
@@ -41,7 +41,7 @@ func (s *Service) loggedDefaults(ctx context.Context, project string) (schema.Co
 }
 
 // defaultsAmong returns the configuration that is among a project's entities. It is empty if there is none.
-func (s *Service) defaultsAmong(ctx context.Context, project string, entities map[ledger.Key]storage.Entity) (schema.Configuration, error) {
+func (s *Service) defaultsAmong(ctx context.Context, project string, entities map[ledger.Key]store.Entity) (schema.Configuration, error) {
 	entity, exists := entities[ledger.Key{Kind: ledger.Configuration}]
 	if !exists {
 		return schema.Configuration{Project: project}, nil
@@ -74,7 +74,7 @@ func (s *Service) currentProject(ctx context.Context, project string) (*ledger.P
 		}
 		return err
 	})
-	if errors.Is(err, minimize.ErrNoTests) {
+	if errors.Is(err, engine.ErrNoTests) {
 		return current, nil
 	}
 	return current, err

@@ -9,15 +9,15 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // reject makes a dead letter of a record. base tells it from an earlier record at the same offset.
-func (s *Service) reject(e *event.Checked, r *Record, at ledger.Position, base int64, cause error) storage.Rejection {
+func (s *Service) reject(e *event.Checked, r *event.Record, at ledger.Position, base int64, cause error) store.Rejection {
 	letter := schema.DeadLetter{
 		Cause:     cause.Error(),
 		Topic:     at.Topic,
@@ -33,15 +33,15 @@ func (s *Service) reject(e *event.Checked, r *Record, at ledger.Position, base i
 		letter.Project = e.Project
 	}
 	id := digest(at.Topic, strconv.Itoa(at.Partition), strconv.FormatInt(base+at.Offset, 10))
-	return storage.Rejection{
+	return store.Rejection{
 		Offset: at.Offset,
-		Letter: storage.DeadLetter{Project: letter.Project, Body: event.JSON(letter)},
+		Letter: store.DeadLetter{Project: letter.Project, Body: event.JSON(letter)},
 		Notice: notice(hex.EncodeToString(id), letter, s.config.MessageBytes),
 	}
 }
 
 // notice is the message that tells of a dead letter, cut to a size.
-func notice(id string, letter schema.DeadLetter, maxBytes int) storage.Message {
+func notice(id string, letter schema.DeadLetter, maxBytes int) store.Message {
 	if len(event.JSON(letter)) > maxBytes-envelopeBytes {
 		letter.Truncated = true
 		letter.Headers = nil
@@ -72,7 +72,7 @@ func (s *Service) Mended(letter schema.DeadLetter, corrected []byte) ([]event.Ch
 		return []event.Checked{e}, err
 	}
 	logged, _ := time.Parse(time.RFC3339Nano, letter.Time) // reject wrote it
-	return s.eventsOf(letter.Topic, &Record{Offset: letter.Offset, Time: logged, Key: letter.Key, Value: letter.Value, Headers: letter.Headers})
+	return s.eventsOf(&event.Record{Topic: letter.Topic, Offset: letter.Offset, Time: logged, Key: letter.Key, Value: letter.Value, Headers: letter.Headers})
 }
 
 // Retry submits the events that mend a dead letter, and removes the letter.

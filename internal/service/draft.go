@@ -9,11 +9,11 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 const (
@@ -69,7 +69,7 @@ func (j *job) saveDraft(ctx context.Context, made computed) error {
 	if err != nil {
 		return err
 	}
-	if err := j.lease.SaveDraft(ctx, storage.Draft{Seq: j.head.Head, Outcome: made.outcome()}, messages); err != nil {
+	if err := j.lease.SaveDraft(ctx, store.Draft{Seq: j.head.Head, Outcome: made.outcome()}, messages); err != nil {
 		return err
 	}
 	j.lease.Drafted = j.head.Head
@@ -123,7 +123,7 @@ func (j *job) untilOvertaken(ctx context.Context) (_ context.Context, stop func(
 
 func (j *job) failDraft(ctx context.Context, f *failure) error {
 	j.log.Warn("draft failed", "code", f.code, "error", f.cause)
-	draft := storage.Draft{Seq: j.head.Head, Failure: event.JSON(f.answer(j.lease.Project))}
+	draft := store.Draft{Seq: j.head.Head, Failure: event.JSON(f.answer(j.lease.Project))}
 	if err := j.lease.SaveDraft(ctx, draft, nil); err != nil {
 		return err
 	}
@@ -136,7 +136,7 @@ func (j *job) failDraft(ctx context.Context, f *failure) error {
 }
 
 // announce returns the event that tells of a new draft, if it selects other tests than the last.
-func (j *job) announce(ctx context.Context, draft *schema.Recommendation) ([]storage.Message, error) {
+func (j *job) announce(ctx context.Context, draft *schema.Recommendation) ([]store.Message, error) {
 	if j.config.Broker == nil {
 		return nil, nil
 	}
@@ -150,7 +150,7 @@ func (j *job) announce(ctx context.Context, draft *schema.Recommendation) ([]sto
 	if err == nil && stored.Answer != nil {
 		err = json.Unmarshal(stored.Answer, &last)
 	}
-	if err != nil && !errors.Is(err, storage.ErrNotFound) {
+	if err != nil && !errors.Is(err, store.ErrNotFound) {
 		return nil, err
 	}
 	added, removed := suite.Difference(last.Selected, draft.Selected)
@@ -159,5 +159,5 @@ func (j *job) announce(ctx context.Context, draft *schema.Recommendation) ([]sto
 	}
 	id := hex.EncodeToString(digest(project, "draft", strconv.FormatInt(j.head.Head, 10), draft.Audit.Input))
 	summary := schema.DraftSummary{Project: project, Total: draft.Total, Selected: len(draft.Selected), Added: len(added), Removed: len(removed)}
-	return []storage.Message{message(project, id, schema.DraftUpdated, summary)}, nil
+	return []store.Message{message(project, id, schema.DraftUpdated, summary)}, nil
 }

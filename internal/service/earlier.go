@@ -6,27 +6,27 @@ import (
 	"math"
 	"slices"
 
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/store"
 )
 
 // earlierReleases reads a project's recommendations from the latest back, only as far as it is asked.
 type earlierReleases struct {
-	store   *storage.Store
+	store   *store.Store
 	project string
 	// read has those that the store had, latest first, and added those made since, oldest first.
-	read  []storage.Request
-	added []storage.Request
+	read  []store.Request
+	added []store.Request
 	// below is the ordinal to go on reading from, or 0 once all are read.
 	below int64
 }
 
-func newEarlierReleases(store *storage.Store, project string) *earlierReleases {
-	return &earlierReleases{store: store, project: project, below: math.MaxInt64}
+func newEarlierReleases(db *store.Store, project string) *earlierReleases {
+	return &earlierReleases{store: db, project: project, below: math.MaxInt64}
 }
 
 // add notes a recommendation that was just stored.
-func (e *earlierReleases) add(r storage.Request) {
+func (e *earlierReleases) add(r store.Request) {
 	if e.below != math.MaxInt64 {
 		e.added = append(e.added, r)
 	}
@@ -34,7 +34,7 @@ func (e *earlierReleases) add(r storage.Request) {
 
 // before returns up to n releases that succeeded before a position under other names
 // than the given one, latest first, each by the request that stood for it then.
-func (e *earlierReleases) before(ctx context.Context, name string, at ledger.Position, n int) (found []storage.Request, err error) {
+func (e *earlierReleases) before(ctx context.Context, name string, at ledger.Position, n int) (found []store.Request, err error) {
 	approvals, err := readApprovals(ctx, e.store, e.project, "")
 	if err != nil {
 		return nil, err
@@ -45,7 +45,7 @@ func (e *earlierReleases) before(ctx context.Context, name string, at ledger.Pos
 		if err != nil || !ok {
 			return found, err
 		}
-		if names[candidate.Name] || !ledger.Before(candidate.Position, at) {
+		if names[candidate.Name] || !ledger.LoggedBefore(candidate.Position, at) {
 			continue
 		}
 		names[candidate.Name] = true
@@ -58,18 +58,18 @@ func (e *earlierReleases) before(ctx context.Context, name string, at ledger.Pos
 }
 
 // approvedOr returns the request of the same release that was approved before a position, or else its latest.
-func (e *earlierReleases) approvedOr(ctx context.Context, latest storage.Request, approvals []approval, at ledger.Position) (storage.Request, error) {
-	approvals = slices.DeleteFunc(approvals, func(a approval) bool { return !ledger.Before(a.header.Position, at) })
+func (e *earlierReleases) approvedOr(ctx context.Context, latest store.Request, approvals []approval, at ledger.Position) (store.Request, error) {
+	approvals = slices.DeleteFunc(approvals, func(a approval) bool { return !ledger.LoggedBefore(a.header.Position, at) })
 	if len(approvals) == 0 {
 		return latest, nil
 	}
-	requests, err := e.store.Requests(ctx, storage.Filter{Project: e.project, Name: latest.Name})
-	requests = slices.DeleteFunc(requests, func(r storage.Request) bool { return !ledger.Before(r.Position, at) })
+	requests, err := e.store.Requests(ctx, store.Filter{Project: e.project, Name: latest.Name})
+	requests = slices.DeleteFunc(requests, func(r store.Request) bool { return !ledger.LoggedBefore(r.Position, at) })
 	return *cmp.Or(newStanding(requests, approvals).approved, &latest), err
 }
 
 // at returns the recommendation that lies some way back from the latest.
-func (e *earlierReleases) at(ctx context.Context, back int) (r storage.Request, ok bool, err error) {
+func (e *earlierReleases) at(ctx context.Context, back int) (r store.Request, ok bool, err error) {
 	const page = 200
 	if back < len(e.added) {
 		return e.added[len(e.added)-1-back], true, nil
@@ -92,7 +92,7 @@ func (e *earlierReleases) at(ctx context.Context, back int) (r storage.Request, 
 	return e.read[back], true, nil
 }
 
-func digestsOf(requests []storage.Request) [][]byte {
+func digestsOf(requests []store.Request) [][]byte {
 	var digests [][]byte
 	for _, r := range requests {
 		digests = append(digests, r.Digest)

@@ -4,12 +4,12 @@ import (
 	"context"
 	"slices"
 
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/store"
 )
 
-func entityRow(project string, e ledger.Entity) storage.Entity {
-	row := storage.Entity{Project: project, Kind: e.Kind, ID: e.ID, Seq: e.Winner.Seq, Live: e.Live}
+func entityRow(project string, e ledger.Entity) store.Entity {
+	row := store.Entity{Project: project, Kind: e.Kind, ID: e.ID, Seq: e.Winner.Seq, Live: e.Live}
 	for _, h := range e.Beneath {
 		row.Beneath = append(row.Beneath, h.Seq)
 	}
@@ -18,27 +18,27 @@ func entityRow(project string, e ledger.Entity) storage.Entity {
 }
 
 // allEntities returns a project's stored entities of some kinds.
-func allEntities(ctx context.Context, store *storage.Store, project string, kinds ...string) (map[ledger.Key]storage.Entity, error) {
+func allEntities(ctx context.Context, db *store.Store, project string, kinds ...string) (map[ledger.Key]store.Entity, error) {
 	ids := map[string][]string{}
 	for _, kind := range kinds {
 		ids[kind] = nil
 	}
-	return readEntities(ctx, store, project, ids)
+	return readEntities(ctx, db, project, ids)
 }
 
 // someEntities returns those of the given entities that are stored.
-func someEntities(ctx context.Context, store *storage.Store, project string, keys []ledger.Key) (map[ledger.Key]storage.Entity, error) {
+func someEntities(ctx context.Context, db *store.Store, project string, keys []ledger.Key) (map[ledger.Key]store.Entity, error) {
 	ids := map[string][]string{}
 	for _, key := range keys {
 		ids[key.Kind] = append(ids[key.Kind], key.ID)
 	}
-	return readEntities(ctx, store, project, ids)
+	return readEntities(ctx, db, project, ids)
 }
 
-func readEntities(ctx context.Context, store *storage.Store, project string, idsByKind map[string][]string) (map[ledger.Key]storage.Entity, error) {
-	stored := map[ledger.Key]storage.Entity{}
+func readEntities(ctx context.Context, db *store.Store, project string, idsByKind map[string][]string) (map[ledger.Key]store.Entity, error) {
+	stored := map[ledger.Key]store.Entity{}
 	for kind, ids := range idsByKind {
-		entities, err := store.Entities(ctx, project, kind, ids)
+		entities, err := db.Entities(ctx, project, kind, ids)
 		if err != nil {
 			return nil, err
 		}
@@ -51,7 +51,7 @@ func readEntities(ctx context.Context, store *storage.Store, project string, ids
 
 // loggedEntities returns entities as the log has them now, whether or not the job
 // has come that far. read gives them from the store, and is used if it has.
-func (s *Service) loggedEntities(ctx context.Context, project string, read func() (map[ledger.Key]storage.Entity, error)) (map[ledger.Key]storage.Entity, error) {
+func (s *Service) loggedEntities(ctx context.Context, project string, read func() (map[ledger.Key]store.Entity, error)) (map[ledger.Key]store.Entity, error) {
 	head, err := s.store.Project(ctx, project)
 	if err != nil {
 		return nil, missing(err, "project", project)
@@ -70,7 +70,7 @@ func (s *Service) loggedEntities(ctx context.Context, project string, read func(
 	if _, err := m.fold(ctx, m.ledger, head.Head, nil); err != nil {
 		return nil, err
 	}
-	entities := map[ledger.Key]storage.Entity{}
+	entities := map[ledger.Key]store.Entity{}
 	for e := range m.ledger.Current().Entities() {
 		entities[e.Key] = entityRow(project, e)
 	}
@@ -79,7 +79,7 @@ func (s *Service) loggedEntities(ctx context.Context, project string, read func(
 
 // TestIDs returns the ids of a project's live tests, in order.
 func (s *Service) TestIDs(ctx context.Context, project string) ([]string, error) {
-	entities, err := s.loggedEntities(ctx, project, func() (map[ledger.Key]storage.Entity, error) {
+	entities, err := s.loggedEntities(ctx, project, func() (map[ledger.Key]store.Entity, error) {
 		return allEntities(ctx, s.store, project, ledger.Test)
 	})
 	ids := []string{}

@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/wait"
+	"github.com/winnow/winnow/internal/support/wait"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -30,9 +30,9 @@ func asFailure(err error) *failure {
 	switch {
 	case errors.As(err, &f):
 		return f
-	case minimize.IsRequestError(err):
+	case engine.IsRequestError(err):
 		return &failure{schema.CodeInvalidRequest, err}
-	case errors.Is(err, minimize.ErrNoTests):
+	case errors.Is(err, engine.ErrNoTests):
 		return &failure{schema.CodeNoTests, errors.New("the project has no tests: it is unknown, or empty")}
 	case errors.Is(err, history.ErrPruned):
 		return &failure{schema.CodePruned, err}

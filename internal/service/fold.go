@@ -5,8 +5,8 @@ import (
 	"context"
 	"errors"
 
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/store"
 )
 
 const (
@@ -17,7 +17,7 @@ const (
 )
 
 // follow makes the memory one of a project as it is now: after a deletion it starts afresh.
-func (m *memory) follow(head storage.Project) {
+func (m *memory) follow(head store.Project) {
 	if m.deletion != head.Deletion {
 		*m = *newMemory(m.store, m.project)
 		m.deletion = head.Deletion
@@ -30,7 +30,7 @@ func (m *memory) loadLedger(ctx context.Context) error {
 		return nil
 	}
 	packed, err := m.store.Checkpoint(ctx, m.project)
-	if err != nil && !errors.Is(err, storage.ErrNotFound) {
+	if err != nil && !errors.Is(err, store.ErrNotFound) {
 		return err
 	}
 	m.ledger = &ledger.Log{}

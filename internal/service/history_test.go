@@ -14,7 +14,7 @@ import (
 
 	"github.com/winnow/winnow/internal/formats"
 
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
@@ -92,7 +92,7 @@ func (r *rig) randomEvents(rng *rand.Rand) (events []schema.Event) {
 		events = append(events, e)
 	}
 	// So that there is a test, and the newest import is closed.
-	return append(events, event.Import("test", r.project, "last", event.Changes{Suite: suite.Suite{Tests: []suite.Test{{ID: "Z"}}}})...)
+	return append(events, event.Import("test", r.project, "last", event.Update{Suite: suite.Suite{Tests: []suite.Test{{ID: "Z"}}}})...)
 }
 
 // describeSuite leaves out the results of tests that the suite lacks, as the readers of files do.

@@ -6,12 +6,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/storage"
-	"github.com/winnow/winnow/internal/wait"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/support/wait"
+	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // ErrArriving is returned for an import that has not arrived whole.
@@ -33,7 +33,7 @@ func (s *Service) ImportEffect(ctx context.Context, project, name string) (api.I
 	for _, e := range sent {
 		keys = append(keys, e.Key)
 	}
-	logged, err := s.loggedEntities(ctx, project, func() (map[ledger.Key]storage.Entity, error) {
+	logged, err := s.loggedEntities(ctx, project, func() (map[ledger.Key]store.Entity, error) {
 		return someEntities(ctx, s.store, project, keys)
 	})
 	if err != nil {
@@ -83,7 +83,7 @@ func firstFinishOfLastRun(headers []ledger.Header) (finish ledger.Header) {
 }
 
 // lost returns those of an import's entities that the log has otherwise, for another reason than a later edit.
-func (m *memory) lost(ctx context.Context, sent []ledger.Entity, logged map[ledger.Key]storage.Entity) (lost []ledger.Key, err error) {
+func (m *memory) lost(ctx context.Context, sent []ledger.Entity, logged map[ledger.Key]store.Entity) (lost []ledger.Key, err error) {
 	var beaten []ledger.Entity
 	var seqs []int64
 	for _, e := range sent {
@@ -98,12 +98,12 @@ func (m *memory) lost(ctx context.Context, sent []ledger.Entity, logged map[ledg
 		}
 	}
 	// To lose to the same content is no loss.
-	changes := map[int64]*ledger.Change{}
-	if err := m.source(ctx, seqs, func(c *ledger.Change) { changes[c.Seq] = c }); err != nil {
+	changes := map[int64]*ledger.Entry{}
+	if err := m.source(ctx, seqs, func(c *ledger.Entry) { changes[c.Seq] = c }); err != nil {
 		return nil, err
 	}
 	for _, e := range beaten {
-		var stack []*ledger.Change
+		var stack []*ledger.Entry
 		for _, seq := range logged[e.Key].Seqs() {
 			stack = append(stack, changes[seq])
 		}
@@ -117,14 +117,14 @@ func (m *memory) lost(ctx context.Context, sent []ledger.Entity, logged map[ledg
 }
 
 // changesNothing reports whether an upsert would leave an entity as it is.
-func changesNothing(upsert, entity *ledger.Change) bool {
+func changesNothing(upsert, entity *ledger.Entry) bool {
 	return event.SameValue(upsert.Over(entity.Value), entity.Value)
 }
 
 // Import submits changes as one import, and waits for its effect. It checks every
 // event first, and closes the import if it fails halfway. The error is ErrArriving
 // if all was sent, and Kafka is slow to bring it back.
-func (s *Service) Import(ctx context.Context, source, project string, changes event.Changes) (effect api.ImportEffect, err error) {
+func (s *Service) Import(ctx context.Context, source, project string, changes event.Update) (effect api.ImportEffect, err error) {
 	const patience = 30 * time.Second
 	limits, err := s.Limits(ctx, project)
 	if err != nil {

@@ -9,15 +9,15 @@ import (
 	"testing"
 	"time"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 func (r *rig) importOf(name string, replace bool, ids ...string) []schema.Event {
-	changes := event.Changes{Replace: replace}
+	changes := event.Update{Replace: replace}
 	for _, id := range ids {
 		changes.Tests = append(changes.Tests, suite.Test{ID: id, Title: "sent " + id})
 	}
@@ -104,7 +104,7 @@ func TestTheWaitLimitCountsTimeAndNotTurns(t *testing.T) {
 // turn does one turn of the job, in the test's own goroutine.
 func (r *rig) turn() {
 	r.t.Helper()
-	lease, err := r.store.Claim(r.t.Context(), storage.Wanted{Term: time.Minute})
+	lease, err := r.store.Claim(r.t.Context(), store.Wanted{Term: time.Minute})
 	must(r.t, err)
 	if lease != nil {
 		r.runJob(r.t.Context(), lease)
@@ -143,7 +143,7 @@ func TestAnImportSaysWhatDidNotTakeEffect(t *testing.T) {
 			future.Time = "2062-01-01T00:00:00Z"
 			r.logAll(future)
 
-			changes := event.Changes{Deleted: []string{"doomed"}, Suite: suite.Suite{Requirements: []suite.Requirement{{ID: "R"}}}}
+			changes := event.Update{Deleted: []string{"doomed"}, Suite: suite.Suite{Requirements: []suite.Requirement{{ID: "R"}}}}
 			for _, id := range []string{"versioned", "same", "deleted", "future", "new"} {
 				changes.Tests = append(changes.Tests, suite.Test{ID: id, Title: "sent " + id})
 			}
@@ -173,7 +173,7 @@ func TestAnImportSaysWhatDidNotTakeEffect(t *testing.T) {
 }
 
 func TestAnUploadThatFails(t *testing.T) {
-	changes := event.Changes{Suite: suite.Suite{Tests: []suite.Test{{ID: "A"}, {ID: "B", Steps: strings.Repeat("x", 20_000)}}}}
+	changes := event.Update{Suite: suite.Suite{Tests: []suite.Test{{ID: "A"}, {ID: "B", Steps: strings.Repeat("x", 20_000)}}}}
 
 	t.Run("on a test that is too large sends nothing", func(t *testing.T) {
 		r := newRig(t, Config{Broker: &fakeBroker{}, MessageBytes: 10_000})

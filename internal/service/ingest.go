@@ -6,34 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-	"time"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/parallel"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/support/parallel"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
-
-// Record is one Kafka record.
-type Record struct {
-	Offset     int64
-	Time       time.Time
-	Key, Value []byte
-	Headers    map[string]string
-	// Oversize is the length of a record that was too large to read. Key and Value then have only its start.
-	Oversize int64
-}
-
-// Records is a stretch of one partition.
-type Records struct {
-	// From is where the partition stood, and Next and Bookmark where it stands after these records.
-	From     storage.Place
-	Next     int64
-	Bookmark storage.Bookmark
-	List     []Record
-}
 
 // Mapper turns another system's record into events. With an error it may give one that has only a project.
 type Mapper interface {
@@ -41,39 +21,38 @@ type Mapper interface {
 }
 
 // eventsOf returns a record's events. With an error it has at most one, as far as that could be read.
-func (s *Service) eventsOf(topic string, r *Record) ([]event.Checked, error) {
+func (s *Service) eventsOf(r *event.Record) ([]event.Checked, error) {
 	if r.Oversize > 0 {
 		return nil, fmt.Errorf("%w: %d bytes, and the limit is %d", event.ErrTooLarge, r.Oversize, event.MaxBytes)
 	}
-	record := &event.Record{Topic: topic, Offset: r.Offset, Time: r.Time, Key: r.Key, Value: r.Value, Headers: r.Headers}
-	e, err := record.Decode()
+	e, err := r.Decode()
 	if s.config.Mapper != nil && !e.IsOwn() {
-		return s.config.Mapper.Map(record)
+		return s.config.Mapper.Map(r)
 	}
 	return []event.Checked{e}, err
 }
 
 // Place returns where to go on reading a partition.
-func (s *Service) Place(ctx context.Context, topic string, number int) (storage.Place, error) {
+func (s *Service) Place(ctx context.Context, topic string, number int) (store.Place, error) {
 	return s.store.Place(ctx, topic, number)
 }
 
 // Rewind makes a partition be read again from its start.
-func (s *Service) Rewind(ctx context.Context, from storage.Place) error {
+func (s *Service) Rewind(ctx context.Context, from store.Place) error {
 	return s.store.Rewind(ctx, from)
 }
 
 // Consume logs records, and moves their partition's offset with them. Bad records
-// become dead letters. The error is storage.ErrMoved if the offset no longer stood at From.
-func (s *Service) Consume(ctx context.Context, records Records) error {
-	from := records.From
-	readings := make([]reading, len(records.List))
-	parallel.For(len(readings), func(i int) { readings[i] = s.read(from, &records.List[i]) })
+// become dead letters. The error is store.ErrMoved if the offset no longer stood at From.
+func (s *Service) Consume(ctx context.Context, stretch store.Stretch, records []event.Record) error {
+	from := stretch.From
+	readings := make([]reading, len(records))
+	parallel.For(len(readings), func(i int) { readings[i] = s.read(from, &records[i]) })
 
-	batch := storage.Batch{Topic: from.Topic, Partition: from.Partition, Base: from.Base, From: from.Next, Next: records.Next, Bookmark: records.Bookmark}
+	batch := store.Batch{Topic: from.Topic, Partition: from.Partition, Base: from.Base, From: from.Next, Next: stretch.Next, Bookmark: stretch.Bookmark}
 	ignored := 0
 	for _, r := range readings {
-		batch.Changes = append(batch.Changes, r.changes...)
+		batch.Events = append(batch.Events, r.changes...)
 		if r.problem != nil {
 			batch.Rejections = append(batch.Rejections, r.rejection)
 		} else if len(r.changes) == 0 {
@@ -95,15 +74,16 @@ func (s *Service) Consume(ctx context.Context, records Records) error {
 
 // reading is what a record comes to. Someone else's event comes to nothing.
 type reading struct {
-	changes   []storage.Change
+	changes   []store.Event
 	problem   error
-	rejection storage.Rejection
+	rejection store.Rejection
 }
 
-func (s *Service) read(from storage.Place, record *Record) (r reading) {
+func (s *Service) read(from store.Place, record *event.Record) (r reading) {
+	record.Topic = from.Topic
 	var events []event.Checked
 	r.problem = guard(s.log, func() (err error) {
-		events, err = s.eventsOf(from.Topic, record)
+		events, err = s.eventsOf(record)
 		return err
 	})
 	at := ledger.Position{Topic: from.Topic, Partition: from.Partition, Offset: record.Offset, Logged: record.Time.UnixMilli()}
@@ -129,13 +109,13 @@ func (s *Service) read(from storage.Place, record *Record) (r reading) {
 		e.Data = []byte("{}")
 		request := change(&e, at)
 		request.Request.Problem = strconv.QuoteToASCII(r.problem.Error())
-		r.changes = []storage.Change{request}
+		r.changes = []store.Event{request}
 	}
 	return r
 }
 
-func (s *Service) append(ctx context.Context, batch storage.Batch) error {
-	batch.Orphaned = func(r storage.Release) []storage.Message {
+func (s *Service) append(ctx context.Context, batch store.Batch) error {
+	batch.Orphaned = func(r store.Release) []store.Message {
 		_, messages := s.refuse(&r, &failure{schema.CodeCancelled, errors.New("the project was deleted")}, false)
 		return messages
 	}
@@ -144,15 +124,15 @@ func (s *Service) append(ctx context.Context, batch storage.Batch) error {
 		return err
 	}
 	s.metrics.events.WithLabelValues("accepted").Add(float64(accepted))
-	s.metrics.events.WithLabelValues("duplicate").Add(float64(len(batch.Changes) - accepted))
+	s.metrics.events.WithLabelValues("duplicate").Add(float64(len(batch.Events) - accepted))
 	s.work.raise()
 	if len(batch.Rejections) > 0 {
 		s.publish.raise()
 	}
 
 	cancelling := map[string]bool{}
-	for i := range batch.Changes {
-		switch c := &batch.Changes[i]; c.Type {
+	for i := range batch.Events {
+		switch c := &batch.Events[i]; c.Type {
 		case schema.ReleaseCancelled:
 			cancelling[c.Project] = true
 		case schema.ProjectDeleted:
@@ -177,8 +157,8 @@ func digest(parts ...string) []byte {
 	return sum[:16]
 }
 
-func change(e *event.Checked, at ledger.Position) storage.Change {
-	c := storage.Change{
+func change(e *event.Checked, at ledger.Position) store.Event {
+	c := store.Event{
 		Project: e.Project,
 		Digest:  digest(e.Project, e.Source, e.ID),
 		Header:  e.Header(at),
@@ -186,7 +166,7 @@ func change(e *event.Checked, at ledger.Position) storage.Change {
 		Content: e.Content(),
 	}
 	if e.Type == schema.ReleaseRequested {
-		c.Request = &storage.Release{Digest: c.Digest, Project: e.Project, Name: e.Entity, Source: e.Source, EventID: e.ID}
+		c.Request = &store.Release{Digest: c.Digest, Project: e.Project, Name: e.Entity, Source: e.Source, EventID: e.ID}
 	}
 	return c
 }

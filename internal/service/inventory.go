@@ -8,13 +8,13 @@ import (
 	"slices"
 	"time"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/inventory"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/inventory"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // Inventory returns that of a project, having seen all that was accepted before. It is empty if the project
@@ -23,7 +23,7 @@ func (s *Service) Inventory(ctx context.Context, project string) (*inventory.Inv
 	if err := s.Settle(ctx); err != nil {
 		return nil, err
 	}
-	entities, err := s.loggedEntities(ctx, project, func() (map[ledger.Key]storage.Entity, error) {
+	entities, err := s.loggedEntities(ctx, project, func() (map[ledger.Key]store.Entity, error) {
 		return allEntities(ctx, s.store, project, ledger.Test, ledger.Requirement)
 	})
 	if err != nil && !errors.Is(err, ErrNotFound) {
@@ -39,7 +39,7 @@ func (s *Service) Inventory(ctx context.Context, project string) (*inventory.Inv
 		}
 	}
 	v := &inventory.Inventory{Tests: make([]inventory.Test, 0, len(tests))}
-	err = newMemory(s.store, project).eachEntity(ctx, tests, 0, func(c *ledger.Change) {
+	err = newMemory(s.store, project).eachEntity(ctx, tests, 0, func(c *ledger.Entry) {
 		t, _ := c.Value.(suite.Test)
 		v.Tests = append(v.Tests, inventory.OutlineOf(&t))
 	})

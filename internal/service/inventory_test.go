@@ -5,16 +5,16 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/inventory"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/inventory"
 	"github.com/winnow/winnow/internal/suite"
 )
 
-func (r *rig) logImport(source string, changes event.Changes) {
+func (r *rig) logImport(source string, changes event.Update) {
 	r.logAll(event.Import(source, r.project, event.NewID(), changes)...)
 }
 
-func defining(ids ...string) (changes event.Changes) {
+func defining(ids ...string) (changes event.Update) {
 	for _, id := range ids {
 		changes.Requirements = append(changes.Requirements, suite.Requirement{ID: id})
 	}
@@ -45,10 +45,10 @@ func TestAnInventoryKnowsWhichRequirementsAreFromFiles(t *testing.T) {
 
 func TestWhatASourceHasSent(t *testing.T) {
 	r := newRig(t, Config{})
-	r.logImport("another", event.Changes{Suite: suite.Suite{Tests: []suite.Test{{ID: "foreign"}}}})
-	r.logImport("kiwi:3", event.Changes{Suite: suite.Suite{Tests: []suite.Test{{ID: "own"}, {ID: "edited by another"}, {ID: "given up"}}}})
+	r.logImport("another", event.Update{Suite: suite.Suite{Tests: []suite.Test{{ID: "foreign"}}}})
+	r.logImport("kiwi:3", event.Update{Suite: suite.Suite{Tests: []suite.Test{{ID: "own"}, {ID: "edited by another"}, {ID: "given up"}}}})
 	first := r.clock
-	r.logImport("kiwi:3", event.Changes{Deleted: []string{"given up"}})
+	r.logImport("kiwi:3", event.Update{Deleted: []string{"given up"}})
 	r.upsert(nil, "edited by another", "given up")
 
 	sent, err := r.SentBy(t.Context(), r.project, "kiwi:3")

@@ -8,26 +8,26 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/winnow/winnow/internal/parallel"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/support/parallel"
+	"github.com/winnow/winnow/store"
 )
 
 // job is one turn at a project's work.
 type job struct {
 	service *Service
 	config  *Config
-	store   *storage.Store
+	store   *store.Store
 	log     *slog.Logger
-	lease   *storage.Lease
+	lease   *store.Lease
 	memory  *memory
 
 	began time.Time
 	// head is the project's log as last read. The memory and the current suite reflect all of it.
-	head    storage.Project
+	head    store.Project
 	earlier *earlierReleases
 }
 
-func (s *Service) runJob(turn context.Context, lease *storage.Lease) {
+func (s *Service) runJob(turn context.Context, lease *store.Lease) {
 	ctx, stopRenewing := s.keepRenewing(turn, lease.Renew)
 	memory, giveBack := s.memories.borrow(ctx, s.store, lease.Project, previewGrace)
 	j := &job{
@@ -41,7 +41,7 @@ func (s *Service) runJob(turn context.Context, lease *storage.Lease) {
 		earlier: newEarlierReleases(s.store, lease.Project),
 	}
 	err := guard(j.log, func() error { return j.run(ctx) })
-	lost := errors.Is(context.Cause(ctx), storage.ErrLeaseLost) || errors.Is(err, storage.ErrLeaseLost)
+	lost := errors.Is(context.Cause(ctx), store.ErrLeaseLost) || errors.Is(err, store.ErrLeaseLost)
 	stopRenewing()
 	giveBack(!lost && !errors.Is(err, errPanic))
 	if lost {

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/history"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/testbed"
 )

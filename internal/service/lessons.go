@@ -7,13 +7,13 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/engine/text"
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/internal/text"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // latestChanges is how many recorded changes to the product a maintained model holds.
@@ -22,16 +22,16 @@ const latestChanges = 2000
 // syllabus is what a model is to hold: some of the log's changes, and their texts.
 type syllabus struct {
 	project *ledger.Project
-	members storage.Seqs
+	members store.Seqs
 	texts   []string
 	// tests and changes are those among the members.
 	tests   []suite.Test
-	changes []suite.Change
+	changes []suite.ProductChange
 }
 
 // syllabusOf returns that of a project's tests.
 func syllabusOf(project *ledger.Project) syllabus {
-	return syllabus{project: project, members: project.TestSeqs, texts: minimize.TextsByID(project.Tests), tests: project.Tests}
+	return syllabus{project: project, members: project.TestSeqs, texts: engine.TextsByID(project.Tests), tests: project.Tests}
 }
 
 // widened adds to a syllabus the project's requirements, and its latest changes up to a Seq.
@@ -46,7 +46,7 @@ func (m *memory) widened(ctx context.Context, s syllabus, upTo int64) (syllabus,
 	}
 	s.members = slices.Clone(s.members)
 	s.texts = slices.Clone(s.texts)
-	isOther := func(c *ledger.Change) bool { return c.Type != schema.RequirementUpserted }
+	isOther := func(c *ledger.Entry) bool { return c.Type != schema.RequirementUpserted }
 	requirements := slices.DeleteFunc(slices.Clone(s.project.Entities), isOther)
 	for _, c := range slices.Concat(requirements, changes) {
 		texts := textsOf(c)
@@ -69,7 +69,7 @@ func (s *syllabus) digest() (sum int64) {
 }
 
 // textsOf returns what a model learns from one entry of the log.
-func textsOf(c *ledger.Change) (texts []string) {
+func textsOf(c *ledger.Entry) (texts []string) {
 	const mostText = 4000
 	switch value := c.Value.(type) {
 	case suite.Test:
@@ -84,11 +84,11 @@ func textsOf(c *ledger.Change) (texts []string) {
 }
 
 // changesIn returns the changes to the product that an entry of the log has.
-func changesIn(c *ledger.Change) []suite.Change {
+func changesIn(c *ledger.Entry) []suite.ProductChange {
 	const mostOfRequest = 200
 	switch value := c.Value.(type) {
-	case suite.Change:
-		return []suite.Change{value}
+	case suite.ProductChange:
+		return []suite.ProductChange{value}
 	case schema.Release:
 		changes, _ := history.Asked(&value)
 		return changes[:min(len(changes), mostOfRequest)]

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/results"
+	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/engine/results"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -22,7 +22,7 @@ func (s *Service) Matcher(ctx context.Context, project string) (matcher *results
 		matcher, err = s.matcherOf(ctx, m, view)
 		return err
 	})
-	if errors.Is(err, minimize.ErrNoTests) {
+	if errors.Is(err, engine.ErrNoTests) {
 		return results.NewMatcher(nil), nil
 	}
 	return matcher, err
@@ -46,7 +46,7 @@ func (s *Service) matcherOf(ctx context.Context, m *memory, view *ledger.View) (
 		return nil, fmt.Errorf("%w: %w", event.ErrTooLarge, err)
 	}
 	var named []suite.Test
-	err := m.eachEntity(ctx, entities, 0, func(c *ledger.Change) {
+	err := m.eachEntity(ctx, entities, 0, func(c *ledger.Entry) {
 		t, _ := c.Value.(suite.Test)
 		if !results.NeedsSteps(&t) {
 			t.Steps = ""

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/store"
 )
 
 // memories holds the memory of the projects that were worked on last, within a limit.
@@ -27,7 +27,7 @@ type shelved struct {
 
 // borrow gives its caller a project's memory to itself, until it calls giveBack. If another
 // has that for longer than patience, it gives an empty one. keep is false for one that may be damaged.
-func (ms *memories) borrow(ctx context.Context, s *storage.Store, project string, patience time.Duration) (_ *memory, giveBack func(keep bool)) {
+func (ms *memories) borrow(ctx context.Context, s *store.Store, project string, patience time.Duration) (_ *memory, giveBack func(keep bool)) {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
 	for {
@@ -44,7 +44,7 @@ func (ms *memories) borrow(ctx context.Context, s *storage.Store, project string
 }
 
 // take lends a project's memory, or else returns the channel to wait on.
-func (ms *memories) take(s *storage.Store, project string) (m *memory, back <-chan struct{}, lent bool) {
+func (ms *memories) take(s *store.Store, project string) (m *memory, back <-chan struct{}, lent bool) {
 	ms.mu.Lock()
 	defer ms.mu.Unlock()
 	if back, out := ms.lent[project]; out {

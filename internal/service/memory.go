@@ -8,22 +8,22 @@ import (
 	"math"
 	"slices"
 
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/engine/results"
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/memo"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/parallel"
-	"github.com/winnow/winnow/internal/results"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/support/memo"
+	"github.com/winnow/winnow/internal/support/parallel"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // memory spares a project's job reading and computing again what the last one
 // did. All of it follows from the log, so any of it may be forgotten.
 type memory struct {
-	store   *storage.Store
+	store   *store.Store
 	project string
 	// deletion is the project's last, as of what the memory holds.
 	deletion int64
@@ -32,36 +32,36 @@ type memory struct {
 	ledger       *ledger.Log
 	checkpointed int64
 
-	changes map[int64]*ledger.Change
+	changes map[int64]*ledger.Entry
 	held    int // the bytes of changes
 	// fetched has the changes that were asked for since the last trim.
 	fetched [][]int64
 
 	// assembled is the last project that was made, of assembledFrom.
 	assembled     *ledger.Project
-	assembledFrom storage.Seqs
+	assembledFrom store.Seqs
 	// records are those of the last releases that were looked back on, by digest.
 	records map[string]history.Record
 	edits   *memo.Cache[editsInput, suite.Release]
 
 	// matcher is the last that a sender asked for, of the tests matcherOf.
 	matcher   *results.Matcher
-	matcherOf storage.Seqs
+	matcherOf store.Seqs
 
-	embedded    *minimize.Embedded
+	embedded    *engine.Embedded
 	embeddedKey memo.Key
 	// previewed is true if a preview made embedded, so that the store lacks its model.
 	previewed bool
 	// exact is the last model that follows from its tests alone. The store does not keep the state of those.
-	exact storage.Model
+	exact store.Model
 
 	stall stall
 	// overdueBytes is the project's size when its draft was last overdue.
 	overdueBytes int
 }
 
-func newMemory(s *storage.Store, project string) *memory {
-	return &memory{store: s, project: project, changes: map[int64]*ledger.Change{}, edits: &memo.Cache[editsInput, suite.Release]{}}
+func newMemory(s *store.Store, project string) *memory {
+	return &memory{store: s, project: project, changes: map[int64]*ledger.Entry{}, edits: &memo.Cache[editsInput, suite.Release]{}}
 }
 
 func (m *memory) bytes() int {
@@ -78,7 +78,7 @@ func (m *memory) bytes() int {
 
 // each hands visit the given changes, in no order. It holds only a few of them
 // at once, beside those that it remembers while it has less than keepBytes.
-func (m *memory) each(ctx context.Context, seqs []int64, keepBytes int, visit func(*ledger.Change)) error {
+func (m *memory) each(ctx context.Context, seqs []int64, keepBytes int, visit func(*ledger.Entry)) error {
 	var missing []int64
 	for _, seq := range seqs {
 		if c := m.changes[seq]; c != nil {
@@ -87,14 +87,14 @@ func (m *memory) each(ctx context.Context, seqs []int64, keepBytes int, visit fu
 			missing = append(missing, seq)
 		}
 	}
-	d := decoder{take: func(c *ledger.Change) {
+	d := decoder{take: func(c *ledger.Entry) {
 		if m.held < keepBytes {
 			m.changes[c.Seq] = c
 			m.held += c.Size
 		}
 		visit(c)
 	}}
-	if err := m.store.Changes(ctx, m.project, missing, d.add); err != nil {
+	if err := m.store.Events(ctx, m.project, missing, d.add); err != nil {
 		return err
 	}
 	d.flush()
@@ -109,7 +109,7 @@ func (m *memory) each(ctx context.Context, seqs []int64, keepBytes int, visit fu
 
 // eachEntity hands visit the merged change of each of some entities, which are given by their Seqs. It holds
 // only a few at once, and keepBytes is as for each.
-func (m *memory) eachEntity(ctx context.Context, entities [][]int64, keepBytes int, visit func(*ledger.Change)) error {
+func (m *memory) eachEntity(ctx context.Context, entities [][]int64, keepBytes int, visit func(*ledger.Entry)) error {
 	const stacksAtOnce = 200
 	var single []int64
 	var stacked [][]int64
@@ -120,17 +120,17 @@ func (m *memory) eachEntity(ctx context.Context, entities [][]int64, keepBytes i
 			stacked = append(stacked, seqs)
 		}
 	}
-	merge := func(changes ...*ledger.Change) {
+	merge := func(changes ...*ledger.Entry) {
 		for _, c := range ledger.Merge(changes) {
 			visit(c)
 		}
 	}
-	if err := m.each(ctx, single, keepBytes, func(c *ledger.Change) { merge(c) }); err != nil {
+	if err := m.each(ctx, single, keepBytes, func(c *ledger.Entry) { merge(c) }); err != nil {
 		return err
 	}
 	for chunk := range slices.Chunk(stacked, stacksAtOnce) {
-		var changes []*ledger.Change
-		if err := m.each(ctx, slices.Concat(chunk...), keepBytes, func(c *ledger.Change) { changes = append(changes, c) }); err != nil {
+		var changes []*ledger.Entry
+		if err := m.each(ctx, slices.Concat(chunk...), keepBytes, func(c *ledger.Entry) { changes = append(changes, c) }); err != nil {
 			return err
 		}
 		merge(changes...)
@@ -140,7 +140,7 @@ func (m *memory) eachEntity(ctx context.Context, entities [][]int64, keepBytes i
 
 // configuration returns the one that some changes make. With none it is empty.
 func (m *memory) configuration(ctx context.Context, seqs []int64) (configuration schema.Configuration, err error) {
-	err = m.eachEntity(ctx, [][]int64{seqs}, 0, func(c *ledger.Change) {
+	err = m.eachEntity(ctx, [][]int64{seqs}, 0, func(c *ledger.Entry) {
 		configuration, _ = c.Value.(schema.Configuration)
 		configuration.Version = c.Version
 	})
@@ -150,8 +150,8 @@ func (m *memory) configuration(ctx context.Context, seqs []int64) (configuration
 
 // decoder reads the data of changes on all cores, a few megabytes at a time.
 type decoder struct {
-	take    func(*ledger.Change)
-	waiting []*ledger.Change
+	take    func(*ledger.Entry)
+	waiting []*ledger.Entry
 	data    [][]byte
 	bytes   int
 	taken   int
@@ -163,7 +163,7 @@ func (d *decoder) add(h ledger.Header, data []byte) {
 	if data == nil {
 		return
 	}
-	d.waiting = append(d.waiting, &ledger.Change{Header: h})
+	d.waiting = append(d.waiting, &ledger.Entry{Header: h})
 	d.data = append(d.data, data)
 	d.bytes += len(data)
 	if d.bytes > most {
@@ -187,12 +187,12 @@ func (d *decoder) flush() {
 }
 
 // fetch returns the given changes in the same order, and remembers them.
-func (m *memory) fetch(ctx context.Context, seqs []int64) ([]*ledger.Change, error) {
-	if err := m.each(ctx, seqs, math.MaxInt, func(*ledger.Change) {}); err != nil {
+func (m *memory) fetch(ctx context.Context, seqs []int64) ([]*ledger.Entry, error) {
+	if err := m.each(ctx, seqs, math.MaxInt, func(*ledger.Entry) {}); err != nil {
 		return nil, err
 	}
 	m.fetched = append(m.fetched, seqs)
-	changes := make([]*ledger.Change, len(seqs))
+	changes := make([]*ledger.Entry, len(seqs))
 	for i, seq := range seqs {
 		changes[i] = m.changes[seq]
 	}
@@ -200,7 +200,7 @@ func (m *memory) fetch(ctx context.Context, seqs []int64) ([]*ledger.Change, err
 }
 
 // assemble returns the project that a view's inputs make.
-func (m *memory) assemble(ctx context.Context, inputs storage.Seqs) (*ledger.Project, error) {
+func (m *memory) assemble(ctx context.Context, inputs store.Seqs) (*ledger.Project, error) {
 	changes, err := m.fetch(ctx, inputs)
 	if err != nil {
 		return nil, err
@@ -209,7 +209,7 @@ func (m *memory) assemble(ctx context.Context, inputs storage.Seqs) (*ledger.Pro
 }
 
 // assembleOnce is assemble for the inputs that the next answer is likely to have too. The project must not be changed.
-func (m *memory) assembleOnce(ctx context.Context, inputs storage.Seqs) (_ *ledger.Project, err error) {
+func (m *memory) assembleOnce(ctx context.Context, inputs store.Seqs) (_ *ledger.Project, err error) {
 	if m.assembled != nil && slices.Equal(inputs, m.assembledFrom) {
 		m.fetched = append(m.fetched, inputs)
 		return m.assembled, nil
@@ -220,12 +220,12 @@ func (m *memory) assembleOnce(ctx context.Context, inputs storage.Seqs) (_ *ledg
 }
 
 // read is a history.Source that fails with history.ErrPruned if a change has lost its data. It remembers nothing.
-func (m *memory) read(ctx context.Context, seqs []int64, visit func(*ledger.Change)) error {
+func (m *memory) read(ctx context.Context, seqs []int64, visit func(*ledger.Entry)) error {
 	return m.each(ctx, seqs, 0, visit)
 }
 
 // source is read, but passes over the changes that have lost their data.
-func (m *memory) source(ctx context.Context, seqs []int64, visit func(*ledger.Change)) error {
+func (m *memory) source(ctx context.Context, seqs []int64, visit func(*ledger.Entry)) error {
 	if err := m.read(ctx, seqs, visit); !errors.Is(err, history.ErrPruned) {
 		return err
 	}

@@ -8,12 +8,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // Models returns those that follow a project, the ones that have yet to start too.
@@ -97,8 +97,8 @@ func (s *Service) WordVectors(ctx context.Context, project, embedder string) (wo
 	if err != nil {
 		return nil, nil, err
 	}
-	var members []*ledger.Change
-	err = newMemory(s.store, project).source(ctx, model.Members, func(c *ledger.Change) { members = append(members, c) })
+	var members []*ledger.Entry
+	err = newMemory(s.store, project).source(ctx, model.Members, func(c *ledger.Entry) { members = append(members, c) })
 	if err != nil {
 		return nil, nil, err
 	}
@@ -106,7 +106,7 @@ func (s *Service) WordVectors(ctx context.Context, project, embedder string) (wo
 	for _, c := range ledger.Merge(members) {
 		texts = append(texts, textsOf(c)...)
 	}
-	words = minimize.NewJob(plan, texts).Inputs
+	words = engine.NewJob(plan, texts).Inputs
 	err = s.withPlugin(ctx, func() error {
 		open, err := s.config.Plugins.Open(ctx, embedder, plan.Config(model.State))
 		if err != nil {
@@ -122,7 +122,7 @@ func (s *Service) WordVectors(ctx context.Context, project, embedder string) (wo
 	return words, vectors, err
 }
 
-func (s *Service) wordModel(ctx context.Context, project, embedder string) (plan *minimize.Plan, model storage.Model, err error) {
+func (s *Service) wordModel(ctx context.Context, project, embedder string) (plan *engine.Plan, model store.Model, err error) {
 	configuration, err := s.latestDefaults(ctx, project)
 	if err != nil {
 		return nil, model, err
@@ -144,7 +144,7 @@ func (s *Service) wordModel(ctx context.Context, project, embedder string) (plan
 		return nil, model, fmt.Errorf("%w: %s has not been trained yet", ErrNoWordVectors, embedder)
 	}
 	model, err = s.store.Model(ctx, project, stored[embedder].Generation)
-	if errors.Is(err, storage.ErrNotFound) {
+	if errors.Is(err, store.ErrNotFound) {
 		err = fmt.Errorf("%w: the model has just moved on", ErrBusy)
 	}
 	return plan, model, err

@@ -6,26 +6,26 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/plugins/host"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // maxDrift is the share of its texts that may change before a warm model is trained afresh.
 const maxDrift = 0.3
 
-// modelSource is the service's minimize.Source: it keeps models and vectors in the store.
+// modelSource is the service's engine.Source: it keeps models and vectors in the store.
 type modelSource struct {
 	config *Config
 	memory *memory
 	// lease is nil when nothing may be written.
-	lease *storage.Lease
+	lease *store.Lease
 	// members are the changes that the model is to hold. It keeps the requirements and changes to the product that it has, unless isUpkeep.
-	members storage.Seqs
+	members store.Seqs
 	// index finds the members that make one test or requirement.
 	index history.Index
 	// isUpkeep is true if no vectors are wanted, but only that the store has them.
@@ -33,19 +33,19 @@ type modelSource struct {
 	// shouldPause, unless nil, is asked after each batch of a pretrained embedder.
 	shouldPause func(context.Context) bool
 	// models are those that may serve, newest first.
-	models []storage.Model
+	models []store.Model
 
 	wasAsked bool
 }
 
 // lesson is a model, and what it must learn before it is used. With a Generation of 0 it is then a new one.
 type lesson struct {
-	model   storage.Model
+	model   store.Model
 	added   []string
 	removed []string
 }
 
-func (s *modelSource) vectors(ctx context.Context, job minimize.Job) (minimize.Embedding, error) {
+func (s *modelSource) vectors(ctx context.Context, job engine.Job) (engine.Embedding, error) {
 	s.wasAsked = true
 	learning := job.Plan.Embedder.Learning
 	if learning == plugins.Stateless {
@@ -53,24 +53,24 @@ func (s *modelSource) vectors(ctx context.Context, job minimize.Job) (minimize.E
 	}
 	next, err := s.plan(ctx, job)
 	if err != nil {
-		return minimize.Embedding{}, storeError{err}
+		return engine.Embedding{}, storeError{err}
 	}
 	model, err := s.config.Plugins.Open(ctx, job.Plan.Embedder.Name, job.Plan.Config(next.model.State))
 	if err != nil {
-		return minimize.Embedding{}, err
+		return engine.Embedding{}, err
 	}
 	defer model.Close()
 	if len(next.added)+len(next.removed) > 0 {
 		if err := s.learn(ctx, model, &next, job.Plan.Embedder); err != nil {
-			return minimize.Embedding{}, err
+			return engine.Embedding{}, err
 		}
 	}
 	vectors, err := model.Embed(ctx, job.Inputs, nil)
-	return minimize.Embedding{Vectors: vectors, Weights: model.Weights(), Generation: next.model.Generation}, err
+	return engine.Embedding{Vectors: vectors, Weights: model.Weights(), Generation: next.model.Generation}, err
 }
 
 // latestOf returns the newest generation of a plan's model among some that are newest first, or 0.
-func latestOf(models []storage.Model, plan *minimize.Plan) int64 {
+func latestOf(models []store.Model, plan *engine.Plan) int64 {
 	key := digest(plan.ModelKey())
 	for _, m := range models {
 		if bytes.Equal(m.ModelKey, key) {
@@ -81,10 +81,10 @@ func latestOf(models []storage.Model, plan *minimize.Plan) int64 {
 }
 
 // plan chooses between a stored model, its successor and a fresh one.
-func (s *modelSource) plan(ctx context.Context, job minimize.Job) (lesson, error) {
+func (s *modelSource) plan(ctx context.Context, job engine.Job) (lesson, error) {
 	learning := job.Plan.Embedder.Learning
 	fresh := lesson{
-		model: storage.Model{ModelKey: digest(job.Plan.ModelKey()), Members: s.members, Horizon: slices.Max(s.members), Trained: len(job.Texts)},
+		model: store.Model{ModelKey: digest(job.Plan.ModelKey()), Members: s.members, Horizon: slices.Max(s.members), Trained: len(job.Texts)},
 		added: job.Texts,
 	}
 	generation := latestOf(s.models, job.Plan)
@@ -125,14 +125,14 @@ func (s *modelSource) plan(ctx context.Context, job minimize.Job) (lesson, error
 
 // difference returns the texts that came and went since a model, and its members after that. A
 // test whose text stayed, as when only its estimate changed, is in neither.
-func (s *modelSource) difference(ctx context.Context, plan *minimize.Plan, base storage.Model) (next lesson, members storage.Seqs, err error) {
+func (s *modelSource) difference(ctx context.Context, plan *engine.Plan, base store.Model) (next lesson, members store.Seqs, err error) {
 	went, came, err := history.Source(s.memory.read).Difference(ctx, base.Members, s.members, s.index)
 	if err != nil {
 		return next, nil, err
 	}
 	members = slices.Clone(s.members)
 	counts := map[string]int{}
-	count := func(changes []*ledger.Change, sign int) {
+	count := func(changes []*ledger.Entry, sign int) {
 		for _, c := range changes {
 			if c.Type != schema.TestUpserted && !s.isUpkeep {
 				members = append(members, c.Seqs()...)

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/testbed"
+	"github.com/winnow/winnow/store"
 )
 
 func TestAStatelessEmbedderIsSentOnlyWhatChanged(t *testing.T) {
@@ -37,7 +37,7 @@ func TestAStatelessEmbedderIsSentOnlyWhatChanged(t *testing.T) {
 
 func TestModelsStayWarmUntilTheyDrift(t *testing.T) {
 	r := newRig(t, Config{})
-	latest := func() (m storage.Model) {
+	latest := func() (m store.Model) {
 		r.await("")
 		testbed.Eventually(t, "earlier generations are gone", func() bool {
 			models, err := r.store.Models(t.Context(), "p")

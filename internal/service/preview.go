@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/storage"
-	"github.com/winnow/winnow/internal/wait"
+	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/support/wait"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 const (
@@ -97,7 +97,7 @@ func (s *Service) awaitReleases(ctx context.Context, project string) error {
 	const importsEvery = 10
 	var last int64
 	for turn := 0; ; turn++ {
-		pending, err := s.store.Requests(ctx, storage.Filter{Project: project, State: storage.Pending})
+		pending, err := s.store.Requests(ctx, store.Filter{Project: project, State: store.Pending})
 		if err != nil || len(pending) == 0 {
 			return err
 		}
@@ -134,8 +134,8 @@ func (s *Service) withView(ctx context.Context, project string, use func(m *memo
 	m, giveBack := s.memories.borrow(ctx, s.store, project, previewPatience)
 	err := guard(s.log, func() error {
 		head, err := s.store.Project(ctx, project)
-		if errors.Is(err, storage.ErrNotFound) {
-			return minimize.ErrNoTests
+		if errors.Is(err, store.ErrNotFound) {
+			return engine.ErrNoTests
 		} else if err != nil {
 			return err
 		}

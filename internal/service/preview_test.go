@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 func (r *rig) preview(request schema.Release) Answer {
@@ -58,7 +58,7 @@ func TestAPreviewLeavesNoTrace(t *testing.T) {
 		must(t, err)
 		models, err := r.store.Models(t.Context(), "p")
 		must(t, err)
-		requests, err := r.store.Requests(t.Context(), storage.Filter{})
+		requests, err := r.store.Requests(t.Context(), store.Filter{})
 		must(t, err)
 		status, err := r.Status(t.Context())
 		must(t, err)

@@ -8,15 +8,15 @@ import (
 	"slices"
 	"time"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // ErrNotFound is wrapped by errors about a project, release or dead letter that does not exist.
-var ErrNotFound = storage.ErrNotFound
+var ErrNotFound = store.ErrNotFound
 
 func missing(err error, what, name string) error {
 	if errors.Is(err, ErrNotFound) {
@@ -36,14 +36,14 @@ func (s *Service) Projects(ctx context.Context) ([]string, error) {
 }
 
 // Counts sizes up a project.
-func (s *Service) Counts(ctx context.Context, project string) (storage.Counts, error) {
+func (s *Service) Counts(ctx context.Context, project string) (store.Counts, error) {
 	counts, err := s.store.Counts(ctx, project)
 	return counts, missing(err, "project", project)
 }
 
 // Releases returns every request of a project, latest first.
 func (s *Service) Releases(ctx context.Context, project string) ([]api.ReleaseSummary, error) {
-	requests, err := s.store.Requests(ctx, storage.Filter{Project: project})
+	requests, err := s.store.Requests(ctx, store.Filter{Project: project})
 	if err != nil {
 		return nil, err
 	}
@@ -119,8 +119,8 @@ func (s *Service) Answer(ctx context.Context, ref Ref, explained bool) (Answer, 
 	return standing.mark(r, answer), err
 }
 
-func (s *Service) answerTo(ctx context.Context, r *storage.Request, explained bool) (Answer, error) {
-	if r.State != storage.Answered && r.State != storage.Failed {
+func (s *Service) answerTo(ctx context.Context, r *store.Request, explained bool) (Answer, error) {
+	if r.State != store.Answered && r.State != store.Failed {
 		var c cut
 		_ = json.Unmarshal(r.Cut, &c) // there is none until the job has seen the request
 		return Answer{Waiting: c.For}, nil
@@ -130,7 +130,7 @@ func (s *Service) answerTo(ctx context.Context, r *storage.Request, explained bo
 		if err != nil {
 			return Answer{}, missing(err, "release", r.Name)
 		}
-		if r.State == storage.Failed {
+		if r.State == store.Failed {
 			return decodeFailure(release.Answer)
 		}
 		answer, err := s.decode(ctx, r.Project, release.Outcome, explained)
@@ -193,14 +193,14 @@ func decodeFailure(stored []byte) (a Answer, err error) {
 	return a, err
 }
 
-func (s *Service) decode(ctx context.Context, project string, outcome storage.Outcome, explained bool) (a Answer, err error) {
+func (s *Service) decode(ctx context.Context, project string, outcome store.Outcome, explained bool) (a Answer, err error) {
 	if err := json.Unmarshal(outcome.Answer, &a.Recommendation); err != nil || !explained {
 		return a, err
 	}
 	if err := addDetail(a.Recommendation, outcome.Detail); err != nil {
 		return a, err
 	}
-	minimize.FillWhy(a.Recommendation)
+	engine.FillWhy(a.Recommendation)
 	made, err := newMemory(s.store, project).assemble(ctx, outcome.Inputs)
 	if err != nil {
 		return a, err

@@ -5,17 +5,17 @@ import (
 	"encoding/json"
 	"errors"
 
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/settings"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // basis is what an answer takes from a view of the log.
 type basis struct {
-	inputs storage.Seqs
+	inputs store.Seqs
 	bytes  int
 	unseen int64
 	// deleted returns those of some tests that once existed.
@@ -58,7 +58,7 @@ type loggedRequest struct {
 }
 
 func (m *memory) requestAt(ctx context.Context, seq int64) (r loggedRequest, err error) {
-	err = m.each(ctx, []int64{seq}, 0, func(c *ledger.Change) {
+	err = m.each(ctx, []int64{seq}, 0, func(c *ledger.Entry) {
 		r.Release, _ = c.Value.(schema.Release)
 		r.signature = signature(&c.Header, r.By, r.TokenName)
 		r.ignored = c.Ignored
@@ -70,7 +70,7 @@ func (m *memory) requestAt(ctx context.Context, seq int64) (r loggedRequest, err
 type question struct {
 	project  *ledger.Project
 	settings schema.Settings
-	facts    minimize.Facts
+	facts    engine.Facts
 	earlier  [][]byte // the releases that facts came from
 }
 
@@ -80,13 +80,13 @@ func (m *memory) question(ctx context.Context, b basis, a asker, mostBytes int) 
 		return q, err
 	}
 	if len(q.project.Tests) == 0 {
-		return q, minimize.ErrNoTests
+		return q, engine.ErrNoTests
 	}
 	if q.settings, err = settings.Merge(q.project.Defaults, a.request.Settings); err != nil {
 		return q, err
 	}
 	rules := q.settings.Rules
-	if q.earlier, err = a.earlier(max(history.Window, minimize.ReleasesNeeded(rules))); err != nil {
+	if q.earlier, err = a.earlier(max(history.Window, engine.ReleasesNeeded(rules))); err != nil {
 		return q, err
 	}
 	records, err := m.recordsOf(ctx, q.earlier[:min(len(q.earlier), history.Window)])
@@ -99,7 +99,7 @@ func (m *memory) question(ctx context.Context, b basis, a asker, mostBytes int) 
 	}
 	q.facts = history.Facts(q.project, own, records)
 	q.facts.Deleted = b.deleted(history.NamedTests(rules.Pin, q.facts.Results))
-	if minimize.IsTimed(q.settings.Budget) && len(q.earlier) > 0 {
+	if engine.IsTimed(q.settings.Budget) && len(q.earlier) > 0 {
 		if q.facts.Incumbent, err = m.incumbents(ctx, q.earlier[0]); err != nil {
 			return q, err
 		}
@@ -109,45 +109,45 @@ func (m *memory) question(ctx context.Context, b basis, a asker, mostBytes int) 
 
 func (m *memory) incumbents(ctx context.Context, digest []byte) (map[string]bool, error) {
 	release, err := m.store.Release(ctx, digest, false)
-	if errors.Is(err, storage.ErrNotFound) {
+	if errors.Is(err, store.ErrNotFound) {
 		return nil, errExpired
 	} else if err != nil {
 		return nil, err
 	}
 	var last schema.Recommendation
 	err = json.Unmarshal(release.Answer, &last)
-	return minimize.Incumbents(&last), err
+	return engine.Incumbents(&last), err
 }
 
 func releasesNeeded(rules schema.Rules) int {
-	if minimize.NeedsBaseline(rules) {
-		return max(1, minimize.ReleasesNeeded(rules))
+	if engine.NeedsBaseline(rules) {
+		return max(1, engine.ReleasesNeeded(rules))
 	}
-	return minimize.ReleasesNeeded(rules)
+	return engine.ReleasesNeeded(rules)
 }
 
 // lookBack adds to facts what the rules need of earlier releases.
-func (m *memory) lookBack(ctx context.Context, facts *minimize.Facts, rules schema.Rules, earlier [][]byte) error {
+func (m *memory) lookBack(ctx context.Context, facts *engine.Facts, rules schema.Rules, earlier [][]byte) error {
 	for i, digest := range earlier {
 		release, err := m.store.Release(ctx, digest, true)
-		if errors.Is(err, storage.ErrNotFound) {
+		if errors.Is(err, store.ErrNotFound) {
 			return errExpired
 		} else if err != nil {
 			return err
 		}
-		if i == 0 && minimize.NeedsBaseline(rules) {
+		if i == 0 && engine.NeedsBaseline(rules) {
 			baseline, err := m.assemble(ctx, release.Inputs)
 			if err != nil {
 				return err
 			}
 			facts.Baseline = &baseline.Suite
 		}
-		if i < minimize.ReleasesNeeded(rules) {
+		if i < engine.ReleasesNeeded(rules) {
 			var past schema.Recommendation
 			if err := addDetail(&past, release.Detail); err != nil {
 				return err
 			}
-			facts.Skipped = append(facts.Skipped, minimize.Skipped(&past))
+			facts.Skipped = append(facts.Skipped, engine.Skipped(&past))
 		}
 	}
 	return nil

@@ -8,10 +8,10 @@ import (
 	"slices"
 
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 var errExpired = &failure{schema.CodePruned, errors.New("a release that it looked back on has expired (--release-retention)")}
@@ -68,7 +68,7 @@ func (m *memory) findRecords(ctx context.Context, digests ...[]byte) (map[string
 }
 
 // readRecord makes one up for a release of format 1, which had no changes.
-func readRecord(r *storage.Request) (record history.Record, err error) {
+func readRecord(r *store.Request) (record history.Record, err error) {
 	if r.Record != nil {
 		err = unpack(r.Record, &record)
 		return record, err
@@ -96,7 +96,7 @@ func (m *memory) claim(ctx context.Context, name string, mark history.Mark) (his
 // lastClaim returns that of the last success of a name, or of any if that is empty.
 func (m *memory) lastClaim(ctx context.Context, name string) (_ history.Claim, found bool, err error) {
 	digest, err := m.store.LastRecommended(ctx, m.project, name)
-	if errors.Is(err, storage.ErrNotFound) {
+	if errors.Is(err, store.ErrNotFound) {
 		return history.Claim{}, false, nil
 	} else if err != nil {
 		return history.Claim{}, false, err
@@ -124,13 +124,13 @@ func (m *memory) ownRecord(ctx context.Context, b basis, project *ledger.Project
 
 type editsInput struct {
 	release []byte
-	inputs  storage.Seqs
+	inputs  store.Seqs
 }
 
-func (m *memory) editsSince(ctx context.Context, release []byte, inputs storage.Seqs, project *ledger.Project) (suite.Release, error) {
+func (m *memory) editsSince(ctx context.Context, release []byte, inputs store.Seqs, project *ledger.Project) (suite.Release, error) {
 	return m.edits.Get(editsInput{release, inputs}, func(in editsInput) (suite.Release, error) {
 		before, err := m.store.Inputs(ctx, in.release)
-		if errors.Is(err, storage.ErrNotFound) {
+		if errors.Is(err, store.ErrNotFound) {
 			return suite.Release{}, errExpired
 		} else if err != nil {
 			return suite.Release{}, err
@@ -139,7 +139,7 @@ func (m *memory) editsSince(ctx context.Context, release []byte, inputs storage.
 	})
 }
 
-func (m *memory) recordedChanges(ctx context.Context, a asker, mostBytes int) ([]suite.Change, error) {
+func (m *memory) recordedChanges(ctx context.Context, a asker, mostBytes int) ([]suite.ProductChange, error) {
 	owned, err := m.owned(ctx, a.request.Release, a.claim, a.mark)
 	if err != nil {
 		return nil, err

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // envelopeBytes is room for the envelope around an event's data.
@@ -20,12 +20,12 @@ const envelopeBytes = 256
 // setAsideFor is how long a message that the broker refused rests before it is tried again.
 const setAsideFor = 10 * time.Second
 
-func message(project, id, eventType string, data any) storage.Message {
-	return storage.Message{Project: project, Value: event.JSON(event.New("winnow", id, eventType, data))}
+func message(project, id, eventType string, data any) store.Message {
+	return store.Message{Project: project, Value: event.JSON(event.New("winnow", id, eventType, data))}
 }
 
 // answerMessages returns the messages that publish a recommendation, and whether each is within maxBytes.
-func answerMessages(rec *schema.Recommendation, id string, maxBytes int) (messages []storage.Message, fits bool) {
+func answerMessages(rec *schema.Recommendation, id string, maxBytes int) (messages []store.Message, fits bool) {
 	fits = true
 	for _, part := range event.Split(*rec, maxBytes-envelopeBytes) {
 		partID := id
@@ -43,7 +43,7 @@ func answerMessages(rec *schema.Recommendation, id string, maxBytes int) (messag
 // so a crash between the two publishes it again, under the same id.
 type relay struct {
 	service *Service
-	store   *storage.Store
+	store   *store.Store
 	owner   string
 	// splitAnew has the answers that were published in smaller parts, whose stored parts are not needed.
 	splitAnew map[string]bool
@@ -69,11 +69,11 @@ func (r *relay) run(ctx context.Context) {
 }
 
 // deliver publishes messages in order, up to an outage. It sets aside those that the broker refuses.
-func (r *relay) deliver(parent context.Context, messages []storage.Message) (err error) {
+func (r *relay) deliver(parent context.Context, messages []store.Message) (err error) {
 	ctx, stopRenewing := r.service.keepRenewing(parent, func(ctx context.Context, term time.Duration) error {
 		return r.store.RenewRelay(ctx, r.owner, term)
 	})
-	var done []storage.Message
+	var done []store.Message
 	for _, m := range messages {
 		var finished bool
 		if finished, err = r.deliverOne(ctx, m); err != nil {
@@ -91,12 +91,12 @@ func (r *relay) deliver(parent context.Context, messages []storage.Message) (err
 }
 
 // deliverOne reports whether the outbox is finished with a message.
-func (r *relay) deliverOne(ctx context.Context, m storage.Message) (finished bool, err error) {
+func (r *relay) deliverOne(ctx context.Context, m store.Message) (finished bool, err error) {
 	if len(r.splitAnew) > 0 && r.splitAnew[answerID(envelopeOf(m))] {
 		return true, nil
 	}
 	err = r.publish(ctx, m)
-	var refusal *Refusal
+	var refusal *event.Refusal
 	if errors.As(err, &refusal) && refusal.EventBytes > 0 {
 		err = r.publishSmaller(ctx, m, refusal)
 	}
@@ -111,7 +111,7 @@ func (r *relay) deliverOne(ctx context.Context, m storage.Message) (finished boo
 	return false, r.store.SetAside(ctx, m.ID, strings.ToValidUTF8(refusal.Error(), "?"), setAsideFor)
 }
 
-func (r *relay) publish(ctx context.Context, messages ...storage.Message) error {
+func (r *relay) publish(ctx context.Context, messages ...store.Message) error {
 	values := make([][]byte, len(messages))
 	for i, m := range messages {
 		values[i] = m.Value
@@ -120,7 +120,7 @@ func (r *relay) publish(ctx context.Context, messages ...storage.Message) error 
 }
 
 // publishSmaller publishes what a message says within the size that the broker takes. If it cannot, it returns the refusal.
-func (r *relay) publishSmaller(ctx context.Context, m storage.Message, refusal *Refusal) error {
+func (r *relay) publishSmaller(ctx context.Context, m store.Message, refusal *event.Refusal) error {
 	e := envelopeOf(m)
 	var letter schema.DeadLetter
 	if e.Type == schema.DeadLettered && json.Unmarshal(e.Data, &letter) == nil {
@@ -129,7 +129,7 @@ func (r *relay) publishSmaller(ctx context.Context, m storage.Message, refusal *
 	id := answerID(e)
 	digest, _ := hex.DecodeString(id) // no release has the digest of another kind of message
 	release, err := r.store.Release(ctx, digest, false)
-	if errors.Is(err, storage.ErrNotFound) {
+	if errors.Is(err, store.ErrNotFound) {
 		return refusal
 	} else if err != nil {
 		return err
@@ -151,7 +151,7 @@ func (r *relay) publishSmaller(ctx context.Context, m storage.Message, refusal *
 	return nil
 }
 
-func envelopeOf(m storage.Message) (e schema.Event) {
+func envelopeOf(m store.Message) (e schema.Event) {
 	_ = json.Unmarshal(m.Value, &e) // it is our own JSON
 	return e
 }

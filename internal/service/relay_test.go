@@ -10,16 +10,16 @@ import (
 	"testing"
 	"time"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 func refuseAbove(limit int) func(context.Context, []byte) error {
 	return func(_ context.Context, value []byte) error {
 		if len(value) > limit {
-			return &Refusal{Cause: errors.New("too large"), EventBytes: limit}
+			return &event.Refusal{Cause: errors.New("too large"), EventBytes: limit}
 		}
 		return nil
 	}
@@ -62,7 +62,7 @@ func TestANoticeThatIsTooLargeForItsTopicIsCut(t *testing.T) {
 func TestARefusedAnswerHoldsUpNoOther(t *testing.T) {
 	r := newRig(t, Config{Quiet: time.Hour, Broker: &fakeBroker{fault: func(_ context.Context, value []byte) error {
 		if bytes.Contains(value, []byte("unwelcome")) {
-			return &Refusal{Cause: errors.New("not authorized")}
+			return &event.Refusal{Cause: errors.New("not authorized")}
 		}
 		return nil
 	}}})
@@ -114,7 +114,7 @@ func TestARequestThatKafkaLostIsFailed(t *testing.T) {
 	must(t, err)
 	r.waits("1", "") // its partition is not read yet
 
-	must(t, r.Consume(t.Context(), Records{From: storage.Place{Offset: storage.Offset{Topic: "t"}}, Next: 1}))
+	must(t, r.Consume(t.Context(), store.Stretch{From: store.Place{Offset: store.Offset{Topic: "t"}}, Next: 1}, nil))
 	r.start()
 	r.expect("1", schema.CodeLost)
 	if failed := r.published("suite.failed"); len(failed) != 1 {

@@ -10,10 +10,10 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // cut is stored with a release: first what it waits for, then what it saw.
@@ -36,7 +36,7 @@ const currentReading = 4
 
 // release is a pending request, as its job has it.
 type release struct {
-	*storage.Request
+	*store.Request
 	cut cut
 }
 
@@ -52,8 +52,8 @@ func (j *job) answerReleases(ctx context.Context) (more bool, err error) {
 		if err != nil {
 			return false, err
 		}
-		if j.head, err = j.store.Project(ctx, j.lease.Project); errors.Is(err, storage.ErrNotFound) {
-			return false, storage.ErrLeaseLost
+		if j.head, err = j.store.Project(ctx, j.lease.Project); errors.Is(err, store.ErrNotFound) {
+			return false, store.ErrLeaseLost
 		} else if err != nil {
 			return false, err
 		}
@@ -89,7 +89,7 @@ func (j *job) pending(ctx context.Context) ([]*release, error) {
 	if err := j.service.applyCancellations(ctx, j.lease.Project); err != nil {
 		return nil, err
 	}
-	requests, err := j.store.Requests(ctx, storage.Filter{Project: j.lease.Project, State: storage.Pending})
+	requests, err := j.store.Requests(ctx, store.Filter{Project: j.lease.Project, State: store.Pending})
 	if err != nil {
 		return nil, err
 	}
@@ -168,7 +168,7 @@ func (j *job) answer(ctx context.Context, r *release, read offsets) (waiting boo
 func (j *job) recommend(ctx context.Context, r *release, made computed) error {
 	rec := made.Recommendation
 	outcome := made.outcome()
-	var messages []storage.Message
+	var messages []store.Message
 	if j.config.Broker != nil && !r.Quiet {
 		var fits bool
 		messages, fits = answerMessages(rec, hex.EncodeToString(r.Digest), j.config.MessageBytes)
@@ -183,7 +183,7 @@ func (j *job) recommend(ctx context.Context, r *release, made computed) error {
 		j.lease.Drafted = 0
 	}
 	r.cut.Earlier = made.earlier
-	r.State = storage.Answered
+	r.State = store.Answered
 	r.Record = pack(made.record())
 	r.Outcome = outcome
 	stored, err := j.settle(ctx, r, messages)
@@ -196,8 +196,8 @@ func (j *job) recommend(ctx context.Context, r *release, made computed) error {
 
 func (j *job) fail(ctx context.Context, r *release, f *failure) error {
 	answer, messages := j.service.refuse(&r.Release, f, r.Quiet)
-	r.State = storage.Failed
-	r.Outcome = storage.Outcome{Answer: answer}
+	r.State = store.Failed
+	r.Outcome = store.Outcome{Answer: answer}
 	stored, err := j.settle(ctx, r, messages)
 	if stored {
 		j.log.Warn("release failed", "release", r.Name, "code", f.code, "error", f.cause)
@@ -206,10 +206,10 @@ func (j *job) fail(ctx context.Context, r *release, f *failure) error {
 }
 
 // settle stores a release's answer, unless it was cancelled meanwhile.
-func (j *job) settle(ctx context.Context, r *release, messages []storage.Message) (stored bool, err error) {
+func (j *job) settle(ctx context.Context, r *release, messages []store.Message) (stored bool, err error) {
 	r.Cut = event.JSON(r.cut)
 	stored, err = j.lease.Answer(ctx, r.Release, messages)
-	r.Outcome = storage.Outcome{} // a long queue must not hold them all
+	r.Outcome = store.Outcome{} // a long queue must not hold them all
 	r.Record = nil
 	if err != nil || !stored {
 		return false, err

@@ -6,11 +6,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/results"
+	"github.com/winnow/winnow/internal/engine/results"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/web/api"
 )
 
 // Repeats says of each of some events of results whether sending it would add nothing to a
@@ -28,7 +28,7 @@ func (s *Service) Repeats(ctx context.Context, project string, events []event.Ch
 		return nil, err
 	}
 	statuses := map[int64]string{}
-	err = newMemory(s.store, project).source(ctx, slices.Collect(maps.Values(logged)), func(c *ledger.Change) {
+	err = newMemory(s.store, project).source(ctx, slices.Collect(maps.Values(logged)), func(c *ledger.Entry) {
 		result, _ := c.Value.(suite.Result)
 		statuses[c.Seq] = result.Status
 	})

@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/replay"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/replay"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // ErrCannotReplay is wrapped by Replay's error when trying again is no use.
@@ -52,7 +52,7 @@ func (s *Service) replay(ctx context.Context, project string, last int) (*replay
 	if err != nil {
 		return nil, err
 	}
-	requests, err := s.store.Requests(ctx, storage.Filter{Project: project})
+	requests, err := s.store.Requests(ctx, store.Filter{Project: project})
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +60,7 @@ func (s *Service) replay(ctx context.Context, project string, last int) (*replay
 	answered := make(map[int64]string, len(requests))
 	for _, r := range requests {
 		kept[r.Seq] = true
-		if r.State == storage.Answered {
+		if r.State == store.Answered {
 			answered[r.Seq] = r.EventID
 		}
 	}
@@ -85,9 +85,9 @@ func (s *Service) replay(ctx context.Context, project string, last int) (*replay
 }
 
 // replaySource makes each model afresh, since a stored one may have seen later tests. Vectors that were paid for are used again.
-func (s *Service) replaySource(m *memory) minimize.Source {
-	return func(ctx context.Context, job minimize.Job) (embedding minimize.Embedding, err error) {
-		source := minimize.Fresh(s.config.Plugins, nil)
+func (s *Service) replaySource(m *memory) engine.Source {
+	return func(ctx context.Context, job engine.Job) (embedding engine.Embedding, err error) {
+		source := engine.Fresh(s.config.Plugins, nil)
 		if job.Plan.Embedder.Learning == plugins.Stateless {
 			source = (&modelSource{config: &s.config, memory: m}).stateless
 		}

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/store"
 )
 
 // keptReleases is how many of a project's latest releases never expire, since later ones look back on them.
@@ -48,7 +48,7 @@ func (j *job) expireReleases(ctx context.Context) error {
 	if j.config.ReleaseRetention == 0 {
 		return nil
 	}
-	requests, err := j.store.Requests(ctx, storage.Filter{Project: j.lease.Project})
+	requests, err := j.store.Requests(ctx, store.Filter{Project: j.lease.Project})
 	if err != nil {
 		return err
 	}
@@ -57,8 +57,8 @@ func (j *job) expireReleases(ctx context.Context) error {
 		return err
 	}
 	expiry := time.Now().Add(-j.config.ReleaseRetention).UnixMilli()
-	young := slices.DeleteFunc(slices.Clone(requests), func(r storage.Request) bool {
-		return r.Received < expiry && (r.State == storage.Answered || r.State == storage.Failed)
+	young := slices.DeleteFunc(slices.Clone(requests), func(r store.Request) bool {
+		return r.Received < expiry && (r.State == store.Answered || r.State == store.Failed)
 	})
 	staying, err := j.withStanding(ctx, slices.Concat(young, latest), requests)
 	if err != nil {
@@ -76,7 +76,7 @@ func (j *job) expireReleases(ctx context.Context) error {
 	if err := j.pruneRecorded(ctx, requests, kept, expiry); err != nil {
 		return err
 	}
-	expired := slices.DeleteFunc(requests, func(r storage.Request) bool { return kept[string(r.Digest)] })
+	expired := slices.DeleteFunc(requests, func(r store.Request) bool { return kept[string(r.Digest)] })
 	if len(expired) > 0 {
 		j.log.Info("deleting releases that are past their retention", "requests", len(expired))
 	}
@@ -84,7 +84,7 @@ func (j *job) expireReleases(ctx context.Context) error {
 }
 
 // withStanding adds to some requests the approved and the latest recommendation of each approved release among them.
-func (j *job) withStanding(ctx context.Context, some, all []storage.Request) ([]storage.Request, error) {
+func (j *job) withStanding(ctx context.Context, some, all []store.Request) ([]store.Request, error) {
 	approvals, err := readApprovals(ctx, j.store, j.lease.Project, "")
 	byRelease := standings(all, approvals)
 	for _, r := range some {
@@ -97,13 +97,13 @@ func (j *job) withStanding(ctx context.Context, some, all []storage.Request) ([]
 }
 
 // pruneRecorded drops the old changes of each release of which no request is kept.
-func (j *job) pruneRecorded(ctx context.Context, requests []storage.Request, kept map[string]bool, expiry int64) error {
+func (j *job) pruneRecorded(ctx context.Context, requests []store.Request, kept map[string]bool, expiry int64) error {
 	spared := map[string]bool{}
 	for _, r := range requests {
 		spared[r.Name] = spared[r.Name] || kept[string(r.Digest)]
 	}
 	for _, r := range requests {
-		if spared[r.Name] || r.State != storage.Answered {
+		if spared[r.Name] || r.State != store.Answered {
 			continue
 		}
 		spared[r.Name] = true

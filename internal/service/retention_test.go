@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/ledger"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
@@ -92,13 +92,13 @@ func TestAnUnchangedSuiteIsStoredOnce(t *testing.T) {
 	r := newRig(t, Config{})
 	tests := []suite.Test{{ID: "A", Steps: strings.Repeat("a step\n", 50)}}
 	for _, name := range []string{"monday", "tuesday"} {
-		r.logAll(event.Import("test", "p", name, event.Changes{Suite: suite.Suite{Tests: tests}, Replace: true})...)
+		r.logAll(event.Import("test", "p", name, event.Update{Suite: suite.Suite{Tests: tests}, Replace: true})...)
 	}
 	r.release("1", nil)
 	r.start()
 	r.expect("1", "A")
 	const tuesdaysUpsert = 5
-	must(t, r.store.Changes(t.Context(), "p", []int64{tuesdaysUpsert}, func(h ledger.Header, data []byte) {
+	must(t, r.store.Events(t.Context(), "p", []int64{tuesdaysUpsert}, func(h ledger.Header, data []byte) {
 		if h.ImportName != "tuesday" || !strings.Contains(string(data), "monday") {
 			t.Errorf("the upsert of %s has data of its own: %.60s", h.ImportName, data)
 		}

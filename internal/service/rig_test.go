@@ -17,17 +17,17 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/winnow/winnow/embedders/glove"
+	"github.com/winnow/winnow/embedders/minilm"
+	"github.com/winnow/winnow/embedders/pretrained"
 	"github.com/winnow/winnow/embedders/tfidf"
 	"github.com/winnow/winnow/embedders/word2vec"
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/plugintest"
-	"github.com/winnow/winnow/internal/pretrained"
-	"github.com/winnow/winnow/internal/pretrained/minilm"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/testbed"
+	"github.com/winnow/winnow/internal/testbed/plugintest"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/plugins/host"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 var must = testbed.Must
@@ -79,7 +79,7 @@ type rig struct {
 
 func newRig(t *testing.T, config Config) *rig {
 	r := &rig{t: t, project: "p", sent: filepath.Join(t.TempDir(), "sent"), stop: func() {}}
-	db, err := storage.Open(t.Context(), testbed.Database(t))
+	db, err := store.Open(t.Context(), testbed.Database(t))
 	must(t, err)
 	config.Store = db
 	config.Quiet = cmp.Or(config.Quiet, time.Millisecond)
@@ -124,12 +124,13 @@ func (r *rig) consume(number int, stamp int64, events ...schema.Event) {
 	must(r.t, err)
 	from.Topic = "t"
 	from.Partition = number
-	records := Records{From: from, Next: from.Next}
+	stretch := store.Stretch{From: from, Next: from.Next}
+	var records []event.Record
 	for _, e := range events {
-		records.List = append(records.List, Record{Offset: records.Next, Time: time.UnixMilli(stamp), Value: event.JSON(e)})
-		records.Next++
+		records = append(records, event.Record{Offset: stretch.Next, Time: time.UnixMilli(stamp), Value: event.JSON(e)})
+		stretch.Next++
 	}
-	must(r.t, r.Consume(r.t.Context(), records))
+	must(r.t, r.Consume(r.t.Context(), stretch, records))
 }
 
 func (r *rig) at(number int, stamp int64, eventType string, data fields) {

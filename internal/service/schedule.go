@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/store"
 )
 
 const (
@@ -78,7 +78,7 @@ func (c *scheduler) collect() {
 
 func (c *scheduler) startJob(ctx context.Context) (started bool, err error) {
 	s := c.service
-	want := storage.Wanted{Term: s.config.Lease, PruneBefore: s.pruneBefore(), Except: slices.Collect(maps.Keys(c.working))}
+	want := store.Wanted{Term: s.config.Lease, PruneBefore: s.pruneBefore(), Except: slices.Collect(maps.Keys(c.working))}
 	useSpare := len(c.working) == s.config.Workers
 	switch {
 	case !useSpare:

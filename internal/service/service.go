@@ -15,14 +15,14 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
-	"github.com/winnow/winnow/internal/storage"
-	"github.com/winnow/winnow/internal/wait"
+	"github.com/winnow/winnow/internal/support/wait"
 	"github.com/winnow/winnow/plugins/host"
+	"github.com/winnow/winnow/store"
 )
 
 // Config sets a Service up. Zero values take the defaults below.
 type Config struct {
-	Store   *storage.Store
+	Store   *store.Store
 	Plugins *host.Host
 	// Broker is nil when there is no Kafka.
 	Broker Broker
@@ -98,24 +98,13 @@ type Broker interface {
 	// Publish is Send for the output topic, or for the dead-letter topic.
 	Publish(ctx context.Context, dead bool, project string, events [][]byte) error
 	// Ends returns, as Next, where each input partition ends now.
-	Ends(ctx context.Context) ([]storage.Offset, error)
+	Ends(ctx context.Context) ([]store.Offset, error)
 }
-
-// Refusal is a Broker's error when it is up, and will not take an event. Any other is an outage.
-type Refusal struct {
-	Cause error
-	// EventBytes is the largest event that it would take, if size is the cause.
-	EventBytes int
-}
-
-func (r *Refusal) Error() string { return r.Cause.Error() }
-
-func (r *Refusal) Unwrap() error { return r.Cause }
 
 // Service is Winnow without its transports.
 type Service struct {
 	config  Config
-	store   *storage.Store
+	store   *store.Store
 	log     *slog.Logger
 	metrics *metrics
 
@@ -220,7 +209,7 @@ func every(parent context.Context, interval time.Duration, check func(context.Co
 // keepRenewing renews a lease until stop is called. The context that it returns ends if the lease is lost.
 func (s *Service) keepRenewing(ctx context.Context, renew func(context.Context, time.Duration) error) (_ context.Context, stop func()) {
 	return every(ctx, s.config.Lease/4, func(ctx context.Context) error {
-		if err := renew(ctx, s.config.Lease); errors.Is(err, storage.ErrLeaseLost) {
+		if err := renew(ctx, s.config.Lease); errors.Is(err, store.ErrLeaseLost) {
 			return err
 		}
 		return nil // an outage may pass before another takes the lease

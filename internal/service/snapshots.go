@@ -8,13 +8,13 @@ import (
 	"fmt"
 	"maps"
 
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
-// snapshot is the data of a storage.Snapshot. It is stored with gob, so its fields must keep their names.
+// snapshot is the data of a store.Snapshot. It is stored with gob, so its fields must keep their names.
 type snapshot struct {
 	Weights string
 	// Vectors has that of each word, as packVector writes it.
@@ -27,7 +27,7 @@ func needsSnapshot(e plugins.Embedder) bool {
 }
 
 // saveSnapshot stores the vectors that a release was made with, unless they are stored. Most are often those of an earlier release.
-func (j *job) saveSnapshot(ctx context.Context, plan *minimize.Plan, embedded *minimize.Embedded) error {
+func (j *job) saveSnapshot(ctx context.Context, plan *engine.Plan, embedded *engine.Embedded) error {
 	if !needsSnapshot(plan.Embedder) {
 		return nil
 	}
@@ -39,9 +39,9 @@ func (j *job) saveSnapshot(ctx context.Context, plan *minimize.Plan, embedded *m
 	for i, word := range embedded.Words {
 		own.Vectors[word] = packVector(embedded.Vectors[i])
 	}
-	row := storage.Snapshot{Generation: embedded.Generation, ModelKey: digest(plan.ModelKey())}
+	row := store.Snapshot{Generation: embedded.Generation, ModelKey: digest(plan.ModelKey())}
 	base, err := j.store.LatestBase(ctx, j.lease.Project, row.ModelKey)
-	if err != nil && !errors.Is(err, storage.ErrNotFound) {
+	if err != nil && !errors.Is(err, store.ErrNotFound) {
 		return err
 	}
 	if earlier, err := readSnapshot(base); err == nil { // with none, or a damaged one, this is the next base
@@ -60,7 +60,7 @@ func (j *job) saveSnapshot(ctx context.Context, plan *minimize.Plan, embedded *m
 	return j.lease.SaveSnapshot(ctx, row)
 }
 
-func readSnapshot(row storage.Snapshot) (s snapshot, err error) {
+func readSnapshot(row store.Snapshot) (s snapshot, err error) {
 	data, err := unpacker().DecodeAll(row.Data, nil)
 	if err == nil {
 		err = gob.NewDecoder(bytes.NewReader(data)).Decode(&s)
@@ -71,8 +71,8 @@ func readSnapshot(row storage.Snapshot) (s snapshot, err error) {
 	return s, nil
 }
 
-// snapshotSource returns the vectors that a generation gave. It is storage.ErrNotFound where the whole model was stored instead.
-func (m *memory) snapshotSource(ctx context.Context, generation int64) (minimize.Source, error) {
+// snapshotSource returns the vectors that a generation gave. It is store.ErrNotFound where the whole model was stored instead.
+func (m *memory) snapshotSource(ctx context.Context, generation int64) (engine.Source, error) {
 	row, err := m.store.Snapshot(ctx, m.project, generation)
 	if err != nil {
 		return nil, err
@@ -90,8 +90,8 @@ func (m *memory) snapshotSource(ctx context.Context, generation int64) (minimize
 			return nil, err
 		}
 	}
-	return func(_ context.Context, job minimize.Job) (minimize.Embedding, error) {
-		embedding := minimize.Embedding{Vectors: make([]plugins.Vector, len(job.Inputs)), Weights: own.Weights, Generation: generation}
+	return func(_ context.Context, job engine.Job) (engine.Embedding, error) {
+		embedding := engine.Embedding{Vectors: make([]plugins.Vector, len(job.Inputs)), Weights: own.Weights, Generation: generation}
 		for i, word := range job.Inputs {
 			packed, ok := own.Vectors[word]
 			if !ok {

@@ -6,14 +6,14 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/store"
 )
 
 // Status is the state of the whole service.
 type Status struct {
-	storage.Backlog
+	store.Backlog
 	// SetAside counts, by cause, the messages of the outbox that the broker refused.
-	SetAside []storage.Refusal `json:"set_aside"`
+	SetAside []store.Refusal `json:"set_aside"`
 	// Partitions is empty with no Kafka.
 	Partitions []Partition `json:"partitions"`
 	// Rebuilding is true until a rebuild has read all that the topic held when it began.
@@ -86,7 +86,7 @@ type partition struct {
 }
 
 // offsets says how far each partition has been read.
-type offsets map[partition]storage.Offset
+type offsets map[partition]store.Offset
 
 func (s *Service) offsets(ctx context.Context) (offsets, error) {
 	list, err := s.store.Offsets(ctx)

@@ -8,12 +8,12 @@ import (
 	"slices"
 	"time"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/parallel"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/support/parallel"
+	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // The most work that may wait in one project before Submit refuses more.
@@ -47,13 +47,13 @@ func (s *Service) Submit(ctx context.Context, events []event.Checked) error {
 	if s.config.Broker != nil {
 		return s.send(ctx, own)
 	}
-	changes := make([]storage.Change, len(own))
+	changes := make([]store.Event, len(own))
 	now := ledger.Position{Logged: time.Now().UnixMilli()}
 	parallel.For(len(own), func(i int) {
 		changes[i] = change(&own[i], now)
 		changes[i].Vouched = own[i].IsSigned()
 	})
-	return s.append(ctx, storage.Batch{Changes: changes})
+	return s.append(ctx, store.Batch{Events: changes})
 }
 
 // checkQueues refuses more work for a project that has too much. What removes work is always taken.
@@ -83,7 +83,7 @@ func (s *Service) checkQueues(ctx context.Context, events []event.Checked) error
 // send produces events to the input topic, and notes the requests among them.
 func (s *Service) send(ctx context.Context, events []event.Checked) error {
 	encoded := map[string][][]byte{}
-	var vouchers []storage.Voucher
+	var vouchers []store.Voucher
 	for i := range events {
 		e := &events[i]
 		value := event.JSON(e.Event)
@@ -92,7 +92,7 @@ func (s *Service) send(ctx context.Context, events []event.Checked) error {
 		}
 		encoded[e.Project] = append(encoded[e.Project], value)
 		if voucher := voucherOf(e); voucher != nil {
-			vouchers = append(vouchers, storage.Voucher{Digest: voucher, Project: e.Project})
+			vouchers = append(vouchers, store.Voucher{Digest: voucher, Project: e.Project})
 		}
 	}
 	if err := s.store.Vouch(ctx, vouchers); err != nil {

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/engine/text"
 	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/internal/text"
+	"github.com/winnow/winnow/store"
 )
 
 // termCounts is how the number of tests that have each word, or name each requirement, is to change.
@@ -32,8 +32,8 @@ func (c *termCounts) add(t *suite.Test, sign int) {
 	}
 }
 
-func (c *termCounts) terms(project string) []storage.Term {
-	return slices.Concat(c.words.terms(project, storage.KindWord), c.links.terms(project, storage.KindRequirement))
+func (c *termCounts) terms(project string) []store.Term {
+	return slices.Concat(c.words.terms(project, store.KindWord), c.links.terms(project, store.KindRequirement))
 }
 
 type tally map[string]*termCount
@@ -56,13 +56,13 @@ func (t tally) add(term string, test, sign int) {
 	}
 }
 
-func (t tally) terms(project, kind string) (terms []storage.Term) {
+func (t tally) terms(project, kind string) (terms []store.Term) {
 	for term, count := range t {
 		if len(term) > suite.MaxID { // too long for an index
 			term = strings.ToValidUTF8(term[:64], "") + "…" + hex.EncodeToString(digest(term))
 		}
 		if count.tests != 0 {
-			terms = append(terms, storage.Term{Project: project, Kind: kind, Term: term, Tests: count.tests})
+			terms = append(terms, store.Term{Project: project, Kind: kind, Term: term, Tests: count.tests})
 		}
 	}
 	return terms

@@ -8,9 +8,9 @@ import (
 	"slices"
 
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // draftStands reports whether all that was logged since the stored draft only said again what that was made from.
@@ -24,7 +24,7 @@ func (j *job) draftStands(ctx context.Context, view *ledger.View, b basis) (bool
 		return false, err
 	}
 	draft, err := j.store.DraftInputs(ctx, j.lease.Project)
-	if errors.Is(err, storage.ErrNotFound) || draft.Failure != nil {
+	if errors.Is(err, store.ErrNotFound) || draft.Failure != nil {
 		return false, nil
 	} else if err != nil {
 		return false, err
@@ -62,15 +62,15 @@ func (m *memory) sayTheSame(ctx context.Context, before, after []int64) (bool, e
 	}
 	same := true
 	// Only the new ones are kept, so that a whole suite is not held twice.
-	news := make(map[ledger.Key]*ledger.Change, len(came))
-	err := m.each(ctx, came, 0, func(c *ledger.Change) {
+	news := make(map[ledger.Key]*ledger.Entry, len(came))
+	err := m.each(ctx, came, 0, func(c *ledger.Entry) {
 		key, _ := ledger.KeyOf(&c.Header)
 		news[key] = c
 	})
 	if err != nil {
 		return false, err
 	}
-	err = m.each(ctx, gone, 0, func(old *ledger.Change) {
+	err = m.each(ctx, gone, 0, func(old *ledger.Entry) {
 		key, isEntity := ledger.KeyOf(&old.Header)
 		c := news[key]
 		same = same && isEntity && c != nil && saysTheSame(old, c)
@@ -81,7 +81,7 @@ func (m *memory) sayTheSame(ctx context.Context, before, after []int64) (bool, e
 	return same, err
 }
 
-func saysTheSame(old, c *ledger.Change) bool {
+func saysTheSame(old, c *ledger.Entry) bool {
 	return old.Keep == c.Keep && len(old.Ignored)+len(c.Ignored) == 0 && reflect.DeepEqual(old.Value, c.Value)
 }
 

@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -13,7 +13,7 @@ func TestOnlyNewsCostADraft(t *testing.T) {
 		return suite.Test{ID: id, Title: "check " + id + " twice", Requirements: []string{"R"}}
 	}
 	importOf := func(r *rig, tests ...suite.Test) {
-		r.logAll(event.Import("test", r.project, event.NewID(), event.Changes{Suite: suite.Suite{Tests: tests}, Replace: true})...)
+		r.logAll(event.Import("test", r.project, event.NewID(), event.Update{Suite: suite.Suite{Tests: tests}, Replace: true})...)
 	}
 	edit := func(r *rig, more fields) {
 		more["version"] = r.clock // so that it beats the import

@@ -9,13 +9,12 @@ import (
 	"strings"
 	"time"
 
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/pretrained"
-	"github.com/winnow/winnow/internal/settings"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // followed is an embedder whose model follows a project's edits.
@@ -38,7 +37,7 @@ func (c *Config) maintained(own []string) []string {
 
 // matcherAmong returns the maintained embedder that matches changes where a request names none. It may be empty.
 func matcherAmong(maintained []string) string {
-	at := slices.IndexFunc(maintained, func(name string) bool { return pretrained.Named(name) != nil })
+	at := slices.IndexFunc(maintained, func(name string) bool { return settings.IsMiniLM(name) })
 	if at < 0 {
 		return ""
 	}
@@ -66,13 +65,13 @@ func (c *Config) followedBy(project schema.Configuration) (all []followed) {
 }
 
 // planOf returns the plan of a release that names only an embedder.
-func (s *Service) planOf(ctx context.Context, defaults schema.Settings, embedder string) (plan *minimize.Plan, err error) {
+func (s *Service) planOf(ctx context.Context, defaults schema.Settings, embedder string) (plan *engine.Plan, err error) {
 	asked, err := settings.Merge(defaults, schema.Settings{Embedder: embedder, MatchWith: settings.NoMatcher})
 	if err != nil {
 		return nil, err
 	}
 	err = s.withPlugin(ctx, func() (err error) {
-		plan, err = minimize.NewPlan(ctx, s.config.Plugins, asked)
+		plan, err = engine.NewPlan(ctx, s.config.Plugins, asked)
 		return err
 	})
 	return plan, err
@@ -83,7 +82,7 @@ type upkeep struct {
 	job      *job
 	defaults schema.Settings
 	followed []followed
-	stored   map[string]storage.Upkeep
+	stored   map[string]store.Upkeep
 	// isOvertaken is set once a request or a new configuration has ended the round.
 	isOvertaken bool
 }
@@ -115,7 +114,7 @@ func (j *job) newUpkeep(ctx context.Context) (*upkeep, error) {
 
 // advance brings up to date the models that the draft waits for, or else the others.
 func (u *upkeep) advance(ctx context.Context, beforeDraft bool) error {
-	isSlow := func(f followed) bool { return pretrained.Named(f.name) != nil }
+	isSlow := func(f followed) bool { return settings.IsMiniLM(f.name) }
 	quick := slices.DeleteFunc(slices.Clone(u.followed), isSlow)
 	slow := slices.DeleteFunc(slices.Clone(u.followed), func(f followed) bool { return !isSlow(f) })
 	for _, f := range slices.Concat(quick, slow) {
@@ -159,7 +158,7 @@ func (u *upkeep) keepUp(ctx context.Context, f followed) error {
 	return j.lease.SaveUpkeep(ctx, after)
 }
 
-func (u *upkeep) failed(f followed, before storage.Upkeep, cause *failure) storage.Upkeep {
+func (u *upkeep) failed(f followed, before store.Upkeep, cause *failure) store.Upkeep {
 	u.job.log.Warn("a model was not brought up to date", "embedder", f.name, "error", cause)
 	if cause.code == schema.CodeEmbedder {
 		u.job.comeBack(time.Now().Add(retryEmbedder))
@@ -170,7 +169,7 @@ func (u *upkeep) failed(f followed, before storage.Upkeep, cause *failure) stora
 }
 
 // next returns how a model stands once it has learnt what it lacks. isNew is false if it had seen the whole log.
-func (u *upkeep) next(ctx context.Context, f followed, before storage.Upkeep) (after storage.Upkeep, isNew bool, err error) {
+func (u *upkeep) next(ctx context.Context, f followed, before store.Upkeep) (after store.Upkeep, isNew bool, err error) {
 	j := u.job
 	plan, err := j.service.planOf(ctx, u.defaults, f.name)
 	if err != nil {
@@ -193,13 +192,13 @@ func (u *upkeep) next(ctx context.Context, f followed, before storage.Upkeep) (a
 		if isSound && before.Lessons == s.digest() {
 			return nil
 		}
-		after = storage.Upkeep{ModelKey: key, Lessons: s.digest(), Generation: before.Generation + 1, Texts: len(s.texts)}
+		after = store.Upkeep{ModelKey: key, Lessons: s.digest(), Generation: before.Generation + 1, Texts: len(s.texts)}
 		return j.service.withPlugin(ctx, func() error { return u.teach(ctx, f, plan, s, &after) })
 	})
 	return after, true, err
 }
 
-func (u *upkeep) syllabus(ctx context.Context, f followed, plan *minimize.Plan, b basis) (syllabus, error) {
+func (u *upkeep) syllabus(ctx context.Context, f followed, plan *engine.Plan, b basis) (syllabus, error) {
 	m := u.job.memory
 	project, err := m.assembleOnce(ctx, b.inputs)
 	if err != nil {
@@ -213,9 +212,9 @@ func (u *upkeep) syllabus(ctx context.Context, f followed, plan *minimize.Plan, 
 }
 
 // teach has a model learn a syllabus, and notes in after what came of that.
-func (u *upkeep) teach(ctx context.Context, f followed, plan *minimize.Plan, s syllabus, after *storage.Upkeep) error {
+func (u *upkeep) teach(ctx context.Context, f followed, plan *engine.Plan, s syllabus, after *store.Upkeep) error {
 	j := u.job
-	job := minimize.NewJob(plan, s.texts)
+	job := engine.NewJob(plan, s.texts)
 	after.Words = len(job.Words())
 	source := &modelSource{config: j.config, memory: j.memory, lease: j.lease, members: s.members, index: s.project, isUpkeep: true}
 	switch {
@@ -238,19 +237,19 @@ func (u *upkeep) teach(ctx context.Context, f followed, plan *minimize.Plan, s s
 }
 
 // storeVectors has a pretrained embedder embed what a release would ask it for. The gists come first, since they take least time.
-func (u *upkeep) storeVectors(ctx context.Context, f followed, source *modelSource, s syllabus, job minimize.Job) error {
+func (u *upkeep) storeVectors(ctx context.Context, f followed, source *modelSource, s syllabus, job engine.Job) error {
 	source.shouldPause = u.pauser(time.Now())
 	if f.matches {
 		matcher, err := u.job.service.planOf(ctx, schema.Settings{}, f.name)
 		if err != nil {
 			return err
 		}
-		gists := minimize.Job{Plan: matcher, Inputs: minimize.Gists(s.tests, s.changes), OfGists: true}
+		gists := engine.Job{Plan: matcher, Inputs: engine.Gists(s.tests, s.changes), OfGists: true}
 		if _, err := source.stateless(ctx, gists); err != nil {
 			return err
 		}
 	}
-	_, err := source.stateless(ctx, minimize.NewJob(job.Plan, s.texts[:len(s.tests)]))
+	_, err := source.stateless(ctx, engine.NewJob(job.Plan, s.texts[:len(s.tests)]))
 	return err
 }
 

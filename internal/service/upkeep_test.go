@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/testbed"
+	"github.com/winnow/winnow/internal/web/api"
 )
 
 var twenty = strings.Fields("A B C D E F G H I J K L M N O P Q R S T")

@@ -9,17 +9,17 @@ import (
 	"slices"
 	"time"
 
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/plugins/host"
+	"github.com/winnow/winnow/store"
 )
 
 // stateless takes what vectors it can from the store, and sends only the rest.
-func (s *modelSource) stateless(ctx context.Context, job minimize.Job) (minimize.Embedding, error) {
+func (s *modelSource) stateless(ctx context.Context, job engine.Job) (engine.Embedding, error) {
 	model, err := s.config.Plugins.Open(ctx, job.Plan.Embedder.Name, job.Plan.Config(nil))
 	if err != nil {
-		return minimize.Embedding{}, err
+		return engine.Embedding{}, err
 	}
 	defer model.Close()
 	f := &vectorFetch{source: s, job: job, key: digest(job.Plan.ModelKey(), model.Weights()), missing: make(map[string]int, len(job.Inputs))}
@@ -31,16 +31,16 @@ func (s *modelSource) stateless(ctx context.Context, job minimize.Job) (minimize
 		f.missing[string(f.digests[i])] = i
 	}
 	if err := cmp.Or(f.survey(ctx), f.read(ctx)); err != nil {
-		return minimize.Embedding{}, storeError{err}
+		return engine.Embedding{}, storeError{err}
 	}
 	err = f.embed(ctx, model)
-	return minimize.Embedding{Vectors: f.vectors, Weights: model.Weights()}, err
+	return engine.Embedding{Vectors: f.vectors, Weights: model.Weights()}, err
 }
 
 // vectorFetch gets the vectors of one job.
 type vectorFetch struct {
 	source *modelSource
-	job    minimize.Job
+	job    engine.Job
 	key    []byte
 	// digests has that of each input, and missing the places of those with no vector yet.
 	digests [][]byte
@@ -75,7 +75,7 @@ func (f *vectorFetch) read(ctx context.Context) error {
 	if f.source.isUpkeep {
 		return nil
 	}
-	return m.store.VectorsOf(ctx, m.project, f.key, f.digests, func(v storage.Vector) {
+	return m.store.VectorsOf(ctx, m.project, f.key, f.digests, func(v store.Vector) {
 		f.vectors[f.missing[string(v.Input)]] = unpackVector(v.Data, f.job.Plan.Embedder.Sparse)
 		delete(f.missing, string(v.Input))
 	})
@@ -107,10 +107,10 @@ func (f *vectorFetch) embed(ctx context.Context, model *host.Model) error {
 }
 
 func (f *vectorFetch) keep(ctx context.Context, places []int, batch []plugins.Vector) error {
-	rows := make([]storage.Vector, len(batch))
+	rows := make([]store.Vector, len(batch))
 	for i, v := range batch {
 		f.vectors[places[i]] = v
-		rows[i] = storage.Vector{Input: f.digests[places[i]], Data: packVector(v)}
+		rows[i] = store.Vector{Input: f.digests[places[i]], Data: packVector(v)}
 	}
 	if f.source.lease == nil {
 		return nil

@@ -10,14 +10,14 @@ import (
 	"math"
 	"slices"
 
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/minimize"
-	"github.com/winnow/winnow/internal/settings"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // Verdict compares a stored answer with the same answer computed again.
@@ -48,7 +48,7 @@ func (s *Service) Verify(ctx context.Context, ref Ref) (Verdict, error) {
 	r, err := standing.find(ref)
 	if err != nil {
 		return Verdict{}, err
-	} else if r.State != storage.Answered {
+	} else if r.State != store.Answered {
 		return Verdict{}, ErrNoRecommendation
 	}
 	release, err := s.store.Release(ctx, r.Digest, true)
@@ -93,7 +93,7 @@ func (s *Service) Verify(ctx context.Context, ref Ref) (Verdict, error) {
 	return verdict, nil
 }
 
-func (s *Service) recompute(ctx context.Context, r *storage.Request, method schema.Method) (*schema.Recommendation, error) {
+func (s *Service) recompute(ctx context.Context, r *store.Request, method schema.Method) (*schema.Recommendation, error) {
 	var c cut
 	if err := json.Unmarshal(r.Cut, &c); err != nil {
 		return nil, err
@@ -115,10 +115,10 @@ func (s *Service) recompute(ctx context.Context, r *storage.Request, method sche
 	if err != nil {
 		return nil, err
 	}
-	var plan *minimize.Plan
-	var embedded *minimize.Embedded
+	var plan *engine.Plan
+	var embedded *engine.Embedded
 	err = s.withPlugin(ctx, func() (err error) {
-		if plan, err = minimize.NewPlan(ctx, s.config.Plugins, q.settings); err != nil {
+		if plan, err = engine.NewPlan(ctx, s.config.Plugins, q.settings); err != nil {
 			return err
 		}
 		plan.Unbounded = true
@@ -127,7 +127,7 @@ func (s *Service) recompute(ctx context.Context, r *storage.Request, method sche
 		if err != nil {
 			return err
 		}
-		if embedded, err = minimize.Embed(ctx, plan, q.project.Tests, source); err != nil {
+		if embedded, err = engine.Embed(ctx, plan, q.project.Tests, source); err != nil {
 			return err
 		}
 		return embedded.Understand(ctx, plan, &q.facts, (&modelSource{config: &s.config, memory: m}).stateless)
@@ -139,22 +139,22 @@ func (s *Service) recompute(ctx context.Context, r *storage.Request, method sche
 }
 
 // sourceAgain returns the vectors that one generation gave: from its snapshot, or else from its whole model, or made afresh if that is exact.
-func (s *Service) sourceAgain(ctx context.Context, m *memory, plan *minimize.Plan, project *ledger.Project, generation int64) (minimize.Source, error) {
+func (s *Service) sourceAgain(ctx context.Context, m *memory, plan *engine.Plan, project *ledger.Project, generation int64) (engine.Source, error) {
 	snapshot, err := m.snapshotSource(ctx, generation)
 	if err == nil {
 		return snapshot, nil
-	} else if !errors.Is(err, storage.ErrNotFound) {
+	} else if !errors.Is(err, store.ErrNotFound) {
 		return nil, storeError{err}
 	}
 	source := &modelSource{config: &s.config, memory: m, members: project.TestSeqs, index: project}
 	if plan.Embedder.Learning != plugins.Exact {
-		source.models = []storage.Model{{Generation: generation, ModelKey: digest(plan.ModelKey())}}
+		source.models = []store.Model{{Generation: generation, ModelKey: digest(plan.ModelKey())}}
 	}
 	return source.vectors, nil
 }
 
 // questionAgain returns what a release was asked, for the version of the strategy that answered it.
-func (m *memory) questionAgain(ctx context.Context, b basis, r *storage.Request, c cut, method schema.Method) (q question, err error) {
+func (m *memory) questionAgain(ctx context.Context, b basis, r *store.Request, c cut, method schema.Method) (q question, err error) {
 	record, err := readRecord(r)
 	if err != nil {
 		return q, err
@@ -234,7 +234,7 @@ func withoutPlans(q *question) {
 const firstReadingOfRuns = 3
 
 // asIDsAlone makes each result a run of its own, of the test with exactly its name.
-func asIDsAlone(facts *minimize.Facts) {
+func asIDsAlone(facts *engine.Facts) {
 	for i, r := range facts.Results {
 		facts.Results[i] = suite.Result{Test: r.Test, Status: r.Status, Seconds: r.Seconds, Defects: r.Defects, Release: r.Release}
 	}

@@ -8,15 +8,15 @@ import (
 	"slices"
 	"time"
 
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/ledger"
-	"github.com/winnow/winnow/internal/storage"
-	"github.com/winnow/winnow/internal/wait"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/support/wait"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // refuse returns a request's answer when that is a failure, and the messages that publish it.
-func (s *Service) refuse(r *storage.Release, f *failure, quiet bool) (answer []byte, messages []storage.Message) {
+func (s *Service) refuse(r *store.Release, f *failure, quiet bool) (answer []byte, messages []store.Message) {
 	failed := f.answer(r.Project)
 	failed.Release = r.Name
 	failed.Request = &schema.Request{Source: r.Source, ID: r.EventID}
@@ -27,14 +27,14 @@ func (s *Service) refuse(r *storage.Release, f *failure, quiet bool) (answer []b
 }
 
 // withdraw fails a request at once, whatever its project's job is doing.
-func (s *Service) withdraw(ctx context.Context, r *storage.Request, f *failure) error {
+func (s *Service) withdraw(ctx context.Context, r *store.Request, f *failure) error {
 	answer, messages := s.refuse(&r.Release, f, r.Quiet)
 	stored, err := s.store.Withdraw(ctx, r.Release, answer, messages)
 	if err != nil || !stored {
 		return err
 	}
 	s.log.Warn("release failed", "project", r.Project, "release", r.Name, "code", f.code, "error", f.cause)
-	s.metrics.answers.WithLabelValues(storage.Failed).Inc()
+	s.metrics.answers.WithLabelValues(store.Failed).Inc()
 	s.publish.raise()
 	return nil
 }
@@ -44,8 +44,8 @@ type cancellation struct {
 	request string
 }
 
-func (c cancellation) reaches(r *storage.Request) bool {
-	return ledger.Before(r.Position, c.at) && (c.request == "" || c.request == r.EventID)
+func (c cancellation) reaches(r *store.Request) bool {
+	return ledger.LoggedBefore(r.Position, c.at) && (c.request == "" || c.request == r.EventID)
 }
 
 // applyCancellations fails the pending requests that were cancelled.
@@ -60,7 +60,7 @@ func (s *Service) applyCancellations(ctx context.Context, project string) error 
 	if err != nil || len(byRelease) == 0 {
 		return err
 	}
-	pending, err := s.store.Requests(ctx, storage.Filter{Project: project, State: storage.Pending})
+	pending, err := s.store.Requests(ctx, store.Filter{Project: project, State: store.Pending})
 	if err != nil {
 		return err
 	}
@@ -79,14 +79,14 @@ func (s *Service) applyCancellations(ctx context.Context, project string) error 
 var errWithdrawn = errors.New("the request no longer needs an answer")
 
 // whilePending returns a context that ends, with the cause errWithdrawn, once a request is cancelled.
-func (s *Service) whilePending(ctx context.Context, r *storage.Request) (_ context.Context, stop func()) {
-	filter := storage.Filter{Project: r.Project, EventID: r.EventID, State: storage.Pending}
+func (s *Service) whilePending(ctx context.Context, r *store.Request) (_ context.Context, stop func()) {
+	filter := store.Filter{Project: r.Project, EventID: r.EventID, State: store.Pending}
 	return every(ctx, 5*poll, func(ctx context.Context) error {
 		if s.applyCancellations(ctx, r.Project) != nil {
 			return nil // an outage is no reason to stop
 		}
 		pending, err := s.store.Requests(ctx, filter)
-		if err == nil && !slices.ContainsFunc(pending, func(p storage.Request) bool { return p.Seq == r.Seq }) {
+		if err == nil && !slices.ContainsFunc(pending, func(p store.Request) bool { return p.Seq == r.Seq }) {
 			return errWithdrawn
 		}
 		return nil
@@ -97,7 +97,7 @@ func (s *Service) whilePending(ctx context.Context, r *storage.Request) (_ conte
 // --accept-gap skipped them. Such a request is still not there once the partitions
 // have been read to where they ended after it was taken.
 func (s *Service) failLostRequests(ctx context.Context) {
-	var sent []storage.Request
+	var sent []store.Request
 	var ends []end
 	for wait.For(ctx, 2*time.Second) {
 		var err error
@@ -109,7 +109,7 @@ func (s *Service) failLostRequests(ctx context.Context) {
 
 // sweep takes the requests that were on their way at some moment, and where the
 // partitions ended after it. It returns the same for the next sweep.
-func (s *Service) sweep(ctx context.Context, sent []storage.Request, ends []end) ([]storage.Request, []end, error) {
+func (s *Service) sweep(ctx context.Context, sent []store.Request, ends []end) ([]store.Request, []end, error) {
 	if len(sent) > 0 {
 		read, err := s.offsets(ctx)
 		if err != nil || read.short(ends, partition{}) != "" {
@@ -122,7 +122,7 @@ func (s *Service) sweep(ctx context.Context, sent []storage.Request, ends []end)
 			return nil, nil, err
 		}
 	}
-	sent, err := s.store.Requests(ctx, storage.Filter{State: storage.Accepted})
+	sent, err := s.store.Requests(ctx, store.Filter{State: store.Accepted})
 	if err != nil || len(sent) == 0 {
 		return nil, nil, err
 	}

@@ -12,8 +12,8 @@ import (
 	"unicode/utf8"
 )
 
-// Change is something that was done to the product: a commit, a ticket, a line of a changelog.
-type Change struct {
+// ProductChange is something that was done to the product: a commit, a ticket, a line of a changelog.
+type ProductChange struct {
 	ID string `json:"id"`
 	// Text starts with a line that sums the change up.
 	Text         string   `json:"text,omitempty"`
@@ -22,7 +22,7 @@ type Change struct {
 }
 
 // Title is the first line of the text, cut to a length that suits a list.
-func (c *Change) Title() string {
+func (c *ProductChange) Title() string {
 	const most = 120
 	line, _, _ := strings.Cut(strings.TrimSpace(c.Text), "\n")
 	line = strings.TrimSpace(line)
@@ -36,12 +36,12 @@ func (c *Change) Title() string {
 var ticketKey = regexp.MustCompile(`\b[A-Za-z][A-Za-z0-9]*(?:[-_][A-Za-z]+)*[-_]\d+(?:\.\d+)*\b`)
 
 // Links returns the requirements that a change names: in its list, or by a key in its id or its text. Not all need exist.
-func (c *Change) Links() []string {
+func (c *ProductChange) Links() []string {
 	return slices.Concat(c.Requirements, ticketKey.FindAllString(c.ID+"\n"+c.Text, -1))
 }
 
 // Check returns the first mistake in c, whose id may be empty. The error names the field.
-func (c *Change) Check() error {
+func (c *ProductChange) Check() error {
 	if err := CheckID(c.ID); err != nil && c.ID != "" {
 		return fmt.Errorf("id: %w", err)
 	}
@@ -61,8 +61,8 @@ func (c *Change) Check() error {
 
 // Identified returns changes with distinct ids. One that has none gets it from its
 // content, and a later one takes the place of an earlier one with its id.
-func Identified(changes []Change) []Change {
-	distinct := make([]Change, 0, len(changes))
+func Identified(changes []ProductChange) []ProductChange {
+	distinct := make([]ProductChange, 0, len(changes))
 	places := make(map[string]int, len(changes))
 	for _, c := range changes {
 		if c.ID == "" {
@@ -80,14 +80,14 @@ func Identified(changes []Change) []Change {
 }
 
 // ByID returns a sorted copy of changes.
-func ByID(changes []Change) []Change {
-	return slices.SortedFunc(slices.Values(changes), func(a, b Change) int { return cmp.Compare(a.ID, b.ID) })
+func ByID(changes []ProductChange) []ProductChange {
+	return slices.SortedFunc(slices.Values(changes), func(a, b ProductChange) int { return cmp.Compare(a.ID, b.ID) })
 }
 
 // Release is what a release had that the one before it did not.
 type Release struct {
-	Name    string   `json:"name"`
-	Changes []Change `json:"changes,omitempty"`
+	Name    string          `json:"name"`
+	Changes []ProductChange `json:"changes,omitempty"`
 	// Added and Edited have the ids of tests.
 	Added  []string `json:"added,omitempty"`
 	Edited []string `json:"edited,omitempty"`

@@ -14,7 +14,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/winnow/winnow/internal/replay"
+	"github.com/winnow/winnow/internal/history/replay"
 	"github.com/winnow/winnow/internal/testbed"
 )
 

@@ -7,8 +7,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/testbed"
+	"github.com/winnow/winnow/store"
 )
 
 func TestBehindPgBouncerInTransactionMode(t *testing.T) {
@@ -19,7 +19,7 @@ func TestBehindPgBouncerInTransactionMode(t *testing.T) {
 		var starting sync.WaitGroup
 		for range 8 {
 			starting.Go(func() {
-				if s, err := storage.Open(t.Context(), pooled); err != nil || s.Close() != nil {
+				if s, err := store.Open(t.Context(), pooled); err != nil || s.Close() != nil {
 					t.Errorf("starting: %v", err)
 				}
 			})

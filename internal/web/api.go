@@ -12,9 +12,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/schema"
 )
 

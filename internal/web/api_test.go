@@ -11,12 +11,12 @@ import (
 	"testing"
 	"time"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
-	"github.com/winnow/winnow/internal/storage"
+	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 func TestRoutesAreThoseOfOpenAPI(t *testing.T) {
@@ -88,7 +88,7 @@ func TestLifeOfARelease(t *testing.T) {
 		t.Errorf("got %+v", c)
 	}
 	s.await(200, p+"/draft?explain=true")
-	if c := read[storage.Counts](s, s.want(200, p, "")); c.Tests != 20 || c.Requirements != 3 {
+	if c := read[store.Counts](s, s.want(200, p, "")); c.Tests != 20 || c.Requirements != 3 {
 		t.Errorf("got %+v", c)
 	}
 	s.post(upsert("brakes", "later"))
@@ -96,7 +96,7 @@ func TestLifeOfARelease(t *testing.T) {
 		t.Errorf("got %+v", v)
 	}
 	s.want(202, p+"/imports/nightly", "")
-	s.post(event.Import("test", "brakes", "nightly", event.Changes{Deleted: []string{"later"}})...)
+	s.post(event.Import("test", "brakes", "nightly", event.Update{Deleted: []string{"later"}})...)
 	s.post(maintain("brakes", "glove"))
 	s.until("the model is trained", func() bool { return s.do(p+"/models/glove/vectors", "").Code == 200 })
 	for _, line := range []string{p + "/models", p + "/vocabulary", p + "/replay", p + "/limits", p + "/defaults", p + "/imports/nightly", p + "/tests", p + "/releases", "GET /v1/status", "GET /v1/dead-letters", "GET /healthz", "GET /readyz", "GET /metrics"} {
@@ -162,16 +162,16 @@ func (b *broker) Send(ctx context.Context, _ string, events [][]byte) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	from := b.next
-	var records []service.Record
+	var records []event.Record
 	for _, value := range events {
-		records = append(records, service.Record{Offset: b.next, Time: time.Now(), Value: value})
+		records = append(records, event.Record{Offset: b.next, Time: time.Now(), Value: value})
 		b.next++
 	}
-	return b.service.Consume(ctx, service.Records{From: place(from), Next: b.next, List: records})
+	return b.service.Consume(ctx, store.Stretch{From: place(from), Next: b.next}, records)
 }
 
-func place(next int64) storage.Place {
-	return storage.Place{Offset: storage.Offset{Topic: "in", Next: next}}
+func place(next int64) store.Place {
+	return store.Place{Offset: store.Offset{Topic: "in", Next: next}}
 }
 
 func (b *broker) EventBytes(context.Context, string) (int, error) { return 1 << 20, nil }
@@ -184,10 +184,10 @@ func (b *broker) Publish(_ context.Context, dead bool, _ string, events [][]byte
 	return nil
 }
 
-func (b *broker) Ends(context.Context) ([]storage.Offset, error) {
+func (b *broker) Ends(context.Context) ([]store.Offset, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return []storage.Offset{{Topic: "in", Next: b.next}}, nil
+	return []store.Offset{{Topic: "in", Next: b.next}}, nil
 }
 
 func TestPublishedEventsAreThoseOfAsyncAPI(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
 	"github.com/winnow/winnow/internal/suite"

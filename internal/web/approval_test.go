@@ -3,7 +3,7 @@ package web
 import (
 	"testing"
 
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/service"
 	"github.com/winnow/winnow/schema"
 )

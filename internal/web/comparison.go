@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/report"
+	"github.com/winnow/winnow/internal/web/api"
 )
 
 // comparison is the tab of that name.
@@ -20,7 +20,7 @@ type comparison struct {
 
 // moveRow is a test that came or went, or that was edited.
 type moveRow struct {
-	report.Change
+	report.MovedTest
 	What string
 }
 
@@ -40,7 +40,7 @@ func (s *server) fillComparison(ctx context.Context, v *answerView) error {
 	c := report.Compare(other, v.Report)
 	v.Comparison = &c
 	found := newSearch(v.Report, v.Query("q"))
-	add := func(what string, changes []report.Change) {
+	add := func(what string, changes []report.MovedTest) {
 		for _, change := range changes {
 			if found.finds(change.ID, change.Title) {
 				v.Moves = append(v.Moves, moveRow{change, what})

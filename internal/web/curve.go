@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/winnow/winnow/internal/minimize"
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -26,7 +26,7 @@ func curveOf(rec *schema.Recommendation) *curve {
 	}
 	c := &curve{}
 	own := schema.Point{Tests: len(rec.Selected)}
-	if rec.Time != nil && minimize.IsTimed(rec.Budget) {
+	if rec.Time != nil && engine.IsTimed(rec.Budget) {
 		c.Seconds = rec.Time.Total
 		own.Seconds = rec.Time.Selected
 	}

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history/event"
 )
 
 const batchType = "application/cloudevents-batch+json"

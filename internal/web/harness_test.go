@@ -23,13 +23,13 @@ import (
 
 	"github.com/winnow/winnow/embedders/glove"
 	"github.com/winnow/winnow/embedders/tfidf"
-	"github.com/winnow/winnow/internal/event"
-	"github.com/winnow/winnow/internal/plugintest"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/service"
-	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/testbed/plugintest"
 	"github.com/winnow/winnow/plugins/host"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 func TestMain(m *testing.M) { plugintest.Main(m, tfidf.Embedder(), glove.Embedder()) }
@@ -38,7 +38,7 @@ func TestMain(m *testing.M) { plugintest.Main(m, tfidf.Embedder(), glove.Embedde
 type site struct {
 	*testing.T
 	config  Config
-	store   *storage.Store
+	store   *store.Store
 	handler http.Handler
 	mux     *http.ServeMux // names the route of a request
 	seen    map[string]bool
@@ -46,7 +46,7 @@ type site struct {
 
 // newSite returns a site that takes events, but does not work on them until run.
 func newSite(t *testing.T, c service.Config, tokens ...string) *site {
-	db, err := storage.Open(t.Context(), filepath.Join(t.TempDir(), "winnow.db"))
+	db, err := store.Open(t.Context(), filepath.Join(t.TempDir(), "winnow.db"))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -158,7 +158,7 @@ func request(id, project, release, budget string) schema.Event {
 
 // sample returns n tests, T-0 and on, over the requirements.
 func sample(project string, n int) []schema.Event {
-	var c event.Changes
+	var c event.Update
 	for i := range n {
 		c.Tests = append(c.Tests, suite.Test{
 			ID: fmt.Sprint("T-", i), Title: fmt.Sprint("Voltage ", i%5), Steps: fmt.Sprintf("Set U_BAT = %d\nCheck DTC_%d", i, i%4),

@@ -5,9 +5,9 @@ import (
 	"encoding/json"
 	"net/http"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/results"
+	"github.com/winnow/winnow/internal/engine/results"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/web/api"
 )
 
 const mostMatches = 10_000

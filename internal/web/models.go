@@ -7,9 +7,9 @@ import (
 	"net/url"
 	"strconv"
 
-	"github.com/winnow/winnow/internal/api"
+	"github.com/winnow/winnow/internal/formats/wordfile"
 	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/internal/wordfile"
+	"github.com/winnow/winnow/internal/web/api"
 )
 
 func (s *server) getModels(w http.ResponseWriter, r *http.Request, _ *Token) error {

@@ -5,10 +5,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/formats/wordfile"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/service"
-	"github.com/winnow/winnow/internal/wordfile"
+	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/schema"
 )
 

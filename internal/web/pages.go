@@ -12,11 +12,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/winnow/winnow/internal/api"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
-	"github.com/winnow/winnow/internal/storage"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/web/api"
+	"github.com/winnow/winnow/store"
 )
 
 //go:embed pages
@@ -136,7 +136,7 @@ func (s *server) failPage(w http.ResponseWriter, f *refusal) {
 func (s *server) homePage(w http.ResponseWriter, r *http.Request, token *Token) error {
 	type project struct {
 		Name string
-		storage.Counts
+		store.Counts
 	}
 	page := struct {
 		frame
@@ -161,7 +161,7 @@ func (s *server) homePage(w http.ResponseWriter, r *http.Request, token *Token) 
 func (s *server) projectPage(w http.ResponseWriter, r *http.Request, token *Token) (err error) {
 	page := struct {
 		frame
-		storage.Counts
+		store.Counts
 		Draft           service.Answer
 		Headline        string
 		Stale, Drafting bool

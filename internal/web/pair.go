@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/diff"
 	"github.com/winnow/winnow/internal/report"
+	"github.com/winnow/winnow/internal/report/diff"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/schema"
 )
 

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
 	"github.com/winnow/winnow/schema"

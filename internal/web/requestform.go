@@ -7,11 +7,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/formats"
-	"github.com/winnow/winnow/internal/inventory"
-	"github.com/winnow/winnow/internal/settings"
+	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/inventory"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/schema"
 )
 

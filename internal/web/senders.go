@@ -4,9 +4,9 @@ import (
 	"context"
 	"net/http"
 
-	"github.com/winnow/winnow/internal/api"
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/schema"
 )
 

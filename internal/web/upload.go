@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/winnow/winnow/internal/event"
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/service"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
@@ -89,7 +89,7 @@ func (a *uploadAccount) checkConsent(r *http.Request) error {
 	return nil
 }
 
-func (s *server) tryUpload(r *http.Request, body []byte, account *uploadAccount) (changes event.Changes, err error) {
+func (s *server) tryUpload(r *http.Request, body []byte, account *uploadAccount) (changes event.Update, err error) {
 	read, err := readUpload(r, body, account)
 	if err != nil {
 		return changes, err
@@ -112,7 +112,7 @@ func (s *server) tryUpload(r *http.Request, body []byte, account *uploadAccount)
 }
 
 // weighUpload completes the changes from what the project has, and notes in the account what they would do to it.
-func (s *server) weighUpload(ctx context.Context, project string, changes *event.Changes, account *uploadAccount) error {
+func (s *server) weighUpload(ctx context.Context, project string, changes *event.Update, account *uploadAccount) error {
 	outline, err := s.Service.Inventory(ctx, project)
 	if err != nil {
 		return err
@@ -142,7 +142,7 @@ func (s *server) weighUpload(ctx context.Context, project string, changes *event
 	return nil
 }
 
-func (s *server) applyUpload(r *http.Request, changes event.Changes, account *uploadAccount, token *Token) error {
+func (s *server) applyUpload(r *http.Request, changes event.Update, account *uploadAccount, token *Token) error {
 	project := r.PathValue("project")
 	effect, err := s.Service.Import(r.Context(), source, project, changes)
 	var late []string

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -46,7 +46,7 @@ func (l *testList) add(t *suite.Test, fields ...string) {
 }
 
 // planUpload also returns a digest of all that the upload would add, overwrite or delete.
-func planUpload(current []suite.Test, changes *event.Changes) (p uploadPlan, checked string) {
+func planUpload(current []suite.Test, changes *event.Update) (p uploadPlan, checked string) {
 	const inCommon = 10 // one test in so many
 	file := changes.Tests
 	existing := suite.Index(current)
@@ -88,7 +88,7 @@ func planUpload(current []suite.Test, changes *event.Changes) (p uploadPlan, che
 }
 
 // unmetDependencies names those that the project would have after an upload.
-func unmetDependencies(current []suite.Test, changes *event.Changes) (unmet []string) {
+func unmetDependencies(current []suite.Test, changes *event.Update) (unmet []string) {
 	after := map[string]*suite.Test{}
 	if !changes.Replace {
 		after = suite.Index(current)

@@ -16,7 +16,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"golang.org/x/sync/semaphore"
 
-	"github.com/winnow/winnow/internal/event"
+	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
 	"github.com/winnow/winnow/internal/suite"

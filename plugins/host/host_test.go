@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/winnow/winnow/internal/plugintest"
+	"github.com/winnow/winnow/internal/testbed/plugintest"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/plugins/host"
 )

@@ -22,7 +22,7 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/winnow/winnow/internal/child"
+	"github.com/winnow/winnow/internal/support/child"
 	"github.com/winnow/winnow/plugins"
 	"github.com/winnow/winnow/plugins/internal/wire"
 )

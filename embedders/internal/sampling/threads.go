@@ -5,8 +5,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/winnow/winnow/internal/kernel"
-	"github.com/winnow/winnow/internal/parallel"
+	"github.com/winnow/winnow/internal/support/kernel"
+	"github.com/winnow/winnow/internal/support/parallel"
 )
 
 // Threads that write to one vector keep taking it from each other's cache. So each has its own copies

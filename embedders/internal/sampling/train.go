@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/winnow/winnow/internal/kernel"
+	"github.com/winnow/winnow/internal/support/kernel"
 )
 
 // The constants of the original word2vec tool, which gensim shares.

@@ -17,7 +17,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/winnow/winnow/internal/kernel"
+	"github.com/winnow/winnow/internal/support/kernel"
 	"github.com/winnow/winnow/plugins"
 )
 

@@ -2,7 +2,7 @@ package grid
 
 import (
 	"github.com/winnow/winnow/internal/formats/limit"
-	"github.com/winnow/winnow/internal/parallel"
+	"github.com/winnow/winnow/internal/support/parallel"
 )
 
 // rowBatch is some rows, and the error that came after them, if any.

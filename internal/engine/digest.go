@@ -1,0 +1,72 @@
+package engine
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"slices"
+	"strconv"
+
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// Stored answers are verified against these digests, so their form must not change.
+
+// appendFields writes a list so that no two lists read the same.
+func appendFields(b []byte, fields ...string) []byte {
+	b = binary.AppendUvarint(b, uint64(len(fields)))
+	for _, field := range fields {
+		b = append(binary.AppendUvarint(b, uint64(len(field))), field...)
+	}
+	return b
+}
+
+func number(f float64) string { return strconv.FormatFloat(f, 'g', -1, 64) }
+
+// newSummer returns a function that gives the digest of one test.
+func (e *Embedded) newSummer() func(test int) [sha256.Size]byte {
+	var b []byte
+	return func(test int) [sha256.Size]byte {
+		t := &e.Tests[test]
+		b = appendFields(b[:0], t.ID, t.Title, t.Steps, number(t.Seconds), t.Priority)
+		b = appendFields(b, t.Requirements...)
+		b = appendFields(b, slices.Sorted(slices.Values(t.Labels))...)
+		if len(t.DependsOn) > 0 {
+			b = appendFields(b, t.DependsOn...)
+		}
+		return sha256.Sum256(b)
+	}
+}
+
+func digestSums(sums [][sha256.Size]byte) [sha256.Size]byte {
+	all := sha256.New()
+	for i := range sums {
+		all.Write(sums[i][:])
+	}
+	return [sha256.Size]byte(all.Sum(nil))
+}
+
+func digestInput(tests [sha256.Size]byte, requirements []suite.Requirement, results []suite.Result, changes []suite.ProductChange) string {
+	b := tests[:]
+	for _, r := range requirements {
+		b = appendFields(b, r.ID, r.Title, r.Text, strconv.Itoa(r.MinTests))
+		if r.Priority != "" {
+			b = appendFields(b, r.Priority)
+		}
+	}
+	for _, r := range results {
+		fields := []string{r.Test, r.Status, number(r.Seconds)}
+		if r.Run != "" || r.Configuration != "" || r.Class != "" || r.Location != "" || r.Attempt > 0 || len(r.IDs) > 0 {
+			fields = append(fields, r.Run, r.Configuration, r.Class, r.Location, strconv.Itoa(r.Attempt))
+			fields = append(fields, r.IDs...)
+		}
+		b = appendFields(b, fields...)
+	}
+	for _, c := range suite.ByID(changes) {
+		b = appendFields(b, c.ID, c.Text)
+		b = appendFields(b, c.Paths...)
+		b = appendFields(b, c.Requirements...)
+	}
+	sum := sha256.Sum256(b)
+	return hex.EncodeToString(sum[:])
+}

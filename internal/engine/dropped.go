@@ -1,0 +1,96 @@
+package engine
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/winnow/winnow/internal/engine/contrast"
+	"github.com/winnow/winnow/internal/engine/search"
+	"github.com/winnow/winnow/internal/engine/similarity"
+	"github.com/winnow/winnow/internal/suite/settings"
+	"github.com/winnow/winnow/schema"
+)
+
+const (
+	// Alike is the least similarity, under the default model, of a test that can stand in for another. It is a cosine of 0.5.
+	Alike = 2.0 / 3
+	// nearlyEqual is the least for a test of another requirement, since the same steps often try another feature there.
+	nearlyEqual = 0.85
+	// alikeInWords is the share of their words that two tests must have in common where the model has no such scale.
+	alikeInWords = 0.6
+)
+
+func (s *Selection) dropped(index *similarity.Index, kept []bool, sides sideAccount) []schema.Dropped {
+	tests := slices.DeleteFunc(slices.Clone(s.scope), func(t int32) bool { return kept[t] })
+	ranks := make([]int, len(kept))
+	if s.ranking != nil {
+		for place, t := range s.ranking.Closed().Order {
+			ranks[t] = place + 1
+		}
+	}
+	dropped := make([]schema.Dropped, len(tests))
+	for i, n := range index.NearestOf(tests) {
+		t := tests[i]
+		if n.Test < 0 { // nothing is like it, and its similarity of 0 says so
+			n.Test = s.Kept[0]
+		}
+		d := schema.Dropped{
+			ID:         s.Tests[t].ID,
+			Why:        schema.ForBudget,
+			Nearest:    s.Tests[n.Test].ID,
+			Similarity: math.Round(s.Space.Similarity(n.Distance)*1e6) / 1e6,
+			Rank:       ranks[t],
+			Excluded:   s.problem.Status[t] == search.Barred,
+		}
+		switch {
+		case d.Excluded:
+			d.Why = schema.Excluded
+		case !s.areAlike(t, n.Test, d.Similarity):
+		case sides.lost[t] || contrast.Opposed(&s.traits.get()[t], &s.traits.get()[n.Test]):
+			d.Opposite = contrast.Counterparts(&s.traits.get()[t], &s.traits.get()[n.Test])
+		default:
+			d.Why = schema.Redundant
+		}
+		dropped[i] = d
+	}
+	slices.SortFunc(dropped, func(a, b schema.Dropped) int {
+		return cmp.Or(cmp.Compare(a.Similarity, b.Similarity), cmp.Compare(a.ID, b.ID))
+	})
+	return dropped
+}
+
+// areAlike does not go by the similarity alone where any two tests may score high, as under word vectors.
+func (s *Selection) areAlike(a, b int32, score float64) bool {
+	const unrelated = 0.6
+	isCosine := s.plan.Method.Similarity == settings.Cosine
+	switch {
+	case s.stubs()[a] || s.stubs()[b] || isCosine && score < unrelated:
+		return false
+	case isCosine && score < nearlyEqual && s.areOfOtherRequirements(a, b):
+		return false
+	case isCosine && s.plan.Embedder.Sparse:
+		return score >= Alike || contrast.SameButForNumbers(&s.traits.get()[a], &s.traits.get()[b])
+	}
+	return len(s.columns()[a]) > 0 && s.overlap.reaches(alikeInWords, s.columns()[a], s.columns()[b])
+}
+
+func (s *Selection) areOfOtherRequirements(a, b int32) bool {
+	ours, theirs := s.Tests[a].Requirements, s.Tests[b].Requirements
+	return len(ours) > 0 && !slices.ContainsFunc(ours, func(id string) bool { return slices.Contains(theirs, id) })
+}
+
+// FillWhy gives a cause to the dropped tests of an answer from before they had one.
+func FillWhy(rec *schema.Recommendation) {
+	for i := range rec.Dropped {
+		switch d := &rec.Dropped[i]; {
+		case d.Why != "":
+		case d.Excluded:
+			d.Why = schema.Excluded
+		case d.Similarity >= Alike && rec.Method.Embedder == settings.DefaultEmbedder:
+			d.Why = schema.Redundant
+		default:
+			d.Why = schema.ForBudget
+		}
+	}
+}

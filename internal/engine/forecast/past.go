@@ -1,0 +1,211 @@
+package forecast
+
+import (
+	"cmp"
+	"slices"
+	"sync"
+
+	"github.com/winnow/winnow/internal/engine/match"
+	"github.com/winnow/winnow/internal/suite"
+)
+
+const (
+	// Window is how many of a project's latest releases, and of a test's latest runs, count.
+	Window = 20
+	// decay is what a run or an edit still counts for, for each that came after it.
+	decay = 0.9
+)
+
+// Suite is the tests that forecasts are for.
+type Suite struct {
+	// Tests are numbered by their places.
+	Tests []suite.Test
+	// Groups has the requirement that each test most belongs to, as a number below len(Tests).
+	Groups []int32
+}
+
+// Input is all that a Model is learnt from, beside its Suite.
+type Input struct {
+	// Order has tests from the most distinct to the least.
+	Order []int32
+	// Results have one for each run of a test, under its id. They and Releases are oldest first.
+	Results  []suite.Result
+	Releases []suite.Release
+	// Deleted has the tests that once were in the suite. The results of any other that it lacks do not count.
+	Deleted map[string]bool
+	// Titles has those of requirements, by id.
+	Titles map[string]string
+	// Meanings may be nil.
+	Meanings *match.Meanings
+	// Weights are those to start from. With Fixed set they stay as they are.
+	Weights Weights
+	Fixed   bool
+}
+
+// past is an Input, sorted into rounds. Tests that have left the suite are numbered
+// after those in it, so that they keep their runs and their faults still teach.
+type past struct {
+	Suite
+	Input
+	numbers map[string]int32
+	// runs and flaky have an entry for every test. Runs are oldest first.
+	runs   [][]run
+	flaky  []bool
+	rounds []*round
+	// meanings has that of each of the suite's tests.
+	meanings func() []match.Meaning
+}
+
+// run is a result that passed or failed.
+type run struct {
+	round  int32
+	failed bool
+	// flaky is true if it passed only on a rerun.
+	flaky   bool
+	defects []string
+}
+
+// round is a release and its results. Results that name no release make rounds by
+// counting back: the last run of every test is one, the run before that another.
+type round struct {
+	suite.Release
+	// recorded is false if only its results are known.
+	recorded bool
+	edited   []int32
+	queries  []match.Query
+	// ran leaves flaky tests out, as faults does. ranInAll counts them too.
+	ran      []int32
+	ranInAll int
+	// faults has the tests that failed for each new defect. A new failure with none is a fault of its own.
+	faults [][]int32
+
+	// after and turn order the rounds: by the recorded release that they follow, and then among themselves.
+	after int
+	turn  int
+}
+
+func newPast(s Suite, in Input) *past {
+	p := &past{Suite: s, Input: in, numbers: make(map[string]int32, len(s.Tests)), runs: make([][]run, len(s.Tests))}
+	for t := range s.Tests {
+		p.numbers[s.Tests[t].ID] = int32(t)
+	}
+	p.meanings = sync.OnceValue(p.findMeanings)
+	p.Releases = p.Releases[max(0, len(p.Releases)-Window):]
+	p.sortIntoRounds(p.recentRuns())
+	p.flaky = make([]bool, len(p.runs))
+	for t, runs := range p.runs {
+		p.flaky[t] = isFlaky(runs)
+	}
+	p.noteWhoRan()
+	p.findFaults()
+	for i, r := range p.rounds {
+		r.edited = p.editedFor(&r.Release, i)
+	}
+	return p
+}
+
+// recentRun is a result that counts. back is how many runs of its test came after it.
+type recentRun struct {
+	*suite.Result
+	test int32
+	back int
+}
+
+// recentRuns returns the last runs of each test, oldest first, and numbers the tests that have left.
+func (p *past) recentRuns() (recent []recentRun) {
+	later := make([]int, len(p.runs))
+	for i := range slices.Backward(p.Results) {
+		result := &p.Results[i]
+		if !result.Ran() {
+			continue
+		}
+		t, known := p.numbers[result.Test]
+		if !known && !p.Deleted[result.Test] {
+			continue
+		}
+		if !known {
+			t = int32(len(p.runs))
+			p.numbers[result.Test] = t
+			p.runs = append(p.runs, nil)
+			later = append(later, 0)
+		}
+		if later[t] < Window {
+			recent = append(recent, recentRun{result, t, later[t]})
+		}
+		later[t]++
+	}
+	slices.Reverse(recent)
+	return recent
+}
+
+func (p *past) sortIntoRounds(recent []recentRun) {
+	type name struct {
+		release string
+		back    int
+	}
+	named := map[name]*round{}
+	for i, release := range p.Releases {
+		r := &round{Release: release, recorded: true, after: i + 1}
+		named[name{release: release.Name}] = r
+		p.rounds = append(p.rounds, r)
+	}
+	latest := 0
+	roundOf := make([]*round, len(recent))
+	for i, result := range recent {
+		key := name{release: result.Release}
+		place := round{after: latest, turn: len(p.rounds) + 1}
+		if result.Release == "" {
+			key.back = result.back
+			place = round{turn: -result.back}
+		}
+		if named[key] == nil {
+			named[key] = &round{Release: suite.Release{Total: len(p.Tests)}, after: place.after, turn: place.turn}
+			p.rounds = append(p.rounds, named[key])
+		}
+		roundOf[i] = named[key]
+		latest = max(latest, roundOf[i].after)
+	}
+
+	slices.SortFunc(p.rounds, func(a, b *round) int { return cmp.Or(a.after-b.after, a.turn-b.turn) })
+	places := make(map[*round]int32, len(p.rounds))
+	for place, r := range p.rounds {
+		places[r] = int32(place)
+	}
+	for i, result := range recent {
+		p.runs[result.test] = append(p.runs[result.test], run{
+			round:   places[roundOf[i]],
+			failed:  result.Status == suite.Failed,
+			flaky:   result.IsFlaky(),
+			defects: result.Defects,
+		})
+	}
+}
+
+// editedFor returns, in order, the tests that are new or edited in a release that has
+// so many rounds before it. One that ran before the last of those has only come back.
+func (p *past) editedFor(release *suite.Release, before int) (tests []int32) {
+	for i, id := range slices.Concat(release.Added, release.Edited) {
+		t, known := p.numbers[id]
+		if !known {
+			continue
+		}
+		cameBack := i < len(release.Added) && len(p.runs[t]) > 0 && int(p.runs[t][0].round) < before-1
+		if !cameBack {
+			tests = append(tests, t)
+		}
+	}
+	slices.Sort(tests)
+	return tests
+}
+
+// moment is the project as one release found it.
+type moment struct {
+	*past
+	// before is how many rounds had passed.
+	before  int
+	edited  []int32
+	queries []match.Query
+	// index is nil if there are no queries.
+	index  *match.Index
+	habits *match.Habits
+}

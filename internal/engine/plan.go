@@ -1,0 +1,182 @@
+// Package engine is the pipeline from a suite and a request to a
+// recommendation. The command line, the service and the evaluation all call it,
+// in three steps that each serve many runs of the next: NewPlan, Embed, Recommend.
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/winnow/winnow/internal/engine/forecast"
+	"github.com/winnow/winnow/internal/engine/search"
+	"github.com/winnow/winnow/internal/engine/similarity"
+	"github.com/winnow/winnow/internal/engine/text"
+	"github.com/winnow/winnow/internal/suite/settings"
+	"github.com/winnow/winnow/plugins"
+	"github.com/winnow/winnow/plugins/host"
+	"github.com/winnow/winnow/schema"
+)
+
+// Covering reports whether a strategy promises to cover every requirement.
+func Covering(strategy string) bool {
+	return strategy == settings.Winnow || strategy == settings.RTM || strategy == settings.RandomReq
+}
+
+// requestError is a request that cannot be met as it stands. It names the field.
+type requestError struct{ message string }
+
+func (e *requestError) Error() string { return e.message }
+
+func refuse(format string, args ...any) error { return &requestError{fmt.Sprintf(format, args...)} }
+
+// IsRequestError reports whether the request is at fault for err, so that trying again is no use.
+func IsRequestError(err error) bool {
+	return errors.As(err, new(*requestError)) || errors.As(err, new(*host.UsageError))
+}
+
+// Plan is a request with every choice made.
+type Plan struct {
+	// Budget is not used if there is a Confidence.
+	Budget     string
+	Confidence string
+	Method     schema.Method
+	// Tuning, Weights and FixedWeights, which stops learning, are for the strategy Winnow. Only the evaluation changes them.
+	Tuning       search.Tuning
+	Weights      forecast.Weights
+	FixedWeights bool
+	// Embedder is the plugin's description, and Options all that it is opened
+	// with, the operator's own included.
+	Embedder plugins.Embedder
+	Options  map[string]string
+	// Matcher is the plan of the embedder that matches changes with tests by their meaning, or nil.
+	Matcher *Plan
+	// Unbounded lifts the limits on work, for an answer that is known to have been given.
+	Unbounded bool
+	// Unrefined leaves out dependencies, opposites, priorities, stubs and looking ahead, for an answer from before those counted.
+	Unrefined bool
+	// Approximate treats a suite of any size as a large one. Only tests and the evaluation set it.
+	Approximate bool
+
+	warnings []string
+}
+
+// NewPlan checks settings, and fills in what they leave open.
+func NewPlan(ctx context.Context, plugs *host.Host, s schema.Settings) (*Plan, error) {
+	if err := settings.Check(s); err != nil {
+		return nil, refuse("%v", err)
+	}
+	p := &Plan{
+		Budget:     cmp.Or(strings.TrimSpace(s.Budget), settings.DefaultBudget),
+		Confidence: strings.TrimSpace(s.Confidence),
+		Tuning:     search.DefaultTuning,
+		Weights:    forecast.Shipped(),
+		Method: schema.Method{
+			Strategy:        cmp.Or(s.Strategy, settings.Winnow),
+			StrategyVersion: cmp.Or(s.StrategyVersion, settings.LatestVersion(s.Strategy)),
+			Embedder:        cmp.Or(s.Embedder, settings.DefaultEmbedder),
+			Options:         schema.Options{},
+			Similarity:      s.Similarity,
+			Preprocess:      cmp.Or(s.Preprocess, settings.Raw),
+			Seed:            1,
+			Rules:           s.Rules,
+		},
+	}
+	m := &p.Method
+	if s.Seed != nil {
+		m.Seed = *s.Seed
+	}
+	if m.Strategy == settings.RTM {
+		m.Init = cmp.Or(s.Init, 2)
+		m.Repair = on(s.Repair)
+	} else if s.Init != 0 || on(s.Repair) {
+		p.warnings = append(p.warnings, "init and repair are for the strategy rtm, and were not used")
+	}
+
+	wantsPhrases := s.Embedder == settings.Phrases || s.Embedder == "" && m.Strategy == settings.Winnow
+	if wantsPhrases {
+		m.Embedder = settings.DefaultEmbedder
+	}
+	var err error
+	if p.Embedder, err = plugs.Describe(ctx, m.Embedder); err != nil {
+		return nil, err
+	}
+	if wantsPhrases { // unless an option says otherwise
+		p.Embedder.Options = slices.Clone(p.Embedder.Options)
+		for i, o := range p.Embedder.Options {
+			if o.Name == "features" {
+				p.Embedder.Options[i].Default = settings.Phrases
+			}
+		}
+	}
+	if p.Options, err = plugs.Options(p.Embedder, s.Options); err != nil {
+		return nil, err
+	}
+	m.EmbedderVersion = p.Embedder.Version
+	for _, o := range p.Embedder.Options {
+		if o.PerRequest {
+			m.Options[o.Name] = p.Options[o.Name]
+		}
+	}
+
+	if p.Embedder.Level == plugins.Words {
+		m.Similarity = cmp.Or(m.Similarity, settings.WMD)
+	} else if m.Similarity = cmp.Or(m.Similarity, settings.Cosine); m.Similarity == settings.WMD {
+		return nil, refuse("similarity: wmd needs a word-level embedder such as word2vec, and %s embeds whole tests", m.Embedder)
+	}
+	return p, p.planMatcher(ctx, plugs, s.MatchWith)
+}
+
+// Forecasts reports whether the plan's strategy weighs changes and history.
+func (p *Plan) Forecasts() bool {
+	return p.Method.Strategy == settings.Winnow && p.Method.StrategyVersion > 1
+}
+
+// refines reports whether the plan's strategy heeds opposites, priorities and stubs, and looks to other releases.
+func (p *Plan) refines() bool { return p.Forecasts() && !p.Unrefined }
+
+// blends reports whether the ranking goes by the tests' wording as well as by the embedder, whose vectors say nothing of that.
+func (p *Plan) blends() bool { return p.refines() && !p.Embedder.Sparse }
+
+func (p *Plan) isExact(tests int) bool { return tests <= similarity.ExactLimit && !p.Approximate }
+
+// countsItself reports whether the pipeline does the default embedder's work for so many tests.
+// A plugin would have to send all their vectors again after each edit.
+func (p *Plan) countsItself(tests int) bool {
+	isDefault := p.Method.Embedder == settings.DefaultEmbedder && p.Options["features"] == settings.Phrases
+	return isDefault && p.Method.Similarity == settings.Cosine && p.refines() && !p.isExact(tests)
+}
+
+// spaceKey is equal for plans that compare so many tests in the same way.
+func (p *Plan) spaceKey(tests int) string {
+	return fmt.Sprint(p.ModelKey(), " ", p.Method.Similarity, " ", p.isExact(tests), p.countsItself(tests))
+}
+
+// ModelKey is equal for plans that open the same model and give it the same text.
+func (p *Plan) ModelKey() string {
+	return fmt.Sprintf("%q %q %q %q %d", p.Embedder.Name, p.Embedder.Version, p.Options, p.Method.Preprocess, p.Config(nil).Seed)
+}
+
+// Config is what the plan's model is opened with. Only models that are trained
+// get the request's seed, so that the others serve every seed.
+func (p *Plan) Config(state []byte) plugins.Config {
+	config := plugins.Config{Options: p.Options, Seed: 1, State: state}
+	if p.Embedder.Learning == plugins.Warm || p.Embedder.Learning == plugins.Once {
+		config.Seed = p.Method.Seed
+	}
+	return config
+}
+
+// Input is a text as the plan's embedder gets it.
+func (p *Plan) Input(raw string) string {
+	s := text.Preprocess(p.Method.Preprocess, raw)
+	if p.Embedder.Level == plugins.Words {
+		return text.Spaced(s)
+	}
+	return s
+}
+
+func on(flag *bool) bool { return flag != nil && *flag }

@@ -1,0 +1,182 @@
+package engine
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/winnow/winnow/internal/engine/forecast"
+	"github.com/winnow/winnow/internal/engine/search"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/suite/settings"
+	"github.com/winnow/winnow/schema"
+)
+
+// Selection is the outcome of a search, before it is put into words.
+type Selection struct {
+	// Kept has places in Embedded.Tests.
+	Kept []int32
+	// Forecast and Gauge come only from the strategy Winnow, as ranking does.
+	Forecast *forecast.Forecast
+	Gauge    *forecast.Gauge
+
+	*run
+	all       []suite.Requirement // in scope or not
+	seconds   []float64
+	origins   []Origin
+	budget    string
+	ranking   *search.Ranking
+	opposites *contrasts
+	// early has the tests that are kept only since they will soon be overdue.
+	early   []int32
+	overlap overlap
+}
+
+// Select runs the plan's search. The plan must have the embedder and measure that e was made with.
+func (e *Embedded) Select(ctx context.Context, plan *Plan, facts Facts) (*Selection, error) {
+	asked := plan.Budget
+	if plan.Confidence != "" {
+		asked = "100%"
+	}
+	budget, err := suite.ParseBudget(asked)
+	if err != nil {
+		return nil, refuse("budget: %v", err)
+	}
+	n := len(e.Tests)
+	r := &run{
+		Embedded: e, plan: plan, facts: &facts, pins: map[int32]schema.Kept{}, warnings: append([]string{}, plan.warnings...),
+		problem: &search.Problem{Space: e.Space, Status: make([]search.Status, n), Covers: make([][]int32, n)},
+	}
+	r.history = e.matcher.Resolve(facts.Results, facts.Deleted)
+	r.warnOfStrays()
+	s := &Selection{run: r, budget: plan.Budget, all: (&suite.Suite{Tests: e.Tests, Requirements: facts.Requirements}).AllRequirements()}
+	if err := r.applyRules(s.all); err != nil {
+		return nil, err
+	}
+	if err := r.checkStrategy(budget.Seconds() > 0); err != nil {
+		return nil, err
+	}
+	s.seconds, s.origins = Durations(e.Tests, r.history.Runs, valueOf(plan.Method.DefaultSeconds))
+	limit, err := s.limit(budget)
+	if err != nil {
+		return nil, err
+	}
+	return s, s.search(ctx, budget, limit)
+}
+
+// applyRules fills in the problem, but for its costs. all are the suite's requirements.
+func (r *run) applyRules(all []suite.Requirement) (err error) {
+	if !r.plan.Unrefined {
+		if r.problem.Requires, err = r.requires(); err != nil {
+			return err
+		}
+	}
+	if err := r.narrow(all); err != nil {
+		return err
+	}
+	r.widenScope()
+	if err := r.checkIDs(); err != nil {
+		return err
+	}
+	r.pinAndBar()
+	if err := r.barDependents(); err != nil {
+		return err
+	}
+	if !slices.ContainsFunc(r.problem.Status, func(s search.Status) bool { return s != search.Barred }) {
+		return refuse("exclude: every test is excluded")
+	}
+	r.link()
+	r.setNeeds()
+	if r.plan.refines() {
+		r.weigh()
+	}
+	return nil
+}
+
+// Total is the number of tests in scope.
+func (s *Selection) Total() int { return len(s.scope) }
+
+// limit is the budget in the problem's costs, raised to what the rules need.
+func (s *Selection) limit(budget suite.Budget) (int64, error) {
+	p := s.problem
+	limit := int64(budget.Tests(len(s.scope)))
+	if budget.Seconds() > 0 {
+		if s.seconds == nil {
+			return 0, refuse("budget: %s is a time, but no test has a duration; give a default duration, estimates or results", s.plan.Budget)
+		}
+		limit = ticks(budget.Seconds())
+		p.Cost = allTicks(s.seconds)
+	}
+	var required []int32
+	if Covering(s.plan.Method.Strategy) || budget.IsMin() {
+		required = p.ClosedCover()
+	} else {
+		for t := range s.pins {
+			required = append(required, t)
+		}
+	}
+	least := p.Total(p.Closed(required))
+	if len(required) == 0 { // an answer is never empty
+		least = math.MaxInt64
+		for t, status := range p.Status {
+			if status == search.Free && (p.Requires == nil || len(p.Requires[t]) == 0) {
+				least = min(least, p.Total([]int32{int32(t)}))
+			}
+		}
+		if budget.IsMin() && slices.ContainsFunc(s.fullNeed, func(need int32) bool { return need > 0 }) {
+			s.warn("no requirement has to be covered, so the smallest cover is a single test; give a share or a count")
+		} else if budget.IsMin() {
+			s.warn("no test has a requirement, so the smallest cover is a single test; give a share or a count")
+		}
+	}
+	if limit < least && !budget.IsMin() {
+		fits := suite.Count(int(least), "test")
+		if p.Cost != nil {
+			fits = suite.FormatSeconds(float64(least) / ticksPerSecond)
+		}
+		s.fallShort("the budget %s is too small for coverage and the rules, which win: the least that fits is %s", s.plan.Budget, fits)
+	}
+	return max(limit, least), nil
+}
+
+func (s *Selection) search(ctx context.Context, budget suite.Budget, limit int64) (err error) {
+	m := s.plan.Method
+	switch m.Strategy {
+	case settings.Winnow:
+		err = s.winnow(ctx, limit)
+	case settings.RTM:
+		s.Kept, err = search.Genetic{Init: m.Init, Repair: m.Repair, Seed: m.Seed}.Run(ctx, s.problem, limit)
+	case settings.RandomReq, settings.Random:
+		s.Kept = search.Random(s.problem, limit, m.Seed, m.Strategy == settings.RandomReq)
+	default:
+		texts := make([]string, len(s.Tests))
+		for i := range texts {
+			texts[i] = s.Tests[i].Text()
+		}
+		if budget.IsMin() && len(s.problem.Cover()) > 0 {
+			limit = 0
+		}
+		s.Kept, err = search.Fast(ctx, m.Strategy, s.problem, texts, int(limit), m.Seed)
+	}
+	if err == nil && m.Strategy != settings.Winnow && s.problem.Requires != nil {
+		s.makeRoomForDependencies(limit)
+	}
+	return err
+}
+
+// makeRoomForDependencies adds what a selection needs, for a strategy that knows nothing of that, and drops what then no longer fits.
+func (s *Selection) makeRoomForDependencies(limit int64) {
+	p := s.problem
+	if !Covering(s.plan.Method.Strategy) {
+		p = p.With(func(q *search.Problem) { q.Need = make([]int32, len(p.Need)) })
+	}
+	ranking := search.Ranked(p, s.Kept, false)
+	if !ranking.Fits(limit) {
+		ranking = search.Cheapest(p, slices.Concat(s.Kept, p.ClosedCover()))
+	}
+	chosen := s.Kept
+	s.Kept = ranking.Take(limit)
+	if len(s.Kept) == 0 {
+		s.Kept = p.Closed(chosen[:1])[:1]
+	}
+}

@@ -1,0 +1,156 @@
+// Package similarity says how alike two tests are, and which are nearest to one.
+//
+// Searches reach it through a Space and its Index, which assume no n×n matrix:
+// up to ExactLimit tests every pair is considered, and past it only candidates.
+package similarity
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/winnow/winnow/internal/support/parallel"
+)
+
+// ExactLimit is the largest suite whose neighbours are exact. Its distances take 100 MB.
+const ExactLimit = 5000
+
+var far = float32(math.Inf(1))
+
+// metric is one kind of vectors under one measure. Its distance is 1 − cos for
+// Cosine, and the distance itself for the others.
+type metric interface {
+	// blank is true of a test with no vector. Nothing else is asked about such a test.
+	blank(i int) bool
+	probe() probe
+	// rows fills out with the distances from the given tests to every test.
+	// With bounds set it may give, negated, a positive lower bound instead.
+	rows(tests []int, out []float32, bounds bool)
+	sketch(nodes []sketch)
+	bytes() int
+}
+
+// probe measures from one test to others, with scratch space of its own.
+type probe interface {
+	from(i int)
+	// to returns the distance to j or, negated, a lower bound on it above limit.
+	to(j int, limit float32) float32
+}
+
+// Space is a suite's tests under one measure. It is safe for concurrent use.
+type Space struct {
+	metric  metric
+	n       int
+	angular bool
+	sizes   []float32 // nil unless the embedder gave them
+	groups  []int32
+	exact   bool
+	slow    bool // one distance can take long
+
+	matrix func() []uint32 // float32 bits, changed atomically as bounds are refined
+	orders func() *orders
+	// shortlists are those among all tests.
+	shortlists func() []shortlist
+}
+
+func newSpace(m metric, n int, angular bool) *Space {
+	s := &Space{metric: m, n: n, angular: angular, exact: n <= ExactLimit}
+	s.matrix = sync.OnceValue(s.buildMatrix)
+	s.orders = sync.OnceValue(s.buildOrders)
+	s.shortlists = sync.OnceValue(func() []shortlist { return s.orders().shortlists(s.withText()) })
+	return s
+}
+
+// Len is the number of tests.
+func (s *Space) Len() int { return s.n }
+
+// Blank reports whether test i has no vector. It is like no other test.
+func (s *Space) Blank(i int) bool { return s.metric.blank(i) }
+
+// Exact reports whether neighbours are exact.
+func (s *Space) Exact() bool { return s.exact }
+
+// Approximate makes neighbours come from candidates whatever the suite's size.
+// Call it before the space is used.
+func (s *Space) Approximate() { s.exact = false }
+
+// Group says which tests belong together, so that they are among each other's
+// candidates. Call it before the space is used.
+func (s *Space) Group(groups []int32) { s.groups = groups }
+
+// Bytes estimates the memory that the space holds once it has been searched.
+func (s *Space) Bytes() int {
+	if s.exact {
+		return s.metric.bytes() + 4*s.n*s.n
+	}
+	return s.metric.bytes() + 200*s.n
+}
+
+// Similarity turns a distance into the paper's measure.
+func (s *Space) Similarity(distance float32) float64 {
+	d := float64(distance)
+	switch {
+	case distance == far:
+		return 0
+	case s.angular: // arccos(1 − d), in a form that keeps its digits near 0
+		return 1 - 2*math.Asin(math.Sqrt(min(d, 2)/2))/math.Pi
+	}
+	return 1 / (1 + d)
+}
+
+// rowBlock is how many rows a metric computes at once: a multiple of kernel.TileRows.
+const rowBlock = 96
+
+// Rows calls visit with the exact distances from each of tests to all, in order.
+// It holds only a few rows at a time, and reuses them.
+func (s *Space) Rows(tests []int, visit func(row int, distances []float32) error) error {
+	const held = 8 * rowBlock
+	out := make([]float32, min(len(tests), held)*s.n)
+	for first := 0; first < len(tests); first += held {
+		some := tests[first:min(len(tests), first+held)]
+		s.fill(some, out, false)
+		for row := range some {
+			if err := visit(first+row, out[row*s.n:][:s.n]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *Space) fill(tests []int, out []float32, bounds bool) {
+	blanks := slices.DeleteFunc(Sequence(s.n), func(j int) bool { return !s.Blank(j) })
+	parallel.For((len(tests)+rowBlock-1)/rowBlock, func(block int) {
+		some, out := tests[block*rowBlock:min(len(tests), (block+1)*rowBlock)], out[block*rowBlock*s.n:]
+		s.metric.rows(some, out, bounds)
+		for r, i := range some {
+			row := out[r*s.n:][:s.n]
+			for _, j := range blanks {
+				row[j] = far
+			}
+			for j := 0; s.Blank(i) && j < s.n; j++ {
+				row[j] = far
+			}
+			row[i] = 0
+		}
+	})
+}
+
+// Sequence returns the numbers from 0 up to n.
+func Sequence(n int) []int {
+	numbers := make([]int, n)
+	for i := range numbers {
+		numbers[i] = i
+	}
+	return numbers
+}
+
+func (s *Space) buildMatrix() []uint32 {
+	distances := make([]float32, s.n*s.n)
+	s.fill(Sequence(s.n), distances, true)
+	bits := make([]uint32, len(distances))
+	for i, d := range distances {
+		bits[i] = math.Float32bits(d)
+	}
+	return bits
+}

@@ -1,0 +1,275 @@
+package event
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/suite/settings"
+	"github.com/winnow/winnow/schema"
+)
+
+const data = "data."
+
+// readData checks the data by the event's type, and notes what the log needs of it.
+func (c *Checked) readData() error {
+	if len(c.Data) == 0 || string(c.Data) == "null" {
+		return errors.New("data: is missing")
+	}
+	read, ok := readers[c.Type]
+	if !ok {
+		read = func(*Checked) error { return fmt.Errorf("type: %.80q is not an event that Winnow takes", c.Type) }
+	}
+	err := read(c)
+	if err != nil {
+		var names struct{ Project, Release string }
+		_ = unmarshal(c.Data, &names, data) // as much as can be read
+		c.Subject = Subject{Project: names.Project, Entity: names.Release}
+		return err
+	}
+	if c.Version < 0 {
+		return fmt.Errorf("data.version: %d is negative", c.Version)
+	}
+	if c.Import != "" {
+		err = checkIDs(data, "import", c.Import)
+	}
+	return cmp.Or(checkIDs(data, "project", c.Project), err)
+}
+
+// reader unmarshals the data as a T, and hands it to check.
+func reader[T any](check func(*Checked, *T) error) func(*Checked) error {
+	return func(c *Checked) error {
+		var value T
+		if err := unmarshal(c.Data, &value, data); err != nil {
+			return err
+		}
+		return check(c, &value)
+	}
+}
+
+var readers = map[string]func(*Checked) error{
+	schema.TestUpserted:        reader(readTest),
+	schema.TestDeleted:         reader(readDeletion),
+	schema.RequirementUpserted: reader(readRequirement),
+	schema.RequirementDeleted:  reader(readDeletion),
+	schema.ResultRecorded:      reader(readResult),
+	schema.ChangeRecorded:      reader(readChange),
+	schema.ImportStarted:       reader(readImportStart),
+	schema.ImportFinished:      reader(readImportFinish),
+	schema.ProjectConfigured:   reader(readConfiguration),
+	schema.ProjectDeleted:      reader(readProjectDeletion),
+	schema.ReleaseRequested:    reader(readRequest),
+	schema.ReleaseCancelled:    reader(readCancellation),
+	schema.ReleaseApproved:     reader(readApproval),
+}
+
+// IsTaken reports whether a type is one of the events that Winnow reads.
+func IsTaken(eventType string) bool { return readers[eventType] != nil }
+
+func readTest(c *Checked, t *testData) error {
+	c.Subject = Subject{Project: t.Project, Entity: t.ID, Version: t.Version, Import: t.Import, Overwrite: t.Overwrite}
+	return cmp.Or(
+		checkIDs(data, "id", t.ID),
+		checkList("requirements", t.Requirements),
+		checkList("labels", t.Labels),
+		checkSeconds(t.Seconds),
+		checkText("steps", len(t.Title)+len(t.Steps)),
+		c.readKeep(schema.TestUpserted, t.Keep),
+	)
+}
+
+func readRequirement(c *Checked, r *requirementData) error {
+	c.Subject = Subject{Project: r.Project, Entity: r.ID, Version: r.Version, Import: r.Import, Overwrite: r.Overwrite}
+	if r.MinTests < 0 {
+		return fmt.Errorf("data.min_tests: %d is negative", r.MinTests)
+	}
+	return cmp.Or(checkIDs(data, "id", r.ID), checkText("text", len(r.Title)+len(r.Text)), c.readKeep(schema.RequirementUpserted, r.Keep))
+}
+
+// readKeep notes the fields that an event of a type leaves as they are. A name that
+// is misspelt is an error, since the field that was meant would be cleared.
+func (c *Checked) readKeep(eventType string, keep loose[[]any]) (err error) {
+	names := make([]string, len(keep.value))
+	for i, item := range keep.value {
+		names[i] = fmt.Sprint(item)
+	}
+	if c.Keep, err = ledger.ParseFields(eventType, names); err != nil {
+		return fmt.Errorf("data.keep: %w", err)
+	}
+	return nil
+}
+
+// deletionData is the data of an event that deletes a test or a requirement, as it is read.
+type deletionData struct {
+	schema.Deletion
+	Keep loose[[]any] `json:"keep"`
+}
+
+func readDeletion(c *Checked, d *deletionData) error {
+	c.Subject = Subject{Project: d.Project, Entity: d.ID, Version: d.Version, Import: d.Import, Overwrite: d.Overwrite}
+	return cmp.Or(checkIDs(data, "id", d.ID), c.readKeep(schema.RequirementDeleted, d.Keep))
+}
+
+func readChange(c *Checked, r *schema.RecordedChange) error {
+	c.Subject = Subject{Project: r.Project, Entity: r.Release}
+	if r.Release != "" {
+		if err := checkIDs(data, "release", r.Release); err != nil {
+			return err
+		}
+	}
+	change := schema.Change{ID: r.ID, Text: r.Text, Paths: r.Paths, Requirements: r.Requirements}
+	return cmp.Or(checkIDs(data, "id", r.ID), checkChange(data, change))
+}
+
+func checkChange(prefix string, c schema.Change) error {
+	change := suite.ProductChange(c)
+	if err := change.Check(); err != nil {
+		return fmt.Errorf("%s%w", prefix, err)
+	}
+	return nil
+}
+
+func readImportStart(c *Checked, i *schema.Import) error {
+	c.Subject = Subject{Project: i.Project, Import: i.Import}
+	return checkIDs(data, "import", i.Import)
+}
+
+func readImportFinish(c *Checked, i *schema.Import) error {
+	if i.Count == nil || *i.Count < 0 {
+		return errors.New("data.count: must say how many upserts the import has")
+	}
+	c.Subject = Subject{Project: i.Project, Import: i.Import, Count: *i.Count, Replace: i.Replace, Failed: i.Failed}
+	return checkIDs(data, "import", i.Import)
+}
+
+// checkedConfiguration is the data of a schema.ProjectConfigured event, as it is checked.
+type checkedConfiguration struct {
+	schema.Configuration
+	Overwrite loose[bool]  `json:"overwrite"`
+	Keep      loose[[]any] `json:"keep"`
+}
+
+func readConfiguration(c *Checked, p *checkedConfiguration) error {
+	c.Subject = Subject{Project: p.Project, Version: p.Version, Overwrite: p.Overwrite.value}
+	if len(p.Maintain) > settings.MaxMaintained {
+		return fmt.Errorf("data.maintain: has %d embedders, and the limit is %d", len(p.Maintain), settings.MaxMaintained)
+	}
+	return cmp.Or(checkSettings(data, p.Settings), checkList("maintain", p.Maintain), c.readKeep(schema.ProjectConfigured, p.Keep))
+}
+
+// configurationData is the data of a schema.ProjectConfigured event, as it may have been stored.
+type configurationData struct {
+	schema.Settings
+	Maintain loose[[]string] `json:"maintain"`
+}
+
+func (c configurationData) value() schema.Configuration {
+	return schema.Configuration{Settings: c.Settings, Maintain: c.Maintain.value}
+}
+
+// ProjectDeletion is the data of a schema.ProjectDeleted event.
+type ProjectDeletion struct {
+	Project string `json:"project"`
+}
+
+func readProjectDeletion(c *Checked, d *ProjectDeletion) error {
+	c.Subject = Subject{Project: d.Project}
+	return nil
+}
+
+// requestData is the data of a schema.ReleaseRequested event, as it is checked.
+type requestData struct {
+	schema.Release
+	By        loose[string] `json:"by"`
+	TokenName loose[string] `json:"token_name"`
+}
+
+func readRequest(c *Checked, request *requestData) error {
+	r := &request.Release
+	c.Subject = Subject{Project: r.Project, Entity: r.Release}
+	return cmp.Or(checkIDs(data, "release", r.Release), checkAsked(data, r))
+}
+
+func checkAsked(prefix string, r *schema.Release) error {
+	if err := checkSettings(prefix, r.Settings); err != nil {
+		return err
+	}
+	for i, c := range r.Changes {
+		if err := checkChange(fmt.Sprintf("%schanges[%d].", prefix, i), c); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// DecodePreview reads the body of a preview, which is a request's data with an optional name. The error names the field.
+func DecodePreview(body []byte) (r schema.Release, err error) {
+	if err := unmarshalAnySize(body, &r, ""); err != nil {
+		return r, InvalidError{err}
+	}
+	if r.Release != "" {
+		err = checkIDs("", "release", r.Release)
+	}
+	if err = cmp.Or(err, checkAsked("", &r)); err != nil {
+		return r, RequestError{err}
+	}
+	return r, nil
+}
+
+// RequestError is DecodePreview's for a body that is well formed, and asks for what cannot be. Any other is an InvalidError.
+type RequestError struct{ error }
+
+func readCancellation(c *Checked, r *schema.Cancellation) error {
+	c.Subject = Subject{Project: r.Project, Entity: r.Release}
+	if r.Request != "" {
+		return checkIDs(data, "release", r.Release, "request", r.Request)
+	}
+	return checkIDs(data, "release", r.Release)
+}
+
+func readApproval(c *Checked, a *schema.Approval) error {
+	const longestNote = 10_000
+	c.Subject = Subject{Project: a.Project, Entity: a.Release}
+	if len(a.Note) > longestNote {
+		return fmt.Errorf("data.note: %w: %d bytes, and the limit is %d", ErrTooLarge, len(a.Note), longestNote)
+	}
+	if a.Request != "" {
+		if err := checkIDs(data, "request", a.Request); err != nil {
+			return err
+		}
+	}
+	return checkIDs(data, "release", a.Release, "by", strings.TrimSpace(a.By))
+}
+
+func checkSettings(prefix string, s schema.Settings) error {
+	if err := settings.Check(s); err != nil {
+		return fmt.Errorf("%s%w", prefix, err)
+	}
+	return nil
+}
+
+func checkList(field string, ids []string) error {
+	for i, id := range ids {
+		if err := suite.CheckID(id); err != nil {
+			return fmt.Errorf("%s%s[%d]: %w", data, field, i, err)
+		}
+	}
+	return nil
+}
+
+func checkSeconds(seconds float64) error {
+	if seconds < 0 || seconds > suite.MaxSeconds {
+		return fmt.Errorf("data.seconds: %v is not from 0 to %d (a year)", seconds, suite.MaxSeconds)
+	}
+	return nil
+}
+
+func checkText(field string, size int) error {
+	if size > suite.MaxText {
+		return fmt.Errorf("%s%s: %w: %d bytes of text, and the limit is %d", data, field, ErrTooLarge, size, suite.MaxText)
+	}
+	return nil
+}

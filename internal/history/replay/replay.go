@@ -1,0 +1,182 @@
+// Package replay goes through a project's past. It answers each release from what
+// was known then, and counts the faults that the answer would have caught.
+package replay
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/history"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/suite/settings"
+	"github.com/winnow/winnow/plugins/host"
+	"github.com/winnow/winnow/schema"
+)
+
+// budgets are those that the strategies are compared at, in percent.
+var budgets = []int{10, 20, 30, 50, 70, 90}
+
+// draws is how many random selections each figure of that strategy is the mean of.
+const draws = 10
+
+// Options say how to replay.
+type Options struct {
+	Plugins *host.Host
+	Source  engine.Source
+	// Last is how many of the latest releases to take, or 0 for all.
+	Last int
+	// Progress may be nil.
+	Progress engine.Progress
+}
+
+// ErrNoReleases is returned for a log in which none succeeded.
+var ErrNoReleases = errors.New("there is no release to replay: a history needs requests for releases, and their results")
+
+// Run replays a log.
+func Run(ctx context.Context, log *history.Log, options Options) (*Report, error) {
+	outcomes, pruned, err := log.Outcomes(ctx, options.Last)
+	if err != nil {
+		return nil, err
+	}
+	if len(outcomes) == 0 {
+		return nil, ErrNoReleases
+	}
+	p := &player{Options: options, outcomes: map[string]*history.Outcome{}}
+	if pruned > 0 {
+		p.warnings = append(p.warnings, "retention has dropped "+suite.Count(pruned, "result")+" of these releases, so some of their faults may be missing")
+	}
+	wanted := map[int64]bool{}
+	for _, o := range outcomes {
+		p.outcomes[o.Name] = o
+		wanted[o.Request] = true
+	}
+	done := 0
+	err = log.Walk(ctx, wanted, func(step history.Step) error {
+		if options.Progress != nil {
+			options.Progress("replaying", done, len(outcomes))
+		}
+		done++
+		err := p.play(ctx, step)
+		if engine.IsRequestError(err) {
+			p.warnings = append(p.warnings, fmt.Sprintf("the release %s was left out: %v", step.Facts.Release.Name, err))
+			return nil
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	if done < len(outcomes) {
+		p.warnings = append(p.warnings, suite.Count(len(outcomes)-done, "release")+" had to be left out, since the log no longer has the tests as they were")
+	}
+	return p.report(outcomes[0].Name), nil
+}
+
+type player struct {
+	Options
+	outcomes map[string]*history.Outcome
+	// skipped has what the replay's own last answers dropped, latest first.
+	skipped  []map[string]bool
+	played   []played
+	warnings []string
+	// strangers counts the faults that only tests outside the release's suite or scope found.
+	strangers int
+}
+
+// played is one release. points has faults caught, not shares, and is empty if it had none.
+type played struct {
+	Release
+	missed []Miss
+	points []Point
+}
+
+func (p *player) play(ctx context.Context, step history.Step) error {
+	name := step.Facts.Release.Name
+	outcome := p.outcomes[name]
+	faults := outcome.Faults()
+	skips := engine.ReleasesNeeded(step.Settings.Rules)
+	if len(faults) == 0 && skips == 0 {
+		ran := 0
+		for i := range step.Project.Tests {
+			if outcome.Ran[step.Project.Tests[i].ID] {
+				ran++
+			}
+		}
+		partial := step.Facts.Release.IsPartial(ran)
+		p.played = append(p.played, played{Release: Release{Name: name, Total: step.Facts.Release.Total, Ran: ran, Partial: partial}})
+		return nil
+	}
+
+	// Results that were logged ahead of the request would give its faults away.
+	step.Facts.Results = slices.DeleteFunc(step.Facts.Results, func(r suite.Result) bool { return r.Release == name })
+	step.Facts.Skipped = p.skipped
+	winnow, err := p.prepare(ctx, step, settings.Winnow)
+	if err != nil {
+		return err
+	}
+	rec, err := winnow.Recommend(ctx, winnow.plan, step.Facts, true)
+	if err != nil {
+		return err
+	}
+	skipped := engine.Skipped(rec)
+	p.skipped = slices.Insert(p.skipped[:min(len(p.skipped), skips)], 0, skipped)
+
+	scope := suite.Set(rec.Selected)
+	maps.Copy(scope, skipped)
+	faults = p.within(scope, faults)
+	r := judge(rec, faults, name)
+	for id := range scope {
+		if outcome.Ran[id] {
+			r.Ran++
+		}
+	}
+	recommended := suite.Release{Total: rec.Total, Selected: max(len(rec.Selected), step.Facts.Release.Selected*rec.Total/step.Facts.Release.Total)}
+	r.Partial = recommended.IsPartial(r.Ran)
+	if len(faults) > 0 {
+		if r.points, err = p.compare(ctx, step, winnow, faults); err != nil {
+			return err
+		}
+	}
+	p.played = append(p.played, r)
+	return nil
+}
+
+func (p *player) within(scope map[string]bool, faults []history.Fault) (known []history.Fault) {
+	for _, f := range faults {
+		f.Tests = slices.DeleteFunc(f.Tests, func(id string) bool { return !scope[id] })
+		if len(f.Tests) == 0 {
+			p.strangers++
+		} else {
+			known = append(known, f)
+		}
+	}
+	return known
+}
+
+// judge says what an explained recommendation made of its release's faults.
+func judge(rec *schema.Recommendation, faults []history.Fault, name string) played {
+	r := played{Release: Release{Name: name, Total: rec.Total, Budget: rec.Budget, Selected: len(rec.Selected), Faults: len(faults), Expected: rec.Risk.Caught}}
+	selected := suite.Set(rec.Selected)
+	ranks := make(map[string]int, len(rec.Dropped))
+	for _, d := range rec.Dropped {
+		ranks[d.ID] = d.Rank
+	}
+	for _, f := range faults {
+		if f.IsCaughtBy(selected) {
+			r.Caught++
+			continue
+		}
+		miss := Miss{Release: name, Defect: f.Defect, Tests: f.Tests}
+		for _, id := range f.Tests {
+			if ranks[id] > 0 && (miss.Rank == 0 || ranks[id] < miss.Rank) {
+				miss.Rank = ranks[id]
+			}
+		}
+		r.missed = append(r.missed, miss)
+	}
+	return r
+}
