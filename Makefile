@@ -30,7 +30,7 @@ test-real: .tools/actionlint
 	deploy/services/debezium.sh install
 	deploy/services/runners.sh
 	@export WINNOW_PGBOUNCER=1 WINNOW_SERVICES="$(CURDIR)/.services/test"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \
-		go test $(TESTFLAGS) -tags real -count=1 -p 1 -timeout 20m ./store ./consumer ./internal/service ./internal/web ./internal/system
+		go test $(TESTFLAGS) -tags real -count=1 -p 1 -timeout 20m ./store ./consumer ./internal/service/... ./internal/web ./internal/system
 
 # The long fault test, and the tests of Kafka's own faults, on three brokers.
 chaos:

@@ -15,6 +15,7 @@ import (
 )
 
 func TestAbortedRecordsAreNeverApplied(t *testing.T) {
+	t.Parallel()
 	r := newRig(t)
 	r.other.Create(r.in, 1)
 	producer := testbed.NewKafka(t, r.other.Brokers, kgo.TransactionalID(r.in))
@@ -31,6 +32,7 @@ func TestAbortedRecordsAreNeverApplied(t *testing.T) {
 }
 
 func TestMemoryDoesNotGrowWithABacklog(t *testing.T) {
+	t.Parallel()
 	const records = 100
 	r := newRig(t)
 	r.other.Create(r.in, 1)
@@ -54,6 +56,7 @@ func TestMemoryDoesNotGrowWithABacklog(t *testing.T) {
 }
 
 func TestTheGroupsOffsetFollowsASteadyStream(t *testing.T) {
+	t.Parallel()
 	r := newRig(t)
 	r.other.Create(r.in, 1)
 	r.read()
@@ -66,6 +69,7 @@ func TestTheGroupsOffsetFollowsASteadyStream(t *testing.T) {
 }
 
 func TestARecreatedTopicIsNoticed(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		words string
 		// deleted is how many of the new records retention has taken.
@@ -110,6 +114,7 @@ func (r *rig) deleteRecords(before int64) {
 }
 
 func TestATopicThatIsRecreatedWhileItIsReadIsNoticed(t *testing.T) {
+	t.Parallel()
 	r := newRig(t)
 	r.other.Create(r.in, 1)
 	r.write("a")
@@ -122,6 +127,7 @@ func TestATopicThatIsRecreatedWhileItIsReadIsNoticed(t *testing.T) {
 }
 
 func TestALogThatWasTruncatedAndWrittenAgainIsNoticed(t *testing.T) {
+	t.Parallel()
 	r := newRig(t)
 	r.other.Create(r.in, 1)
 	r.write("a new newer")
@@ -134,6 +140,7 @@ func TestALogThatWasTruncatedAndWrittenAgainIsNoticed(t *testing.T) {
 }
 
 func TestRetentionOfWhatWasReadIsNoLoss(t *testing.T) {
+	t.Parallel()
 	r := newRig(t)
 	r.other.Create(r.in, 1)
 	r.write("a b")

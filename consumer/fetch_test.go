@@ -37,6 +37,7 @@ func marker(producer, offset int64) batch {
 
 // These are answers that a broker gives only now and then, as after compaction.
 func TestChunks(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		fetched
 		want string
@@ -92,6 +93,7 @@ func values(t *testing.T, data []byte) (all string) {
 }
 
 func TestSplitBatches(t *testing.T) {
+	t.Parallel()
 	t.Run("refuses messages from before Kafka 0.11, and says what to do", func(t *testing.T) {
 		if _, err := splitBatches(encode(t, 1)); !errors.As(err, new(*FatalError)) || !strings.Contains(err.Error(), "copy the records") {
 			t.Errorf("got %v", err)

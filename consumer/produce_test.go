@@ -20,6 +20,7 @@ func (r *rig) end(topic string) int64 {
 }
 
 func TestSendKeepsWithinTheTopicsLimit(t *testing.T) {
+	t.Parallel()
 	r := newRig(t)
 	r.other.Create(r.in, 1, "max.message.bytes=10000")
 	limit, err := r.EventBytes(t.Context(), "p")
@@ -39,6 +40,7 @@ func TestSendKeepsWithinTheTopicsLimit(t *testing.T) {
 }
 
 func TestPublish(t *testing.T) {
+	t.Parallel()
 	answer := [][]byte{[]byte("answer")}
 
 	t.Run("creates a deleted topic again", func(t *testing.T) {
@@ -63,6 +65,7 @@ func TestPublish(t *testing.T) {
 }
 
 func TestTopicsWaitForTheBrokersThatAreStillStarting(t *testing.T) {
+	t.Parallel()
 	cluster, err := kfake.NewCluster(kfake.NumBrokers(1), kfake.BrokerConfigs(map[string]string{"offsets.topic.replication.factor": "3"}))
 	must(t, err)
 	t.Cleanup(cluster.Close)

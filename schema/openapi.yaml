@@ -761,7 +761,10 @@ components:
       properties:
         verified: {type: boolean}
         stored: {$ref: 'types.json#/$defs/Audit'}
-        recomputed: {$ref: 'types.json#/$defs/Audit'}
+        recomputed:
+          description: That of the answer computed again, or false if only its inputs could be checked.
+          oneOf: [{$ref: 'types.json#/$defs/Audit'}, {type: boolean, enum: [false]}]
+        not_recomputed: {type: string, description: Why only its inputs could be checked.}
         selected: {type: integer}
         differences: {type: array, items: {type: string}}
     Replay:

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"gorm.io/gorm"
+
+	"github.com/winnow/winnow/internal/support/wait"
 )
 
 // ErrLeaseLost says that another instance has taken over a project's job.
@@ -136,3 +138,13 @@ func (l *Lease) ForgetAttempts(ctx context.Context) error {
 }
 
 func (l *Lease) forgetAttempts(tx *gorm.DB) error { return l.update(tx, map[string]any{"attempts": 0}) }
+
+// KeepRenewing renews a lease of some term until stop is called. The context that it returns ends if the lease is lost.
+func KeepRenewing(ctx context.Context, term time.Duration, renew func(context.Context, time.Duration) error) (_ context.Context, stop func()) {
+	return wait.Watch(ctx, term/4, func(ctx context.Context) error {
+		if err := renew(ctx, term); errors.Is(err, ErrLeaseLost) {
+			return err
+		}
+		return nil // an outage may pass before another instance takes the lease
+	})
+}

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
 )
 
 // Stored answers are verified against these digests, so their form must not change.
@@ -46,7 +47,24 @@ func digestSums(sums [][sha256.Size]byte) [sha256.Size]byte {
 	return [sha256.Size]byte(all.Sum(nil))
 }
 
-func digestInput(tests [sha256.Size]byte, requirements []suite.Requirement, results []suite.Result, changes []suite.ProductChange) string {
+// InputDigest returns the audit.input of the answer that a method gives to a question. It takes no plugin.
+func InputDigest(q *Question, method *schema.Method) string {
+	e := &Embedded{}
+	e.Tests, _ = e.arrange(q.Tests)
+	sumOf := e.newSummer()
+	sums := make([][sha256.Size]byte, len(e.Tests))
+	for test := range sums {
+		sums[test] = sumOf(test)
+	}
+	requirements := (&suite.Suite{Tests: e.Tests, Requirements: q.Facts.Requirements}).AllRequirements()
+	return digestInput(digestSums(sums), requirements, &q.Facts, method)
+}
+
+func digestInput(tests [sha256.Size]byte, requirements []suite.Requirement, facts *Facts, method *schema.Method) string {
+	var changes []suite.ProductChange
+	if forecasts(method) {
+		changes = facts.Release.Changes
+	}
 	b := tests[:]
 	for _, r := range requirements {
 		b = appendFields(b, r.ID, r.Title, r.Text, strconv.Itoa(r.MinTests))
@@ -54,7 +72,7 @@ func digestInput(tests [sha256.Size]byte, requirements []suite.Requirement, resu
 			b = appendFields(b, r.Priority)
 		}
 	}
-	for _, r := range results {
+	for _, r := range facts.Results {
 		fields := []string{r.Test, r.Status, number(r.Seconds)}
 		if r.Run != "" || r.Configuration != "" || r.Class != "" || r.Location != "" || r.Attempt > 0 || len(r.IDs) > 0 {
 			fields = append(fields, r.Run, r.Configuration, r.Class, r.Location, strconv.Itoa(r.Attempt))

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
-	"errors"
 	"slices"
 	"sort"
 	"sync"
@@ -21,9 +20,6 @@ import (
 	"github.com/winnow/winnow/internal/support/parallel"
 	"github.com/winnow/winnow/plugins"
 )
-
-// ErrNoTests is returned for an empty suite, which never gets an empty answer.
-var ErrNoTests = errors.New("there are no tests")
 
 // Embedded is a suite's tests under one model and measure. It serves any budget and rules, and
 // in a suite of up to similarity.ExactLimit tests any strategy. It is safe for concurrent use.
@@ -67,12 +63,7 @@ type Embedded struct {
 	comparisons     inherited[[]comparison]
 }
 
-// Embed gets the vectors of tests, whose ids must be distinct.
-func Embed(ctx context.Context, plan *Plan, tests []suite.Test, source Source) (*Embedded, error) {
-	return new(Embedded).Next(ctx, plan, tests, source)
-}
-
-// Next gives what Embed gives, but takes over from e all that the edits since leave alone.
+// Next embeds tests, whose ids must be distinct. It takes over from e, which may be empty, all that the edits since leave alone.
 // Nothing else may be using e, and it is of no use afterwards.
 func (e *Embedded) Next(ctx context.Context, plan *Plan, tests []suite.Test, source Source) (next *Embedded, err error) {
 	if len(tests) == 0 {

@@ -27,7 +27,7 @@ type Facts struct {
 	// Release is what is new in the one that is asked for, and Earlier the same of those before it, oldest first.
 	Release suite.Release
 	Earlier []suite.Release
-	// Meanings is nil unless Embedded.Understand has set it.
+	// Meanings is nil unless Engine.Prepare has set it.
 	Meanings *match.Meanings
 }
 

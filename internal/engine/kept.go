@@ -32,7 +32,7 @@ func (s *Selection) reasons(have []int32, causes map[int32]forecast.Reason, side
 			return causes[t].Kind, causes[t].Detail
 		case covering != "":
 			return covering, forCoverage
-		case s.plan.refines() && sides.alone[t] != "":
+		case s.plan.Forecasts() && sides.alone[t] != "":
 			return "opposite", sides.alone[t]
 		case s.problem.Importance != nil && s.importance[t].detail != "" && s.importance[t].level > usual:
 			return "priority", s.importance[t].detail

@@ -62,7 +62,7 @@ func withSortedLinks(t *suite.Test) suite.Test {
 	return sorted
 }
 
-// Holds reports whether e is what Embed would make of a plan and tests, but for the history of its model. e may be nil.
+// Holds reports whether e is what Next would make of a plan and tests, but for the history of its model. e may be nil.
 func (e *Embedded) Holds(plan *Plan, tests []suite.Test) bool {
 	if !e.Serves(plan) || len(tests) != len(e.Tests) {
 		return false

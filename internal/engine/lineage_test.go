@@ -55,7 +55,7 @@ func TestASuiteThatFollowedEditsEqualsAFreshOne(t *testing.T) {
 		followed := &Embedded{}
 		for range 5 {
 			tests = edit(t, tests)
-			plan, err := NewPlan(t.Context(), plugs, rapid.SampledFrom(choices).Draw(t, "settings"))
+			plan, err := newPlan(t.Context(), plugs, rapid.SampledFrom(choices).Draw(t, "settings"))
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -65,13 +65,13 @@ func TestASuiteThatFollowedEditsEqualsAFreshOne(t *testing.T) {
 				facts = changed(suite.ProductChange{ID: "c", Text: "the lamp of the door"})
 				facts.Requirements = []suite.Requirement{{ID: "R1", Title: rapid.SampledFrom([]string{"", "lamp", "horn"}).Draw(t, "title")}}
 			}
-			fresh, freshErr := Embed(t.Context(), plan, tests, Fresh(plugs, nil))
+			fresh, freshErr := new(Embedded).Next(t.Context(), plan, tests, Fresh(plugs, nil))
 			followed, err = followed.Next(t.Context(), plan, tests, Fresh(plugs, nil))
 			if err := errors.Join(err, freshErr); err != nil {
 				t.Fatal(err)
 			}
-			want, wantErr := fresh.Recommend(t.Context(), plan, facts, true)
-			got, err := followed.Recommend(t.Context(), plan, facts, true)
+			want, wantErr := fresh.recommend(t.Context(), plan, facts, true)
+			got, err := followed.recommend(t.Context(), plan, facts, true)
 			if err := errors.Join(err, wantErr); err != nil {
 				t.Fatal(err)
 			}
@@ -97,7 +97,7 @@ func TestALargeSuiteSendsThePluginNothing(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			plan := b.plan(c.settings)
 			plan.Approximate = true
-			if _, err := Embed(t.Context(), plan, shop(), source); !errors.Is(err, c.want) {
+			if _, err := new(Embedded).Next(t.Context(), plan, shop(), source); !errors.Is(err, c.want) {
 				t.Errorf("got %v, want %v", err, c.want)
 			}
 		})

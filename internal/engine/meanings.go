@@ -21,7 +21,7 @@ func (p *Plan) planMatcher(ctx context.Context, plugs *host.Host, name string) (
 	if name == "" || name == settings.NoMatcher || !p.Forecasts() {
 		return nil
 	}
-	if p.Matcher, err = NewPlan(ctx, plugs, schema.Settings{Embedder: name, MatchWith: settings.NoMatcher}); err != nil {
+	if p.Matcher, err = newPlan(ctx, plugs, schema.Settings{Embedder: name, MatchWith: settings.NoMatcher}); err != nil {
 		return err
 	}
 	if e := p.Matcher.Embedder; e.Level != plugins.Tests || e.Learning != plugins.Stateless || e.Sparse {
@@ -51,9 +51,9 @@ func (f *Facts) AllChanges() []suite.ProductChange {
 	return changes
 }
 
-// Understand sets facts.Meanings, if the plan has a matcher and there are changes to match.
+// understand sets facts.Meanings, if the plan has a matcher and there are changes to match.
 // It asks source only for texts that e, or the suite before it, has not had.
-func (e *Embedded) Understand(ctx context.Context, plan *Plan, facts *Facts, source Source) error {
+func (e *Embedded) understand(ctx context.Context, plan *Plan, facts *Facts, source Source) error {
 	changes := facts.AllChanges()
 	if plan.Matcher == nil || len(changes) == 0 {
 		return nil

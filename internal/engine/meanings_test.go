@@ -12,7 +12,7 @@ import (
 
 func (b *bench) understand(plan *Plan, facts Facts, source Source) Facts {
 	b.t.Helper()
-	if err := b.embedded.Understand(b.t.Context(), plan, &facts, source); err != nil {
+	if err := b.embedded.understand(b.t.Context(), plan, &facts, source); err != nil {
 		b.t.Fatal(err)
 	}
 	return facts
@@ -77,7 +77,7 @@ func TestOnlyAPretrainedEmbedderOfTextsMatches(t *testing.T) {
 	b := newBench(t, shop())
 	for name, want := range map[string]string{"word2vec": "match_with: ", "tfidf": "match_with: ", "typo": "is not installed"} {
 		t.Run(name, func(t *testing.T) {
-			_, err := NewPlan(t.Context(), b.plugs, schema.Settings{MatchWith: name})
+			_, err := newPlan(t.Context(), b.plugs, schema.Settings{MatchWith: name})
 			if !IsRequestError(err) || !strings.Contains(err.Error(), want) {
 				t.Errorf("got %v", err)
 			}

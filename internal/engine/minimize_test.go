@@ -26,15 +26,15 @@ func TestMain(m *testing.M) {
 func pipeline(t *testing.T) func([]suite.Test, schema.Settings, Facts) (*schema.Recommendation, error) {
 	plugs := plugintest.Host(t, host.Config{})
 	return func(tests []suite.Test, settings schema.Settings, facts Facts) (*schema.Recommendation, error) {
-		plan, err := NewPlan(t.Context(), plugs, settings)
+		plan, err := newPlan(t.Context(), plugs, settings)
 		if err != nil {
 			return nil, err
 		}
-		embedded, err := Embed(t.Context(), plan, tests, Fresh(plugs, nil))
+		embedded, err := new(Embedded).Next(t.Context(), plan, tests, Fresh(plugs, nil))
 		if err != nil {
 			return nil, err
 		}
-		return embedded.Recommend(t.Context(), plan, facts, true)
+		return embedded.recommend(t.Context(), plan, facts, true)
 	}
 }
 

@@ -1,12 +1,8 @@
-// Package engine is the pipeline from a suite and a request to a
-// recommendation. The command line, the service and the evaluation all call it,
-// in three steps that each serve many runs of the next: NewPlan, Embed, Recommend.
 package engine
 
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -26,18 +22,6 @@ func Covering(strategy string) bool {
 	return strategy == settings.Winnow || strategy == settings.RTM || strategy == settings.RandomReq
 }
 
-// requestError is a request that cannot be met as it stands. It names the field.
-type requestError struct{ message string }
-
-func (e *requestError) Error() string { return e.message }
-
-func refuse(format string, args ...any) error { return &requestError{fmt.Sprintf(format, args...)} }
-
-// IsRequestError reports whether the request is at fault for err, so that trying again is no use.
-func IsRequestError(err error) bool {
-	return errors.As(err, new(*requestError)) || errors.As(err, new(*host.UsageError))
-}
-
 // Plan is a request with every choice made.
 type Plan struct {
 	// Budget is not used if there is a Confidence.
@@ -54,18 +38,13 @@ type Plan struct {
 	Options  map[string]string
 	// Matcher is the plan of the embedder that matches changes with tests by their meaning, or nil.
 	Matcher *Plan
-	// Unbounded lifts the limits on work, for an answer that is known to have been given.
-	Unbounded bool
-	// Unrefined leaves out dependencies, opposites, priorities, stubs and looking ahead, for an answer from before those counted.
-	Unrefined bool
 	// Approximate treats a suite of any size as a large one. Only tests and the evaluation set it.
 	Approximate bool
 
 	warnings []string
 }
 
-// NewPlan checks settings, and fills in what they leave open.
-func NewPlan(ctx context.Context, plugs *host.Host, s schema.Settings) (*Plan, error) {
+func newPlan(ctx context.Context, plugs *host.Host, s schema.Settings) (*Plan, error) {
 	if err := settings.Check(s); err != nil {
 		return nil, refuse("%v", err)
 	}
@@ -130,16 +109,14 @@ func NewPlan(ctx context.Context, plugs *host.Host, s schema.Settings) (*Plan, e
 	return p, p.planMatcher(ctx, plugs, s.MatchWith)
 }
 
-// Forecasts reports whether the plan's strategy weighs changes and history.
-func (p *Plan) Forecasts() bool {
-	return p.Method.Strategy == settings.Winnow && p.Method.StrategyVersion > 1
-}
+// Forecasts reports whether the plan's strategy weighs changes and history. It then also
+// heeds opposites, priorities and stubs, and looks ahead to other releases.
+func (p *Plan) Forecasts() bool { return forecasts(&p.Method) }
 
-// refines reports whether the plan's strategy heeds opposites, priorities and stubs, and looks to other releases.
-func (p *Plan) refines() bool { return p.Forecasts() && !p.Unrefined }
+func forecasts(m *schema.Method) bool { return m.Strategy == settings.Winnow && m.StrategyVersion > 1 }
 
 // blends reports whether the ranking goes by the tests' wording as well as by the embedder, whose vectors say nothing of that.
-func (p *Plan) blends() bool { return p.refines() && !p.Embedder.Sparse }
+func (p *Plan) blends() bool { return p.Forecasts() && !p.Embedder.Sparse }
 
 func (p *Plan) isExact(tests int) bool { return tests <= similarity.ExactLimit && !p.Approximate }
 
@@ -147,7 +124,7 @@ func (p *Plan) isExact(tests int) bool { return tests <= similarity.ExactLimit &
 // A plugin would have to send all their vectors again after each edit.
 func (p *Plan) countsItself(tests int) bool {
 	isDefault := p.Method.Embedder == settings.DefaultEmbedder && p.Options["features"] == settings.Phrases
-	return isDefault && p.Method.Similarity == settings.Cosine && p.refines() && !p.isExact(tests)
+	return isDefault && p.Method.Similarity == settings.Cosine && p.Forecasts() && !p.isExact(tests)
 }
 
 // spaceKey is equal for plans that compare so many tests in the same way.

@@ -16,9 +16,9 @@ import (
 	"github.com/winnow/winnow/schema"
 )
 
-// Recommend runs the plan's search and reports on it. With explain it adds the
+// recommend runs the plan's search and reports on it. With explain it adds the
 // reasons and gaps, all but the differences in text, which a report works out from the tests.
-func (e *Embedded) Recommend(ctx context.Context, plan *Plan, facts Facts, explain bool) (*schema.Recommendation, error) {
+func (e *Embedded) recommend(ctx context.Context, plan *Plan, facts Facts, explain bool) (*schema.Recommendation, error) {
 	var beside parallel.Group // the search, much of which uses one core
 	beside.Go(func() { e.digest() })
 	defer beside.Wait()
@@ -89,11 +89,7 @@ func (s *Selection) method() schema.Method {
 }
 
 func (s *Selection) audit() schema.Audit {
-	var changes []suite.ProductChange
-	if s.plan.Forecasts() {
-		changes = s.facts.Release.Changes
-	}
-	return schema.Audit{Input: digestInput(s.digest(), s.all, s.facts.Results, changes), Program: version.String()}
+	return schema.Audit{Input: digestInput(s.digest(), s.all, s.facts, &s.plan.Method), Program: version.String()}
 }
 
 // addForecast adds the risk and the tests of each change. With explain it returns what speaks for kept tests.

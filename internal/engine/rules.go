@@ -30,7 +30,7 @@ type run struct {
 	// fullNeed is what the problem's Need would be if every requirement had to be covered.
 	fullNeed []int32
 	pins     map[int32]schema.Kept
-	// importance is nil unless the plan refines.
+	// importance is nil unless the plan forecasts.
 	importance []importance
 	warnings   []string
 	// shortfalls are those of the warnings that say how the answer is weaker than what was asked.

@@ -66,10 +66,8 @@ func (e *Embedded) Select(ctx context.Context, plan *Plan, facts Facts) (*Select
 
 // applyRules fills in the problem, but for its costs. all are the suite's requirements.
 func (r *run) applyRules(all []suite.Requirement) (err error) {
-	if !r.plan.Unrefined {
-		if r.problem.Requires, err = r.requires(); err != nil {
-			return err
-		}
+	if r.problem.Requires, err = r.requires(); err != nil {
+		return err
 	}
 	if err := r.narrow(all); err != nil {
 		return err
@@ -87,7 +85,7 @@ func (r *run) applyRules(all []suite.Requirement) (err error) {
 	}
 	r.link()
 	r.setNeeds()
-	if r.plan.refines() {
+	if r.plan.Forecasts() {
 		r.weigh()
 	}
 	return nil

@@ -102,8 +102,16 @@ type Embedding struct {
 	Generation int64
 }
 
-// Source gets vectors from a plugin. The service's own keeps models warm.
+// Source gets the vectors of a job from a plugin.
 type Source func(context.Context, Job) (Embedding, error)
+
+// Embed implements Models.
+func (s Source) Embed(ctx context.Context, plan *Plan, tests []suite.Test) (*Embedded, error) {
+	return new(Embedded).Next(ctx, plan, tests, s)
+}
+
+// Vectors implements Models.
+func (s Source) Vectors(ctx context.Context, job Job) (Embedding, error) { return s(ctx, job) }
 
 // Progress is told of each stage. total is 0 where it is not known.
 type Progress func(stage string, done, total int)

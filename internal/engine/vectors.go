@@ -35,7 +35,7 @@ func (e *Embedded) embedWords(ctx context.Context, job Job, source Source) (err 
 
 // checkWordsToMove refuses tests for which one Word Mover's Distance would take seconds.
 func (e *Embedded) checkWordsToMove(job Job, tokens [][]uint32) error {
-	if job.Plan.Method.Similarity != settings.WMD || job.Plan.Unbounded {
+	if job.Plan.Method.Similarity != settings.WMD {
 		return nil
 	}
 	var long []string

@@ -28,7 +28,7 @@ func (s *Selection) winnow(ctx context.Context, limit int64) error {
 		beside.Go(func() { _, _ = s.index(ctx, titlesOf(facts.Requirements)) }) // the forecast meets any error again
 	}
 
-	if s.plan.refines() {
+	if s.plan.Forecasts() {
 		beside.Go(func() { s.opposites = s.findContrasts() })
 	}
 	if err := s.rank(ctx, facts, limit); err != nil {
@@ -36,14 +36,14 @@ func (s *Selection) winnow(ctx context.Context, limit int64) error {
 	}
 	beside.Wait()
 	s.Gauge = s.Forecast.Gauge(s.scope)
-	if s.plan.refines() {
+	if s.plan.Forecasts() {
 		s.keepOpposites(limit)
 	}
 	if s.plan.Confidence != "" {
 		s.ranking = s.ranking.Closed()
 		return s.keepForConfidence()
 	}
-	if s.plan.refines() {
+	if s.plan.Forecasts() {
 		s.lookAhead(limit)
 	}
 	s.Kept = s.ranking.Take(limit)
@@ -54,7 +54,7 @@ func (s *Selection) winnow(ctx context.Context, limit int64) error {
 func (s *Selection) rank(ctx context.Context, facts *Facts, limit int64) (err error) {
 	byTextAlone := !facts.sayAnything() && slices.Equal(s.problem.Need, s.fullNeed)
 	// A little noise in recorded times would turn the ranking by text upside down, since each test that it drops decides the next.
-	noisy := s.plan.refines() && s.problem.Cost != nil && slices.Contains(s.origins, Recorded)
+	noisy := s.plan.Forecasts() && s.problem.Cost != nil && slices.Contains(s.origins, Recorded)
 	var byText *search.Ranking
 	switch {
 	case byTextAlone && noisy:

@@ -42,7 +42,7 @@ type bench struct {
 func newBench(t *testing.T, tests []suite.Test) *bench {
 	b := &bench{t: t, plugs: plugintest.Host(t, host.Config{})}
 	var err error
-	if b.embedded, err = Embed(t.Context(), b.plan(schema.Settings{}), tests, Fresh(b.plugs, nil)); err != nil {
+	if b.embedded, err = new(Embedded).Next(t.Context(), b.plan(schema.Settings{}), tests, Fresh(b.plugs, nil)); err != nil {
 		t.Fatal(err)
 	}
 	return b
@@ -50,7 +50,7 @@ func newBench(t *testing.T, tests []suite.Test) *bench {
 
 func (b *bench) plan(settings schema.Settings) *Plan {
 	b.t.Helper()
-	plan, err := NewPlan(b.t.Context(), b.plugs, settings)
+	plan, err := newPlan(b.t.Context(), b.plugs, settings)
 	if err != nil {
 		b.t.Fatal(err)
 	}
@@ -59,7 +59,7 @@ func (b *bench) plan(settings schema.Settings) *Plan {
 
 func (b *bench) follow(plan *Plan, facts Facts) *schema.Recommendation {
 	b.t.Helper()
-	rec, err := b.embedded.Recommend(b.t.Context(), plan, facts, true)
+	rec, err := b.embedded.recommend(b.t.Context(), plan, facts, true)
 	if err != nil {
 		b.t.Fatal(err)
 	}

@@ -1,7 +1,3 @@
-// Package history says what a release knows beyond its suite: which changes are its
-// own, what was edited since the one before, and what earlier ones had. Like the ledger
-// it has no database and no clock. The service keeps a Record with each answer, and a
-// Log works the same out from events alone.
 package history
 
 import (
@@ -72,8 +68,8 @@ func (c Claim) Owns(h *ledger.Header, name string, request Mark) bool {
 	return h.Entity == name && request.sees(h)
 }
 
-// Changes reads recorded changes. Of those with one id, the latest stands.
-func (source Source) Changes(ctx context.Context, seqs []int64) ([]suite.ProductChange, error) {
+// changes reads recorded changes. Of those with one id, the latest stands.
+func (source Source) changes(ctx context.Context, seqs []int64) ([]suite.ProductChange, error) {
 	entries, err := source.read(ctx, seqs)
 	slices.SortFunc(entries, func(a, b *ledger.Entry) int { return ledger.Compare(&a.Header, &b.Header) })
 	changes := make([]suite.ProductChange, len(entries))

@@ -111,15 +111,6 @@ func (source Source) Difference(ctx context.Context, before, after []int64, inde
 	return ledger.Merge(append(went, shared...)), ledger.Merge(append(came, shared...)), err
 }
 
-// Edits is the function of that name for the inputs of two views. Its arguments are those of Difference.
-func (source Source) Edits(ctx context.Context, before, after []int64, index Index) (suite.Release, error) {
-	went, came, err := source.Difference(ctx, before, after, index)
-	if err != nil {
-		return suite.Release{}, err
-	}
-	return Edits(&ledger.Assemble(went).Suite, &ledger.Assemble(came).Suite), nil
-}
-
 // With returns the release that has some changes beside its edits. A change with
 // the id of an edited requirement is most likely its ticket, so the two become one.
 func With(edits suite.Release, changes []suite.ProductChange) suite.Release {

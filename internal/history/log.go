@@ -5,9 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history/ledger"
-	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -21,6 +19,8 @@ type Log struct {
 	// places has where the requests for each release are, and approvals has its approvals. Both are in order.
 	places    map[string][]int
 	approvals map[string][]approval
+	// answersNeeded is the most that any request or configuration of the log looks back on.
+	answersNeeded int
 }
 
 type request struct {
@@ -36,6 +36,9 @@ func (r request) mark(head int64) Mark { return Mark{Position: r.Position, Head:
 func NewLog(ctx context.Context, headers []ledger.Header, source Source, answered map[int64]string) (_ *Log, err error) {
 	l := &Log{headers: headers, source: source, places: map[string][]int{}}
 	if l.approvals, err = l.readApprovals(ctx); err != nil {
+		return nil, err
+	}
+	if l.answersNeeded, err = l.mostAnswersNeeded(ctx); err != nil {
 		return nil, err
 	}
 	var asked []*ledger.Header
@@ -67,6 +70,24 @@ func NewLog(ctx context.Context, headers []ledger.Header, source Source, answere
 	return l, nil
 }
 
+func (l *Log) mostAnswersNeeded(ctx context.Context) (most int, err error) {
+	var seqs []int64
+	for i := range l.headers {
+		if h := &l.headers[i]; h.Type == schema.ReleaseRequested || h.Type == schema.ProjectConfigured {
+			seqs = append(seqs, h.Seq)
+		}
+	}
+	err = l.source(ctx, seqs, func(entry *ledger.Entry) {
+		switch value := entry.Value.(type) {
+		case schema.Release:
+			most = max(most, AnswersNeeded(value.Settings))
+		case schema.Configuration:
+			most = max(most, AnswersNeeded(value.Settings))
+		}
+	})
+	return most, err
+}
+
 func (l *Log) head() int64 { return l.headers[len(l.headers)-1].Seq }
 
 func (l *Log) viewAt(folded *ledger.Log, request *ledger.Header) (*ledger.View, error) {
@@ -86,7 +107,7 @@ func hasTests(view *ledger.View) bool {
 	return false
 }
 
-// claim is that of a request that follows l.requests.
+// claim returns the Claim of a request that follows l.requests.
 func (l *Log) claim(name string, at Mark) Claim {
 	if len(l.requests) == 0 {
 		return NewClaim(at, nil, Claim{})
@@ -98,16 +119,6 @@ func (l *Log) claim(name string, at Mark) Claim {
 		}
 	}
 	return NewClaim(at, nil, last)
-}
-
-// owned returns the recorded changes that belong to a request.
-func (l *Log) owned(name string, claim Claim, at Mark) (seqs []int64) {
-	for i := range l.recorded {
-		if claim.Owns(&l.recorded[i], name, at) {
-			seqs = append(seqs, l.recorded[i].Seq)
-		}
-	}
-	return seqs
 }
 
 // Upcoming returns the releases that changes were recorded for, and that have not succeeded.
@@ -123,83 +134,4 @@ func (l *Log) Upcoming() (names []string) {
 		}
 	}
 	return names
-}
-
-// Step is a request, and all that was known to it.
-type Step struct {
-	Project *ledger.Project
-	// Settings are the request's, over the project's.
-	Settings schema.Settings
-	// Changes are those that were given or recorded. Those of Facts have the edits to requirements too.
-	Changes []suite.ProductChange
-	// Facts lack only Skipped, which depends on what was selected.
-	Facts engine.Facts
-}
-
-// ErrPruned says that the log no longer has a suite as it was.
-var ErrPruned = errors.New("changes that it needs were pruned from the log (--retention)")
-
-// Next returns what a request at the end of the log would know. name may be empty.
-func (l *Log) Next(ctx context.Context, name string) (Step, error) {
-	w := l.newWalk()
-	for _, r := range l.requests[l.lookBack(len(l.requests)):] {
-		if _, err := w.pass(ctx, r); err != nil {
-			return Step{}, err
-		}
-	}
-	end := End(l.head())
-	next, err := w.ask(ctx, w.folded.Current(), &schema.Release{Release: name}, end, l.claim(name, end))
-	if err != nil {
-		return Step{}, err
-	}
-	return w.step(ctx, next)
-}
-
-// Walk hands visit each of some requests, by their Seq, in the order of the log. It leaves out one whose suite was pruned.
-func (l *Log) Walk(ctx context.Context, wanted map[int64]bool, visit func(Step) error) error {
-	first := slices.IndexFunc(l.requests, func(r request) bool { return wanted[r.Seq] })
-	if first < 0 {
-		return nil
-	}
-	w := l.newWalk()
-	for _, r := range l.requests[l.lookBack(first):] {
-		asked, err := w.pass(ctx, r)
-		if err != nil {
-			return err
-		}
-		if !wanted[r.Seq] {
-			continue
-		}
-		step, err := w.step(ctx, asked)
-		if err == nil {
-			err = visit(step)
-		}
-		if err != nil && !errors.Is(err, ErrPruned) {
-			return err
-		}
-	}
-	return nil
-}
-
-// lookBack returns the first request that one at the given place depends on.
-func (l *Log) lookBack(place int) int {
-	const ownName = 1
-	window := l.back(place, Window+ownName)
-	return l.back(window, 1+ownName) // the oldest in the window was compared with the release before it
-}
-
-// back returns the first request that can stand for one of the last so many releases before a place.
-func (l *Log) back(place, names int) int {
-	seen := map[string]bool{}
-	first := place
-	for place > 0 && len(seen) < names {
-		place--
-		name := l.requests[place].Entity
-		seen[name] = true
-		first = min(first, place)
-		if len(l.approvals[name]) > 0 {
-			first = min(first, l.places[name][0])
-		}
-	}
-	return first
 }

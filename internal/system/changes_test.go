@@ -91,6 +91,7 @@ func TestChangesThroughKafka(t *testing.T) {
 }
 
 func TestAFileOfEventsHasItsHistory(t *testing.T) {
+	t.Parallel()
 	var lines []string
 	log := func(eventType string, data fields) {
 		lines = append(lines, string(marshal(cloudEvent(eventType, data))))

@@ -17,6 +17,7 @@ func write(t *testing.T, name, content string) string {
 }
 
 func TestExitCodesAndMessages(t *testing.T) {
+	t.Parallel()
 	bad := write(t, "bad.csv", "id,title,steps,requirements,seconds\nA,a,b,R,1\nB,a,b,R,soon\n")
 	for _, c := range []struct {
 		code int
@@ -40,6 +41,7 @@ func TestExitCodesAndMessages(t *testing.T) {
 }
 
 func TestAFlagBeatsTheEnvironmentWhichBeatsTheFile(t *testing.T) {
+	t.Parallel()
 	args := []string{"minimize", sample, "--config", write(t, "c.yaml", "budget: 30\nformat: ids\npin: [TC-002]\noption: {features: words}")}
 	for want, more := range map[int][2]string{30: {}, 40: {"WINNOW_BUDGET=40"}, 50: {"WINNOW_BUDGET=40", "--budget=50"}} {
 		cmd := command(append(args, strings.Fields(more[1])...)...)
@@ -53,6 +55,7 @@ func TestAFlagBeatsTheEnvironmentWhichBeatsTheFile(t *testing.T) {
 
 // The expected value follows from scikit-learn's documented weighting.
 func TestTFIDFSimilarity(t *testing.T) {
+	t.Parallel()
 	rows, err := csv.NewReader(strings.NewReader(winnow(t, "similarity", write(t, "s.csv", "id,title,steps\nZ,a,a b\nY,a,c\nX,B,\n")))).ReadAll()
 	must(t, err)
 	common, rare := math.Log(4./3)+1, math.Log(4./2)+1
@@ -63,6 +66,7 @@ func TestTFIDFSimilarity(t *testing.T) {
 }
 
 func TestTheEmbeddedService(t *testing.T) {
+	t.Parallel()
 	database := filepath.Join(t.TempDir(), "winnow.db")
 	s := serve(t, "--database", database)
 	at := func(args ...string) []string { return append(args, "--server", s.url) }

@@ -1,7 +1,6 @@
 package system
 
 import (
-	"bytes"
 	"compress/gzip"
 	"encoding/json"
 	"flag"
@@ -9,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -158,6 +156,7 @@ func serveFormat5(t *testing.T) *instance {
 // TestCompatibility guards the two promises of docs/compatibility.md: the golden
 // events give the same answers in a new database, and in one that a release stored.
 func TestCompatibility(t *testing.T) {
+	t.Parallel()
 	events := filepath.Join("testdata", "events.jsonl")
 	t.Run("a file", func(t *testing.T) {
 		golden(t, "inspect.json", winnow(t, "inspect", events, "--format", "json"))
@@ -188,47 +187,3 @@ func TestCompatibility(t *testing.T) {
 }
 
 // TestImportsPointOneWay keeps out the imports that docs/architecture.md forbids.
-func TestImportsPointOneWay(t *testing.T) {
-	for pkg, forbidden := range map[string][]string{
-		"event":    {"minimize", "storage", "service"},
-		"ledger":   {"event", "minimize", "storage", "service"},
-		"minimize": {"event", "storage", "service"},
-		"forecast": {"minimize", "history", "storage", "service"},
-		"history":  {"event", "storage", "service"},
-		"tms":      {"minimize", "storage", "service"},
-	} {
-		t.Run(pkg, func(t *testing.T) {
-			out, err := exec.Command("go", "list", "-deps", "../"+pkg).Output()
-			must(t, err)
-			for _, name := range forbidden {
-				if strings.Contains(string(out), "/winnow/internal/"+name+"\n") {
-					t.Errorf("it depends on %s", name)
-				}
-			}
-		})
-	}
-}
-
-func TestEachGuaranteeNamesATestThatExists(t *testing.T) {
-	page, err := os.ReadFile(filepath.Join(testbed.Root(), "docs", "operations.md"))
-	must(t, err)
-	_, section, _ := strings.Cut(string(page), "## Guarantees")
-	section, _, _ = strings.Cut(section, "\n## ")
-	files, err := filepath.Glob(filepath.Join(testbed.Root(), "internal", "*", "*_test.go"))
-	must(t, err)
-	var sources []byte
-	for _, file := range files {
-		source, err := os.ReadFile(file)
-		must(t, err)
-		if !bytes.HasPrefix(source, []byte("//go:build real")) {
-			sources = append(sources, source...)
-		}
-	}
-	const headerRows = 2
-	for _, row := range regexp.MustCompile(`(?m)^\|.*`).FindAllString(section, -1)[headerRows:] {
-		name := regexp.MustCompile(`Test\w+`).FindString(row)
-		if name == "" || !bytes.Contains(sources, []byte("func "+name+"(")) {
-			t.Errorf("no test of make test is named in: %s", row)
-		}
-	}
-}

@@ -28,6 +28,7 @@ func modelsFolder(t *testing.T) string {
 }
 
 func TestComposeLetsWinnowStopAndKeepModels(t *testing.T) {
+	t.Parallel()
 	var compose struct {
 		Services map[string]struct {
 			Volumes []string
@@ -41,6 +42,7 @@ func TestComposeLetsWinnowStopAndKeepModels(t *testing.T) {
 }
 
 func TestKubernetesStopsOldInstancesFirstAndHasRoomForModels(t *testing.T) {
+	t.Parallel()
 	type mount struct {
 		Path string `yaml:"mountPath"`
 	}

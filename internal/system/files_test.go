@@ -9,6 +9,7 @@ import (
 )
 
 func TestANameThatPromisesAnotherFormatIsRefused(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		file string
 		args []string
@@ -33,6 +34,7 @@ func TestANameThatPromisesAnotherFormatIsRefused(t *testing.T) {
 }
 
 func TestASendDeletesTheTestsThatWereRetired(t *testing.T) {
+	t.Parallel()
 	s := serve(t, "--database", testbed.Database(t), "--draft-quiet", "50ms")
 	const header = "Key,Name,Steps,Covers,Status\nA,Pay,Insert,R-1,Ready\n"
 	winnow(t, s.with("send", write(t, "before.csv", header+"B,Void,Press,R-2,Ready\n"), "--project", "p")...)

@@ -15,6 +15,7 @@ import (
 )
 
 func TestEventsInAndARecommendationOut(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t)
 	s := c.serve("--draft-quiet", "200ms")
 	s.until("/readyz", 200, "")
@@ -59,6 +60,7 @@ func TestEventsInAndARecommendationOut(t *testing.T) {
 }
 
 func TestTransactions(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t)
 	c.Create(c.in, 2)
 	s, producer := c.serve(), c.client(kgo.TransactionalID(c.name), kgo.RecordPartitioner(kgo.ManualPartitioner()))
@@ -85,6 +87,7 @@ func TestTransactions(t *testing.T) {
 }
 
 func TestCompressionSeveralTopicsAndAddedPartitions(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t)
 	c.Create(c.in, 1)
 	c.Create(c.name+".more", 3)
@@ -109,6 +112,7 @@ func TestCompressionSeveralTopicsAndAddedPartitions(t *testing.T) {
 }
 
 func TestALargeAnswerGoesInParts(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t)
 	c.Create(c.in, 6)
 	c.Create(c.out, 1)
@@ -132,6 +136,7 @@ func TestALargeAnswerGoesInParts(t *testing.T) {
 }
 
 func TestLostOffsetsStopTheService(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t)
 	c.Create(c.in, 1)
 	produce(t, c.Client, c.upsert("lost"), c.upsert("kept"), c.release("1", "100%"))
@@ -150,6 +155,7 @@ func TestLostOffsetsStopTheService(t *testing.T) {
 }
 
 func TestARebuildGivesTheSameAnswersAndPublishesNothing(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t)
 	c.Create(c.out, 1)
 	first, out := c.serve("--draft-quiet", "50ms"), c.watch(c.out)

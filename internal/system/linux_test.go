@@ -24,6 +24,7 @@ func limited(blocks int, args ...string) *exec.Cmd {
 }
 
 func TestAFullDiskIsNotReady(t *testing.T) {
+	t.Parallel()
 	s := startCommand(t, limited(2000, "serve", "--listen", "127.0.0.1:0", "--database", filepath.Join(t.TempDir(), "winnow.db")))
 	s.until("/readyz", 200, "")
 	large := write(t, "large.csv", longTests(40, 10_000))
@@ -38,6 +39,7 @@ func TestAFullDiskIsNotReady(t *testing.T) {
 }
 
 func TestABackupThatRunsOutOfRoomLeavesNoFile(t *testing.T) {
+	t.Parallel()
 	stored, err := os.ReadFile(filepath.Join("testdata", "format-1.db"))
 	must(t, err)
 	folder := t.TempDir()
@@ -68,6 +70,7 @@ func onTerminal(t *testing.T, args ...string) string {
 }
 
 func TestUsersTextCannotCommandATerminal(t *testing.T) {
+	t.Parallel()
 	const commands = "\x1b[2J\u009b2J"
 	file := write(t, "suite.csv", "id,title,steps,requirements\nA,a"+commands+"b,c"+commands+"d,R\n")
 	for name, args := range map[string][]string{

@@ -14,6 +14,7 @@ import (
 
 // TestSharedLogs holds the reader of files and the service to the suites that the shared logs must give.
 func TestSharedLogs(t *testing.T) {
+	t.Parallel()
 	folder := testbed.Shared(t, "logs")
 	expected, err := os.ReadFile(filepath.Join(folder, "expected.tsv"))
 	must(t, err)
@@ -48,6 +49,7 @@ func TestSharedLogs(t *testing.T) {
 }
 
 func TestAFileOfEvents(t *testing.T) {
+	t.Parallel()
 	file := func(events ...fields) string { return write(t, "log.json", string(marshal(events))) }
 	upsert := func(id string) fields { return cloudEvent("test.upserted", fields{"id": id}) }
 

@@ -18,6 +18,7 @@ var (
 )
 
 func TestMapShowsEventsAndDeadLetters(t *testing.T) {
+	t.Parallel()
 	stdout, stderr, code := try("map", jiraMapping, jiraSamples, write(t, "odd.json", `{"hello": 1}`), "--project", "brakes")
 	contains(t, stdout, "winnow.requirement.upserted", "winnow.change.recorded", `"data":{"project":"brakes","release":"4.2"}}`+"\n")
 	contains(t, stderr, "odd.json: record 1: ", "1 of 4 records would be dead letters")
@@ -27,6 +28,7 @@ func TestMapShowsEventsAndDeadLetters(t *testing.T) {
 }
 
 func TestTopicsOfOtherSystems(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t)
 	cases := c.name + ".public.testcases_testcase"
 	c.Create(cases, 1, "cleanup.policy=compact")

@@ -13,6 +13,7 @@ import (
 )
 
 func TestMaintainedModelsFollowEdits(t *testing.T) {
+	t.Parallel()
 	s := serve(t, "--database", testbed.Database(t), "--maintain", "glove", "--draft-quiet", "50ms")
 	winnow(t, s.with("send", write(t, "suite.csv", twoTests), "--project", "p")...)
 	status := func() string { return winnow(t, s.with("status", "p", "--wait", "1m")...) }

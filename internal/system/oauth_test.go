@@ -19,6 +19,7 @@ func unsignedToken(scope string) string {
 }
 
 func TestOAuthBearer(t *testing.T) {
+	t.Parallel()
 	provider := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Type", "application/json")
 		id, secret, _ := r.BasicAuth()

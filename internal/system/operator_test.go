@@ -9,6 +9,7 @@ import (
 )
 
 func TestCancelAndDeleteProject(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t)
 	s := c.serve()
 	s.until("/readyz", 200, "")
@@ -49,6 +50,7 @@ func longTests(tests, words int) string {
 }
 
 func TestASignalEndsALongComputation(t *testing.T) {
+	t.Parallel()
 	s := serve(t, "--database", testbed.Database(t), "--draft-quiet", "1h", "--draft-overdue", "1h")
 	winnow(t, s.with("send", write(t, "long.csv", longTests(40, 1900)), "--project", "p")...)
 	s.send(cloudEvent("release.requested", fields{"release": "1", "embedder": "word2vec", "options": fields{"dim": 8, "epochs": 1}}))

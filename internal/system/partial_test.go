@@ -38,6 +38,7 @@ func (i *instance) coverage(project string) schema.Coverage {
 }
 
 func TestAnExportWithFewerColumns(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t)
 	s := c.serve()
 	send := func(args ...string) []string { return s.with(append([]string{"send", "--project", "p"}, args...)...) }
@@ -79,6 +80,7 @@ func TestAnExportWithFewerColumns(t *testing.T) {
 }
 
 func TestTheRequirementsOfAWrongFileGoWithIt(t *testing.T) {
+	t.Parallel()
 	s := serve(t, "--database", testbed.Database(t))
 	send := func(args ...string) { winnow(t, s.with(append([]string{"send", "--project", "p"}, args...)...)...) }
 	right := write(t, "right.csv", twoTests)
@@ -101,6 +103,7 @@ func TestTheRequirementsOfAWrongFileGoWithIt(t *testing.T) {
 }
 
 func TestUpdatesOfTheDefaultsAtOnceAllHold(t *testing.T) {
+	t.Parallel()
 	s := newCluster(t).serve()
 	s.until("/readyz", 200, "")
 	winnow(t, s.with("configure", "p", "--confidence", "90%", "--keep-failed")...)
@@ -128,6 +131,7 @@ func TestUpdatesOfTheDefaultsAtOnceAllHold(t *testing.T) {
 }
 
 func TestDefaultsEitherTakeEffectOrFail(t *testing.T) {
+	t.Parallel()
 	s := serve(t, "--database", testbed.Database(t))
 	s.send(cloudEvent("project.configured", fields{"budget": "10%", "seed": 7}, "time", "2062-01-01T00:00:00Z"))
 	update := s.with("configure", "p", "--update", "--budget", "30%")

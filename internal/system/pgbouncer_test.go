@@ -12,6 +12,7 @@ import (
 )
 
 func TestBehindPgBouncerInTransactionMode(t *testing.T) {
+	t.Parallel()
 	direct := testbed.Database(t)
 	pooled := testbed.Pooled(t, direct)
 

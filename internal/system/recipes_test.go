@@ -48,6 +48,7 @@ func gitLabScripts(t *testing.T) []string {
 }
 
 func TestTheRecipeForGitHubIsAValidWorkflow(t *testing.T) {
+	t.Parallel()
 	lint := exec.Command(filepath.Join(testbed.Root(), ".tools", "actionlint"), write(t, "workflow.yml", string(recipe(t, "GitHub Actions"))))
 	if out, err := lint.CombinedOutput(); err != nil {
 		t.Errorf("%v: %s", err, out)

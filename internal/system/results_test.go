@@ -64,6 +64,7 @@ var misreadResults = []string{
 }
 
 func TestSharedResultsFromFilesAndThroughTheService(t *testing.T) {
+	t.Parallel()
 	folder := testbed.Shared(t, "exports", "results")
 	expected, err := os.ReadFile(filepath.Join(folder, "expected.tsv"))
 	must(t, err)
@@ -104,6 +105,7 @@ func checkKeptAsFailed(t *testing.T, want string, commands ...[]string) error {
 }
 
 func TestSendingResults(t *testing.T) {
+	t.Parallel()
 	s := newCluster(t).serve()
 	s.until("/readyz", 200, "")
 	folder := t.TempDir()
@@ -163,6 +165,7 @@ func (r *reporter) history() (isFailing bool, detail string) {
 }
 
 func TestReportsWithNoDateThatAreTheSameInEveryByte(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t)
 	s := c.serve()
 	for _, want := range []struct {
@@ -193,6 +196,7 @@ func TestReportsWithNoDateThatAreTheSameInEveryByte(t *testing.T) {
 }
 
 func TestAPassFromTheFutureHidesNoLaterFailure(t *testing.T) {
+	t.Parallel()
 	s := serve(t, "--database", testbed.Database(t))
 	for name, attributes := range map[string]string{"with no date": "", "of a run that began earlier": `timestamp="2026-03-02T09:00:00Z"`} {
 		t.Run(name, func(t *testing.T) {
@@ -207,6 +211,7 @@ func TestAPassFromTheFutureHidesNoLaterFailure(t *testing.T) {
 }
 
 func TestStrictAndListsForRunners(t *testing.T) {
+	t.Parallel()
 	folder := t.TempDir()
 	tests := writeFile(t, filepath.Join(folder, "tests.csv"), "id,title,steps,requirements,location\nT1,Door,Open,R1,a.feature:3\nT2,Fan,Listen,R2,\n")
 	s := serve(t, "--database", filepath.Join(folder, "db"))
@@ -238,6 +243,7 @@ func TestStrictAndListsForRunners(t *testing.T) {
 }
 
 func TestInspectListsResults(t *testing.T) {
+	t.Parallel()
 	results := writeFile(t, filepath.Join(t.TempDir(), "runs.csv"), "test,status,platform\ntest_TC-004_low,failed,ECU 2\ntest_lid,passed,\n")
 	table := winnow(t, "inspect", sample, "--results", results)
 	contains(t, strings.Join(strings.Fields(table), " "), "TC-004 failed ECU 2 test_TC-004_low", "COULD BE test_lid passed", "Failing TC-004")
@@ -249,6 +255,7 @@ func TestInspectListsResults(t *testing.T) {
 }
 
 func TestAFailureWithADateThatIsSentAgain(t *testing.T) {
+	t.Parallel()
 	const monday, tuesday = `timestamp="2026-03-02T09:00:00Z"`, `timestamp="2026-03-03T09:00:00Z"`
 	s := serve(t, "--database", testbed.Database(t))
 	for _, c := range []struct {

@@ -18,6 +18,7 @@ import (
 const twoTests = "id,title,steps,requirements\nA,From the file,do,R\nB,From the file,do,R\n"
 
 func TestASendEitherTakesEffectOrFails(t *testing.T) {
+	t.Parallel()
 	for name, newer := range map[string]fields{
 		"after a version":      cloudEvent("test.upserted", fields{"id": "A", "title": "Stuck", "version": 1}),
 		"after a date in 2062": cloudEvent("test.upserted", fields{"id": "A", "title": "Stuck"}, "time", "2062-01-01T00:00:00Z"),
@@ -45,6 +46,7 @@ func (i *instance) upload(query, file string) (int, string) {
 }
 
 func TestAnUploadEitherTakesEffectOrFails(t *testing.T) {
+	t.Parallel()
 	s := newCluster(t).serve()
 	s.until("/readyz", 200, "")
 	s.send(cloudEvent("test.upserted", fields{"id": "A", "version": 1}))
@@ -67,6 +69,7 @@ func manyTests(n int) string {
 }
 
 func TestATestThatKafkaWouldRefuseStopsASendBeforeItBegins(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t)
 	c.Create(c.in, 1, "max.message.bytes=930000")
 	s := c.serve()
@@ -97,6 +100,7 @@ func throughProxy(s *instance, before func(batch int64) bool) string {
 }
 
 func TestASendThatFailsHalfwayIsClosed(t *testing.T) {
+	t.Parallel()
 	s := serve(t, "--database", testbed.Database(t), "--wait-limit", "5s")
 	proxy := throughProxy(s, func(batch int64) bool { return batch != 2 })
 	fails(t, []string{"send", write(t, "suite.csv", manyTests(2100)), "--project", "p", "--server", proxy}, "the import was closed")
@@ -104,6 +108,7 @@ func TestASendThatFailsHalfwayIsClosed(t *testing.T) {
 }
 
 func TestASendDuringAnotherLosesNeither(t *testing.T) {
+	t.Parallel()
 	s := serve(t, "--database", testbed.Database(t))
 	s.send(cloudEvent("test.upserted", fields{"id": "OLD"}))
 	one := write(t, "one.csv", manyTests(0)+"ONE,title,step,R\n")

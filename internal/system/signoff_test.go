@@ -6,6 +6,7 @@ import (
 )
 
 func TestApproveAndConfigure(t *testing.T) {
+	t.Parallel()
 	at := newCluster(t).serve().with
 	winnow(t, at("send", sample, "--project", "p")...)
 
@@ -34,6 +35,7 @@ func TestApproveAndConfigure(t *testing.T) {
 }
 
 func TestAProducerCannotGiveATokensName(t *testing.T) {
+	t.Parallel()
 	c := newCluster(t)
 	s := c.serve()
 	s.until("/readyz", 200, "")
@@ -48,6 +50,7 @@ func TestAProducerCannotGiveATokensName(t *testing.T) {
 }
 
 func TestATokensNameComesThroughKafka(t *testing.T) {
+	t.Parallel()
 	at := newCluster(t).serve("--token", "secret;name=qa").with
 	winnow(t, at("send", sample, "--project", "p", "--token", "secret")...)
 	contains(t, winnow(t, at("release", "p", "1", "--format", "json", "--token", "secret")...), `"token_name": "qa"`)

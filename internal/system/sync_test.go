@@ -189,6 +189,7 @@ func syncArgs(t *testing.T, system, url string, s *instance) []string {
 }
 
 func TestSync(t *testing.T) {
+	t.Parallel()
 	for system, handle := range map[string]func(*vendor, http.ResponseWriter, *http.Request) any{"testrail": (*vendor).testRail, "xray": (*vendor).xray} {
 		t.Run(system, func(t *testing.T) {
 			v, url := newVendor(t, handle)
@@ -232,6 +233,7 @@ func TestSync(t *testing.T) {
 }
 
 func TestASyncEitherTakesEffectOrFails(t *testing.T) {
+	t.Parallel()
 	_, url := newVendor(t, (*vendor).testRail)
 	s := serve(t, "--database", filepath.Join(t.TempDir(), "db"))
 	s.send(cloudEvent("test.upserted", fields{"id": "C7", "version": 1}))
@@ -247,6 +249,7 @@ func TestASyncEitherTakesEffectOrFails(t *testing.T) {
 }
 
 func TestWebhooks(t *testing.T) {
+	t.Parallel()
 	v, url := newVendor(t, (*vendor).xray)
 	s := serve(t, "--database", filepath.Join(t.TempDir(), "db"))
 	follower := start(t, append(syncArgs(t, "xray", url, s), "--every", "1h", "--webhook-listen", "127.0.0.1:0", "--webhook-secret", "hush", "--release-on-version"))

@@ -17,6 +17,7 @@ func suiteAfterSync(t *testing.T, system, url string, flags ...string) string {
 }
 
 func TestSyncReadsAllOfATestRailCase(t *testing.T) {
+	t.Parallel()
 	v, url := newVendor(t, (*vendor).testRail)
 	more := func(call string, _ []byte) any {
 		return map[string]any{
@@ -42,6 +43,7 @@ func TestSyncReadsAllOfATestRailCase(t *testing.T) {
 }
 
 func TestSyncReadsAllOfAnXrayTest(t *testing.T) {
+	t.Parallel()
 	v, url := newVendor(t, (*vendor).xray)
 	more := func(call string, body []byte) any {
 		for _, asked := range []string{"preconditions(", "dataset {", "description", "customfield_7"} {
@@ -64,6 +66,7 @@ func TestSyncReadsAllOfAnXrayTest(t *testing.T) {
 }
 
 func TestSyncStraightToKafka(t *testing.T) {
+	t.Parallel()
 	v, url := newVendor(t, (*vendor).testRail)
 	c := newCluster(t)
 	args := []string{

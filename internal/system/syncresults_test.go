@@ -51,6 +51,7 @@ func (s *synced) expectFailed(want string) {
 }
 
 func TestTestRailPlansAndCustomStatuses(t *testing.T) {
+	t.Parallel()
 	result := func(id, test, status int) fields {
 		return fields{"id": id, "test_id": test, "status_id": status, "created_on": 1790000000 + id}
 	}
@@ -73,6 +74,7 @@ func TestTestRailPlansAndCustomStatuses(t *testing.T) {
 }
 
 func TestACaseThatIsDeletedDuringASyncIsLeftOutAtOnce(t *testing.T) {
+	t.Parallel()
 	s := newSynced(t, "testrail", nil)
 	s.sync()
 	winnow(t, s.with("release", "p", "1", "--budget", "100%")...)
@@ -88,6 +90,7 @@ func TestACaseThatIsDeletedDuringASyncIsLeftOutAtOnce(t *testing.T) {
 }
 
 func TestXrayRunsBeyondTheListing(t *testing.T) {
+	t.Parallel()
 	run := func(n int, status string, finished any) fields {
 		return fields{"id": fmt.Sprint(n), "status": fields{"name": status}, "finishedOn": finished, "test": fields{"issueId": "1"}}
 	}
@@ -137,6 +140,7 @@ func TestXrayRunsBeyondTheListing(t *testing.T) {
 func (s *synced) loseState() { must(s.t, os.Remove(s.args[slices.Index(s.args, "--state")+1])) }
 
 func TestAResultThatIsEditedInTestRail(t *testing.T) {
+	t.Parallel()
 	const passed, failed = 1, 5
 	for name, losesState := range map[string]bool{"with the state": false, "without it": true} {
 		t.Run(name, func(t *testing.T) {
@@ -170,6 +174,7 @@ func TestAResultThatIsEditedInTestRail(t *testing.T) {
 }
 
 func TestAPassThatIsTakenBackClearsNoFailure(t *testing.T) {
+	t.Parallel()
 	const passed, blocked, retest, failed = 1, 2, 4, 5
 	status := passed
 	s := newSynced(t, "testrail", func(call string, _ []byte) any {
@@ -194,6 +199,7 @@ func TestAPassThatIsTakenBackClearsNoFailure(t *testing.T) {
 }
 
 func TestARunInXrayThatGoesBackToAnEarlierStatus(t *testing.T) {
+	t.Parallel()
 	status := ""
 	s := newSynced(t, "xray", func(query string, _ []byte) any {
 		if !strings.Contains(query, "getExpandedTests") {
@@ -211,6 +217,7 @@ func TestARunInXrayThatGoesBackToAnEarlierStatus(t *testing.T) {
 }
 
 func TestTestRailListingsThatAreBareLists(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		results int
 		isPaged bool

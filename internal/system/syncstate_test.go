@@ -32,6 +32,7 @@ func (s *synced) expectRuns(want string) {
 }
 
 func TestLosingTheStateOfASyncCostsOnlyTime(t *testing.T) {
+	t.Parallel()
 	s := newSynced(t, "testrail", nil)
 	s.send(cloudEvent("test.upserted", fields{"id": "MANUAL"}))
 	s.sync()
@@ -53,6 +54,7 @@ func TestLosingTheStateOfASyncCostsOnlyTime(t *testing.T) {
 }
 
 func TestTwoSuitesOfTestRailShareAProject(t *testing.T) {
+	t.Parallel()
 	s := newSynced(t, "testrail", nil)
 	all := s.vendor.cases
 	s.vendor.change(func() { s.vendor.cases = all[:5] })
@@ -64,6 +66,7 @@ func TestTwoSuitesOfTestRailShareAProject(t *testing.T) {
 }
 
 func TestASyncLinksARequirementThatAnEarlierOneHadDeleted(t *testing.T) {
+	t.Parallel()
 	s := newSynced(t, "testrail", nil)
 	s.send(
 		cloudEvent("requirement.deleted", fields{"id": "R-1"}, "time", "1970-01-21T00:00:00Z"), // as a sync of format 1 did it
@@ -77,6 +80,7 @@ func TestASyncLinksARequirementThatAnEarlierOneHadDeleted(t *testing.T) {
 }
 
 func TestASyncThatWouldLoseMostLinksTakesForce(t *testing.T) {
+	t.Parallel()
 	s := newSynced(t, "testrail", nil)
 	s.sync()
 	s.vendor.change(func() {
@@ -93,6 +97,7 @@ func TestASyncThatWouldLoseMostLinksTakesForce(t *testing.T) {
 }
 
 func TestRunsAreOfTheAnswerThatStands(t *testing.T) {
+	t.Parallel()
 	s := newSynced(t, "testrail", nil)
 	s.sync()
 	winnow(t, s.with("release", "p", "1", "--budget", "5")...)
@@ -109,6 +114,7 @@ func TestRunsAreOfTheAnswerThatStands(t *testing.T) {
 }
 
 func TestXrayWarnsOfTestsThatItDidNotAdd(t *testing.T) {
+	t.Parallel()
 	data := func(value fields) fields { return fields{"data": fields{"field": value}} }
 	var added []fields
 	refused := "3"
@@ -139,6 +145,7 @@ func TestXrayWarnsOfTestsThatItDidNotAdd(t *testing.T) {
 
 // The project s of the fixture was filled from eight cases, of which C1 had passed and C2 had failed.
 func TestASyncGoesOnFromWhatFormat1Sent(t *testing.T) {
+	t.Parallel()
 	for name, hasState := range map[string]bool{"with its state": true, "without it": false} {
 		t.Run(name, func(t *testing.T) {
 			v, url := newVendor(t, (*vendor).testRail)

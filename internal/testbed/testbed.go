@@ -67,6 +67,21 @@ func Database(t testing.TB) string {
 	return u.String()
 }
 
+// Exec runs a statement on a Database, behind the back of whoever has it open. Its parameters are $1, $2 and so on.
+func Exec(t testing.TB, database, statement string, args ...any) {
+	t.Helper()
+	driver := "pgx"
+	if !Real {
+		driver = "sqlite"
+		database += "?_pragma=busy_timeout(60000)"
+	}
+	db, err := sql.Open(driver, database)
+	Must(t, err)
+	defer db.Close()
+	_, err = db.Exec(statement, args...)
+	Must(t, err)
+}
+
 // Pooled returns the address of one of PostgreSQL's databases behind PgBouncer, in transaction mode.
 func Pooled(t testing.TB, database string) string {
 	t.Helper()

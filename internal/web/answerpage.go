@@ -7,7 +7,7 @@ import (
 
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/report"
-	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/service/answers"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -15,7 +15,7 @@ import (
 // answerView is the page of a release, a draft or a preview.
 type answerView struct {
 	frame
-	Answer service.Answer
+	Answer answers.Answer
 	Report *report.Report
 	Stale  bool
 	// IsPreview is true of the answer to what the user has typed.
@@ -37,7 +37,7 @@ func (s *server) answerPage(w http.ResponseWriter, r *http.Request, token *Token
 	if ref.Release != "" {
 		v.Title = "Release " + ref.Release
 	}
-	if v.Answer, err = s.Service.Answer(r.Context(), ref, true); err != nil {
+	if v.Answer, err = s.Service.Answers.Answer(r.Context(), ref, true); err != nil {
 		return err
 	}
 	rec := v.Answer.Recommendation
@@ -64,7 +64,7 @@ func (s *server) previewPage(w http.ResponseWriter, r *http.Request, token *Toke
 	}
 	takeAsLongAsNeeded(w)
 	v := &answerView{frame: s.frame(r, token, "Preview"), IsPreview: true, Download: "?format="}
-	if v.Answer, err = s.Service.Preview(r.Context(), v.Project, request, true); err != nil {
+	if v.Answer, err = s.Service.Previews.Preview(r.Context(), v.Project, request, true); err != nil {
 		return err
 	}
 	if v.Answer.Failure != nil {
@@ -99,7 +99,7 @@ func (s *server) renderAnswer(w http.ResponseWriter, r *http.Request, v *answerV
 	return render(w, http.StatusOK, "answer", v)
 }
 
-func baseOf(a service.Answer) schema.Release {
+func baseOf(a answers.Answer) schema.Release {
 	m := a.Recommendation.Method
 	return schema.Release{Release: a.Recommendation.Release, Changes: a.Changes, Settings: schema.Settings{
 		Strategy:   m.Strategy,

@@ -13,7 +13,8 @@ import (
 	"strings"
 
 	"github.com/winnow/winnow/internal/report"
-	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/service/answers"
+	"github.com/winnow/winnow/internal/service/ingest"
 	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/schema"
 )
@@ -31,7 +32,7 @@ func answer[T any](w http.ResponseWriter, name string) func(T, error) error {
 }
 
 func (s *server) projects(ctx context.Context, token *Token) ([]string, error) {
-	names, err := s.Service.Projects(ctx)
+	names, err := s.Service.Projects.Names(ctx)
 	return slices.DeleteFunc(names, func(name string) bool { return !token.reaches(name) }), err
 }
 
@@ -40,24 +41,24 @@ func (s *server) getProjects(w http.ResponseWriter, r *http.Request, token *Toke
 }
 
 func (s *server) getProject(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	return answer[any](w, "")(s.Service.Counts(r.Context(), r.PathValue("project")))
+	return answer[any](w, "")(s.Service.Projects.Counts(r.Context(), r.PathValue("project")))
 }
 
 func (s *server) getTests(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	return answer[[]string](w, "tests")(s.Service.TestIDs(r.Context(), r.PathValue("project")))
+	return answer[[]string](w, "tests")(s.Service.Projects.TestIDs(r.Context(), r.PathValue("project")))
 }
 
 func (s *server) getDefaults(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	return answer[any](w, "")(s.Service.Defaults(r.Context(), r.PathValue("project")))
+	return answer[any](w, "")(s.Service.Current.Defaults(r.Context(), r.PathValue("project")))
 }
 
 func (s *server) getLimits(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	return answer[any](w, "")(s.Service.Limits(r.Context(), r.PathValue("project")))
+	return answer[any](w, "")(s.Service.Ingest.Limits(r.Context(), r.PathValue("project")))
 }
 
 func (s *server) getImport(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	effect, err := s.Service.ImportEffect(r.Context(), r.PathValue("project"), r.PathValue("import"))
-	if errors.Is(err, service.ErrArriving) {
+	effect, err := s.Service.Imports.Effect(r.Context(), r.PathValue("project"), r.PathValue("import"))
+	if errors.Is(err, ingest.ErrArriving) {
 		return respondPending(w, "the rest of the import")
 	}
 	return answer[any](w, "")(effect, err)
@@ -68,15 +69,15 @@ func respondPending(w http.ResponseWriter, waitingFor string) error {
 }
 
 func (s *server) getReleases(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	return answer[any](w, "releases")(s.Service.Releases(r.Context(), r.PathValue("project")))
+	return answer[any](w, "releases")(s.Service.Answers.Releases(r.Context(), r.PathValue("project")))
 }
 
 func (s *server) getVerdict(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	return answer[any](w, "")(s.Service.Verify(r.Context(), refOf(r)))
+	return answer[any](w, "")(s.Service.Verifier.Verify(r.Context(), refOf(r)))
 }
 
-func refOf(r *http.Request) service.Ref {
-	return service.Ref{Project: r.PathValue("project"), Release: r.PathValue("release"), Request: r.URL.Query().Get("request")}
+func refOf(r *http.Request) answers.Ref {
+	return answers.Ref{Project: r.PathValue("project"), Release: r.PathValue("release"), Request: r.URL.Query().Get("request")}
 }
 
 var contentTypes = map[string]string{
@@ -106,14 +107,14 @@ func (s *server) getAnswer(w http.ResponseWriter, r *http.Request, _ *Token) err
 	if err != nil {
 		return err
 	}
-	a, err := s.Service.Answer(r.Context(), refOf(r), f.needsSuite())
+	a, err := s.Service.Answers.Answer(r.Context(), refOf(r), f.needsSuite())
 	if err != nil {
 		return err
 	}
 	return f.respond(w, a)
 }
 
-func (f form) respond(w http.ResponseWriter, a service.Answer) error {
+func (f form) respond(w http.ResponseWriter, a answers.Answer) error {
 	format := f.format
 	switch {
 	case a.Failure != nil:
@@ -142,9 +143,9 @@ func (f form) respond(w http.ResponseWriter, a service.Answer) error {
 }
 
 // explained returns the report of a release's last good answer, or of the request that is named.
-func (s *server) explained(ctx context.Context, ref service.Ref) (*report.Report, error) {
+func (s *server) explained(ctx context.Context, ref answers.Ref) (*report.Report, error) {
 	ref.Good = true
-	a, err := s.Service.Answer(ctx, ref, true)
+	a, err := s.Service.Answers.Answer(ctx, ref, true)
 	if err != nil {
 		return nil, err
 	} else if a.Recommendation == nil {
@@ -158,7 +159,7 @@ func (s *server) otherOf(ctx context.Context, project string, query url.Values) 
 	if query.Get("with") == "" {
 		return nil, refuse(http.StatusBadRequest, "with: must name the release to compare with")
 	}
-	return s.explained(ctx, service.Ref{Project: project, Release: query.Get("with"), Request: query.Get("with_request")})
+	return s.explained(ctx, answers.Ref{Project: project, Release: query.Get("with"), Request: query.Get("with_request")})
 }
 
 func (s *server) getComparison(w http.ResponseWriter, r *http.Request, _ *Token) error {

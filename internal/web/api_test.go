@@ -20,6 +20,7 @@ import (
 )
 
 func TestRoutesAreThoseOfOpenAPI(t *testing.T) {
+	t.Parallel()
 	var served, documented []string
 	for pattern := range newSite(t, service.Config{}).routes() {
 		if _, path, _ := strings.Cut(pattern, " "); isAPI(path) {
@@ -38,6 +39,7 @@ func TestRoutesAreThoseOfOpenAPI(t *testing.T) {
 }
 
 func TestLifeOfARelease(t *testing.T) {
+	t.Parallel()
 	const p = "GET /v1/projects/brakes"
 	s := newSite(t, service.Config{})
 	s.want(200, "GET /v1/projects", "")
@@ -92,7 +94,7 @@ func TestLifeOfARelease(t *testing.T) {
 		t.Errorf("got %+v", c)
 	}
 	s.post(upsert("brakes", "later"))
-	if v := read[service.Verdict](s, s.want(200, p+"/releases/1/verify", "")); !v.Verified {
+	if v := read[api.Verdict](s, s.want(200, p+"/releases/1/verify", "")); !v.Verified {
 		t.Errorf("got %+v", v)
 	}
 	s.want(202, p+"/imports/nightly", "")
@@ -112,6 +114,7 @@ func TestLifeOfARelease(t *testing.T) {
 }
 
 func TestModesOfEvents(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{})
 	binary := []string{"ce-specversion", "1.0", "ce-id", `"a b"`, "ce-source", "%D0%B6", "ce-type", schema.ReleaseRequested}
 	s.want(202, "POST /v1/events", `{"project": "p", "release": "1"}`, binary...)
@@ -132,6 +135,7 @@ func TestModesOfEvents(t *testing.T) {
 }
 
 func TestAnyNameHasAnAddress(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{})
 	for _, name := range []string{"a/b", "50% ?#", ".", "..", "Тормоза"} {
 		s.post(request("1", name, name, ""))
@@ -140,6 +144,7 @@ func TestAnyNameHasAnAddress(t *testing.T) {
 }
 
 func TestAnOutageKeepsItsCause(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{})
 	_ = s.store.Close()
 	for _, line := range []string{"GET /readyz", "GET /v1/projects", "POST /v1/events", "GET /"} {
@@ -167,7 +172,7 @@ func (b *broker) Send(ctx context.Context, _ string, events [][]byte) error {
 		records = append(records, event.Record{Offset: b.next, Time: time.Now(), Value: value})
 		b.next++
 	}
-	return b.service.Consume(ctx, store.Stretch{From: place(from), Next: b.next}, records)
+	return b.service.Ingest.Consume(ctx, store.Stretch{From: place(from), Next: b.next}, records)
 }
 
 func place(next int64) store.Place {
@@ -191,6 +196,7 @@ func (b *broker) Ends(context.Context) ([]store.Offset, error) {
 }
 
 func TestPublishedEventsAreThoseOfAsyncAPI(t *testing.T) {
+	t.Parallel()
 	const limit = 1200
 	b := &broker{published: map[string][][]byte{}}
 	s := newSite(t, service.Config{Broker: b, MessageBytes: limit})

@@ -8,7 +8,7 @@ import (
 
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/report"
-	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/service/answers"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -23,7 +23,7 @@ type approvalForm struct {
 
 // seenOf stands for all that a user should know of a release before approving
 // one of its answers. It is empty if that is the latest, and none is approved.
-func seenOf(a service.Answer) string {
+func seenOf(a answers.Answer) string {
 	if a.Standing.Approval == nil && a.Standing.Latest == *a.Recommendation.Request {
 		return ""
 	}
@@ -31,7 +31,7 @@ func seenOf(a service.Answer) string {
 }
 
 // whatHappened says what others have done to the release of an answer, and asks.
-func whatHappened(a service.Answer) string {
+func whatHappened(a answers.Answer) string {
 	own := *a.Recommendation.Request
 	said := []string{"Nothing was approved, since the release has changed after this page was opened."}
 	if a.Standing.Latest != own {
@@ -59,10 +59,10 @@ func (s *server) postApproval(w http.ResponseWriter, r *http.Request, token *Tok
 	}
 	s.approving.Lock()
 	defer s.approving.Unlock()
-	if err := s.Service.Settle(r.Context()); err != nil {
+	if err := s.Service.Progress.Settle(r.Context()); err != nil {
 		return err
 	}
-	a, err := s.Service.Answer(r.Context(), refOf(r), false)
+	a, err := s.Service.Answers.Answer(r.Context(), refOf(r), false)
 	if err != nil {
 		return err
 	}

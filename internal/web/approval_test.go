@@ -13,6 +13,7 @@ func approval(by, request string) schema.Event {
 }
 
 func TestApprovingAsksIfAColleagueCameFirst(t *testing.T) {
+	t.Parallel()
 	again := request("theirs", "p", "1", "100%")
 	for name, c := range map[string]struct {
 		meanwhile []schema.Event

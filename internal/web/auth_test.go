@@ -15,6 +15,7 @@ import (
 
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/service/ingest"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 	"github.com/winnow/winnow/store"
@@ -25,10 +26,11 @@ var fill = strings.NewReplacer("{project}", "brakes", "{release}", "1", "{id}", 
 func bearer(secret string) []string { return []string{"Authorization", "Bearer " + secret} }
 
 func TestEveryRouteChecksItsToken(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{}, "all", "reader;read", "other;project=wipers")
 	s.want(202, "POST /v1/events", encode(append(sample("brakes", 3), request("a", "brakes", "1", ""))), bearer("all")...)
 	bad := event.JSON(request("b", "brakes", "2", "lots"))
-	if err := s.config.Service.Consume(t.Context(), store.Stretch{From: place(0), Next: 1}, []event.Record{{Value: bad}}); err != nil {
+	if err := s.config.Service.Ingest.Consume(t.Context(), store.Stretch{From: place(0), Next: 1}, []event.Record{{Value: bad}}); err != nil {
 		t.Fatal(err)
 	}
 	open := []string{"GET /healthz", "GET /readyz", "GET /style.css", "GET /pages.js", "GET /common.js", "GET /upload.js", "GET /answer.js", "GET /icon.svg", "POST /session"}
@@ -62,6 +64,7 @@ func TestEveryRouteChecksItsToken(t *testing.T) {
 }
 
 func TestParseToken(t *testing.T) {
+	t.Parallel()
 	for _, text := range []string{"", ";read", "hunter2;raed", "hunter2;project=", "hunter2;name="} {
 		if _, err := ParseToken(text); err == nil || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%q: %v", text, err)
@@ -70,6 +73,7 @@ func TestParseToken(t *testing.T) {
 }
 
 func TestSession(t *testing.T) {
+	t.Parallel()
 	const secret = `a+b/c="ж"`
 	s := newSite(t, service.Config{}, secret)
 	s.want(401, "POST /session", "wrong")
@@ -84,6 +88,7 @@ func TestSession(t *testing.T) {
 }
 
 func TestOtherSitesStayOut(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{})
 	for pattern := range s.routes() {
 		line, body := fill.Replace(pattern), encode(upsert("brakes", "T"))
@@ -109,11 +114,12 @@ func TestOtherSitesStayOut(t *testing.T) {
 }
 
 func TestLimitsAndBadInputTakeNothing(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{})
 	good := encode(upsert("p", "T"))
 	after := func(old, with string) string { return "[" + good + "," + strings.Replace(good, old, with, 1) + "]" }
 	var releases []schema.Event
-	for i := range service.MaxQueuedReleases + 1 {
+	for i := range ingest.MaxQueuedReleases + 1 {
 		releases = append(releases, request(fmt.Sprint(i), "p", "1", ""))
 	}
 	for _, c := range []struct {
@@ -171,6 +177,7 @@ func TestLimitsAndBadInputTakeNothing(t *testing.T) {
 }
 
 func TestNoRoomIsTooManyRequests(t *testing.T) {
+	t.Parallel()
 	s := &server{decoding: semaphore.NewWeighted(maxDecoding)}
 	waited, cancel := context.WithCancel(t.Context())
 	defer cancel()

@@ -25,7 +25,7 @@ type moveRow struct {
 }
 
 func (s *server) fillComparison(ctx context.Context, v *answerView) error {
-	releases, err := s.Service.Releases(ctx, v.Project)
+	releases, err := s.Service.Answers.Releases(ctx, v.Project)
 	if err != nil {
 		return err
 	}

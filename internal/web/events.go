@@ -52,7 +52,7 @@ func (s *server) postEvents(w http.ResponseWriter, r *http.Request, token *Token
 			}
 			events[i].Sign(token.Name)
 		}
-		if err := s.Service.Submit(r.Context(), events); err != nil {
+		if err := s.Service.Ingest.Submit(r.Context(), events); err != nil {
 			return err
 		}
 		return respond(w, http.StatusAccepted, map[string]int{"accepted": len(events)})
@@ -127,7 +127,7 @@ func (s *server) getDeadLetters(w http.ResponseWriter, r *http.Request, token *T
 	if err != nil {
 		return refuse(http.StatusBadRequest, "after: must be the id of a dead letter")
 	}
-	letters, err := s.Service.DeadLetters(r.Context(), token.Projects, after, page+1)
+	letters, err := s.Service.Ingest.DeadLetters(r.Context(), token.Projects, after, page+1)
 	if err != nil {
 		return err
 	}
@@ -147,7 +147,7 @@ func (s *server) retryDeadLetter(w http.ResponseWriter, r *http.Request, token *
 		return err
 	}
 	id, _ := strconv.ParseInt(r.PathValue("id"), 10, 64) // no letter has the id 0
-	letters, err := s.Service.DeadLetters(r.Context(), token.Projects, id-1, 1)
+	letters, err := s.Service.Ingest.DeadLetters(r.Context(), token.Projects, id-1, 1)
 	if err != nil {
 		return err
 	} else if len(letters) == 0 || letters[0].ID != id {
@@ -156,7 +156,7 @@ func (s *server) retryDeadLetter(w http.ResponseWriter, r *http.Request, token *
 	return s.withBody(w, r, func(corrected []byte) error {
 		var mended []event.Checked
 		if err := s.decode(r.Context(), len(corrected)+len(letters[0].Value), func() (err error) {
-			mended, err = s.Service.Mended(letters[0], corrected)
+			mended, err = s.Service.Ingest.Mended(letters[0], corrected)
 			if len(mended) == 0 {
 				return badEvent(0, "", err)
 			}
@@ -170,7 +170,7 @@ func (s *server) retryDeadLetter(w http.ResponseWriter, r *http.Request, token *
 			}
 			mended[i].Sign(token.Name)
 		}
-		if err := s.Service.Retry(r.Context(), id, mended); err != nil {
+		if err := s.Service.Ingest.Retry(r.Context(), id, mended); err != nil {
 			return err
 		}
 		return respond(w, http.StatusAccepted, map[string]int{"accepted": len(mended)})

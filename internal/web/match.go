@@ -24,7 +24,7 @@ func (s *server) postMatch(w http.ResponseWriter, r *http.Request, _ *Token) err
 		return err
 	}
 	takeAsLongAsNeeded(w)
-	matcher, err := s.Service.Matcher(r.Context(), r.PathValue("project"))
+	matcher, err := s.Service.Current.Matcher(r.Context(), r.PathValue("project"))
 	if err != nil {
 		return err
 	}
@@ -58,7 +58,7 @@ func (s *server) strayNotes(ctx context.Context, project string, reported []suit
 	if len(reported) == 0 {
 		return nil
 	}
-	matcher, err := s.Service.Matcher(ctx, project)
+	matcher, err := s.Service.Current.Matcher(ctx, project)
 	if err != nil {
 		return []string{"It is not known yet whether each result has a test; the next answer will say."}
 	}

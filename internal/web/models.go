@@ -13,11 +13,11 @@ import (
 )
 
 func (s *server) getModels(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	return answer[any](w, "models")(s.Service.Models(r.Context(), r.PathValue("project")))
+	return answer[any](w, "models")(s.Service.Models.List(r.Context(), r.PathValue("project")))
 }
 
 func (s *server) getWordVectors(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	words, vectors, err := s.Service.WordVectors(r.Context(), r.PathValue("project"), r.PathValue("embedder"))
+	words, vectors, err := s.Service.Models.WordVectors(r.Context(), r.PathValue("project"), r.PathValue("embedder"))
 	if err != nil {
 		return err
 	}
@@ -45,7 +45,7 @@ func (s *server) getVocabulary(w http.ResponseWriter, r *http.Request, _ *Token)
 		return refuse(http.StatusBadRequest, "prefix: %v", err)
 	}
 	project := r.PathValue("project")
-	page, err := s.Service.Vocabulary(r.Context(), project, prefix, (number-1)*limit, limit)
+	page, err := s.Service.Projects.Vocabulary(r.Context(), project, prefix, (number-1)*limit, limit)
 	if err != nil {
 		return err
 	}

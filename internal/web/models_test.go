@@ -21,6 +21,7 @@ func titled(id, title string) schema.Event {
 }
 
 func TestVocabularyComesInPages(t *testing.T) {
+	t.Parallel()
 	const route = "GET /v1/projects/brakes/vocabulary"
 	s := newSite(t, service.Config{}).run()
 	s.post(titled("1", "open door door"), titled("2", "open Öl_1 lamp"), titled("3", "open door Zebra"))
@@ -60,6 +61,7 @@ func TestVocabularyComesInPages(t *testing.T) {
 }
 
 func TestModelsAreShownAndExported(t *testing.T) {
+	t.Parallel()
 	const models = "GET /v1/projects/brakes/models"
 	s := newSite(t, service.Config{})
 	s.post(titled("1", "open the door"), titled("2", "shut the door"), maintain("brakes", "glove", "tfidf", "<b>typo"))

@@ -13,7 +13,7 @@ import (
 	"strings"
 
 	"github.com/winnow/winnow/internal/report"
-	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/service/answers"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/store"
@@ -149,7 +149,7 @@ func (s *server) homePage(w http.ResponseWriter, r *http.Request, token *Token) 
 	}
 	names, page.Pager = paged(page.frame, names)
 	for _, name := range names {
-		counts, err := s.Service.Counts(r.Context(), name)
+		counts, err := s.Service.Projects.Counts(r.Context(), name)
 		if err != nil {
 			return err
 		}
@@ -162,7 +162,7 @@ func (s *server) projectPage(w http.ResponseWriter, r *http.Request, token *Toke
 	page := struct {
 		frame
 		store.Counts
-		Draft           service.Answer
+		Draft           answers.Answer
 		Headline        string
 		Stale, Drafting bool
 		Releases        []api.ReleaseSummary
@@ -172,30 +172,30 @@ func (s *server) projectPage(w http.ResponseWriter, r *http.Request, token *Toke
 		Learning        bool
 		Commonest       api.Vocabulary
 	}{frame: s.frame(r, token, r.PathValue("project"))}
-	if page.Counts, err = s.Service.Counts(r.Context(), page.Project); err != nil {
+	if page.Counts, err = s.Service.Projects.Counts(r.Context(), page.Project); err != nil {
 		return err
 	}
-	page.Draft, err = s.Service.Answer(r.Context(), service.Ref{Project: page.Project}, false)
-	if err != nil && !errors.Is(err, service.ErrNotFound) { // a project may have none
+	page.Draft, err = s.Service.Answers.Answer(r.Context(), answers.Ref{Project: page.Project}, false)
+	if err != nil && !errors.Is(err, store.ErrNotFound) { // a project may have none
 		return err
 	}
 	page.Drafting = err == nil && page.Draft.Recommendation == nil && page.Draft.Failure == nil
 	if rec := page.Draft.Recommendation; rec != nil {
 		page.Headline, page.Stale = report.New(rec, nil).Headline(), *rec.Stale
 	}
-	if page.Releases, err = s.Service.Releases(r.Context(), page.Project); err != nil {
+	if page.Releases, err = s.Service.Answers.Releases(r.Context(), page.Project); err != nil {
 		return err
 	}
 	page.Releases, page.Pager = paged(page.frame, page.Releases)
-	if err := s.Service.LastUpload(r.Context(), page.Project, &page.Upload); err != nil {
+	if err := s.Service.Projects.LastUpload(r.Context(), page.Project, &page.Upload); err != nil {
 		return err
 	}
-	if page.Models, err = s.Service.Models(r.Context(), page.Project); err != nil {
+	if page.Models, err = s.Service.Models.List(r.Context(), page.Project); err != nil {
 		return err
 	}
 	page.Learning = slices.ContainsFunc(page.Models, func(m api.Model) bool { return m.Stale && m.Error == "" })
 	const commonest = 20
-	if page.Commonest, err = s.Service.Vocabulary(r.Context(), page.Project, "", 0, commonest); err != nil {
+	if page.Commonest, err = s.Service.Projects.Vocabulary(r.Context(), page.Project, "", 0, commonest); err != nil {
 		return err
 	}
 	return render(w, http.StatusOK, "project", page)

@@ -63,6 +63,7 @@ func (s *site) page(address string) (text string, links []string) {
 }
 
 func TestEveryLinkWorksAndTextStaysText(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{}).run()
 	project := "/projects/" + url.PathEscape(odd)
 	release := project + "/releases/" + url.PathEscape(odd)
@@ -95,6 +96,7 @@ func TestEveryLinkWorksAndTextStaysText(t *testing.T) {
 }
 
 func TestListsArePagedAndSearched(t *testing.T) {
+	t.Parallel()
 	const release = "/projects/p/releases/1"
 	s := newSite(t, service.Config{})
 	s.post(append(sample("p", 120), request("first", "p", "1", "100%"), request("second", "empty", "1", ""))...)

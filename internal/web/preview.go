@@ -29,7 +29,7 @@ func (s *server) postPreview(w http.ResponseWriter, r *http.Request, _ *Token) e
 		return err
 	}
 	takeAsLongAsNeeded(w)
-	a, err := s.Service.Preview(r.Context(), project, request, f.needsSuite())
+	a, err := s.Service.Previews.Preview(r.Context(), project, request, f.needsSuite())
 	if err != nil {
 		return err
 	}
@@ -61,7 +61,7 @@ func (s *server) getReplay(w http.ResponseWriter, r *http.Request, _ *Token) err
 		return refuse(http.StatusBadRequest, "last: must be a number of releases")
 	}
 	takeAsLongAsNeeded(w)
-	return answer[any](w, "")(s.Service.Replay(r.Context(), r.PathValue("project"), last))
+	return answer[any](w, "")(s.Service.Replays.Replay(r.Context(), r.PathValue("project"), last))
 }
 
 // takeAsLongAsNeeded lifts the server's time-outs for work that the service bounds itself. The body must have been read.

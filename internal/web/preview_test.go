@@ -11,6 +11,7 @@ import (
 )
 
 func TestPreview(t *testing.T) {
+	t.Parallel()
 	const preview = "POST /v1/projects/brakes/preview"
 	s := newSite(t, service.Config{}).run()
 	s.want(422, preview, "{}")
@@ -52,6 +53,7 @@ func TestPreview(t *testing.T) {
 }
 
 func TestReplayThatCannotBeGiven(t *testing.T) {
+	t.Parallel()
 	const replay = "GET /v1/projects/brakes/replay"
 	s := newSite(t, service.Config{}).run()
 	s.want(404, replay, "")
@@ -61,6 +63,7 @@ func TestReplayThatCannotBeGiven(t *testing.T) {
 }
 
 func TestPagesAndReportsShowChangesAndRisk(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{}).run()
 	s.post(sample("brakes", 20)...)
 	changes := []schema.Change{{ID: "spoken", Requirements: []string{"R-10"}}, {ID: "silent", Text: "<i>Bump</i> the linter"}}

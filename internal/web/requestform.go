@@ -160,9 +160,9 @@ func (s *server) submit(w http.ResponseWriter, r *http.Request, token *Token, ev
 		return mistake("%s.", plainly(strings.TrimPrefix(err.Error(), "data.")))
 	}
 	e.Sign(token.Name)
-	if err := s.Service.Submit(r.Context(), []event.Checked{e}); err != nil {
+	if err := s.Service.Ingest.Submit(r.Context(), []event.Checked{e}); err != nil {
 		return err
 	}
-	_ = s.Service.Settle(r.Context()) // it has been accepted, and will show when it arrives
+	_ = s.Service.Progress.Settle(r.Context()) // it has been accepted, and will show when it arrives
 	return respond(w, http.StatusAccepted, map[string]string{"id": e.ID})
 }

@@ -10,6 +10,7 @@ import (
 )
 
 func TestTheFormSpeaksToItsReader(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{})
 	s.post(upsert("p", "T"))
 	for body, want := range map[string]string{
@@ -29,6 +30,7 @@ func TestTheFormSpeaksToItsReader(t *testing.T) {
 }
 
 func TestANewReleaseDoesNotInheritChanges(t *testing.T) {
+	t.Parallel()
 	for release, want := range map[string]int{"4.1": 1, "4.2": 0} {
 		form := requestForm{Base: schema.Release{Release: "4.1", Changes: []schema.Change{{Text: "old"}}}, Budget: "5", Release: release}
 		if r, _, err := form.request("p"); err != nil || len(r.Changes) != want {
@@ -38,6 +40,7 @@ func TestANewReleaseDoesNotInheritChanges(t *testing.T) {
 }
 
 func TestOnlyTheServiceNamesAToken(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{}, "named;name=qa", "bare").run()
 	s.want(202, "POST /v1/events", encode(sample("p", 4)), bearer("bare")...)
 	for secret, want := range map[string]string{"named": "qa", "bare": ""} {
@@ -56,6 +59,7 @@ func TestOnlyTheServiceNamesAToken(t *testing.T) {
 }
 
 func TestAFailedRequestLeadsToTheLastGoodAnswer(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{}).run()
 	s.post(sample("p", 6)...)
 	unknownPin := schema.Release{Project: "p", Release: "1", Settings: schema.Settings{Rules: schema.Rules{Pin: []string{"Z"}}}}
@@ -72,6 +76,7 @@ func TestAFailedRequestLeadsToTheLastGoodAnswer(t *testing.T) {
 }
 
 func TestAPreviewWarnsOfAMisspeltField(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{})
 	s.post(sample("p", 6)...)
 	if r := s.want(200, "POST /v1/projects/p/preview", `{"pins": ["T-1"]}`); !r.has(`was \"pin\" meant?`) {

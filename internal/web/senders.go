@@ -13,11 +13,11 @@ import (
 // These routes tell a sender what a project has, before it sends anything.
 
 func (s *server) getInventory(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	return answer[any](w, "")(s.Service.Inventory(r.Context(), r.PathValue("project")))
+	return answer[any](w, "")(s.Service.Current.Inventory(r.Context(), r.PathValue("project")))
 }
 
 func (s *server) getSent(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	return answer[any](w, "")(s.Service.SentBy(r.Context(), r.PathValue("project"), r.PathValue("source")))
+	return answer[any](w, "")(s.Service.Current.SentBy(r.Context(), r.PathValue("project"), r.PathValue("source")))
 }
 
 func (s *server) postRepeats(w http.ResponseWriter, r *http.Request, _ *Token) error {
@@ -42,7 +42,7 @@ func (s *server) postRepeats(w http.ResponseWriter, r *http.Request, _ *Token) e
 			return refuse(http.StatusBadRequest, "event %d (id %.100q): is not a result of this project", i+1, events[i].ID)
 		}
 	}
-	return answer[[]api.Repeat](w, "results")(s.Service.Repeats(r.Context(), project, events))
+	return answer[[]api.Repeat](w, "results")(s.Service.Current.Repeats(r.Context(), project, events))
 }
 
 // repeatNotes says which of an upload's results the project has already.
@@ -53,7 +53,7 @@ func (s *server) repeatNotes(ctx context.Context, project string, reported []sui
 	events, err := event.CheckAll(event.Results(project, reported), event.MaxBytes)
 	var repeats []api.Repeat
 	if err == nil {
-		repeats, err = s.Service.Repeats(ctx, project, events)
+		repeats, err = s.Service.Current.Repeats(ctx, project, events)
 	}
 	if err != nil {
 		return []string{"It is not known which results were sent before. Those count once."}

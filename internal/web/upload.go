@@ -12,7 +12,8 @@ import (
 
 	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/history/event"
-	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/service/ingest"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -113,18 +114,18 @@ func (s *server) tryUpload(r *http.Request, body []byte, account *uploadAccount)
 
 // weighUpload completes the changes from what the project has, and notes in the account what they would do to it.
 func (s *server) weighUpload(ctx context.Context, project string, changes *event.Update, account *uploadAccount) error {
-	outline, err := s.Service.Inventory(ctx, project)
+	outline, err := s.Service.Current.Inventory(ctx, project)
 	if err != nil {
 		return err
 	}
 	account.Warnings = append(account.Warnings, outline.Complete(changes)...)
 	account.Refusal = outline.Losses(changes).Refusal()
 
-	current, err := s.Service.Suite(ctx, project)
+	current, err := s.Service.Current.Project(ctx, project)
 	isTooLarge := errors.Is(err, event.ErrTooLarge)
 	if isTooLarge { // a smaller file may be what mends that
 		account.Warnings = append(account.Warnings, "the project is too large to compare the file with, so the tests that both have are counted as changed")
-		current = &suite.Suite{}
+		current = &ledger.Project{}
 		for _, t := range outline.Tests {
 			current.Tests = append(current.Tests, suite.Test{ID: t.ID})
 		}
@@ -144,10 +145,10 @@ func (s *server) weighUpload(ctx context.Context, project string, changes *event
 
 func (s *server) applyUpload(r *http.Request, changes event.Update, account *uploadAccount, token *Token) error {
 	project := r.PathValue("project")
-	effect, err := s.Service.Import(r.Context(), source, project, changes)
+	effect, err := s.Service.Imports.Submit(r.Context(), source, project, changes)
 	var late []string
 	switch {
-	case errors.Is(err, service.ErrArriving):
+	case errors.Is(err, ingest.ErrArriving):
 		late = []string{"Kafka has it, but has not brought it back yet, so it is not known whether all of it took effect."}
 	case err != nil:
 		return err
@@ -161,7 +162,7 @@ func (s *server) applyUpload(r *http.Request, changes event.Update, account *upl
 	account.Warnings = append(account.Warnings, late...)
 	account.Notes = append(account.Notes, late...)
 	account.Applied = &schema.Signature{TokenName: token.Name, Time: time.Now().UTC().Format(time.RFC3339)}
-	if err := s.Service.SaveUpload(r.Context(), project, account); err != nil {
+	if err := s.Service.Projects.SaveUpload(r.Context(), project, account); err != nil {
 		s.Log.Warn("the account of an upload was not kept", "project", project, "error", err)
 	}
 	if lost != nil {

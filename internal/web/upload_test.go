@@ -24,7 +24,7 @@ const (
 
 func (s *site) tests(project string) []suite.Test {
 	s.Helper()
-	current, err := s.config.Service.Suite(s.Context(), project)
+	current, err := s.config.Service.Current.Project(s.Context(), project)
 	if err != nil {
 		s.Fatal(err)
 	}
@@ -32,6 +32,7 @@ func (s *site) tests(project string) []suite.Test {
 }
 
 func TestUploads(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		query, file  string
 		status       int
@@ -70,6 +71,7 @@ func TestUploads(t *testing.T) {
 }
 
 func TestTheLastUploadIsKeptUntilItsProjectGoes(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{})
 	s.want(202, uploadTo, first)
 	s.want(200, uploadTo+"&try=true", second)
@@ -83,6 +85,7 @@ func TestTheLastUploadIsKeptUntilItsProjectGoes(t *testing.T) {
 }
 
 func TestOurOwnSpreadsheetsComeBackWhole(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{})
 	s.want(202, uploadTo, first)
 	for _, format := range []string{"csv", "xlsx"} {
@@ -100,6 +103,7 @@ func TestOurOwnSpreadsheetsComeBackWhole(t *testing.T) {
 }
 
 func TestAWorkbookHasASheetForEachShardAndAnyCanBeChosen(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{})
 	s.want(202, uploadTo, first)
 	written := s.want(200, "POST /v1/projects/p/preview?format=xlsx", `{"budget": "100%", "split": 2}`).Body.Bytes()
@@ -118,6 +122,7 @@ func TestAWorkbookHasASheetForEachShardAndAnyCanBeChosen(t *testing.T) {
 }
 
 func TestAnUploadDoesWhatItsCheckShowedOrNothing(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		query    string
 		upserted string
@@ -143,6 +148,7 @@ func TestAnUploadDoesWhatItsCheckShowedOrNothing(t *testing.T) {
 }
 
 func TestAnUploadSaysWhichResultsItHasSeen(t *testing.T) {
+	t.Parallel()
 	const results = "id,status\nA,failed\nB,passed\n"
 	s := newSite(t, service.Config{})
 	s.want(202, uploadTo, first)
@@ -152,6 +158,7 @@ func TestAnUploadSaysWhichResultsItHasSeen(t *testing.T) {
 }
 
 func TestRepeatsAreAskedOfResultsOnly(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{})
 	result := event.Results("p", []suite.Result{{Test: "A", Status: suite.Failed, Key: "row"}})
 	s.post(result...)
@@ -163,6 +170,7 @@ func TestRepeatsAreAskedOfResultsOnly(t *testing.T) {
 }
 
 func TestOurOwnCSVComesBackFromATitleWithNUL(t *testing.T) {
+	t.Parallel()
 	s := newSite(t, service.Config{})
 	s.post(event.New("test", "1", schema.TestUpserted, schema.Test{Project: "p", ID: "A", Title: "a\x00b\x00c\x00d"}))
 	s.want(202, "POST /projects/q/upload?name=a.csv", s.want(200, "POST /v1/projects/p/preview?format=csv", `{"budget": "1"}`).Body.String())

@@ -19,7 +19,12 @@ import (
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/service/answers"
+	"github.com/winnow/winnow/internal/service/failure"
+	"github.com/winnow/winnow/internal/service/models"
+	"github.com/winnow/winnow/internal/service/state"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/store"
 )
 
 // Limits on requests.
@@ -155,17 +160,17 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
 	f := &refusal{message: err.Error()}
 	switch {
 	case errors.As(err, &f):
-	case errors.Is(err, service.ErrNotFound):
+	case errors.Is(err, store.ErrNotFound):
 		f.status = http.StatusNotFound
 	case errors.Is(err, event.ErrTooLarge):
 		f.status = http.StatusRequestEntityTooLarge
 	case errors.As(err, new(event.InvalidError)):
 		f.status = http.StatusBadRequest
-	case errors.Is(err, service.ErrBusy):
+	case errors.Is(err, failure.ErrBusy):
 		f.status = http.StatusTooManyRequests
-	case errors.Is(err, service.ErrNoRecommendation), errors.Is(err, service.ErrImporting), errors.Is(err, service.ErrNoWordVectors):
+	case errors.Is(err, answers.ErrNoRecommendation), errors.Is(err, state.ErrImporting), errors.Is(err, models.ErrNoWordVectors):
 		f.status = http.StatusConflict
-	case errors.Is(err, service.ErrCannotReplay):
+	case errors.Is(err, answers.ErrCannotReplay):
 		f.status = http.StatusUnprocessableEntity
 	case r.Context().Err() != nil:
 		return

@@ -86,30 +86,34 @@ func (r *Runner) bench(c *Corpus) *bench {
 	return &bench{Corpus: c, runner: r, byCost: c.problem(c.cost), embedded: map[string]*engine.Embedded{}}
 }
 
-// prepare embeds with the first seed whatever the search's seed is, as the paper does.
-func (b *bench) prepare(ctx context.Context, settings schema.Settings) (*engine.Plan, *engine.Embedded, error) {
-	plan, err := engine.NewPlan(ctx, b.runner.Plugins, settings)
-	if err != nil {
-		return nil, nil, err
-	}
+func (b *bench) prepare(ctx context.Context, asked schema.Settings) (*engine.Prepared, error) {
+	return engine.Engine{Plugins: b.runner.Plugins, Models: b}.Prepare(ctx, engine.Question{Tests: b.Tests, Settings: asked})
+}
+
+// Embed implements engine.Models. It embeds with the first seed whatever the search's seed is, as the paper does.
+func (b *bench) Embed(ctx context.Context, plan *engine.Plan, tests []suite.Test) (_ *engine.Embedded, err error) {
 	if b.adjust != nil {
 		b.adjust(plan)
 	}
 	key := plan.ModelKey() + plan.Method.Similarity
 	if !b.embedded[key].Serves(plan) {
-		if b.embedded[key], err = engine.Embed(ctx, plan, b.Tests, engine.Fresh(b.runner.Plugins, nil)); err != nil {
-			return nil, nil, err
-		}
+		b.embedded[key], err = engine.Source(b.Vectors).Embed(ctx, plan, tests)
 	}
-	return plan, b.embedded[key], nil
+	return b.embedded[key], err
+}
+
+// Vectors implements engine.Models.
+func (b *bench) Vectors(ctx context.Context, job engine.Job) (engine.Embedding, error) {
+	return engine.Fresh(b.runner.Plugins, nil)(ctx, job)
 }
 
 // try adds one run at each budget to rows, which it makes if they are nil.
 func (b *bench) try(ctx context.Context, rows []Row, settings schema.Settings, budgets []string, seed int64) ([]Row, error) {
-	plan, embedded, err := b.prepare(ctx, settings)
+	prepared, err := b.prepare(ctx, settings)
 	if err != nil {
 		return nil, err
 	}
+	plan := prepared.Plan
 	if rows == nil {
 		for _, budget := range budgets {
 			rows = append(rows, Row{Corpus: b.Name, Strategy: plan.Method.Strategy, Budget: budget, Unit: b.Unit})
@@ -117,7 +121,7 @@ func (b *bench) try(ctx context.Context, rows []Row, settings schema.Settings, b
 	}
 	for i, budget := range budgets {
 		plan.Budget, plan.Method.Seed = budget, seed
-		s, err := embedded.Select(ctx, plan, engine.Facts{})
+		s, err := prepared.Select(ctx)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", b.Name, err)
 		}

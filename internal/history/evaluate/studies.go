@@ -208,7 +208,7 @@ func (r *Runner) times(ctx context.Context, c *Corpus, result *Result) error {
 		for _, sub := range suites {
 			for _, strategy := range strategiesFor([]string{settings.Winnow, settings.RTM, settings.FastCS}, r.Budgets) {
 				start := time.Now()
-				plan, embedded, err := r.bench(sub).prepare(ctx, schema.Settings{Strategy: strategy, Budget: r.Budgets[0]})
+				ready, err := r.bench(sub).prepare(ctx, schema.Settings{Strategy: strategy, Budget: r.Budgets[0]})
 				if err != nil {
 					return err
 				}
@@ -216,7 +216,7 @@ func (r *Runner) times(ctx context.Context, c *Corpus, result *Result) error {
 				if strategy == settings.FastCS { // it uses no embedding
 					start = prepared
 				}
-				if _, err := embedded.Select(ctx, plan, engine.Facts{}); err != nil {
+				if _, err := ready.Select(ctx); err != nil {
 					return err
 				}
 				result.Timings = append(result.Timings, Timing{c.Name, strategy, len(sub.Tests), prepared.Sub(start).Seconds(), time.Since(prepared).Seconds()})

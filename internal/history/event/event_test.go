@@ -239,3 +239,10 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func TestAnEarlierVersionsEventWithAFieldOfAnotherTypeStillReads(t *testing.T) {
+	value, err := Value(schema.ReleaseRequested, []byte(`{"release": "1", "changes": 12, "confidence": 0.9, "budget": "3"}`))
+	if request, _ := value.(schema.Release); err != nil || request.Budget != "3" || request.Changes != nil {
+		t.Errorf("got %+v, %v", value, err)
+	}
+}

@@ -5,57 +5,41 @@ import (
 	"fmt"
 
 	"github.com/winnow/winnow/internal/engine"
-	"github.com/winnow/winnow/internal/engine/match"
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/suite/settings"
 )
 
-// contender is a strategy, ready to select from one release's suite.
-type contender struct {
-	*engine.Embedded
-	plan     *engine.Plan
-	meanings *match.Meanings
-}
-
-// prepare keeps the project's embedder and rules, and takes the latest version of the strategy.
-func (p *player) prepare(ctx context.Context, step history.Step, strategy string) (c contender, err error) {
-	asked := step.Settings
-	asked.Strategy = strategy
-	asked.StrategyVersion = 0
+// prepare keeps the project's embedder and rules, and takes the latest version of a strategy.
+func (p *player) prepare(ctx context.Context, q engine.Question, strategy string) (*engine.Prepared, error) {
+	q.Settings.Strategy = strategy
+	q.Settings.StrategyVersion = 0
 	if strategy != settings.Winnow {
-		asked.Confidence = ""
+		q.Settings.Confidence = ""
 	}
-	if c.plan, err = engine.NewPlan(ctx, p.Plugins, asked); err != nil {
-		return c, err
-	}
-	if c.Embedded, err = engine.Embed(ctx, c.plan, step.Project.Tests, p.Source); err != nil {
-		return c, err
-	}
-	err = c.Understand(ctx, c.plan, &step.Facts, p.Source)
-	c.meanings = step.Facts.Meanings
-	return c, err
+	return p.Engine.Prepare(ctx, q)
 }
 
 // compare returns how many faults each strategy catches at each budget.
-func (p *player) compare(ctx context.Context, step history.Step, winnow contender, faults []history.Fault) ([]Point, error) {
-	rtm, err := p.prepare(ctx, step, settings.RTM)
+func (p *player) compare(ctx context.Context, q engine.Question, winnow *engine.Prepared, faults []history.Fault) ([]Point, error) {
+	rtm, err := p.prepare(ctx, q, settings.RTM)
 	if err != nil {
 		return nil, err
 	}
 	points := make([]Point, len(budgets))
 	for i, budget := range budgets {
 		point := &points[i]
-		if point.Winnow, point.Kept, err = winnow.catches(ctx, step.Facts, budget, faults); err != nil {
+		if point.Winnow, point.Kept, err = catches(ctx, *winnow, budget, faults); err != nil {
 			return nil, err
 		}
-		if point.RTM, _, err = rtm.catches(ctx, step.Facts, budget, faults); err != nil {
+		if point.RTM, _, err = catches(ctx, *rtm, budget, faults); err != nil {
 			return nil, err
 		}
 		for seed := range int64(draws) {
-			plan := *rtm.plan
-			plan.Method.Strategy = settings.RandomReq
-			plan.Method.Seed += seed
-			caught, _, err := contender{Embedded: rtm.Embedded, plan: &plan}.catches(ctx, step.Facts, budget, faults)
+			random := *rtm
+			random.Plan = new(*rtm.Plan)
+			random.Plan.Method.Strategy = settings.RandomReq
+			random.Plan.Method.Seed += seed
+			caught, _, err := catches(ctx, random, budget, faults)
 			if err != nil {
 				return nil, err
 			}
@@ -65,19 +49,18 @@ func (p *player) compare(ctx context.Context, step history.Step, winnow contende
 	return points, nil
 }
 
-// catches returns how many faults a budget catches, and the share of the suite that it keeps.
-func (c contender) catches(ctx context.Context, facts engine.Facts, percent int, faults []history.Fault) (caught, kept float64, err error) {
-	plan := *c.plan
-	plan.Budget = fmt.Sprint(percent, "%")
-	plan.Confidence = ""
-	facts.Meanings = c.meanings
-	s, err := c.Select(ctx, &plan, facts)
+// catches returns how many faults a strategy catches at a budget, and the share of the suite that it keeps.
+func catches(ctx context.Context, strategy engine.Prepared, percent int, faults []history.Fault) (caught, kept float64, err error) {
+	strategy.Plan = new(*strategy.Plan)
+	strategy.Plan.Budget = fmt.Sprint(percent, "%")
+	strategy.Plan.Confidence = ""
+	s, err := strategy.Select(ctx)
 	if err != nil {
 		return 0, 0, err
 	}
 	selected := make(map[string]bool, len(s.Kept))
 	for _, t := range s.Kept {
-		selected[c.Tests[t].ID] = true
+		selected[strategy.Embedded.Tests[t].ID] = true
 	}
 	for _, f := range faults {
 		if f.IsCaughtBy(selected) {

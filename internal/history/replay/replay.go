@@ -13,7 +13,6 @@ import (
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/suite/settings"
-	"github.com/winnow/winnow/plugins/host"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -25,8 +24,10 @@ const draws = 10
 
 // Options say how to replay.
 type Options struct {
-	Plugins *host.Host
-	Source  engine.Source
+	Engine engine.Engine
+	// Maintain and StoredAnswer are as in history.WalkOptions. Answers that are not stored are recomputed.
+	Maintain     []string
+	StoredAnswer func(ctx context.Context, request int64, explained bool) (*schema.Recommendation, error)
 	// Last is how many of the latest releases to take, or 0 for all.
 	Last int
 	// Progress may be nil.
@@ -55,14 +56,15 @@ func Run(ctx context.Context, log *history.Log, options Options) (*Report, error
 		wanted[o.Request] = true
 	}
 	done := 0
-	err = log.Walk(ctx, wanted, func(step history.Step) error {
+	walk := history.WalkOptions{Maintain: options.Maintain, StoredAnswer: options.StoredAnswer, Recompute: p.recompute}
+	err = log.Walk(ctx, wanted, walk, func(q *history.Question, answered history.Record) error {
 		if options.Progress != nil {
 			options.Progress("replaying", done, len(outcomes))
 		}
 		done++
-		err := p.play(ctx, step)
+		err := p.play(ctx, q.Question, answered.Release)
 		if engine.IsRequestError(err) {
-			p.warnings = append(p.warnings, fmt.Sprintf("the release %s was left out: %v", step.Facts.Release.Name, err))
+			p.warnings = append(p.warnings, fmt.Sprintf("the release %s was left out: %v", answered.Name, err))
 			return nil
 		}
 		return err
@@ -79,8 +81,6 @@ func Run(ctx context.Context, log *history.Log, options Options) (*Report, error
 type player struct {
 	Options
 	outcomes map[string]*history.Outcome
-	// skipped has what the replay's own last answers dropped, latest first.
-	skipped  []map[string]bool
 	played   []played
 	warnings []string
 	// strangers counts the faults that only tests outside the release's suite or scope found.
@@ -94,39 +94,38 @@ type played struct {
 	points []Point
 }
 
-func (p *player) play(ctx context.Context, step history.Step) error {
-	name := step.Facts.Release.Name
+func (p *player) recompute(ctx context.Context, q engine.Question) (*schema.Recommendation, error) {
+	return p.Engine.Recommend(ctx, q, true)
+}
+
+// play answers a release anew, if it had faults. answered says how many tests it had and was recommended at the time.
+func (p *player) play(ctx context.Context, q engine.Question, answered suite.Release) error {
+	name := answered.Name
 	outcome := p.outcomes[name]
 	faults := outcome.Faults()
-	skips := engine.ReleasesNeeded(step.Settings.Rules)
-	if len(faults) == 0 && skips == 0 {
+	if len(faults) == 0 {
 		ran := 0
-		for i := range step.Project.Tests {
-			if outcome.Ran[step.Project.Tests[i].ID] {
+		for i := range q.Tests {
+			if outcome.Ran[q.Tests[i].ID] {
 				ran++
 			}
 		}
-		partial := step.Facts.Release.IsPartial(ran)
-		p.played = append(p.played, played{Release: Release{Name: name, Total: step.Facts.Release.Total, Ran: ran, Partial: partial}})
+		p.played = append(p.played, played{Release: Release{Name: name, Total: answered.Total, Ran: ran, Partial: answered.IsPartial(ran)}})
 		return nil
 	}
-
 	// Results that were logged ahead of the request would give its faults away.
-	step.Facts.Results = slices.DeleteFunc(step.Facts.Results, func(r suite.Result) bool { return r.Release == name })
-	step.Facts.Skipped = p.skipped
-	winnow, err := p.prepare(ctx, step, settings.Winnow)
+	q.Facts.Results = slices.DeleteFunc(q.Facts.Results, func(r suite.Result) bool { return r.Release == name })
+	winnow, err := p.prepare(ctx, q, settings.Winnow)
 	if err != nil {
 		return err
 	}
-	rec, err := winnow.Recommend(ctx, winnow.plan, step.Facts, true)
+	rec, err := winnow.Recommend(ctx, true)
 	if err != nil {
 		return err
 	}
-	skipped := engine.Skipped(rec)
-	p.skipped = slices.Insert(p.skipped[:min(len(p.skipped), skips)], 0, skipped)
 
 	scope := suite.Set(rec.Selected)
-	maps.Copy(scope, skipped)
+	maps.Copy(scope, engine.Skipped(rec))
 	faults = p.within(scope, faults)
 	r := judge(rec, faults, name)
 	for id := range scope {
@@ -134,10 +133,10 @@ func (p *player) play(ctx context.Context, step history.Step) error {
 			r.Ran++
 		}
 	}
-	recommended := suite.Release{Total: rec.Total, Selected: max(len(rec.Selected), step.Facts.Release.Selected*rec.Total/step.Facts.Release.Total)}
+	recommended := suite.Release{Total: rec.Total, Selected: max(len(rec.Selected), answered.Selected*rec.Total/answered.Total)}
 	r.Partial = recommended.IsPartial(r.Ran)
 	if len(faults) > 0 {
-		if r.points, err = p.compare(ctx, step, winnow, faults); err != nil {
+		if r.points, err = p.compare(ctx, q, winnow, faults); err != nil {
 			return err
 		}
 	}

@@ -80,7 +80,7 @@ func (p *past) replay(last int) (*Report, error) {
 		p.t.Fatal(err)
 	}
 	plugs := plugintest.Host(p.t, host.Config{})
-	return Run(p.t.Context(), log, Options{Plugins: plugs, Source: engine.Fresh(plugs, nil), Last: last})
+	return Run(p.t.Context(), log, Options{Engine: engine.Engine{Plugins: plugs}, Last: last})
 }
 
 func (p *past) report(last int) *Report {

@@ -57,3 +57,20 @@ var MiniLMs = []string{"minilm", "minilm-multilingual"}
 
 // IsMiniLM reports whether an embedder is one of MiniLMs. Such a model is slow, and matches changes with tests without being asked to.
 func IsMiniLM(embedder string) bool { return slices.Contains(MiniLMs, embedder) }
+
+// Maintained returns the embedders that follow a project: its own list, or else the operator's.
+func Maintained(own, operators []string) []string {
+	if own == nil {
+		return operators
+	}
+	return own
+}
+
+// MatcherAmong returns the maintained embedder that matches changes with tests where a request names none. It may be empty.
+func MatcherAmong(maintained []string) string {
+	at := slices.IndexFunc(maintained, IsMiniLM)
+	if at < 0 {
+		return ""
+	}
+	return maintained[at]
+}

@@ -3,6 +3,7 @@
 package plugintest
 
 import (
+	"errors"
 	"os"
 	"testing"
 
@@ -23,7 +24,8 @@ func Main(m *testing.M, embedders ...plugins.Embedder) {
 // Serve does not return if the test binary was started as one of the embedders.
 func Serve(embedders ...plugins.Embedder) {
 	self, err := os.Executable()
-	if err != nil {
+	// Under the race detector each plugin would else sleep for a second as it ends.
+	if err := errors.Join(err, os.Setenv("GORACE", "atexit_sleep_ms=0")); err != nil {
 		panic(err)
 	}
 	for _, e := range embedders {
@@ -43,7 +45,6 @@ func Config(c host.Config) host.Config {
 
 // Host returns a host of those embedders, which is closed when the test ends.
 func Host(t testing.TB, c host.Config) *host.Host {
-	t.Setenv("GORACE", "atexit_sleep_ms=0")
 	h := host.New(Config(c))
 	t.Cleanup(h.Close)
 	return h

@@ -16,7 +16,6 @@ import (
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/plugins/host"
-	"github.com/winnow/winnow/schema"
 )
 
 // History is a suite at each of its releases.
@@ -59,11 +58,6 @@ func Load(ctx context.Context, plugs *host.Host, dir string) (*History, error) {
 	if h.releases, err = readLines[release](filepath.Join(dir, "releases.jsonl.gz")); err != nil {
 		return nil, err
 	}
-	plan, err := engine.NewPlan(ctx, plugs, schema.Settings{})
-	if err != nil {
-		return nil, err
-	}
-	h.plan = *plan
 	tests := map[string]suite.Test{}
 	for i, r := range h.releases {
 		for ; len(edits) > 0 && edits[0].Release <= r.Number; edits = edits[1:] {
@@ -72,10 +66,12 @@ func Load(ctx context.Context, plugs *host.Host, dir string) (*History, error) {
 				delete(tests, edits[0].ID)
 			}
 		}
-		r.embedded, err = engine.Embed(ctx, plan, slices.Collect(maps.Values(tests)), engine.Fresh(plugs, nil))
+		prepared, err := engine.Engine{Plugins: plugs}.Prepare(ctx, engine.Question{Tests: slices.Collect(maps.Values(tests))})
 		if err != nil {
 			return nil, fmt.Errorf("%s, release %d: %w", h.Name, r.Number, err)
 		}
+		h.plan = *prepared.Plan
+		r.embedded = prepared.Embedded
 		if i > 0 {
 			r.edits = history.Edits(&suite.Suite{Tests: h.releases[i-1].embedded.Tests}, &suite.Suite{Tests: r.embedded.Tests})
 		}

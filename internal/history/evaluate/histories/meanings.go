@@ -20,7 +20,7 @@ import (
 // One that gives word vectors learns from every release at once, which can only flatter it.
 // A gist's vector is then the mean of its words', the rarer the heavier, less the mean of all gists.
 func (h *History) Meanings(ctx context.Context, plugs *host.Host, embedder string) (*match.Meanings, error) {
-	plan, err := engine.NewPlan(ctx, plugs, schema.Settings{Embedder: embedder})
+	plan, err := engine.Engine{Plugins: plugs}.Plan(ctx, schema.Settings{Embedder: embedder})
 	if err != nil {
 		return nil, err
 	}

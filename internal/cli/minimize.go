@@ -1,0 +1,100 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"slices"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/report"
+)
+
+type minimizer struct {
+	pipeline
+	changes            changeFlags
+	baseline, previous []string
+}
+
+func minimizeCommand(con *Console) *cobra.Command {
+	m := minimizer{pipeline: newPipeline(con), changes: changeFlags{Console: con}}
+	cmd := &cobra.Command{
+		Use:   "minimize FILE...",
+		Short: "Recommend a smaller suite from exports",
+		Long:  "Recommend a smaller suite. Files, folders and standard input (-) combine into one suite.",
+		Example: `  winnow minimize export.xlsx
+  winnow minimize tests.csv --budget 8h --pin-priority Critical -o report.html
+  winnow minimize tests.csv --git v4.1..HEAD --results runs.csv --confidence 90%
+  winnow minimize features/ --requirements-from section --budget 30% --format ids
+  winnow minimize tests.csv --strategy rtm      # the RTM paper's method`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return m.run(cmd.Context(), args) },
+	}
+	f := cmd.Flags()
+	m.output.reportFlags(f)
+	m.changes.flags(f)
+	settingsFlags(f, &m.settings)
+	section(f, "Earlier releases", func(f *pflag.FlagSet) {
+		f.StringArrayVar(&m.baseline, "baseline", nil, "the `FILE` of the suite at the last release, by which edits are found")
+		f.StringArrayVar(&m.previous, "previous", nil, "an earlier release's JSON `FILE`, for --max-skips or a steady timed selection; give several oldest first")
+	})
+	m.input.flags(f)
+	m.plugins.flags(f)
+	return cmd
+}
+
+func (m *minimizer) run(ctx context.Context, paths []string) error {
+	if err := cmp.Or(m.output.settle(), m.output.spare(m.baseline, m.previous, m.changes.files)); err != nil {
+		return err
+	}
+	if slices.Contains(paths, "-") && slices.Contains(m.changes.files, "-") {
+		return usagef("standard input cannot hold both the tests and the changes")
+	}
+	changes, err := m.changes.read(ctx, m.input.options.Encoding)
+	if err != nil {
+		return err
+	}
+	var prepared *engine.Prepared
+	err = m.withEngine(ctx, paths, func(e engine.Engine) error {
+		q, err := m.question(ctx, e, changes)
+		if err == nil {
+			prepared, err = e.Prepare(ctx, q.Question)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+
+	m.progress.show("choosing", 0, 0)
+	explained := report.NeedsSuite(m.output.format, m.output.explain)
+	rec, err := prepared.Recommend(ctx, explained)
+	m.progress.clear()
+	if err != nil {
+		return err
+	}
+	m.warn(rec.Warnings)
+	rec.Warnings = append(rec.Warnings, m.read.Warnings...) // whoever signs the answer should see these too
+	r := report.New(rec, nil)
+	if explained {
+		r = report.New(rec, &m.read.Suite)
+	}
+	return m.print(r)
+}
+
+func (m *minimizer) print(r *report.Report) error {
+	shortfalls := r.Shortfalls
+	lacking, err := r.Check(m.output.format)
+	if err != nil {
+		return err
+	}
+	if lacking != "" {
+		m.say("warning: %s", lacking)
+		shortfalls = append(shortfalls, lacking)
+	}
+	err = m.output.write(func(w io.Writer) error { return r.Write(w, m.output.format, m.output.explain) })
+	return cmp.Or(err, m.output.judge(shortfalls))
+}

@@ -1,0 +1,116 @@
+// Package engine turns a suite, its past and a request into a recommendation. The command line, the
+// service, a replay and the evaluation all go through Engine. It knows nothing of Kafka, SQL or HTTP.
+package engine
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/plugins/host"
+	"github.com/winnow/winnow/schema"
+)
+
+// Engine makes recommendations. It needs only Plugins.
+type Engine struct {
+	Plugins *host.Host
+	// Models gives the vectors. With nil, each question gets a new model, and Progress, unless nil, is told how far that is.
+	Models   Models
+	Progress Progress
+	// Restarts is how often a plugin that fails is started again. OnPluginFailure, unless nil, is told of each failure.
+	Restarts        int
+	OnPluginFailure func(err error, willRestart bool)
+}
+
+// Models gives an Engine its vectors. A Source is one. The service's own keeps a project's models warm.
+type Models interface {
+	// Embed returns a suite's tests under the plan's model.
+	Embed(ctx context.Context, plan *Plan, tests []suite.Test) (*Embedded, error)
+	// Vectors embeds texts with the pretrained model that matches changes with tests.
+	Vectors(ctx context.Context, job Job) (Embedding, error)
+}
+
+// Question is all that a recommendation depends on.
+type Question struct {
+	Tests    []suite.Test
+	Settings schema.Settings
+	Facts    Facts
+	// Matcher, unless empty, is the embedder that matches changes with tests if Settings name none.
+	// Nobody asked for it, so if it fails the answer goes by words alone, and says so.
+	Matcher string
+}
+
+// Prepared is a question that has its vectors, so that answering it takes no plugin.
+// Its Plan may be swapped for one with another budget or other rules.
+type Prepared struct {
+	Plan     *Plan
+	Embedded *Embedded
+	Facts    Facts
+
+	shortfalls []string
+}
+
+// Recommend answers a question. With explain it adds the reasons and the gaps.
+func (e Engine) Recommend(ctx context.Context, q Question, explain bool) (*schema.Recommendation, error) {
+	prepared, err := e.Prepare(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	return prepared.Recommend(ctx, explain)
+}
+
+// Plan checks settings, and fills in what they leave open.
+func (e Engine) Plan(ctx context.Context, asked schema.Settings) (plan *Plan, err error) {
+	err = e.WithPlugin(ctx, func() (err error) {
+		plan, err = newPlan(ctx, e.Plugins, asked)
+		return err
+	})
+	return plan, err
+}
+
+// Prepare does the part of Recommend that takes plugins, for a caller that wants several answers from it.
+func (e Engine) Prepare(ctx context.Context, q Question) (_ *Prepared, err error) {
+	models := e.Models
+	if models == nil {
+		models = Fresh(e.Plugins, e.Progress)
+	}
+	asked := q.Settings
+	asked.MatchWith = cmp.Or(asked.MatchWith, q.Matcher)
+	p := &Prepared{Facts: q.Facts}
+	if p.Plan, err = e.Plan(ctx, asked); err != nil {
+		return nil, err
+	}
+	err = e.WithPlugin(ctx, func() (err error) {
+		p.Embedded, err = models.Embed(ctx, p.Plan, q.Tests)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	err = e.WithPlugin(ctx, func() error { return p.Embedded.understand(ctx, p.Plan, &p.Facts, models.Vectors) })
+	isMatchersFault := IsRequestError(err) || errors.As(err, new(*PluginError))
+	if isMatchersFault && asked.MatchWith != q.Settings.MatchWith {
+		p.shortfalls = []string{fmt.Sprintf("changes were matched by their words alone, since %s failed: %.1000s", q.Matcher, err)}
+		return p, nil
+	}
+	return p, err
+}
+
+// Select runs the plan's search.
+func (p *Prepared) Select(ctx context.Context) (*Selection, error) {
+	return p.Embedded.Select(ctx, p.Plan, p.Facts)
+}
+
+// Recommend runs the plan's search, and reports on it.
+func (p *Prepared) Recommend(ctx context.Context, explain bool) (*schema.Recommendation, error) {
+	rec, err := p.Embedded.recommend(ctx, p.Plan, p.Facts, explain)
+	if err != nil {
+		return nil, err
+	}
+	rec.Warnings = append(rec.Warnings, p.shortfalls...)
+	rec.Shortfalls = append(rec.Shortfalls, p.shortfalls...)
+	return rec, nil
+}
