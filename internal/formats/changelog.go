@@ -37,6 +37,9 @@ type entry struct {
 	continues bool
 }
 
+// slowToParse is more nesting on one line than any changelog has. The parser's time for that is quadratic.
+var slowToParse = regexp.MustCompile(`(?m)^[ \t>*+\-\d.)]{200}[ \t>*+\-\d.)]*[ \t>]`)
+
 var (
 	// versionHeading finds a version in a heading. versionLine is stricter, for plain text that has nothing to mark a heading by.
 	versionHeading = regexp.MustCompile(`(?i)\bunreleased\b|(?:^|[\s\[(])(?:v?\d+(?:\.\d+)+|v\d+\b)|\b(?:version|release) \d+\b|\b\d{4}-\d\d-\d\d\b`)
@@ -54,8 +57,6 @@ var (
 	// entryID is a ticket's key at the start of an entry, or a key or a number in brackets at its end.
 	entryID = regexp.MustCompile(`^\[?([A-Z][A-Z0-9]+-\d+)[\]:]|[(\[]([A-Z][A-Z0-9]+-\d+|#\d+)[)\]]\.?$`)
 	address = regexp.MustCompile(`https?://\S+`)
-	// slowToParse is more nesting on one line than any changelog has. The parser's time for that is quadratic.
-	slowToParse = regexp.MustCompile(`(?m)^[ \t>*+\-\d.)]{200}[ \t>*+\-\d.)]*[ \t>]`)
 )
 
 // readChangelog takes each item of a list as a change, or each line where there is no list. Of several versions it reads the newest.

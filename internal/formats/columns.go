@@ -77,10 +77,9 @@ type column struct {
 	step        int // the number in its header
 }
 
-var (
-	digits      = regexp.MustCompile(`\d{1,6}`)
-	customField = regexp.MustCompile(`(?i)^custom field \((.+)\)$`) // as Jira writes a header
-)
+var digits = regexp.MustCompile(`\d{1,6}`)
+
+var customField = regexp.MustCompile(`(?i)^custom field \((.+)\)$`) // as Jira writes a header
 
 // longestHeader is in letters. Longer cells are prose.
 const longestHeader = 60

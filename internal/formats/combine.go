@@ -77,10 +77,10 @@ func combine(sources []*source, options Options, warnings []string) (*Import, er
 
 func (c *combiner) addAccount(s *source) {
 	c.Files = append(c.Files, s.Account)
-	for _, message := range s.warnings {
+	for _, message := range s.warnings.messages {
 		c.Partial = c.Partial || message == partial
-		if len(s.findings[message]) > 0 {
-			message += ": " + suite.Join(s.findings[message])
+		if len(s.warnings.places[message]) > 0 {
+			message += ": " + suite.Join(s.warnings.places[message])
 		}
 		c.Warnings = append(c.Warnings, s.name()+": "+message)
 	}
@@ -194,7 +194,7 @@ func (c *combiner) expand(s *source, steps string, depth int) string {
 			shared, ok = c.shared[parts[1]]
 		}
 		if !ok || depth == 3 || size > suite.MaxText {
-			if warning := "shared steps that no file has, so only their name is read"; !slices.Contains(s.findings[warning], parts[1]) {
+			if warning := "shared steps that no file has, so only their name is read"; !slices.Contains(s.warnings.places[warning], parts[1]) {
 				s.warn(warning, parts[1])
 			}
 			return parts[2]

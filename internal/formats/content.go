@@ -24,11 +24,10 @@ import (
 
 // This file chooses each file's reader, by its content.
 
-const (
-	// peek is how much of a file its format is judged by.
-	peek  = 256 << 10
-	aFile = "a file"
-)
+// peek is how much of a file its format is judged by.
+const peek = 256 << 10
+
+const aFile = "a file"
 
 func readFile(path string, options Options) ([]*source, error) {
 	file, err := os.Open(path) //nolint:gosec // the user names the file

@@ -9,10 +9,9 @@ import (
 	"github.com/winnow/winnow/internal/formats/limit"
 )
 
-var (
-	lineEnd       = regexp.MustCompile(`\r+\n?`)
-	separatorLine = regexp.MustCompile(`^"?sep=([^\w\s"]|\t)"?\s*[\r\n]`)
-)
+var lineEnd = regexp.MustCompile(`\r+\n?`)
+
+var separatorLine = regexp.MustCompile(`^"?sep=([^\w\s"]|\t)"?\s*[\r\n]`)
 
 // readCSV takes the separator under which the start of the file has the best header.
 func (s *source) readCSV(r io.Reader, head []byte) error {

@@ -61,7 +61,7 @@ var extensions = []string{".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".md
 // Read combines files, folders and standard input ("-") into one suite. Each
 // file's format is chosen by its content.
 func Read(paths []string, stdin io.Reader, options Options) (*Import, error) {
-	if err := options.prepare(); err != nil {
+	if err := prepare(&options); err != nil {
 		return nil, err
 	}
 	var sources []*source
@@ -84,7 +84,7 @@ func Read(paths []string, stdin io.Reader, options Options) (*Import, error) {
 		}
 		sources = append(sources, read...)
 	}
-	if err := options.checkSheets(); err != nil {
+	if err := checkSheets(&options); err != nil {
 		return nil, err
 	}
 	return combine(sources, options, warnings)
@@ -123,23 +123,23 @@ func (s *source) hasResults() bool { return len(s.reported)+len(s.Suite.Results)
 
 // ReadOne is Read for one file's content.
 func ReadOne(name string, r io.Reader, options Options) (*Import, error) {
-	if err := options.prepare(); err != nil {
+	if err := prepare(&options); err != nil {
 		return nil, err
 	}
 	sources, err := readStream(name, r, options)
-	if err = cmp.Or(err, options.checkSheets()); err != nil {
+	if err = cmp.Or(err, checkSheets(&options)); err != nil {
 		return nil, err
 	}
 	return combine(sources, options, nil)
 }
 
-func (o *Options) prepare() error {
+func prepare(o *Options) error {
 	o.expansion = &limit.Expansion{PerFile: cmp.Or(o.MaxExpanded, limit.Bytes)}
 	o.SheetsFound = cmp.Or(o.SheetsFound, &[]string{})
-	return o.check()
+	return checkOptions(o)
 }
 
-func (o Options) check() error {
+func checkOptions(o *Options) error {
 	for name := range o.Columns {
 		if !slices.Contains(Fields, name) {
 			return fmt.Errorf("--column: %q is not one of %s", name, strings.Join(Fields, ", "))

@@ -70,7 +70,7 @@ func (t table) asForms() *table {
 type formRows struct {
 	*table
 	// test is nil before the first form, and within one that was left blank.
-	test *pageTest
+	test *labelledTest
 	// columns are those of the table that the rows are in, if they are.
 	columns []column
 }
@@ -82,7 +82,7 @@ func (f *formRows) add(r row) error {
 		if err := f.finish(); err != nil || !startsForm(r) {
 			return err
 		}
-		f.test = (&markdownReader{source: f.source}).newTest(&chapter{line: r.Number}, f.Sheet)
+		f.test = newLabelledTest(f.source, max(1, r.Number), f.Sheet)
 	}
 	switch {
 	case f.test == nil:

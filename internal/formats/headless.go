@@ -74,8 +74,7 @@ func statusColumn(sample []row) (column, first int) {
 func (t table) headless(g guess) *table {
 	t.options.Results = true
 	t.options.Columns = nil
-	t.warnings = nil
-	clear(t.findings)
+	t.warnings = warningList{}
 	var parts []string
 	for i, field := range g.header.Cells {
 		if field != "" {

@@ -16,11 +16,10 @@ import (
 	"github.com/winnow/winnow/internal/history/event"
 )
 
-var (
-	looksLikeJSON = regexp.MustCompile(`^(\{\s*["}]|\[\s*[\[{\]]|\[\s*$|\{\s*$)`)
-	// wrapped is JSON or XML below a comment or a Markdown fence, which would else be split at its commas.
-	wrapped = regexp.MustCompile("^(?:(?:```|//|#|/\\*)[^\\n]*\\n\\s*)+(?:(?:\\[\\s*)?\\{\\s*\"|<\\?xml)")
-)
+var looksLikeJSON = regexp.MustCompile(`^(\{\s*["}]|\[\s*[\[{\]]|\[\s*$|\{\s*$)`)
+
+// wrapped is JSON or XML below a comment or a Markdown fence, which would else be split at its commas.
+var wrapped = regexp.MustCompile("^(?:(?:```|//|#|/\\*)[^\\n]*\\n\\s*)+(?:(?:\\[\\s*)?\\{\\s*\"|<\\?xml)")
 
 // Object is a JSON object whose keys are found in any letter case.
 type Object map[string]any

@@ -33,6 +33,9 @@ func (t *table) findMatrix() bool {
 	}
 	t.marked = marked
 	t.marks = found
+	if doubt := found.doubt(); doubt != "" {
+		t.linkWarnings.add(doubt)
+	}
 	t.columns = map[string][]column{fieldID: tests, fieldRequirements: requirements}
 	return true
 }
@@ -162,7 +165,8 @@ func (t *table) fillDown(r row, tests, requirements []string) (_, _ []string) {
 	if len(*first) > 0 || t.value(r, field) != "" {
 		t.group = *first
 	} else if len(second) > 0 && len(t.group) > 0 {
-		*first, t.filled = t.group, append(t.filled, r.Place())
+		*first = t.group
+		t.linkWarnings.add("rows that start with a blank were linked as the row above is", r.Place())
 	}
 	return tests, requirements
 }
@@ -218,14 +222,7 @@ func (c *combiner) link(s *source) {
 	s.Format = "a traceability sheet"
 	s.Suite.Tests = nil
 	s.retired = nil
-	s.warnings = nil
-	clear(s.findings)
-	if len(s.filled) > 0 {
-		s.warn("rows that start with a blank were linked as the row above is", s.filled...)
-	}
-	if doubt := s.marks.doubt(); doubt != "" {
-		s.warn(doubt)
-	}
+	s.warnings = s.linkWarnings
 	if s.Used["links"] != nil {
 		c.turnRound(s.links)
 	}

@@ -89,8 +89,8 @@ func (s *source) readMarkdown(r io.Reader) ([]*source, error) {
 	if len(m.tables) == 0 {
 		return nil, errNoTestsInPage
 	}
-	for _, message := range s.warnings {
-		m.tables[0].warn(message, s.findings[message]...)
+	for _, message := range s.warnings.messages {
+		m.tables[0].warn(message, s.warnings.places[message]...)
 	}
 	return m.tables, nil
 }

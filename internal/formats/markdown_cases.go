@@ -184,23 +184,15 @@ func (b block) hasDescriptions() bool {
 
 // pageTest gathers one test from the lines of a page.
 type pageTest struct {
-	*markdownReader
-	test      suite.Test
-	line      int
-	lines     []string
-	role      role
-	isRetired bool
-	// under is the label that the lines stand under, and named the fields that labels have given.
-	under column
-	named map[string]bool
-	// section is that of a test which names none, and err the first limit that was passed.
-	section string
-	err     error
+	*labelledTest
+	page *markdownReader
+	// err is the first limit that was passed.
+	err error
 }
 
 // newTest starts one with what the front matter says of all tests.
 func (m *markdownReader) newTest(c *chapter, section string) *pageTest {
-	t := &pageTest{markdownReader: m, line: max(1, c.line), section: section}
+	t := &pageTest{labelledTest: newLabelledTest(m.source, max(1, c.line), section), page: m}
 	t.reset()
 	t.test.ID, t.test.Title = splitHeading(c.heading)
 	t.isRetired = t.isRetired || c.isStruck
@@ -215,7 +207,7 @@ func (t *pageTest) reset() {
 	t.lines = nil
 	t.isRetired = false
 	t.named = map[string]bool{}
-	for _, entry := range t.matter {
+	for _, entry := range t.page.matter {
 		if !slices.Contains(textFields, entry.field) && entry.field != fieldID && entry.field != fieldTitle {
 			t.set(entry.column, entry.value)
 		}
@@ -316,86 +308,7 @@ func (t *pageTest) readSteps(b block) {
 	}
 }
 
-// set gives a field a value, and reports whether that was one for it.
-func (t *pageTest) set(c column, value string) bool {
-	switch c.field {
-	case fieldID, fieldTitle:
-		return t.setName(c, oneLine(value))
-	case fieldRequirements:
-		ids := SplitIDs(value)
-		if c.rank >= 0 && len(ids) > 0 && !isID(ids[0]) && withoutSummary(ids[0]) == nil {
-			return false // what the test needs, in words
-		}
-		t.test.Requirements = append(t.test.Requirements, ids...)
-	case fieldLabels:
-		t.test.Labels = append(t.test.Labels, SplitLabels(value)...)
-	case fieldDependsOn:
-		t.test.DependsOn = append(t.test.DependsOn, SplitIDs(value)...)
-	case fieldPriority:
-		t.test.Priority = oneLine(value)
-	case fieldSection:
-		t.test.Section = oneLine(value)
-	case fieldSeconds:
-		t.test.Seconds = t.seconds(timeStyle{unit: t.unitOf(c, value)}, value, fmt.Sprintf("line %d", t.line))
-	case fieldRowType:
-		t.role = roleOf(value)
-	case fieldState, fieldStatus:
-		t.isRetired = t.isRetired || c.retires(value)
-	case fieldIgnore, fieldDefects, fieldRelease:
-		t.ignore(c.header)
-	default:
-		return t.addText(c, value)
-	}
-	return true
-}
-
-func (t *pageTest) setName(c column, name string) bool {
-	switch {
-	case name == "" || t.named[c.field]:
-		return false
-	case c.field == fieldID || c.role == roleTest && isNamedID(name):
-		t.test.ID = cmp.Or(t.test.ID, name)
-		t.named[fieldID] = true
-	case t.test.Title == "" || !c.weak && c.role != roleSummary:
-		t.test.Title = name
-		t.named[fieldTitle] = true
-	default:
-		return false
-	}
-	return true
-}
-
-func (t *pageTest) addText(c column, value string) bool {
-	if !slices.Contains(textFields, c.field) {
-		return false
-	}
-	t.hasSteps = t.hasSteps || c.field == fieldSteps || c.field == fieldExpected
-	if !c.weak || c.field != fieldExpected || Status(value) == "" {
-		t.lines = append(t.lines, value)
-	}
-	return true
-}
-
-// unitOf returns the seconds in a bare number, and warns if that is a guess.
-func (t *pageTest) unitOf(c column, value string) float64 {
-	unit := headers.Seconds(strings.ToLower(valueOf(unitInHeader, c.header)))
-	if unit == 0 && plainNumber.MatchString(value) {
-		t.warn("durations with no unit were read as seconds", fmt.Sprintf("line %d", t.line))
-	}
-	return cmp.Or(unit, 1)
-}
-
 func (t *pageTest) finish() error {
-	t.Rows++
-	t.test.Steps = Lines(t.lines...)
-	t.test.Section = cmp.Or(t.test.Section, t.section)
-	place := fmt.Sprintf("line %d", t.line)
-	if t.role == aRequirement {
-		t.Suite.Requirements = append(t.Suite.Requirements, suite.Requirement{
-			ID: idOrName(&t.test, place), Title: t.test.Title, Text: t.test.Steps, Priority: t.test.Priority,
-		})
-	} else {
-		t.addTestUnless(t.isRetired, place, t.test)
-	}
-	return cmp.Or(t.err, t.options.expansion.Check())
+	t.page.hasSteps = t.page.hasSteps || t.hasSteps
+	return cmp.Or(t.err, t.labelledTest.finish())
 }

@@ -36,8 +36,8 @@ var (
 	configurationProperty = regexp.MustCompile(`^(?:configuration|browser|browsername)$`)
 )
 
-// property takes what a test's property says of it, if anything.
-func (r *reported) property(name, value string) {
+// takeProperty takes what a test's property says of it, if anything.
+func takeProperty(r *reported, name, value string) {
 	switch key := headers.Key(name); {
 	case idProperty.MatchString(key):
 		for _, id := range SplitIDs(oneLine(value)) {
@@ -51,12 +51,12 @@ func (r *reported) property(name, value string) {
 	case configurationProperty.MatchString(key):
 		r.Configuration = value
 	case key == "tag" || key == "tags" || key == "category":
-		r.tags(SplitLabels(value)...)
+		takeTags(r, SplitLabels(value)...)
 	}
 }
 
-// tags takes the ids among a test's tags. A bare key, as Jira's, may be one too.
-func (r *reported) tags(tags ...string) {
+// takeTags takes the ids among a test's tags. A bare key, as Jira's, may be one too.
+func takeTags(r *reported, tags ...string) {
 	for _, tag := range tags {
 		var t suite.Test
 		readTags(&t, nil, []string{tag})

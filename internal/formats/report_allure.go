@@ -34,7 +34,7 @@ func (s *source) allure(o Object, place string) {
 	labels := map[string]string{}
 	for _, label := range o.objects("labels") {
 		labels[label.text("name")] = label.text("value")
-		r.property(label.text("name"), label.text("value"))
+		takeProperty(&r, label.text("name"), label.text("value"))
 	}
 	// Scenarios with one title have one history. Their steps, which are all listed, tell them from attempts.
 	if labels["feature"] != "" && labels["framework"] != "pytest" && r.attemptOf != "" {

@@ -123,7 +123,7 @@ func (s *source) cucumberScenario(f *cucumberFeature, e *cucumberElement, steps 
 	for _, tag := range e.Tags {
 		name, _ := tag.(string)
 		object, _ := tag.(map[string]any)
-		r.tags(cmp.Or(name, Object(object).text("name")))
+		takeTags(&r, cmp.Or(name, Object(object).text("name")))
 	}
 	s.addReported(place, r)
 }

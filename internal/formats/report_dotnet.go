@@ -66,10 +66,10 @@ func (d *trx) define(n *node) {
 		definition.Test = method.attributes["name"]
 	}
 	for _, category := range n.all("testcategory", "testcategoryitem") {
-		definition.tags(category.attributes["testcategory"])
+		takeTags(&definition, category.attributes["testcategory"])
 	}
 	for _, property := range n.all("properties", "property") {
-		definition.property(property.text("key"), property.text("value"))
+		takeProperty(&definition, property.text("key"), property.text("value"))
 	}
 	if d.definitions == nil {
 		d.definitions = map[string]reported{}
@@ -124,10 +124,10 @@ func (d nUnit) element(n *node) bool {
 	}
 	for _, element := range described {
 		for _, property := range element.all("properties", "property") {
-			r.property(property.attributes["name"], property.attributes["value"])
+			takeProperty(&r, property.attributes["name"], property.attributes["value"])
 		}
 		for _, category := range element.all("categories", "category") {
-			r.tags(category.attributes["name"])
+			takeTags(&r, category.attributes["name"])
 		}
 	}
 	d.addReported(n.place(), r)
@@ -164,7 +164,7 @@ func (d xUnit) element(n *node) bool {
 		Time:    dates.Plain(n.inherited("assembly", "run-date") + " " + n.inherited("assembly", "run-time")),
 	}}
 	for _, trait := range n.all("traits", "trait") {
-		r.property(trait.attributes["name"], trait.attributes["value"])
+		takeProperty(&r, trait.attributes["name"], trait.attributes["value"])
 	}
 	d.addReported(n.place(), r)
 	return true

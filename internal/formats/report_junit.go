@@ -33,7 +33,7 @@ func (s *source) junitCase(n *node) {
 		}
 	}
 	for _, property := range n.all("properties", "property") {
-		r.property(property.attributes["name"], cmp.Or(property.attributes["value"], property.text()))
+		takeProperty(&r, property.attributes["name"], cmp.Or(property.attributes["value"], property.text()))
 	}
 	if n.inherited("testsuite", "name") == "pytest" || n.inherited("testsuites", "name") == "pytest tests" {
 		s.dropEmptyAttempt(&r)

@@ -188,7 +188,7 @@ func (m *messageReader) pickle(p *messages.Pickle) {
 	r.Location = location.String()
 	for _, tag := range p.Tags {
 		if tag != nil {
-			r.tags(tag.Name)
+			takeTags(&r, tag.Name)
 		}
 	}
 	m.pickles[p.Id] = r

@@ -88,6 +88,6 @@ func (d *robotOutput) test(n *node) {
 	if failedBefore.MatchString(status.text()) {
 		r.Attempt = 2
 	}
-	r.tags(slices.Concat(n.texts("tag"), n.texts("tags", "tag"))...)
+	takeTags(&r, slices.Concat(n.texts("tag"), n.texts("tags", "tag"))...)
 	d.addReported(n.place(), r)
 }

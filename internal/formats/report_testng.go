@@ -44,9 +44,9 @@ func (d testNG) method(n *node) {
 		r.Test = strings.Trim(parameters[0], `"`)
 		r.Class = strings.Trim(strings.TrimSuffix(strings.TrimPrefix(parameters[1], `"Optional[`), `]"`), `"`)
 	}
-	r.tags(SplitLabels(n.attributes["groups"])...)
+	takeTags(&r, SplitLabels(n.attributes["groups"])...)
 	if words := strings.Fields(n.attributes["description"]); len(words) > 0 {
-		r.tags(strings.Trim(words[0], "[]:"))
+		takeTags(&r, strings.Trim(words[0], "[]:"))
 	}
 
 	// An attempt that failed and is run again is written as skipped. The one that follows it tells.

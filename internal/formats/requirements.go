@@ -163,7 +163,7 @@ func (s *source) turnIntoRequirements() {
 	}
 	s.Suite.Tests = nil
 	s.retired = nil
-	s.warnings = slices.DeleteFunc(s.warnings, func(w string) bool { return w == noSteps })
+	s.warnings.messages = slices.DeleteFunc(s.warnings.messages, func(w string) bool { return w == noSteps })
 	s.Notes = append(s.Notes, "read as requirements, since tests link to its ids")
 }
 

@@ -26,8 +26,8 @@ func (s *source) readRobot(r io.Reader) error {
 		return err
 	}
 	if robot.IsInit(s.File) {
-		s.robotTags = file.Tags
-		s.robotName = oneLine(file.Name)
+		s.folder.tags = file.Tags
+		s.folder.name = oneLine(file.Name)
 	}
 	section := oneLine(cmp.Or(file.Name, robot.SuiteName(strings.TrimSuffix(filepath.Base(s.File), filepath.Ext(s.File)))))
 	for _, test := range file.Tests {
@@ -52,7 +52,7 @@ func (s *source) readRobot(r io.Reader) error {
 // inheritRobotTags gives the tags of each __init__.robot to the tests of its folder.
 func inheritRobotTags(sources []*source) error {
 	for _, init := range sources {
-		if len(init.robotTags) == 0 {
+		if len(init.folder.tags) == 0 {
 			continue
 		}
 		for _, s := range sources {
@@ -60,11 +60,11 @@ func inheritRobotTags(sources []*source) error {
 			if s.Format != init.Format || err != nil || !filepath.IsLocal(below) {
 				continue
 			}
-			if err := s.options.expansion.Spend(len(s.Suite.Tests) * sizeOfList(init.robotTags)); err != nil {
+			if err := s.options.expansion.Spend(len(s.Suite.Tests) * sizeOfList(init.folder.tags)); err != nil {
 				return fmt.Errorf("%s: %w", init.File, err)
 			}
 			for i := range s.Suite.Tests {
-				readTags(&s.Suite.Tests[i], init.robotTags, nil)
+				readTags(&s.Suite.Tests[i], init.folder.tags, nil)
 			}
 		}
 	}
@@ -75,8 +75,8 @@ func inheritRobotTags(sources []*source) error {
 func nameRobotFolders(sources []*source) {
 	names := map[string]string{}
 	for _, s := range sources {
-		if s.robotName != "" {
-			names[filepath.Dir(s.File)] = s.robotName
+		if s.folder.name != "" {
+			names[filepath.Dir(s.File)] = s.folder.name
 		}
 	}
 	for _, s := range sources {

@@ -16,7 +16,7 @@ func isAmongSheets(sheets []string, sheet string) bool {
 }
 
 // checkSheets refuses the name of a sheet that no workbook had. One workbook may have the tests, and another their results.
-func (o *Options) checkSheets() error {
+func checkSheets(o *Options) error {
 	for _, sheet := range o.Sheets {
 		if len(*o.SheetsFound) > 0 && !isAmongSheets(*o.SheetsFound, sheet) {
 			return fmt.Errorf("--sheet: there is no sheet %q; there are %q", sheet, *o.SheetsFound)

@@ -15,23 +15,21 @@ type source struct {
 	options Options
 	places  []string // where each test is, such as "row 7"
 	retired []suite.Test
-	// marks are those of a matrix's first rows.
-	marks   marks
 	unnamed []int // the tests whose id was made from their title
 	// links are a table's pairs of test and requirement. If it may be a
 	// traceability sheet they are applied in place of its tests.
 	links      [][2]string
 	maybeLinks bool
-	filled     []string // the rows of such a table whose first column was blank
+	// linkWarnings take the place of the other warnings if the links are applied.
+	linkWarnings warningList
 	// maybeRequirements is true of a list with no steps and no links, which other files may link to.
 	maybeRequirements bool
 	strict            bool // our own format, in which a repeated id is an error
 	// shared has steps that tests refer to, by id.
 	shared map[string]string
-	// robotTags and robotName are those that an __init__.robot gives its folder.
-	robotTags []string
-	robotName string
-	events    *Events
+	// folder is what the file says of all tests in and below its folder.
+	folder folderInfo
+	events *Events
 	// fields are those that it is known to have, whether or not they have values.
 	fields fieldSet
 
@@ -48,12 +46,18 @@ type source struct {
 
 	// doubt is a warning about the encoding.
 	doubt    string
-	warnings []string
-	findings map[string][]string // a warning, and the places that it is about
+	warnings warningList
 }
 
+// folderInfo is what one file says of its folder, as an __init__.robot does.
+type folderInfo struct {
+	name string
+	tags []string
+}
+
+// newSource returns an empty document for a reader to fill.
 func newSource(file string, options Options) *source {
-	return &source{Account: Account{File: file}, options: options, fields: fieldSet{}, shared: map[string]string{}, findings: map[string][]string{}}
+	return &source{Account: Account{File: file}, options: options, fields: fieldSet{}, shared: map[string]string{}}
 }
 
 func (s *source) name() string {
@@ -65,10 +69,7 @@ func (s *source) name() string {
 
 // warn notes a warning. Those with the same message are given once, with all their places.
 func (s *source) warn(message string, places ...string) {
-	if _, ok := s.findings[message]; !ok {
-		s.warnings = append(s.warnings, message)
-	}
-	s.findings[message] = append(s.findings[message], places...)
+	s.warnings.add(message, places...)
 }
 
 // addTest counts the test towards the limit on expansion, which each reader checks as it goes.

@@ -72,6 +72,7 @@ type table struct {
 	names            map[string]bool // the headers, in lower case
 	order            []int           // where each column is, below a header that repeats in another order
 	marked           []int           // the columns of a matrix, whose headers are ids
+	marks            marks           // those of the matrix's first rows
 	group            []string        // the last value in a traceability sheet's first column
 }
 
