@@ -17,6 +17,7 @@ import (
 	"github.com/winnow/winnow/internal/engine/similarity"
 	"github.com/winnow/winnow/internal/engine/text"
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/formats/wordfile"
 	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/plugins"
@@ -48,7 +49,7 @@ func lines(path string) []string {
 }
 
 func tokens(args []string) {
-	for _, t := range must(formats.Read(args, nil, formats.Options{})).Tests {
+	for _, t := range must(formats.Read(args, nil, document.Options{})).Tests {
 		fmt.Println(text.Spaced(t.Text()))
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/schema"
 	"github.com/winnow/winnow/store"
@@ -24,7 +25,7 @@ func insert(args []string) {
 	db := must(pgx.Connect(ctx, args[0]))
 	must(db.Exec(ctx, "CREATE TABLE bare (LIKE changes INCLUDING ALL)"))
 	var rows [][]any
-	for i, e := range event.Import("bench", "big", event.NewID(), event.Update{Suite: must(formats.Read(args[1:], nil, formats.Options{})).Suite}) {
+	for i, e := range event.Import("bench", "big", event.NewID(), event.Update{Suite: must(formats.Read(args[1:], nil, document.Options{})).Suite}) {
 		digest, now := sha256.Sum256([]byte(e.ID)), time.Now().UnixMilli()
 		rows = append(rows, []any{"big", i, digest[:16], e.Type, fmt.Sprint("T", i), 0, now, "winnow.events", 0, i, now, e.ID[:26], 0, false, false, now, []byte(e.Data)})
 	}

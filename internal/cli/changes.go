@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/winnow/winnow/internal/connect/git"
-	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/changes"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -37,7 +37,7 @@ func (c *changeFlags) given() bool {
 
 // read returns the changes, with distinct ids. encoding is that of --encoding.
 func (c *changeFlags) read(ctx context.Context, encoding string) ([]suite.ProductChange, error) {
-	changes, err := c.typed()
+	all, err := c.typed()
 	if err != nil {
 		return nil, err
 	}
@@ -52,18 +52,18 @@ func (c *changeFlags) read(ctx context.Context, encoding string) ([]suite.Produc
 		} else if revisions != "HEAD" && !strings.Contains(revisions, "..") && !strings.Contains(revisions, "^!") {
 			c.say("warning: --git: %s is all of history up to that commit; those since it are %s..HEAD", revisions, revisions)
 		}
-		changes = append(changes, commits...)
+		all = append(all, commits...)
 	}
 	for _, path := range c.files {
-		list, err := formats.ReadChanges(path, c.Stdin, encoding)
+		list, err := changes.Read(path, c.Stdin, encoding)
 		if err != nil {
 			return nil, fmt.Errorf("--changes: %w", err)
 		}
 		c.say("read %s from %s, as %s", suite.Count(len(list.Changes), "change"), path, list.Format)
 		c.warn(list.Warnings)
-		changes = append(changes, list.Changes...)
+		all = append(all, list.Changes...)
 	}
-	return formats.JoinChanges(changes)
+	return changes.Join(all)
 }
 
 // forRequest returns changes as a request gives them. They are nil if no flag is given, so that the recorded ones count.

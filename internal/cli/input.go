@@ -8,13 +8,15 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/winnow/winnow/internal/formats"
-	"github.com/winnow/winnow/internal/formats/charset"
+	"github.com/winnow/winnow/internal/formats/document"
+	"github.com/winnow/winnow/internal/formats/parse/charset"
+	"github.com/winnow/winnow/internal/formats/tables"
 )
 
 // input is how a command reads suites and results.
 type input struct {
 	*Console
-	options formats.Options
+	options document.Options
 }
 
 func (in *input) flags(f *pflag.FlagSet) {
@@ -22,8 +24,8 @@ func (in *input) flags(f *pflag.FlagSet) {
 		o := &in.options
 		o.Columns = map[string][]string{}
 		pairs(f, "column", "read a field from a column, as `FIELD=HEADER`, such as steps=Procedure", func(field, header string) error {
-			if !slices.Contains(formats.Fields, field) {
-				return fmt.Errorf("the field must be one of %s", strings.Join(formats.Fields, ", "))
+			if !slices.Contains(tables.Fields, field) {
+				return fmt.Errorf("the field must be one of %s", strings.Join(tables.Fields, ", "))
 			}
 			o.Columns[field] = append(o.Columns[field], header)
 			return nil
@@ -35,7 +37,7 @@ func (in *input) flags(f *pflag.FlagSet) {
 		f.StringArrayVar(&o.ResultFiles, "results", nil, "a runner's report, a folder of them or a table of results, as a `FILE`; give several oldest first")
 		f.StringVar(&o.Run, "run", "", "take all results for one run with this `NAME`, in which any failure stands")
 		f.StringVar(&o.Configuration, "configuration", "", "the `NAME` of what the tests ran on, such as a browser, for results that name none")
-		choice(f, &o.DateOrder, "date-order", "how to read a result's date such as 03/04/2026", formats.DayFirst, formats.MonthFirst)
+		choice(f, &o.DateOrder, "date-order", "how to read a result's date such as 03/04/2026", tables.DayFirst, tables.MonthFirst)
 	})
 }
 

@@ -14,6 +14,7 @@ import (
 
 	"github.com/winnow/winnow/internal/engine/results"
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/suite"
 )
@@ -108,15 +109,15 @@ func list[T any](items []T) []T { return append(make([]T, 0, len(items)), items.
 func (x *inspection) writeJSON(w io.Writer) error {
 	return report.JSON(w, struct {
 		suite.Suite
-		Results       []matchedResult   `json:"results,omitempty"`
-		Unmatched     []results.Stray   `json:"unmatched_results"`
-		Failing       []string          `json:"failing"`
-		Files         []formats.Account `json:"files"`
-		NoSteps       []string          `json:"no_steps"`
-		NoRequirement []string          `json:"no_requirement"`
-		Repeated      []string          `json:"repeated_ids"`
-		Retired       []string          `json:"retired"`
-		Warnings      []string          `json:"warnings"`
+		Results       []matchedResult    `json:"results,omitempty"`
+		Unmatched     []results.Stray    `json:"unmatched_results"`
+		Failing       []string           `json:"failing"`
+		Files         []document.Account `json:"files"`
+		NoSteps       []string           `json:"no_steps"`
+		NoRequirement []string           `json:"no_requirement"`
+		Repeated      []string           `json:"repeated_ids"`
+		Retired       []string           `json:"retired"`
+		Warnings      []string           `json:"warnings"`
 	}{
 		Suite:         suite.Suite{Tests: list(x.Tests), Requirements: x.AllRequirements()},
 		Results:       x.matched,

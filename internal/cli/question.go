@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/winnow/winnow/internal/engine"
-	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
@@ -33,7 +33,7 @@ func (m *minimizer) question(ctx context.Context, e engine.Engine, changes []sui
 	return q, m.addPrevious(q)
 }
 
-func logOf(ctx context.Context, events *formats.Events) (*history.Log, error) {
+func logOf(ctx context.Context, events *document.Events) (*history.Log, error) {
 	return history.FromFile(ctx, history.File{Headers: events.Headers, Values: events.Values, IDs: events.IDs})
 }
 

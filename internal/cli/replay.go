@@ -16,6 +16,7 @@ import (
 
 	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/history/replay"
 	"github.com/winnow/winnow/internal/web/api"
 )
@@ -81,7 +82,7 @@ func isEventFile(subject string) bool {
 }
 
 func (r *replayer) fromFile(ctx context.Context, path string, progress engine.Progress) (*replay.Report, error) {
-	x, err := formats.Read([]string{path}, r.Stdin, formats.Options{})
+	x, err := formats.Read([]string{path}, r.Stdin, document.Options{})
 	if err != nil {
 		return nil, err
 	}

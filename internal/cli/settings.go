@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/parse/plain"
 	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/schema"
 )
@@ -25,7 +25,7 @@ func settingsFlags(f *pflag.FlagSet, s *schema.Settings) {
 func budgetFlags(f *pflag.FlagSet, s *schema.Settings) {
 	f.StringVar(&s.Budget, "budget", "", "a share (30%), a count (120), a time (8h) or min (default 50%)")
 	f.StringVar(&s.Confidence, "confidence", "", "in place of a budget: the fewest tests that are expected to catch this `SHARE` of faults, such as 90%")
-	optional(f, &s.DefaultSeconds, "default-duration", "duration", "the `TIME` of a test that has no run and no estimate, such as 10m", formats.Seconds)
+	optional(f, &s.DefaultSeconds, "default-duration", "duration", "the `TIME` of a test that has no run and no estimate, such as 10m", plain.Seconds)
 	optional(f, &s.Split, "split", "int", "part the selection into `N` shards of equal time, for as many testers", strconv.Atoi)
 }
 

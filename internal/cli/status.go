@@ -128,7 +128,7 @@ func (r *statusReader) showService(ctx context.Context) error {
 		status, err := r.readProject(ctx, project)
 		if err == nil {
 			s.Projects = append(s.Projects, status)
-		} else if !client.NotFound(err) { // it was just deleted, or the service is an earlier one
+		} else if !client.NotFound(err) { // it was just deleted
 			return err
 		}
 	}

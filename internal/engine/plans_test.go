@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -28,7 +29,7 @@ func planner(t *testing.T) func([]suite.Test, schema.Settings, Facts) *schema.Re
 }
 
 func sampleTests(t *testing.T) []suite.Test {
-	read, err := formats.Read([]string{"../../examples/diagnostics.csv"}, nil, formats.Options{})
+	read, err := formats.Read([]string{"../../examples/diagnostics.csv"}, nil, document.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -8,7 +8,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/formats/limit"
+	"github.com/winnow/winnow/internal/formats/document"
+	"github.com/winnow/winnow/internal/formats/parse/limit"
+	"github.com/winnow/winnow/internal/formats/parse/plain"
+	"github.com/winnow/winnow/internal/formats/runs"
+	"github.com/winnow/winnow/internal/formats/scenarios"
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -27,7 +31,7 @@ type combiner struct {
 	givenByFormat map[string]*given
 }
 
-func newCombiner(sources []*source, warnings []string) *combiner {
+func newCombiner(docs []*document.Document, warnings []string) *combiner {
 	c := &combiner{
 		Import:        &Import{Warnings: warnings, requirementsGiven: map[string]*given{}},
 		givenByFormat: map[string]*given{},
@@ -37,70 +41,70 @@ func newCombiner(sources []*source, warnings []string) *combiner {
 		retired:       map[string]bool{},
 	}
 	tests := 0
-	for _, s := range sources {
-		maps.Copy(c.shared, s.shared)
-		tests += len(s.Suite.Tests)
+	for _, doc := range docs {
+		maps.Copy(c.shared, doc.Shared)
+		tests += len(doc.Suite.Tests)
 	}
 	c.Tests = slices.Grow(c.Tests, tests)
 	c.index = make(map[string]int, tests)
 	return c
 }
 
-func combine(sources []*source, options Options, warnings []string) (*Import, error) {
-	c := newCombiner(sources, warnings)
-	findRequirementLists(sources)
-	dropSummaries(sources)
+func combine(docs []*document.Document, options document.Options, warnings []string) (*Import, error) {
+	c := newCombiner(docs, warnings)
+	findRequirementLists(docs)
+	dropSummaries(docs)
 	// Tables that may be traceability sheets come last, when it shows whether their tests are known.
 	for _, late := range []bool{false, true} {
-		some := slices.DeleteFunc(slices.Clone(sources), func(s *source) bool { return s.maybeLinks != late })
-		for _, s := range some {
-			if err := c.add(s); err != nil {
-				return nil, fmt.Errorf("%s: %w", s.name(), err)
+		some := slices.DeleteFunc(slices.Clone(docs), func(doc *document.Document) bool { return doc.MaybeLinks != late })
+		for _, doc := range some {
+			if err := c.add(doc); err != nil {
+				return nil, fmt.Errorf("%s: %w", doc.Name(), err)
 			}
 		}
 		c.retire(some)
 	}
-	c.Results = append(c.Results, sortIntoRuns(sources, options)...)
-	for _, s := range sources {
-		c.addAccount(s)
+	c.Results = append(c.Results, runs.SortIntoRuns(docs, options)...)
+	for _, doc := range docs {
+		c.addAccount(doc)
 	}
 	c.defineOrphans()
 	c.finish(options)
-	c.noteDeletions(sources)
-	isOfSuite := func(s *source) bool { return !s.options.Results }
-	if sources[0].events != nil && !slices.ContainsFunc(sources[1:], isOfSuite) {
-		c.Events = sources[0].events
-		c.Events.Results = len(sources[0].Suite.Results)
+	c.noteDeletions(docs)
+	isOfSuite := func(doc *document.Document) bool { return !doc.Options.Results }
+	if docs[0].Events != nil && !slices.ContainsFunc(docs[1:], isOfSuite) {
+		c.Events = docs[0].Events
+		c.Events.Results = len(docs[0].Suite.Results)
 	}
 	return c.Import, nil
 }
 
-func (c *combiner) addAccount(s *source) {
-	c.Files = append(c.Files, s.Account)
-	for _, message := range s.warnings.messages {
-		c.Partial = c.Partial || message == partial
-		if len(s.warnings.places[message]) > 0 {
-			message += ": " + suite.Join(s.warnings.places[message])
+func (c *combiner) addAccount(doc *document.Document) {
+	c.Files = append(c.Files, doc.Account)
+	for _, message := range doc.Warnings.Messages {
+		c.Partial = c.Partial || message == document.PartialListing
+		if len(doc.Warnings.Places[message]) > 0 {
+			message += ": " + suite.Join(doc.Warnings.Places[message])
 		}
-		c.Warnings = append(c.Warnings, s.name()+": "+message)
+		c.Warnings = append(c.Warnings, doc.Name()+": "+message)
 	}
-	if s.doubt != "" {
-		c.Warnings = append(c.Warnings, s.name()+": "+s.doubt)
+	if doc.Doubt != "" {
+		c.Warnings = append(c.Warnings, doc.Name()+": "+doc.Doubt)
 	}
 }
 
-func (c *combiner) add(s *source) error {
-	if c.holdsLinks(s) {
-		c.link(s)
+func (c *combiner) add(doc *document.Document) error {
+	if c.holdsLinks(doc) {
+		c.link(doc)
 	}
-	for i := range s.Suite.Tests {
-		if err := c.addTest(s, i); err != nil {
-			return fmt.Errorf("%s: %w", s.places[i], err)
+	for i := range doc.Suite.Tests {
+		if err := c.addTest(doc, i); err != nil {
+			return fmt.Errorf("%s: %w", doc.Places[i], err)
 		}
 	}
-	g := c.givenBy(s)
+	g := c.givenBy(doc)
 	c.testsGiven = append(c.testsGiven, slices.Repeat([]*given{g}, len(c.Tests)-len(c.testsGiven))...)
-	for _, r := range s.Suite.Requirements {
+	for _, r := range doc.Suite.Requirements {
 		if err := suite.CheckID(r.ID); err != nil {
 			return fmt.Errorf("a requirement's id %w", err)
 		}
@@ -109,23 +113,23 @@ func (c *combiner) add(s *source) error {
 		}
 		c.requirementsGiven[r.ID] = cmp.Or(c.requirementsGiven[r.ID], g)
 	}
-	c.Requirements = append(c.Requirements, s.Suite.Requirements...)
-	c.Results = append(c.Results, s.Suite.Results...)
-	s.Requirements = len(s.Suite.Requirements)
-	s.Results = len(s.Suite.Results) + len(s.reported)
+	c.Requirements = append(c.Requirements, doc.Suite.Requirements...)
+	c.Results = append(c.Results, doc.Suite.Results...)
+	doc.Requirements = len(doc.Suite.Requirements)
+	doc.Results = len(doc.Suite.Results) + len(doc.Reported)
 	return nil
 }
 
-func (c *combiner) addTest(s *source, i int) error {
-	t := s.Suite.Tests[i]
-	if strings.Contains(t.Steps, referenceMark) {
-		t.Steps = c.expand(s, t.Steps, 0)
-		if err := s.options.expansion.Spend(len(t.Steps)); err != nil {
+func (c *combiner) addTest(doc *document.Document, i int) error {
+	t := doc.Suite.Tests[i]
+	if strings.Contains(t.Steps, document.ReferenceMark) {
+		t.Steps = c.expand(doc, t.Steps, 0)
+		if err := doc.Options.Expansion.Spend(len(t.Steps)); err != nil {
 			return err
 		}
 	}
-	_, unnamed := slices.BinarySearch(s.unnamed, i)
-	t.ID = idOrName(&t, s.places[i])
+	_, unnamed := slices.BinarySearch(doc.Unnamed, i)
+	t.ID = document.IDOrName(&t, doc.Places[i])
 	if len(t.Title)+len(t.Steps) > suite.MaxText {
 		return limit.ErrLongText
 	}
@@ -138,11 +142,11 @@ func (c *combiner) addTest(s *source, i int) error {
 			c.Repeated = append(c.Repeated, id)
 		}
 		switch name, place, _ := strings.Cut(c.origin[at](), "\x00"); {
-		case s.strict && name == s.name():
+		case doc.Strict && name == doc.Name():
 			return fmt.Errorf("the id %s is repeated: %s has it too", id, place)
-		case first.Title == t.Title && first.Steps == t.Steps && !unnamed && (s.Format != robotFormat || first.Location == t.Location):
+		case first.Title == t.Title && first.Steps == t.Steps && !unnamed && (doc.Format != scenarios.RobotFormat || first.Location == t.Location):
 			first.Requirements, c.copies[id] = append(first.Requirements, t.Requirements...), max(1, c.copies[id])
-			s.warn("repeated ids with the same text, each read as one test", fmt.Sprintf("%s (%s)", id, s.places[i]))
+			doc.Warn("repeated ids with the same text, each read as one test", fmt.Sprintf("%s (%s)", id, doc.Places[i]))
 			return nil
 		}
 		for taken {
@@ -150,20 +154,12 @@ func (c *combiner) addTest(s *source, i int) error {
 			t.ID = fmt.Sprintf("%s#%d", id, c.copies[id])
 			_, taken = c.index[t.ID]
 		}
-		s.warn("repeated ids or titles, kept apart under new ids", fmt.Sprintf("%s (%s)", t.ID, s.places[i]))
+		doc.Warn("repeated ids or titles, kept apart under new ids", fmt.Sprintf("%s (%s)", t.ID, doc.Places[i]))
 	}
 	c.index[t.ID], c.Tests = len(c.Tests), append(c.Tests, t)
-	c.origin = append(c.origin, func() string { return s.name() + "\x00" + s.places[i] })
-	s.Tests++
+	c.origin = append(c.origin, func() string { return doc.Name() + "\x00" + doc.Places[i] })
+	doc.Tests++
 	return nil
-}
-
-// idOrName names a test with no id by its title, or else by its place.
-func idOrName(t *suite.Test, place string) string {
-	if t.ID != "" {
-		return t.ID
-	}
-	return cmp.Or(fmt.Sprintf("%.200s", oneLine(t.Title)), place)
 }
 
 func checkNames(field string, names ...string) error {
@@ -175,45 +171,37 @@ func checkNames(field string, names ...string) error {
 	return nil
 }
 
-// referenceMark brackets a reference to shared steps until all files are read. It is a noncharacter.
-const referenceMark = "\uFDD0"
-
-// reference stands for the shared steps with an id, or for fallback if no file has them.
-func reference(id, fallback string) string {
-	return referenceMark + id + referenceMark + fallback + referenceMark
-}
-
 var references = regexp.MustCompile("\uFDD0([^\uFDD0]*)\uFDD0([^\uFDD0]*)\uFDD0")
 
-func (c *combiner) expand(s *source, steps string, depth int) string {
+func (c *combiner) expand(doc *document.Document, steps string, depth int) string {
 	size := 0
 	return references.ReplaceAllStringFunc(steps, func(match string) string {
 		parts := references.FindStringSubmatch(match)
-		shared, ok := s.shared[parts[1]] // Xray numbers them anew in each file
+		shared, ok := doc.Shared[parts[1]] // Xray numbers them anew in each file
 		if !ok {
 			shared, ok = c.shared[parts[1]]
 		}
 		if !ok || depth == 3 || size > suite.MaxText {
-			if warning := "shared steps that no file has, so only their name is read"; !slices.Contains(s.warnings.places[warning], parts[1]) {
-				s.warn(warning, parts[1])
+			if warning := "shared steps that no file has, so only their name is read"; !slices.Contains(doc.Warnings.Places[warning], parts[1]) {
+				doc.Warn(warning, parts[1])
 			}
 			return parts[2]
 		}
-		shared = c.expand(s, shared, depth+1)
+		shared = c.expand(doc, shared, depth+1)
 		size += len(shared) + len(match)
 		return shared
 	})
 }
 
-func (c *combiner) finish(options Options) {
+func (c *combiner) finish(options document.Options) {
 	from, warning := Relink(c.Tests, options.RequirementsFrom)
 	if warning != "" {
 		c.Warnings = append(c.Warnings, warning)
 	}
 	for i := range c.Tests {
 		t := &c.Tests[i]
-		t.Requirements = distinct(t.Requirements)
-		t.Labels = distinct(t.Labels)
+		t.Requirements = plain.Distinct(t.Requirements)
+		t.Labels = plain.Distinct(t.Labels)
 		if len(t.Requirements) == 0 {
 			c.NoRequirement = append(c.NoRequirement, t.ID)
 		}
@@ -264,10 +252,10 @@ func Relink(tests []suite.Test, from string) (used, warning string) {
 	var lacking string
 	switch from {
 	case "section":
-		of = func(t suite.Test) []string { return nonEmpty(oneLine(t.Section)) }
+		of = func(t suite.Test) []string { return plain.NonEmpty(plain.OneLine(t.Section)) }
 		lacking = "is in a folder"
 	case "labels":
-		of = func(t suite.Test) []string { return distinct(t.Labels) }
+		of = func(t suite.Test) []string { return plain.Distinct(t.Labels) }
 		lacking = "has a label"
 	default:
 		return fromLinks, ""

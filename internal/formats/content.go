@@ -16,20 +16,22 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/winnow/winnow/internal/formats/charset"
-	"github.com/winnow/winnow/internal/formats/grid"
-	"github.com/winnow/winnow/internal/formats/limit"
-	"github.com/winnow/winnow/internal/formats/robot"
+	"github.com/winnow/winnow/internal/formats/document"
+	"github.com/winnow/winnow/internal/formats/markdown"
+	"github.com/winnow/winnow/internal/formats/parse/charset"
+	"github.com/winnow/winnow/internal/formats/parse/grid"
+	"github.com/winnow/winnow/internal/formats/parse/limit"
+	"github.com/winnow/winnow/internal/formats/parse/plain"
+	"github.com/winnow/winnow/internal/formats/parse/xmltree"
+	"github.com/winnow/winnow/internal/formats/runs"
+	"github.com/winnow/winnow/internal/formats/scenarios"
+	"github.com/winnow/winnow/internal/formats/scenarios/robot"
+	"github.com/winnow/winnow/internal/formats/tables"
 )
-
-// This file chooses each file's reader, by its content.
-
-// peek is how much of a file its format is judged by.
-const peek = 256 << 10
 
 const aFile = "a file"
 
-func readFile(path string, options Options) ([]*source, error) {
+func readFile(path string, options document.Options) ([]*document.Document, error) {
 	file, err := os.Open(path) //nolint:gosec // the user names the file
 	if err != nil {
 		return nil, err
@@ -46,67 +48,63 @@ func readFile(path string, options Options) ([]*source, error) {
 }
 
 // readStream holds what cannot be read twice, since the encoding follows from all of it.
-func readStream(name string, r io.Reader, options Options) ([]*source, error) {
+func readStream(name string, r io.Reader, options document.Options) ([]*document.Document, error) {
 	data, err := limit.ReadAll(r, limit.Bytes, aFile)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return readWhole(name, inMemory(data), options)
+	return readWhole(name, document.InMemory(data), options)
 }
 
-func inMemory(data []byte) *io.SectionReader {
-	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
-}
-
-func readWhole(name string, file *io.SectionReader, options Options) (sources []*source, err error) {
-	options.expansion.AddFile(file.Size())
+func readWhole(name string, file *io.SectionReader, options document.Options) (docs []*document.Document, err error) {
+	options.Expansion.AddFile(file.Size())
 	head := make([]byte, 4)
 	_, _ = file.ReadAt(head, 0) // an error comes again when the rest is read
 	if grid.IsPacked(head) {
-		sources, err = readPacked(name, file, options)
+		docs, err = readPacked(name, file, options)
 	} else {
-		sources, err = readText(name, file, options)
+		docs, err = readText(name, file, options)
 	}
 	digest := xxhash.New()
-	if err == nil && slices.ContainsFunc(sources, (*source).hasResults) {
+	if err == nil && slices.ContainsFunc(docs, (*document.Document).HasResults) {
 		_, err = io.Copy(digest, io.NewSectionReader(file, 0, file.Size()))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	for _, s := range sources {
-		s.digest = digest.Sum64()
+	for _, doc := range docs {
+		doc.Digest = digest.Sum64()
 	}
-	return sources, nil
+	return docs, nil
 }
 
 // readPacked reads a workbook, or the ReqIF files in a .reqifz.
-func readPacked(name string, file io.Reader, options Options) ([]*source, error) {
+func readPacked(name string, file io.Reader, options document.Options) ([]*document.Document, error) {
 	data, err := io.ReadAll(file)
 	if err != nil {
 		return nil, err
 	}
-	limits := grid.Limits{Expansion: options.expansion, Unpacked: options.MaxUnpacked}
+	limits := grid.Limits{Expansion: options.Expansion, Unpacked: options.MaxUnpacked}
 	book, err := grid.Open(data, limits)
 	if err == nil {
 		defer book.Close()
-		return readWorkbook(name, book, options)
+		return tables.ReadWorkbook(name, book, options)
 	} else if !errors.Is(err, grid.ErrNoWorkbook) {
 		return nil, err
 	}
-	var sources []*source
+	var docs []*document.Document
 	if archive, openErr := grid.OpenArchive(data, limits); openErr == nil {
-		if sources, err = readReqIFs(name, archive, options); err != nil {
+		if docs, err = readReqIFs(name, archive, options); err != nil {
 			return nil, err
 		}
 	}
-	if len(sources) == 0 {
-		return nil, fmt.Errorf("%w: an archive or a document that is neither a workbook nor a .reqifz; unpack it, or save it as .xlsx", errUnknown)
+	if len(docs) == 0 {
+		return nil, fmt.Errorf("%w: an archive or a document that is neither a workbook nor a .reqifz; unpack it, or save it as .xlsx", document.ErrUnknownFormat)
 	}
-	return sources, nil
+	return docs, nil
 }
 
-func readReqIFs(name string, archive *zip.Reader, options Options) (sources []*source, err error) {
+func readReqIFs(name string, archive *zip.Reader, options document.Options) (docs []*document.Document, err error) {
 	for _, f := range archive.File {
 		if !strings.HasSuffix(strings.ToLower(f.Name), ".reqif") {
 			continue
@@ -115,38 +113,38 @@ func readReqIFs(name string, archive *zip.Reader, options Options) (sources []*s
 		if err != nil {
 			return nil, err
 		}
-		read, err := readText(name+": "+f.Name, inMemory(data), options)
+		read, err := readText(name+": "+f.Name, document.InMemory(data), options)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", f.Name, err)
 		}
-		sources = append(sources, read...)
+		docs = append(docs, read...)
 	}
-	return sources, nil
+	return docs, nil
 }
 
-func readText(name string, file *io.SectionReader, options Options) ([]*source, error) {
+func readText(name string, file *io.SectionReader, options document.Options) ([]*document.Document, error) {
 	decoded, err := charset.Decode(file, options.Encoding)
 	if err != nil {
 		return nil, err
 	}
-	text := bufio.NewReaderSize(decoded, peek)
-	head, err := text.Peek(peek)
+	text := bufio.NewReaderSize(decoded, document.Peek)
+	head, err := text.Peek(document.Peek)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	s := newSource(name, options)
-	sources := []*source{s}
+	doc := document.New(name, options)
+	docs := []*document.Document{doc}
 	if looksLikeMarkdown(name, head) {
-		sources, err = s.readMarkdown(text)
+		docs, err = markdown.ReadMarkdown(doc, text)
 	} else {
-		err = s.readDocument(text, head)
+		err = readDocument(doc, text, head)
 	}
 	if err != nil {
 		return nil, err
 	}
-	sources[0].Encoding = decoded.Encoding
-	sources[0].doubt = decoded.Doubt
-	return sources, nil
+	docs[0].Encoding = decoded.Encoding
+	docs[0].Doubt = decoded.Doubt
+	return docs, nil
 }
 
 func isBinary(head []byte) bool {
@@ -157,28 +155,52 @@ func isBinary(head []byte) bool {
 // pageAsWorkbook is what some tools save under the name of a workbook.
 var pageAsWorkbook = regexp.MustCompile(`(?is)^(<\?xml[^>]*>\s*)?(<\?mso-application|<!doctype html|<html|<table)`)
 
-func (s *source) readDocument(text io.Reader, head []byte) error {
+func readDocument(doc *document.Document, text io.Reader, head []byte) error {
 	switch start := bytes.TrimSpace(head); {
-	case strings.EqualFold(filepath.Ext(s.File), ".robot") || robot.LooksLike(start):
-		return s.readRobot(text)
+	case strings.EqualFold(filepath.Ext(doc.File), ".robot") || robot.LooksLike(start):
+		return scenarios.ReadRobot(doc, text)
 	case len(start) == 0:
 		return errors.New("the file is empty")
 	case isBinary(head):
-		return fmt.Errorf("%w: it is not text", errUnknown)
+		return fmt.Errorf("%w: it is not text", document.ErrUnknownFormat)
 	case pageAsWorkbook.Match(start):
-		return fmt.Errorf("%w: a web page, or a workbook in the XML of Excel 2003; open it in a spreadsheet program, and save it as .xlsx", errUnknown)
-	case looksLikeXML.Match(start):
-		return s.readXML(text)
-	case looksLikeMessages.Match(start):
-		return s.readMessages(text)
-	case looksLikeCucumberJSON(start):
-		return s.readCucumberJSON(text)
-	case looksLikeJSON.Match(start):
-		return s.readJSON(text)
+		return fmt.Errorf("%w: a web page, or a workbook in the XML of Excel 2003; open it in a spreadsheet program, and save it as .xlsx", document.ErrUnknownFormat)
+	case xmltree.LooksLikeXML.Match(start):
+		return readXML(doc, text)
+	case runs.LooksLikeMessages.Match(start):
+		return runs.ReadMessages(doc, text)
+	case runs.LooksLikeCucumberJSON(start):
+		return runs.ReadCucumberJSON(doc, text)
+	case plain.LooksLikeJSON.Match(start):
+		return readJSON(doc, text)
 	case wrapped.Match(start):
 		return errors.New("it starts with a comment or a Markdown fence, which JSON and XML cannot have; remove those lines")
-	case gherkinLanguage(start) != "":
-		return s.readGherkin(text, gherkinLanguage(start))
+	case scenarios.GherkinLanguage(start) != "":
+		return scenarios.ReadGherkin(doc, text, scenarios.GherkinLanguage(start))
 	}
-	return s.readCSV(text, head)
+	return tables.ReadCSV(doc, text, head)
+}
+
+func hasMarkdownName(name string) bool {
+	return slices.Contains([]string{".md", ".markdown"}, strings.ToLower(filepath.Ext(name)))
+}
+
+// looksLikeMarkdown asks more of a file with another name, since a cell of CSV may hold Markdown, and a comment looks like a heading.
+func looksLikeMarkdown(name string, head []byte) bool {
+	start := plain.LineEnd.ReplaceAll(bytes.TrimSpace(head), []byte("\n"))
+	switch {
+	case isBinary(head):
+		return false
+	case hasMarkdownName(name):
+		return !bytes.HasPrefix(start, []byte("```csv"))
+	case isCandidate(name) || robot.LooksLike(start) || scenarios.GherkinLanguage(start) != "":
+		return false
+	case markdown.FrontMatter.Match(start):
+		return true
+	}
+	rule := markdown.TableRule.FindIndex(start)
+	if rule != nil && bytes.Count(start[:rule[0]], []byte("\n")) == 1 {
+		return true
+	}
+	return bytes.HasPrefix(start, []byte("#")) && (rule != nil || bytes.Contains(start, []byte("\n##")) || bytes.Contains(start, []byte("\n1. ")) && markdown.AtxHeading.Match(start))
 }

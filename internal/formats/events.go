@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
@@ -15,17 +16,6 @@ import (
 )
 
 const eventsFormat = "Winnow events"
-
-// Events is a file of Winnow's events, for a reader that wants more than the last suite.
-type Events struct {
-	Project string
-	// Headers are in order. Values has the data of each by its Seq, and IDs the id of its event.
-	Headers []ledger.Header
-	Values  map[int64]any
-	IDs     map[int64]string
-	// Results is how many of the Import's results are from these events. They come first.
-	Results int
-}
 
 // eventLog reads Winnow's own events as the service would if they arrived now, in one partition.
 type eventLog struct {
@@ -79,7 +69,7 @@ func (l *eventLog) add(data []byte) error {
 
 // fold gives a source the suite as of the last event. The end of a file is silence,
 // so an import that may give way does, and any other that is open is an error.
-func (l *eventLog) fold(s *source) error {
+func (l *eventLog) fold(doc *document.Document) error {
 	view := ledger.Fold(l.headers).Current()
 	for _, open := range view.Open() {
 		if !open.MayGiveWay {
@@ -87,7 +77,7 @@ func (l *eventLog) fold(s *source) error {
 		}
 	}
 	for _, warning := range view.Warnings() {
-		s.warn(warning)
+		doc.Warn(warning)
 	}
 
 	firstSeen := map[ledger.Key]int64{}
@@ -100,16 +90,16 @@ func (l *eventLog) fold(s *source) error {
 	for _, h := range l.headers {
 		switch h.Type {
 		case schema.ProjectConfigured, schema.ReleaseCancelled, schema.ReleaseApproved:
-			s.ignore(h.Type)
+			doc.Ignore(h.Type)
 		case schema.ReleaseRequested, schema.ChangeRecorded:
-			s.ignore(h.Type) // for the suite
+			doc.Ignore(h.Type) // for the suite
 			hasHistory = true
 		}
 	}
 	if hasHistory {
-		s.events = &Events{Project: l.project, Headers: l.headers, Values: l.values, IDs: l.eventIDs}
+		doc.Events = &document.Events{Project: l.project, Headers: l.headers, Values: l.values, IDs: l.eventIDs}
 	}
-	l.noteKeptAndDeleted(s, view)
+	l.noteKeptAndDeleted(doc, view)
 	var inputs []*ledger.Entry
 	for _, h := range view.Inputs() {
 		inputs = append(inputs, &ledger.Entry{Header: *h, Value: l.values[h.Seq]})
@@ -123,28 +113,28 @@ func (l *eventLog) fold(s *source) error {
 	project := ledger.Assemble(inputs)
 	isOther := func(c *ledger.Entry) bool { return c.Type != schema.TestUpserted }
 	for i, c := range slices.DeleteFunc(project.Entities, isOther) {
-		s.addTest("event "+strconv.FormatInt(c.Seq, 10), project.Tests[i])
+		doc.AddTest("event "+strconv.FormatInt(c.Seq, 10), project.Tests[i])
 	}
-	s.Suite.Requirements = append(s.Suite.Requirements, project.Requirements...)
-	s.Suite.Results = append(s.Suite.Results, project.Results...)
+	doc.Suite.Requirements = append(doc.Suite.Requirements, project.Requirements...)
+	doc.Suite.Results = append(doc.Suite.Results, project.Results...)
 	return nil
 }
 
 // noteKeptAndDeleted tells a source what its events leave to a project that they are sent to, and what they take from it.
-func (l *eventLog) noteKeptAndDeleted(s *source, view *ledger.View) {
+func (l *eventLog) noteKeptAndDeleted(doc *document.Document, view *ledger.View) {
 	wasDeleted := map[ledger.Key]bool{}
 	for i := range l.headers {
 		h := &l.headers[i]
 		key, _ := ledger.KeyOf(h)
 		wasDeleted[key] = wasDeleted[key] || h.Type == schema.TestDeleted || h.Type == schema.RequirementDeleted
 	}
-	s.kept = map[ledger.Key][]string{}
+	doc.Kept = map[ledger.Key][]string{}
 	for e := range view.Entities() {
 		switch {
 		case !wasDeleted[e.Key]:
-			s.kept[e.Key] = e.Undecided()
+			doc.Kept[e.Key] = e.Undecided()
 		case !e.Live && e.Winner.Keep == 0:
-			s.deleted = append(s.deleted, e.Key)
+			doc.Deleted = append(doc.Deleted, e.Key)
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package formats
+package formats_test
 
 import (
 	"archive/zip"
@@ -10,14 +10,17 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/winnow/winnow/internal/formats/limit"
+	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/document"
+	"github.com/winnow/winnow/internal/formats/formattest"
+	"github.com/winnow/winnow/internal/formats/parse/limit"
 	"github.com/winnow/winnow/internal/testbed"
 )
 
 // rawWorkbook is a workbook of one sheet, with some of its parts written by hand.
 func rawWorkbook(t *testing.T, parts map[string]string) string {
 	t.Helper()
-	plain := workbook(t, sheet{name: "Tests", rows: "ID|Title|Steps"})
+	plain := formattest.Workbook(t, formattest.Sheet{Name: "Tests", Rows: "ID|Title|Steps"})
 	archive, err := zip.NewReader(strings.NewReader(plain), int64(len(plain)))
 	testbed.Must(t, err)
 	var packed bytes.Buffer
@@ -93,7 +96,7 @@ func TestSmallFilesThatExpandAreRefused(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			_, err := ReadOne("bomb", strings.NewReader(c.file), Options{})
+			_, err := formats.ReadOne("bomb", strings.NewReader(c.file), document.Options{})
 			if err == nil || !strings.Contains(err.Error(), c.want) || !strings.HasPrefix(err.Error(), "bomb: ") {
 				t.Errorf("a file of %d bytes gave %.300v", len(c.file), err)
 			}
@@ -104,7 +107,9 @@ func TestSmallFilesThatExpandAreRefused(t *testing.T) {
 func TestAnOutlineIsNotFilledPastTheLimitOfATest(t *testing.T) {
 	outline := "Feature: F\nScenario Outline: S\nGiven " + strings.Repeat("<a>", 20_000) + "\nExamples:\n|a|\n|" + strings.Repeat("x", 60_000) + "|\n"
 	var err error
-	allocated := testbed.Allocated(func() { _, err = ReadOne("f", strings.NewReader(outline), Options{ExpandOutlines: true}) })
+	allocated := testbed.Allocated(func() {
+		_, err = formats.ReadOne("f", strings.NewReader(outline), document.Options{ExpandOutlines: true})
+	})
 	if !errors.Is(err, limit.ErrLongText) || allocated > 100<<20 {
 		t.Errorf("it allocated %d MiB, and gave %v", allocated>>20, err)
 	}
@@ -112,11 +117,11 @@ func TestAnOutlineIsNotFilledPastTheLimitOfATest(t *testing.T) {
 
 func TestFilesShareOneLimit(t *testing.T) {
 	feature := "Feature: F\nBackground:\n" + strings.Repeat("Given a step of some length\n", 640) + numbered(2500, "Scenario: S%d\nThen x\n")
-	one := writeFile(t, filepath.Join(t.TempDir(), "one.feature"), feature)
-	if _, err := Read([]string{one}, nil, Options{}); err != nil {
+	one := formattest.WriteFile(t, filepath.Join(t.TempDir(), "one.feature"), feature)
+	if _, err := formats.Read([]string{one}, nil, document.Options{}); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := Read([]string{one, one}, nil, Options{}); err == nil {
+	if _, err := formats.Read([]string{one, one}, nil, document.Options{}); err == nil {
 		t.Error("each file had the whole limit")
 	}
 }

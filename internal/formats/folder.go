@@ -10,7 +10,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/formats/robot"
+	"github.com/winnow/winnow/internal/formats/document"
+	"github.com/winnow/winnow/internal/formats/scenarios"
+	"github.com/winnow/winnow/internal/formats/scenarios/robot"
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -20,12 +22,12 @@ var allureExtra = regexp.MustCompile(`^[0-9a-f-]{16,}-(container\.json|attachmen
 // aboutTheFolder is a page that may show tests, but only as examples or as an index.
 var aboutTheFolder = regexp.MustCompile(`(?i)^(readme|changelog|contributing|license)\.|template`)
 
-func readFolder(root string, options Options, warnings *[]string) (sources []*source, err error) {
+func readFolder(root string, options document.Options, warnings *[]string) (docs []*document.Document, err error) {
 	paths, err := filesIn(root)
 	if err != nil {
 		return nil, err
 	}
-	options.inFolder = true
+	options.InFolder = true
 	var unknown []string
 	for _, path := range paths {
 		if !isCandidate(path) || hasMarkdownName(path) && (options.Results || aboutTheFolder.MatchString(filepath.Base(path))) {
@@ -33,28 +35,28 @@ func readFolder(root string, options Options, warnings *[]string) (sources []*so
 			continue
 		}
 		read, err := readFile(path, options)
-		if errors.Is(err, errUnknown) {
+		if errors.Is(err, document.ErrUnknownFormat) {
 			unknown = append(unknown, path)
 		} else if err != nil {
 			return nil, err
 		}
-		sources = append(sources, read...)
+		docs = append(docs, read...)
 	}
-	if len(sources) == 0 {
+	if len(docs) == 0 {
 		return nil, fmt.Errorf("%s: the folder has no file that Winnow reads (%s)", root, strings.Join(extensions, " "))
 	}
-	if !slices.ContainsFunc(sources, func(s *source) bool { return s.isTable || len(s.Suite.Tests) > 0 }) {
+	if !slices.ContainsFunc(docs, func(doc *document.Document) bool { return doc.IsTable || len(doc.Suite.Tests) > 0 }) {
 		// Runners keep logs, pages and pictures beside their reports.
 		unknown = slices.DeleteFunc(unknown, func(path string) bool { return !isCandidate(path) || hasMarkdownName(path) })
 	}
 	if len(unknown) > 0 {
 		*warnings = append(*warnings, "not read, being of no known format: "+suite.Join(unknown))
 	}
-	for _, s := range sources {
-		s.inFolder = true
+	for _, doc := range docs {
+		doc.InFolder = true
 	}
-	nameRobotFolders(sources)
-	return sources, inheritRobotTags(sources)
+	scenarios.NameRobotFolders(docs)
+	return docs, scenarios.InheritRobotTags(docs)
 }
 
 func isCandidate(path string) bool {

@@ -11,60 +11,23 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/formats/charset"
-	"github.com/winnow/winnow/internal/formats/limit"
+	"github.com/winnow/winnow/internal/formats/document"
+	"github.com/winnow/winnow/internal/formats/parse/charset"
+	"github.com/winnow/winnow/internal/formats/parse/limit"
+	"github.com/winnow/winnow/internal/formats/tables"
 	"github.com/winnow/winnow/internal/suite"
 )
-
-// Options settle what cannot be guessed.
-type Options struct {
-	// Columns maps a field, one of Fields, to the headers that hold it.
-	Columns map[string][]string
-	// Sheets names the sheets of a workbook to read.
-	Sheets []string
-	// Encoding is that of text files with no byte order mark. By default it is found out.
-	Encoding string
-	// ExpandOutlines makes each example of a Gherkin outline a test.
-	ExpandOutlines bool
-	// RequirementsFrom is "section" or "labels" to use those in place of links.
-	RequirementsFrom string
-	// NeedsTests reads a lone table as tests, if it may be either those or their results.
-	NeedsTests bool
-	// ForProject says that the files go to a project, which may have the tests that a traceability sheet names.
-	ForProject bool
-	// Results reads tables as the results of runs, whatever other columns they have. So are those of ResultFiles.
-	Results     bool
-	ResultFiles []string
-	// Run and Configuration are given to the results that name none.
-	Run           string
-	Configuration string
-	// DateOrder is DayFirst or MonthFirst, for a table whose dates do not show which.
-	DateOrder string
-	// MaxUnpacked lowers the limit of that name.
-	MaxUnpacked int64
-	// MaxExpanded is the most text that a file may expand to. The default is limit.Bytes.
-	MaxExpanded int64
-	// SheetsFound, unless nil, gets the names of all workbooks' sheets, even if none can be read.
-	SheetsFound *[]string
-
-	expansion *limit.Expansion
-	// inFolder is true of a file that the user did not name, and which may be anything.
-	inFolder bool
-}
-
-// errUnknown is wrapped by the error for a file of no format that is read here.
-var errUnknown = errors.New("not a format that Winnow reads")
 
 // extensions are those of the files that are read from a folder.
 var extensions = []string{".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".md", ".markdown", ".xml", ".json", ".jsonl", ".ndjson", ".feature", ".robot", ".trx", ".reqif", ".reqifz"}
 
 // Read combines files, folders and standard input ("-") into one suite. Each
 // file's format is chosen by its content.
-func Read(paths []string, stdin io.Reader, options Options) (*Import, error) {
+func Read(paths []string, stdin io.Reader, options document.Options) (*Import, error) {
 	if err := prepare(&options); err != nil {
 		return nil, err
 	}
-	var sources []*source
+	var docs []*document.Document
 	var warnings []string
 	for batch, path := range slices.Concat(paths, options.ResultFiles) {
 		own := options
@@ -79,20 +42,20 @@ func Read(paths []string, stdin io.Reader, options Options) (*Import, error) {
 				return nil, fmt.Errorf("--results: there are no results in %s", path)
 			}
 		}
-		for _, s := range read {
-			s.batch = batch
+		for _, doc := range read {
+			doc.Batch = batch
 		}
-		sources = append(sources, read...)
+		docs = append(docs, read...)
 	}
 	if err := checkSheets(&options); err != nil {
 		return nil, err
 	}
-	return combine(sources, options, warnings)
+	return combine(docs, options, warnings)
 }
 
-func readPath(path string, stdin io.Reader, options Options, warnings *[]string) ([]*source, error) {
+func readPath(path string, stdin io.Reader, options document.Options, warnings *[]string) ([]*document.Document, error) {
 	if path == "-" {
-		return readStream(standardInput, stdin, options)
+		return readStream(document.StandardInput, stdin, options)
 	}
 	info, err := os.Stat(path)
 	if err != nil {
@@ -104,45 +67,41 @@ func readPath(path string, stdin io.Reader, options Options, warnings *[]string)
 	return readFile(path, options)
 }
 
-const standardInput = "standard input"
-
 // onlyResults drops all else from some sources. It returns nil if they have none.
-func onlyResults(sources []*source) []*source {
-	if !slices.ContainsFunc(sources, (*source).hasResults) {
+func onlyResults(docs []*document.Document) []*document.Document {
+	if !slices.ContainsFunc(docs, (*document.Document).HasResults) {
 		return nil
 	}
-	for _, s := range sources {
-		s.Suite = suite.Suite{Results: s.Suite.Results}
-		s.events = nil
-		s.deleted = nil
+	for _, doc := range docs {
+		doc.Suite = suite.Suite{Results: doc.Suite.Results}
+		doc.Events = nil
+		doc.Deleted = nil
 	}
-	return sources
+	return docs
 }
 
-func (s *source) hasResults() bool { return len(s.reported)+len(s.Suite.Results) > 0 }
-
 // ReadOne is Read for one file's content.
-func ReadOne(name string, r io.Reader, options Options) (*Import, error) {
+func ReadOne(name string, r io.Reader, options document.Options) (*Import, error) {
 	if err := prepare(&options); err != nil {
 		return nil, err
 	}
-	sources, err := readStream(name, r, options)
+	docs, err := readStream(name, r, options)
 	if err = cmp.Or(err, checkSheets(&options)); err != nil {
 		return nil, err
 	}
-	return combine(sources, options, nil)
+	return combine(docs, options, nil)
 }
 
-func prepare(o *Options) error {
-	o.expansion = &limit.Expansion{PerFile: cmp.Or(o.MaxExpanded, limit.Bytes)}
+func prepare(o *document.Options) error {
+	o.Expansion = &limit.Expansion{PerFile: cmp.Or(o.MaxExpanded, limit.Bytes)}
 	o.SheetsFound = cmp.Or(o.SheetsFound, &[]string{})
 	return checkOptions(o)
 }
 
-func checkOptions(o *Options) error {
+func checkOptions(o *document.Options) error {
 	for name := range o.Columns {
-		if !slices.Contains(Fields, name) {
-			return fmt.Errorf("--column: %q is not one of %s", name, strings.Join(Fields, ", "))
+		if !slices.Contains(tables.Fields, name) {
+			return fmt.Errorf("--column: %q is not one of %s", name, strings.Join(tables.Fields, ", "))
 		}
 	}
 	if !slices.Contains([]string{"", "links", "section", "labels"}, o.RequirementsFrom) {
@@ -150,6 +109,16 @@ func checkOptions(o *Options) error {
 	}
 	if err := charset.Check(o.Encoding); err != nil {
 		return fmt.Errorf("--encoding: %w", err)
+	}
+	return nil
+}
+
+// checkSheets refuses the name of a sheet that no workbook had. One workbook may have the tests, and another their results.
+func checkSheets(o *document.Options) error {
+	for _, sheet := range o.Sheets {
+		if len(*o.SheetsFound) > 0 && !tables.IsAmongSheets(*o.SheetsFound, sheet) {
+			return fmt.Errorf("--sheet: there is no sheet %q; there are %q", sheet, *o.SheetsFound)
+		}
 	}
 	return nil
 }

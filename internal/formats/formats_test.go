@@ -1,4 +1,4 @@
-package formats
+package formats_test
 
 import (
 	"fmt"
@@ -10,7 +10,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/winnow/winnow/internal/formats/limit"
+	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/document"
+	"github.com/winnow/winnow/internal/formats/formattest"
+	"github.com/winnow/winnow/internal/formats/parse/limit"
+	"github.com/winnow/winnow/internal/formats/parse/plain"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/testbed"
 )
@@ -18,35 +22,35 @@ import (
 func TestFolder(t *testing.T) {
 	root := t.TempDir()
 	for name, content := range map[string]string{
-		"a.csv": plainCSV, "deep/b.XML": testRailXML, "notes.md": "# Notes", "package.json": `{"title":"x"}`, ".git/c.csv": twoTests, "~$a.xlsx": "lock",
+		"a.csv": formattest.PlainCSV, "deep/b.XML": `<suite><case><id>C1</id><title>Pay</title></case><case><id>C2</id><title>Void</title></case></suite>`, "notes.md": "# Notes", "package.json": `{"title":"x"}`, ".git/c.csv": formattest.TwoTests, "~$a.xlsx": "lock",
 	} {
-		writeFile(t, filepath.Join(root, name), content)
+		formattest.WriteFile(t, filepath.Join(root, name), content)
 	}
-	x, err := Read(list(root), nil, Options{})
+	x, err := formats.Read([]string{root}, nil, document.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	trial{want: slices.Concat(plainTests, testRailTests), warns: list("notes.md, " + filepath.Join(root, "package.json"))}.check(t, x)
+	formattest.Trial{Want: []string{"T-1|Café|Open/Count|R-1;R-2 90s", "T-2|Close|Lock|R-2", "C1|Pay||", "C2|Void||"}, Warns: []string{"notes.md, " + filepath.Join(root, "package.json")}}.Check(t, x)
 
 	for path, want := range map[string]string{t.TempDir(): "no file that Winnow reads", filepath.Join(root, "absent"): "absent"} {
-		if _, err := Read(list(path), nil, Options{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := formats.Read([]string{path}, nil, document.Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: the error is %v; want %q", path, err, want)
 		}
 	}
 }
 
 func TestFileTooLarge(t *testing.T) {
-	path := writeFile(t, filepath.Join(t.TempDir(), "sparse.csv"), plainCSV)
+	path := formattest.WriteFile(t, filepath.Join(t.TempDir(), "sparse.csv"), formattest.PlainCSV)
 	if err := os.Truncate(path, limit.Bytes+1); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := Read(list(path), nil, Options{}); err == nil || !strings.Contains(err.Error(), "1024 MiB") {
+	if _, err := formats.Read([]string{path}, nil, document.Options{}); err == nil || !strings.Contains(err.Error(), "1024 MiB") {
 		t.Errorf("the error is %v", err)
 	}
 }
 
 func TestAccount(t *testing.T) {
-	x, err := ReadOne("a.csv", strings.NewReader("Key,Name,Steps,Covers,Owner\nT1,A,a,R-1,x\n,,b,,\nT2,B,,,x\nT1,C,c,R-1,x\n"), Options{})
+	x, err := formats.ReadOne("a.csv", strings.NewReader("Key,Name,Steps,Covers,Owner\nT1,A,a,R-1,x\n,,b,,\nT2,B,,,x\nT1,C,c,R-1,x\n"), document.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -75,7 +79,7 @@ var misreadExports = []string{
 
 // TestPublicExports checks other projects' files, which their licences keep out of this repository.
 func TestPublicExports(t *testing.T) {
-	for _, folder := range list(testbed.Shared(t, "exports"), testbed.Shared(t, "exports", "cases")) {
+	for _, folder := range []string{testbed.Shared(t, "exports"), testbed.Shared(t, "exports", "cases")} {
 		expected, err := os.ReadFile(filepath.Join(folder, "expected.tsv"))
 		testbed.Must(t, err)
 		for _, line := range strings.Split(strings.TrimSpace(string(expected)), "\n")[1:] {
@@ -92,7 +96,7 @@ func checkExport(folder, names string, want []string) error {
 	for name := range strings.SplitSeq(names, ";") {
 		paths = append(paths, filepath.Join(folder, name))
 	}
-	x, err := Read(paths, nil, Options{})
+	x, err := formats.Read(paths, nil, document.Options{})
 	if err != nil {
 		return err
 	}
@@ -100,9 +104,9 @@ func checkExport(folder, names string, want []string) error {
 	if strings.HasPrefix(names, "junit") {
 		count, first = len(x.Results), x.Results[0].Test
 	} else if count > 0 {
-		first = oneLine(x.Tests[0].Title)
+		first = plain.OneLine(x.Tests[0].Title)
 	}
-	got := list(strconv.Itoa(count), strconv.Itoa(countLinked(x)), first)
+	got := []string{strconv.Itoa(count), strconv.Itoa(countLinked(x)), first}
 	if !slices.Equal(got, want[:3]) {
 		return fmt.Errorf("tests, requirements and first title are %q; want %q", got, want[:3])
 	}
@@ -114,7 +118,7 @@ func checkExport(folder, names string, want []string) error {
 }
 
 // countLinked counts the requirements that tests link to, or those of a file with no tests.
-func countLinked(x *Import) int {
+func countLinked(x *formats.Import) int {
 	if len(x.Tests) == 0 {
 		return len(x.Requirements)
 	}

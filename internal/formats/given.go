@@ -3,20 +3,18 @@ package formats
 import (
 	"slices"
 
+	"github.com/winnow/winnow/internal/formats/document"
+	"github.com/winnow/winnow/internal/formats/scenarios"
+	"github.com/winnow/winnow/internal/formats/tables"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
 
-// A file speaks only of the fields that it has. Where it is sent to a project, the others stay as they are.
-
-// fieldSet has fields of tests and requirements, by their names in events.
-type fieldSet map[string]bool
-
 // testFieldsSet says of each field of a test whether it has a value.
-func testFieldsSet(t *suite.Test) fieldSet {
-	return fieldSet{
+func testFieldsSet(t *suite.Test) document.FieldSet {
+	return document.FieldSet{
 		"title":        t.Title != "",
 		"steps":        t.Steps != "",
 		"requirements": len(t.Requirements) > 0,
@@ -32,52 +30,37 @@ func testFieldsSet(t *suite.Test) fieldSet {
 }
 
 // requirementFieldsSet is testFieldsSet for a requirement.
-func requirementFieldsSet(r *suite.Requirement) fieldSet {
-	return fieldSet{"title": r.Title != "", "text": r.Text != "", "min_tests": r.MinTests != 0, "priority": r.Priority != ""}
+func requirementFieldsSet(r *suite.Requirement) document.FieldSet {
+	return document.FieldSet{"title": r.Title != "", "text": r.Text != "", "min_tests": r.MinTests != 0, "priority": r.Priority != ""}
 }
 
 // scenarioFields are those that a feature file or a Robot Framework file has, even where they are empty.
 // It has those that come from tags only if some test has such a tag.
 var scenarioFields = []string{"title", "steps", "section", "location", "rule", "examples"}
 
-// memberFields has the fields that elements of XML and members of JSON stand for, in tools' exports of tests.
-var memberFields = map[string]string{
-	"references": "requirements", "refs": "requirements", "issues": "requirements", "requirements": "requirements", "relations": "requirements",
-	"estimate": "seconds", "estimatedtime": "seconds", "estimated_exec_duration": "seconds",
-	"priority": "priority", "priority_id": "priority", "importance": "priority",
-	"labels": "labels", "keywords": "labels",
-}
-
-// noteMember notes the field of an element or a member, which may be empty.
-func (s *source) noteMember(name string) {
-	if field := memberFields[name]; field != "" {
-		s.fields[field] = true
-	}
-}
-
 // noteColumns notes the fields that the source's format or its columns have.
-func (s *source) noteColumns() {
-	if s.Format == gherkinFormat || s.Format == robotFormat {
+func noteColumns(doc *document.Document) {
+	if doc.Format == scenarios.GherkinFormat || doc.Format == scenarios.RobotFormat {
 		for _, field := range scenarioFields {
-			s.fields[field] = true
+			doc.Fields[field] = true
 		}
 	}
-	for field := range s.Used {
+	for field := range doc.Used {
 		switch {
-		case slices.Contains(textFields, field):
-			s.fields["steps"] = true
-			s.fields["text"] = true
-		case field == fieldDependsOn:
-			s.fields["depends_on"] = true
+		case slices.Contains(tables.TextFields, field):
+			doc.Fields["steps"] = true
+			doc.Fields["text"] = true
+		case field == tables.FieldDependsOn:
+			doc.Fields["depends_on"] = true
 		default:
-			s.fields[field] = true
+			doc.Fields[field] = true
 		}
 	}
 }
 
 // given is what is known of the fields of one source, or of all the sources of a format that has no columns.
 type given struct {
-	fields fieldSet
+	fields document.FieldSet
 	// byValue is true if a field also counts as there once any test or requirement has a value for it.
 	byValue bool
 	// isStepless is true of a table that has other columns of text, but none of steps.
@@ -87,31 +70,25 @@ type given struct {
 }
 
 // givenBy returns the given of a source.
-func (c *combiner) givenBy(s *source) *given {
-	s.noteColumns()
-	if s.Used != nil {
-		return &given{fields: s.fields, isStepless: s.fields["steps"] && s.Used[fieldSteps] == nil}
+func (c *combiner) givenBy(doc *document.Document) *given {
+	noteColumns(doc)
+	if doc.Used != nil {
+		return &given{fields: doc.Fields, isStepless: doc.Fields["steps"] && doc.Used[tables.FieldSteps] == nil}
 	}
-	if s.Format == eventsFormat {
-		return &given{kept: s.kept}
+	if doc.Format == eventsFormat {
+		return &given{kept: doc.Kept}
 	}
-	g := c.givenByFormat[s.Format]
+	g := c.givenByFormat[doc.Format]
 	if g == nil {
-		g = &given{fields: fieldSet{}, byValue: true}
-		c.givenByFormat[s.Format] = g
+		g = &given{fields: document.FieldSet{}, byValue: true}
+		c.givenByFormat[doc.Format] = g
 	}
-	g.fields.add(s.fields)
+	g.fields.Add(doc.Fields)
 	return g
 }
 
-func (f fieldSet) add(more fieldSet) {
-	for field, isThere := range more {
-		f[field] = f[field] || isThere
-	}
-}
-
 // lacks returns the fields that the source does not have, of those that have no value. g is nil if there is no source.
-func (g *given) lacks(key ledger.Key, names []string, values fieldSet) (lacking []string) {
+func (g *given) lacks(key ledger.Key, names []string, values document.FieldSet) (lacking []string) {
 	if g != nil && g.kept != nil {
 		names = g.kept[key]
 	}
@@ -157,13 +134,13 @@ func (x *Import) Changes() event.Update {
 func (x *Import) noteValues() {
 	for i, g := range x.testsGiven {
 		if g.byValue {
-			g.fields.add(testFieldsSet(&x.Tests[i]))
+			g.fields.Add(testFieldsSet(&x.Tests[i]))
 		}
 	}
 	for i := range x.Requirements {
 		r := &x.Requirements[i]
 		if g := x.requirementsGiven[r.ID]; g != nil && g.byValue {
-			g.fields.add(requirementFieldsSet(r))
+			g.fields.Add(requirementFieldsSet(r))
 		}
 	}
 }
@@ -174,9 +151,9 @@ func (x *Import) Size() int {
 }
 
 // noteDeletions takes those of files of events, but for what another file has.
-func (c *combiner) noteDeletions(sources []*source) {
-	for _, s := range sources {
-		for _, key := range s.deleted {
+func (c *combiner) noteDeletions(docs []*document.Document) {
+	for _, doc := range docs {
+		for _, key := range doc.Deleted {
 			if _, isGiven := c.index[key.ID]; key.Kind == ledger.Test && !isGiven {
 				c.deletedTests = append(c.deletedTests, key.ID)
 			}

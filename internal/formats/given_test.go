@@ -1,4 +1,4 @@
-package formats
+package formats_test
 
 import (
 	"fmt"
@@ -8,6 +8,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/document"
+	"github.com/winnow/winnow/internal/formats/formattest"
 	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/testbed"
@@ -15,13 +18,13 @@ import (
 )
 
 // setFields returns the fields that sending some files would set of one test or requirement.
-func setFields(t *testing.T, files map[string]string, options Options, key ledger.Key) string {
+func setFields(t *testing.T, files map[string]string, options document.Options, key ledger.Key) string {
 	t.Helper()
 	folder := t.TempDir()
 	for name, content := range files {
-		writeFile(t, filepath.Join(folder, name), content)
+		formattest.WriteFile(t, filepath.Join(folder, name), content)
 	}
-	x, err := Read(list(folder), nil, options)
+	x, err := formats.Read([]string{folder}, nil, options)
 	testbed.Must(t, err)
 	kept, isSent := x.Changes().Keep[key]
 	if !isSent {
@@ -42,17 +45,17 @@ func eventLine(id, eventType, data string) string {
 func TestAFileOfEventsDeletesFromAProject(t *testing.T) {
 	file := eventLine("1", "test.deleted", `"id": "A"`) + eventLine("2", "requirement.deleted", `"id": "R"`) +
 		eventLine("3", "test.deleted", `"id": "B"`) + eventLine("4", "test.upserted", `"id": "B", "keep": ["title"]`)
-	x, err := ReadOne("a.jsonl", strings.NewReader(file), Options{})
+	x, err := formats.ReadOne("a.jsonl", strings.NewReader(file), document.Options{})
 	testbed.Must(t, err)
 	c := x.Changes()
-	if !slices.Equal(c.Deleted, list("A")) || !slices.Equal(c.Withdrawn, list("R")) || c.KeptOf(&c.Tests[0]) != nil {
+	if !slices.Equal(c.Deleted, []string{"A"}) || !slices.Equal(c.Withdrawn, []string{"R"}) || c.KeptOf(&c.Tests[0]) != nil {
 		t.Errorf("it deletes %q and %q, and keeps %v", c.Deleted, c.Withdrawn, c.Keep)
 	}
 }
 
 func TestATableWithNoColumnOfStepsIsKnownAsSuch(t *testing.T) {
 	for header, want := range map[string]bool{"Preconditions": true, "Description": true, "Steps": false, "Step 1": false, "Priority": false} {
-		x, err := ReadOne("a.csv", strings.NewReader("ID,Title,"+header+"\nTC-1,Door,It is on\n"), Options{})
+		x, err := formats.ReadOne("a.csv", strings.NewReader("ID,Title,"+header+"\nTC-1,Door,It is on\n"), document.Options{})
 		testbed.Must(t, err)
 		if got := x.Changes().Stepless["TC-1"]; got != want {
 			t.Errorf("with the column %s: %t", header, got)
@@ -66,7 +69,7 @@ func TestAFileSetsOnlyTheFieldsThatItHas(t *testing.T) {
 	for _, c := range []struct {
 		name    string
 		files   files
-		options Options
+		options document.Options
 		want    string
 	}{
 		{name: "three columns", files: files{"a.csv": bare}, want: "title steps"},
@@ -79,7 +82,7 @@ func TestAFileSetsOnlyTheFieldsThatItHas(t *testing.T) {
 		{
 			name:    "a column that is left out",
 			files:   files{"a.csv": "id,title,steps,priority\nTC-1,Door,Open,High\n"},
-			options: Options{Columns: map[string][]string{"ignore": {"priority"}}},
+			options: document.Options{Columns: map[string][]string{"ignore": {"priority"}}},
 			want:    "title steps",
 		},
 		{name: "beside a file with more columns", files: files{"a.csv": bare, "b.csv": "id,title,steps,seconds\nTC-2,Fan,Spin,5\n"}, want: "title steps"},
@@ -91,7 +94,7 @@ func TestAFileSetsOnlyTheFieldsThatItHas(t *testing.T) {
 		{
 			name:    "with folders for requirements",
 			files:   files{"a.csv": "id,title,steps,section\nTC-1,Door,Open,\nTC-2,Fan,Spin,Air\n"},
-			options: Options{RequirementsFrom: "section"},
+			options: document.Options{RequirementsFrom: "section"},
 			want:    "title steps requirements section",
 		},
 		{
@@ -144,14 +147,14 @@ func TestAFileSetsOnlyTheFieldsThatItHasOfARequirement(t *testing.T) {
 		"Requirement ID,Title,Description\nR-1,Doors,\n": "title text",
 		"Test ID,Requirement\nTC-9,R-1\n":                "",
 	} {
-		if got := setFields(t, map[string]string{"a.csv": file}, Options{}, ledger.Key{Kind: ledger.Requirement, ID: "R-1"}); got != want {
+		if got := setFields(t, map[string]string{"a.csv": file}, document.Options{}, ledger.Key{Kind: ledger.Requirement, ID: "R-1"}); got != want {
 			t.Errorf("%q sets %q, want %q", file, got, want)
 		}
 	}
 }
 
 func TestATraceabilitySheetAloneKeepsItsLinksForAProject(t *testing.T) {
-	x, err := ReadOne("a.csv", strings.NewReader("Test ID,Requirement\nTC-9,R-1\n"), Options{ForProject: true})
+	x, err := formats.ReadOne("a.csv", strings.NewReader("Test ID,Requirement\nTC-9,R-1\n"), document.Options{ForProject: true})
 	testbed.Must(t, err)
 	if links := x.Changes().Links; !slices.Equal(links, [][2]string{{"TC-9", "R-1"}}) || len(x.Warnings) > 0 {
 		t.Errorf("it has the links %q, and warns %q", links, x.Warnings)
@@ -164,7 +167,7 @@ func TestABackslashInAFileNameStays(t *testing.T) {
 	}
 	t.Chdir(t.TempDir())
 	for name, want := range map[string]string{`a\b.feature`: `./a\b.feature`, `features/a\b.feature`: `features/a\b.feature`} {
-		x, err := Read(list(writeFile(t, name, "Feature: Kiln\n Scenario: Door\n  Given it is open\n")), nil, Options{})
+		x, err := formats.Read([]string{formattest.WriteFile(t, name, "Feature: Kiln\n Scenario: Door\n  Given it is open\n")}, nil, document.Options{})
 		testbed.Must(t, err)
 		if got := suite.ParseLocation(x.Tests[0].Location).Path; got != want {
 			t.Errorf("%s is at %s", name, got)

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/winnow/winnow/internal/formats/robot"
+	"github.com/winnow/winnow/internal/formats/scenarios/robot"
 	"github.com/winnow/winnow/internal/suite"
 )
 

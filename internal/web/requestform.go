@@ -7,7 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/changes"
+	"github.com/winnow/winnow/internal/formats/parse/plain"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/history/inventory"
 	"github.com/winnow/winnow/internal/suite"
@@ -69,7 +70,7 @@ func (f *requestForm) request(project string) (r schema.Release, warnings []stri
 	if strings.TrimSpace(f.Changes) == "" {
 		return r, nil, nil
 	}
-	pasted, err := formats.ReadChangesFrom("What you pasted", strings.NewReader(f.Changes), "")
+	pasted, err := changes.ReadFrom("What you pasted", strings.NewReader(f.Changes), "")
 	if err != nil {
 		return r, nil, mistake("%v.", err)
 	}
@@ -102,7 +103,7 @@ func (f *requestForm) setDuration(rules *schema.Rules) error {
 		}
 		return nil
 	}
-	seconds, err := formats.Seconds(f.Duration)
+	seconds, err := plain.Seconds(f.Duration)
 	if err != nil {
 		return mistake("“%.40s” is not the time of a test, such as 10 minutes.", f.Duration)
 	}

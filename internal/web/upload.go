@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/service/ingest"
@@ -27,13 +28,13 @@ const (
 
 // uploadAccount says what was made of an upload. Notes are all that a program needs to show.
 type uploadAccount struct {
-	Notes    []string          `json:"notes"`
-	Name     string            `json:"name"`
-	Summary  string            `json:"summary"`
-	Warnings []string          `json:"warnings,omitempty"`
-	Files    []formats.Account `json:"files"`
-	Sheets   []string          `json:"sheets,omitempty"`
-	Plan     uploadPlan        `json:"plan"`
+	Notes    []string           `json:"notes"`
+	Name     string             `json:"name"`
+	Summary  string             `json:"summary"`
+	Warnings []string           `json:"warnings,omitempty"`
+	Files    []document.Account `json:"files"`
+	Sheets   []string           `json:"sheets,omitempty"`
+	Plan     uploadPlan         `json:"plan"`
 	// Refusal says why it is applied only with force, or is empty.
 	Refusal string `json:"refusal,omitempty"`
 	// Checked stands for the plan. An upload that gives it is applied only if its plan is still the same.
@@ -202,7 +203,7 @@ func readUpload(r *http.Request, body []byte, account *uploadAccount) (*formats.
 		return nil, refuse(http.StatusRequestEntityTooLarge, tooMany, maxUploadLines, "lines")
 	}
 	query := r.URL.Query()
-	options := formats.Options{
+	options := document.Options{
 		ForProject:       true,
 		RequirementsFrom: query.Get("from"),
 		Encoding:         query.Get("encoding"),

@@ -148,7 +148,7 @@ func (s *scope) value(e *expression) (value any, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if value, err = plain(result); err != nil {
+	if value, err = plainValue(result); err != nil {
 		return nil, fmt.Errorf("line %d: %w", e.line, err)
 	}
 	return value, nil

@@ -10,7 +10,7 @@ import (
 	"cel.dev/cel-go/common/types/traits"
 	"cel.dev/cel-go/ext"
 
-	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/parse/plain"
 )
 
 // variables are those that every expression has. One within for_each has itemVariable too.
@@ -52,15 +52,15 @@ func splitIDs(value ref.Val) ref.Val {
 	if types.IsError(text) {
 		return text
 	}
-	return types.NewStringList(types.DefaultTypeAdapter, formats.SplitLinks(string(text.(types.String))))
+	return types.NewStringList(types.DefaultTypeAdapter, plain.SplitLinks(string(text.(types.String))))
 }
 
 func plainText(value ref.Val) ref.Val {
-	rich, err := plain(value)
+	rich, err := plainValue(value)
 	if err != nil {
 		return types.WrapErr(err)
 	}
-	return types.String(formats.TextOf(rich))
+	return types.String(plain.TextOf(rich))
 }
 
 func fromMillis(value ref.Val) ref.Val {

@@ -9,7 +9,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/winnow/winnow/internal/formats/charset"
+	"github.com/winnow/winnow/internal/formats/parse/charset"
 	"github.com/winnow/winnow/internal/history/event"
 )
 

@@ -74,13 +74,13 @@ func simplified(value any) any {
 	return value
 }
 
-// plain returns a value of CEL as JSON would hold it.
-func plain(value ref.Val) (result any, err error) {
+// plainValue returns a value of CEL as JSON would hold it.
+func plainValue(value ref.Val) (result any, err error) {
 	switch value := value.(type) {
 	case types.Null:
 	case *types.Optional:
 		if value.HasValue() {
-			return plain(value.GetValue())
+			return plainValue(value.GetValue())
 		}
 	case types.String, types.Int, types.Uint, types.Bool:
 		result = value.Value()
@@ -106,7 +106,7 @@ func plain(value ref.Val) (result any, err error) {
 func plainList(list traits.Lister) ([]any, error) {
 	all := []any{}
 	for items := list.Iterator(); items.HasNext() == types.True; {
-		item, err := plain(items.Next())
+		item, err := plainValue(items.Next())
 		if err != nil {
 			return nil, err
 		}
@@ -119,7 +119,7 @@ func plainMap(members traits.Mapper) (map[string]any, error) {
 	all := map[string]any{}
 	for names := members.Iterator(); names.HasNext() == types.True; {
 		name := names.Next()
-		member, err := plain(members.Get(name))
+		member, err := plainValue(members.Get(name))
 		if err != nil {
 			return nil, err
 		}

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/parse/plain"
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -37,7 +37,7 @@ func (r *fieldReader) read(t *suite.Test, values map[string]any) error {
 		for _, name := range r.Fields[field] {
 			value, ok := values[name]
 			r.found[name] = r.found[name] || ok
-			if err := setField(t, field, formats.TextOf(value)); err != nil {
+			if err := setField(t, field, plain.TextOf(value)); err != nil {
 				return fmt.Errorf("%s: %s: %w", t.ID, name, err)
 			}
 		}
@@ -52,18 +52,18 @@ func setField(t *suite.Test, field, text string) (err error) {
 	switch field {
 	case "steps":
 		if !strings.Contains("\n"+t.Steps+"\n", "\n"+text+"\n") { // it may be among those that are always read
-			t.Steps = formats.Lines(t.Steps, text)
+			t.Steps = plain.Lines(t.Steps, text)
 		}
 	case "requirements":
-		t.Requirements = withMore(t.Requirements, formats.SplitLinks(text))
+		t.Requirements = withMore(t.Requirements, plain.SplitLinks(text))
 	case "labels":
-		t.Labels = withMore(t.Labels, formats.SplitLabels(text))
+		t.Labels = withMore(t.Labels, plain.SplitLabels(text))
 	case "priority":
 		t.Priority = text
 	case "section":
 		t.Section = text
 	case "seconds":
-		t.Seconds, err = formats.Seconds(text)
+		t.Seconds, err = plain.Seconds(text)
 	}
 	return err
 }

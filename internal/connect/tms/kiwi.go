@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/parse/plain"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/suite"
 )
@@ -129,7 +129,7 @@ func (k *kiwi) Cases(ctx context.Context) ([]Case, error) {
 	cases := make([]Case, len(listed))
 	for i, c := range listed {
 		cases[i] = Case{Ref: strconv.Itoa(c.ID), Unconfirmed: !runnable[c.Status], Test: suite.Test{
-			ID: fmt.Sprint("TC-", c.ID), Title: c.Summary, Steps: formats.Text(c.Text), Requirements: formats.SplitLinks(c.Requirement),
+			ID: fmt.Sprint("TC-", c.ID), Title: c.Summary, Steps: plain.Text(c.Text), Requirements: plain.SplitLinks(c.Requirement),
 			Seconds: c.Seconds, Priority: c.Priority, Labels: labels[c.ID], Section: c.Category,
 		}}
 	}
@@ -156,7 +156,7 @@ func (k *kiwi) readFields(ctx context.Context, cases []Case, listing json.RawMes
 	}
 	for _, p := range properties {
 		if own := ofCase[p.Case.String()]; own != nil {
-			own[p.Name] = formats.Lines(formats.TextOf(own[p.Name]), p.Value)
+			own[p.Name] = plain.Lines(plain.TextOf(own[p.Name]), p.Value)
 		}
 	}
 	fields := k.config.Fields.reader()

@@ -10,7 +10,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/parse/plain"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
@@ -205,12 +205,12 @@ func (s *Syncer) meaningOf(name string) string {
 			return meaning
 		}
 	}
-	if meaning := formats.Status(name); meaning != "" {
+	if meaning := plain.Status(name); meaning != "" {
 		return meaning
 	}
 	meaning := ""
 	for word := range strings.FieldsFuncSeq(strings.ToLower(name), func(r rune) bool { return !unicode.IsLetter(r) }) {
-		own := formats.Status(word)
+		own := plain.Status(word)
 		switch {
 		case slices.Contains([]string{"not", "no", "non", "expected", "partial", "partially"}, word):
 			return ""

@@ -8,10 +8,11 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/cases"
+	"github.com/winnow/winnow/internal/formats/parse/plain"
 )
 
-func (t *testRail) Cases(ctx context.Context) (cases []Case, err error) {
+func (t *testRail) Cases(ctx context.Context) (read []Case, err error) {
 	priorities, err := t.priorities(ctx)
 	if err != nil {
 		return nil, err
@@ -20,7 +21,7 @@ func (t *testRail) Cases(ctx context.Context) (cases []Case, err error) {
 	if err != nil {
 		return nil, err
 	}
-	objects, err := pages[formats.Object](ctx, t, t.inSuite("get_cases"), "cases")
+	objects, err := pages[plain.Object](ctx, t, t.inSuite("get_cases"), "cases")
 	if err != nil {
 		return nil, err
 	}
@@ -30,17 +31,17 @@ func (t *testRail) Cases(ctx context.Context) (cases []Case, err error) {
 		if err := t.expandSharedSteps(ctx, o, shared); err != nil {
 			return nil, err
 		}
-		test, _, live := formats.TestRailCase(o)
+		test, _, live := cases.TestRailCase(o)
 		test.Priority = cmp.Or(priorities[test.Priority], test.Priority)
 		test.Section = cmp.Or(sections[test.Section], test.Section)
 		if err := fields.read(&test, o); err != nil {
 			return nil, err
 		}
 		if live {
-			cases = append(cases, Case{Test: test, Ref: strings.TrimPrefix(test.ID, "C")})
+			read = append(read, Case{Test: test, Ref: strings.TrimPrefix(test.ID, "C")})
 		}
 	}
-	return cases, fields.check()
+	return read, fields.check()
 }
 
 // named is a priority or a section.
@@ -85,18 +86,18 @@ func (t *testRail) sections(ctx context.Context) (map[string]string, error) {
 }
 
 // expandSharedSteps gives their text to the steps that came with only an id. known has the texts that were fetched.
-func (t *testRail) expandSharedSteps(ctx context.Context, o formats.Object, known map[string]string) error {
-	for _, step := range formats.TestRailSteps(o) {
-		if !formats.IsBareCall(step) {
+func (t *testRail) expandSharedSteps(ctx context.Context, o plain.Object, known map[string]string) error {
+	for _, step := range cases.TestRailSteps(o) {
+		if !cases.IsBareCall(step) {
 			continue
 		}
-		id := formats.TextOf(step["shared_step_id"])
+		id := plain.TextOf(step["shared_step_id"])
 		if _, ok := known[id]; !ok {
-			var shared formats.Object
+			var shared plain.Object
 			if err := t.call(ctx, t.read, "get_shared_step/"+url.QueryEscape(id), nil, &shared); err != nil {
-				return fmt.Errorf("the shared steps of C%s: %w", formats.TextOf(o["id"]), err)
+				return fmt.Errorf("the shared steps of C%s: %w", plain.TextOf(o["id"]), err)
 			}
-			asCase, _, _ := formats.TestRailCase(shared)
+			asCase, _, _ := cases.TestRailCase(shared)
 			known[id] = cmp.Or(asCase.Steps, asCase.Title)
 		}
 		step["content"] = known[id]

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/parse/plain"
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -147,12 +147,12 @@ func (r *testRailResults) readRun(ctx context.Context, run testRailRun, group st
 		if result.Status == 0 {
 			continue
 		}
-		seconds, _ := formats.Seconds(result.Elapsed) // a bad one counts as none
+		seconds, _ := plain.Seconds(result.Elapsed) // a bad one counts as none
 		r.results = append(r.results, Result{ID: result.ID.String(), Group: group, Result: suite.Result{
 			Test:          fmt.Sprint("C", caseOf[result.Test]),
 			Status:        cmp.Or(r.statuses[result.Status], fmt.Sprint("status ", result.Status)),
 			Seconds:       seconds,
-			Defects:       formats.SplitIDs(result.Defects),
+			Defects:       plain.SplitIDs(result.Defects),
 			Release:       run.Name,
 			Configuration: run.Config,
 			Time:          time.Unix(result.Created, 0),

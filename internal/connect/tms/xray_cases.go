@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/parse/plain"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/suite"
 )
@@ -94,9 +94,9 @@ func (x *xray) convert(t *xrayTest) Case {
 	c.ID, _ = t.Jira["key"].(string)
 	c.Title, _ = t.Jira["summary"].(string)
 	c.Seconds, _ = t.Jira["timeoriginalestimate"].(float64)
-	c.Priority = formats.TextOf(t.Jira["priority"])
+	c.Priority = plain.TextOf(t.Jira["priority"])
 	c.Section = strings.Trim(t.Folder.Path, "/")
-	for label := range strings.Lines(formats.TextOf(t.Jira["labels"])) {
+	for label := range strings.Lines(plain.TextOf(t.Jira["labels"])) {
 		c.Labels = append(c.Labels, strings.TrimSpace(label))
 	}
 	for _, issue := range t.CoverableIssues.Results {
@@ -112,7 +112,7 @@ func (x *xray) convert(t *xrayTest) Case {
 }
 
 func (t *xrayTest) text() string {
-	lines := []string{formats.TextOf(t.Jira["description"])}
+	lines := []string{plain.TextOf(t.Jira["description"])}
 	for _, precondition := range t.Preconditions.Results {
 		lines = append(lines, precondition.Jira.Summary, precondition.Definition)
 	}
@@ -120,7 +120,7 @@ func (t *xrayTest) text() string {
 	for _, step := range t.Steps {
 		lines = append(lines, step.Action, step.Data, step.Result)
 	}
-	return formats.Lines(append(lines, t.Dataset.text())...)
+	return plain.Lines(append(lines, t.Dataset.text())...)
 }
 
 // text is a table, as Gherkin's examples are.
@@ -136,5 +136,5 @@ func (d *xrayDataset) text() string {
 	for _, row := range d.Rows {
 		lines = append(lines, strings.Join(row.Values, " | "))
 	}
-	return formats.Lines(lines...)
+	return plain.Lines(lines...)
 }

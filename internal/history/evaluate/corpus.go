@@ -13,6 +13,7 @@ import (
 	"github.com/winnow/winnow/internal/engine/search"
 	"github.com/winnow/winnow/internal/engine/text"
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/suite"
 )
 
@@ -33,7 +34,7 @@ type Corpus struct {
 // Load reads a folder with tests.csv and faults.csv.
 func Load(dir string) (*Corpus, error) {
 	faults := filepath.Join(dir, "faults.csv")
-	x, err := formats.Read([]string{filepath.Join(dir, "tests.csv")}, nil, formats.Options{ResultFiles: []string{faults}})
+	x, err := formats.Read([]string{filepath.Join(dir, "tests.csv")}, nil, document.Options{ResultFiles: []string{faults}})
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/history/replay"
@@ -120,7 +121,7 @@ func logOfFile(t *testing.T, events []schema.Event) *history.Log {
 	for _, e := range events {
 		file.Write(event.JSON(e))
 	}
-	read, err := formats.ReadOne("events.jsonl", &file, formats.Options{})
+	read, err := formats.ReadOne("events.jsonl", &file, document.Options{})
 	testbed.Must(t, err)
 	log, err := history.FromFile(t.Context(), history.File{Headers: read.Events.Headers, Values: read.Events.Values, IDs: read.Events.IDs})
 	testbed.Must(t, err)

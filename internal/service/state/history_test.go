@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/service"
 	"github.com/winnow/winnow/internal/service/answers"
@@ -132,7 +133,7 @@ func TestTheServiceAndAFileReadALogAlike(t *testing.T) {
 				file.Write(event.JSON(e))
 			}
 			r.Release("1", nil)
-			read, err := formats.ReadOne("events", &file, formats.Options{})
+			read, err := formats.ReadOne("events", &file, document.Options{})
 			testbed.Must(t, err)
 			r.Expect("1", strings.Join(slices.Sorted(maps.Keys(suite.Index(read.Tests))), " "))
 			a, err := r.Answers.Answer(t.Context(), answers.Ref{Project: r.Project, Release: "1"}, true)

@@ -1,0 +1,252 @@
+package changes
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/yuin/goldmark"
+	"github.com/yuin/goldmark/ast"
+	mdtext "github.com/yuin/goldmark/text"
+
+	"github.com/winnow/winnow/internal/engine/text"
+	"github.com/winnow/winnow/internal/formats/parse/limit"
+	"github.com/winnow/winnow/internal/formats/parse/plain"
+	"github.com/winnow/winnow/internal/suite"
+)
+
+// section is the part of a changelog under one version's heading. The first has none.
+type section struct {
+	heading string
+	entries []entry
+	// titles are the headings within it, which are its entries if it has no others.
+	titles []entry
+	// listed is true if it has a list. Its loose lines then make paragraphs, and are no entries of their own.
+	listed bool
+}
+
+type entry struct {
+	text string
+	// offset is where it starts in the file.
+	offset int
+	// continues is true of a loose line that follows another.
+	continues bool
+}
+
+var (
+	// versionHeading finds a version in a heading. versionLine is stricter, for plain text that has nothing to mark a heading by.
+	versionHeading = regexp.MustCompile(`(?i)\bunreleased\b|(?:^|[\s\[(])(?:v?\d+(?:\.\d+)+|v\d+\b)|\b(?:version|release) \d+\b|\b\d{4}-\d\d-\d\d\b`)
+	versionLine    = regexp.MustCompile(`(?i)` + strings.Join([]string{
+		`^(?:\[?v?\d+(?:\.\d+)+[\w.+-]*\]?|v\d+|unreleased)(?:[\s:,(/–—-]+\d[\d\s./-]*\)?|\s+\([^)]*\))?:?$`, // 4.2 (2026-12-01)
+		`^(?:version|release|changes in)\s+v?\d+[\w.+-]*(?:\s*[,(–—-].{0,30})?:?$`,                           // Version 4.2 - March
+		`^\S+ \(\d[^)]*\) .*urgency=`, // Debian's
+	}, "|"))
+	versionNumber = regexp.MustCompile(`\d{4}-\d\d-\d\d|\d+(?:\.\d+)*`)
+	// category is a heading that sorts entries, and is none.
+	category = regexp.MustCompile(`(?i)^\W*(?:change ?log|changes|release notes|added|changed|deprecated|removed|fixed|security|` +
+		`(?:new |bug ?|breaking |other |what's )?(?:features|fixes|changes|changed|improvements|enhancements))\W*$`)
+	// Folding is the HTML that folds a list away. Markdown would take the list for HTML too.
+	Folding = regexp.MustCompile(`(?i)</?details[^>\n]*>|<summary>.*?</summary>`)
+	// entryID is a ticket's key at the start of an entry, or a key or a number in brackets at its end.
+	entryID = regexp.MustCompile(`^\[?([A-Z][A-Z0-9]+-\d+)[\]:]|[(\[]([A-Z][A-Z0-9]+-\d+|#\d+)[)\]]\.?$`)
+	address = regexp.MustCompile(`https?://\S+`)
+)
+
+// readChangelog takes each item of a list as a change, or each line where there is no list. Of several versions it reads the newest.
+func (l *List) readChangelog(source []byte) error {
+	l.Format = "a changelog"
+	source = plain.LineEnd.ReplaceAll(source, []byte("\n"))
+	source = Folding.ReplaceAll(source, nil)
+	lineOf := plain.LineCounter(source)
+	if at := plain.SlowToParse.FindIndex(source); at != nil {
+		return fmt.Errorf("line %d: %w", lineOf(at[0]), limit.ErrDeep)
+	}
+	log := &changelog{source: source, sections: []*section{{}}}
+	for block := goldmark.DefaultParser().Parse(mdtext.NewReader(source)).FirstChild(); block != nil; block = block.NextSibling() {
+		log.read(block)
+	}
+	newest, versions := log.newest()
+	if newest.heading != "" {
+		l.Format = fmt.Sprintf("a changelog of %.80s", newest.heading)
+	}
+	before := log.sections[0]
+	if newest != before && len(before.entries) > 0 && log.level == 0 {
+		l.Warnings = append(l.Warnings, fmt.Sprintf("what stands before the first version was not read: %.80s", before.entries[0].text))
+	}
+	if versions > 1 {
+		l.Warnings = append(l.Warnings, fmt.Sprintf("it has %d versions, and only the newest was read: %.80s", versions, newest.heading))
+	}
+	for _, e := range newest.joined() {
+		c := suite.ProductChange{Text: e.text}
+		subject, _, _ := strings.Cut(e.text, "\n")
+		if m := entryID.FindStringSubmatch(subject); m != nil && !l.hasID[m[1]+m[2]] {
+			c.ID = m[1] + m[2]
+		}
+		if err := l.add(fmt.Sprint("line ", lineOf(e.offset)), c); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+type changelog struct {
+	source   []byte
+	sections []*section
+	// level is that of the headings of versions, or 0 until there is one. A deeper heading is no version.
+	level int
+}
+
+func (c *changelog) last() *section { return c.sections[len(c.sections)-1] }
+
+func (c *changelog) read(block ast.Node) {
+	switch block.Kind() {
+	case ast.KindHeading:
+		heading, _ := block.(*ast.Heading)
+		c.readHeading(heading.Level, entry{text: plain.OneLine(c.textOf(block)), offset: offsetOf(block)})
+	case ast.KindList:
+		c.last().listed = true
+		c.readList(block, "")
+	case ast.KindParagraph, ast.KindCodeBlock, ast.KindBlockquote:
+		for i, line := range strings.Split(c.textOf(block), "\n") {
+			offset := offsetOf(block)
+			if i < block.Lines().Len() {
+				offset = block.Lines().At(i).Start
+			}
+			c.readLine(entry{text: plain.Trim(line), offset: offset, continues: i > 0})
+		}
+	}
+}
+
+func (c *changelog) readHeading(level int, e entry) {
+	// Some tools put a patch one level below its minor version, so a heading that starts with a version is one at any level.
+	startsWithVersion := versionLine.MatchString(e.text)
+	switch {
+	case startsWithVersion || versionHeading.MatchString(e.text) && (c.level == 0 || level <= c.level):
+		c.level = cmp.Or(c.level, level)
+		c.sections = append(c.sections, &section{heading: e.text})
+	case !category.MatchString(e.text) && !text.Blank(e.text):
+		c.last().titles = append(c.last().titles, e)
+	}
+}
+
+func (c *changelog) readLine(e entry) {
+	rest, bulleted := strings.CutPrefix(e.text, "•")
+	isLabel := strings.HasSuffix(e.text, ":") && !bulleted
+	switch {
+	case versionLine.MatchString(e.text):
+		c.sections = append(c.sections, &section{heading: e.text})
+	case !isLabel && !text.Blank(rest):
+		e.text = plain.Trim(rest)
+		e.continues = e.continues && !bulleted && len(c.last().entries) > 0
+		c.last().entries = append(c.last().entries, e)
+	}
+}
+
+// readList takes an item with what is nested in it as one entry, unless it is only a label over a list.
+func (c *changelog) readList(list ast.Node, label string) {
+	const longestLabel = 3
+	for item := list.FirstChild(); item != nil; item = item.NextSibling() {
+		if item.FirstChild() == nil {
+			continue
+		}
+		own := plain.OneLine(c.textOf(item.FirstChild()))
+		nested := item.FirstChild().NextSibling()
+		if nested != nil && nested.Kind() == ast.KindList && nested.NextSibling() == nil && text.Count(own) <= longestLabel {
+			c.readList(nested, label+strings.TrimSuffix(own, ":")+": ")
+			continue
+		}
+		parts := []string{label + own}
+		for ; nested != nil; nested = nested.NextSibling() {
+			parts = append(parts, c.textOf(nested))
+		}
+		if whole := plain.Lines(parts...); !text.Blank(whole) {
+			c.last().entries = append(c.last().entries, entry{text: whole, offset: offsetOf(item)})
+		}
+	}
+}
+
+// textOf returns what a reader sees of a node, without addresses.
+func (c *changelog) textOf(node ast.Node) string {
+	var b strings.Builder
+	_ = ast.Walk(node, func(n ast.Node, entering bool) (ast.WalkStatus, error) { // it returns no error
+		inline, isText := n.(*ast.Text)
+		switch {
+		case !entering && n.Type() == ast.TypeBlock:
+			b.WriteString("\n")
+		case !entering:
+		case n.Kind() == ast.KindCodeBlock:
+			b.Write(n.Lines().Value(c.source))
+		case isText:
+			b.Write(inline.Value(c.source))
+			if inline.SoftLineBreak() || inline.HardLineBreak() {
+				b.WriteString("\n")
+			}
+		}
+		return ast.WalkContinue, nil
+	})
+	return plain.Trim(address.ReplaceAllString(b.String(), ""))
+}
+
+func offsetOf(block ast.Node) int {
+	for ; block != nil && block.Type() == ast.TypeBlock; block = block.FirstChild() {
+		if block.Lines().Len() > 0 {
+			return block.Lines().At(0).Start
+		}
+	}
+	return 0
+}
+
+// newest returns the first version that has entries, or the last if they run from old to new, and counts them.
+func (c *changelog) newest() (_ *section, versions int) {
+	for _, s := range c.sections[1:] {
+		if len(s.entries) == 0 {
+			s.entries = s.titles
+		}
+	}
+	filled := slices.DeleteFunc(slices.Clone(c.sections[1:]), func(s *section) bool { return len(s.entries) == 0 })
+	switch {
+	case len(filled) == 0:
+		return c.sections[0], 0
+	case c.sections[0].listed && len(c.sections[0].entries) > 0: // what is not released yet may have no heading
+		c.sections[0].heading = "the list at its start"
+		return c.sections[0], len(filled) + 1
+	}
+	first := filled[0]
+	last := filled[len(filled)-1]
+	if slices.Compare(first.version(), last.version()) < 0 {
+		return last, len(filled)
+	}
+	return first, len(filled)
+}
+
+// version is above all others for what is unreleased.
+func (s *section) version() (numbers []int) {
+	if strings.Contains(strings.ToLower(s.heading), "unreleased") {
+		return []int{math.MaxInt}
+	}
+	for _, part := range plain.Digits.FindAllString(versionNumber.FindString(s.heading), -1) {
+		n, _ := strconv.Atoi(part) // it is a few digits
+		numbers = append(numbers, n)
+	}
+	return numbers
+}
+
+// joined returns the entries, with the loose lines of each paragraph as one if the section has a list.
+func (s *section) joined() (entries []entry) {
+	for start := 0; start < len(s.entries); {
+		lines := []string{s.entries[start].text}
+		for _, e := range s.entries[start+1:] {
+			if !s.listed || !e.continues {
+				break
+			}
+			lines = append(lines, e.text)
+		}
+		entries = append(entries, entry{text: strings.Join(lines, " "), offset: s.entries[start].offset})
+		start += len(lines)
+	}
+	return entries
+}

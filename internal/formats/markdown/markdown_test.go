@@ -1,0 +1,106 @@
+package markdown_test
+
+import (
+	"path/filepath"
+	"testing"
+
+	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/document"
+	"github.com/winnow/winnow/internal/formats/formattest"
+	"github.com/winnow/winnow/internal/testbed"
+)
+
+func FuzzMarkdown(f *testing.F) { formattest.Fuzz(f, markdownTrials) }
+
+var markdownTrials = []formattest.Trial{
+	{
+		Name: "a table", Format: "Markdown", Want: []string{"T-1|Pay a|b|Insert/Type <pin>/Paid & done|R-1"},
+		File: "# Till\n\n| ID | Title | Steps | Expected | Covers |\n|:--|--|--|--|--|\n| **T-1** | Pay a\\|b | Insert<br>Type <pin> | `Paid` &amp; done | [R-1](x.md) |\n",
+	},
+	{Name: "a table with no outer bars", File: "ID | Title | Steps\n--- | --- | ---\nT-1 | Pay | Insert\n", Want: []string{"T-1|Pay|Insert|"}},
+	{
+		Name: "a table for each section", Options: document.Options{RequirementsFrom: "section"}, Want: []string{"T-1|Pay|Insert|FR-1 Till", "T-2|Open|Push|Door"},
+		File: "# Plan\n\n| Author | Date |\n|-|-|\n| QA | May |\n\n## FR-1 Till\n\n| ID | Title | Steps |\n|-|-|-|\n| T-1 | Pay | Insert |\n\n" +
+			"## Door\n\n| ID | Title | Steps |\n|-|-|-|\n| T-2 | Open | Push |\n",
+	},
+	{
+		Name: "a heading for each test", Want: []string{"TC-1|Pay|A till/Insert/Name: Ann/Paid|R-1;R-2 120s", "TC-2|Void|Press/# no heading/Gone|"},
+		File: "# Till\n\nAbout.\n\n## TC-1: Pay\n\n**Requirements:** R-1, R-2\n**Duration:** 2 min\n**Preconditions**: A till\n\n**Steps**\n1. Insert\n2. Name: Ann\n\n" +
+			"Expected: Paid\n\nActual result: Not paid\n\nStatus: Fail\n\n## [TC-2] Void\n### Steps\n- Press\n```\n# no heading\n```\n### Expected result\nGone\n",
+	},
+	{
+		Name: "headings with no ids", Want: []string{"Pay|Pay|Insert/Paid|", "Void|Void|Press/Gone|"},
+		File: "# Till\n## Purpose\nTo sell.\n## Cards\n### Pay\n1. Insert\n\nExpected: Paid\n### Test case 2: Void\nSteps: Press\n\nExpected: Gone\n",
+	},
+	{
+		Name: "steps in a table, below an index", Want: []string{"TC-1|Pay|Insert/Asked/OK/Paid|"},
+		File: "# Till\n\n| ID | Title |\n|-|-|\n| TC-1 | Pay |\n\n## TC-1 Pay\n\n| # | Action | Expected | Result |\n|-|-|-|-|\n| 1 | Insert | Asked | Pass |\n| 2 | OK | Paid | Fail |\n",
+	},
+	{
+		Name: "a form for each test", Want: []string{"T-1|Pay|Insert|R-1", "T-2|Void|Press|"},
+		File: "# Till\n\n| Field | Value |\n|-|-|\n| ID | T-1 |\n| Title | Pay |\n| Steps | Insert |\n| Story | R-1 |\n\n| Test Case ID | T-2 |\n|-|-|\n| Title | Void |\n| Steps | Press |\n",
+	},
+	{
+		Name: "a traceability table", Want: []string{"TC-1|Pay|Insert|R-1", "requirement R-2||"},
+		File: "# Till\n## TC-1 Pay\nInsert\n## Coverage\n| Requirement | Test |\n|-|-|\n| R-1 | TC-1 |\n| R-2 | |\n",
+	},
+	{
+		Name: "front matter", Want: []string{"007|Pay: by card|Insert/Paid|R-1;R-2"},
+		File: "---\r\nid: 007\r\ntitle: \"Pay: by card\"\r\nrequirements: [R-1, R-2]\r\nowner: qa\r\n---\r\n# Pay\r\n## Steps\r\n1. Insert\r\n## Expected\r\nPaid\r\n",
+	},
+	{
+		Name: "steps in front matter", Want: []string{"T-1|Pay|Insert/Paid|REQ001"},
+		File: "---\nid: T-1\nlinks:\n- REQ001: 0a1b\nsteps:\n- action: Insert\n  expected: Paid\n---\n# Pay\n",
+	},
+	{Name: "front matter of a suite", File: "---\ntitle: Till\nstory: R-1\n---\n## TC-1 Pay\nInsert\n## TC-2 Void\nPress\n", Want: []string{"TC-1|Pay|Insert|R-1", "TC-2|Void|Press|R-1"}},
+	{
+		Name: "gaps in a table", Want: []string{"T-1|Pay|Insert|", "T-2|Void|Press|", "T-3|Open|Push|"},
+		File: "| ID | Title | Steps |\n|-|-|-|\n| T-1 | Pay | Insert |\n\n| T-2 | Void | Press |\n<!-- doors -->\n| T-3 | Open | Push |\n",
+	},
+	{Name: "a bar too many", File: "| ID | Title | Steps |\n|-|-|-|\n| T-1 | Pay | a|b |\n", Want: []string{"T-1|Pay|a|"}, Warns: []string{"misread: line 3"}},
+	{
+		Name: "headings within a test", Want: []string{"TC-1|Pay|Insert/ISO-9001 notes/Sign/Scenario 1: admin/Log in|", "TC-1.1|Twice|Again|"},
+		File: "# Till\n## TC-1 Pay\nSteps: Insert\n### ISO-9001 notes\nSign\n### Scenario 1: admin\nLog in\n### TC-1.1 Twice\nAgain\n",
+	},
+	{Name: "headings below front matter", File: "---\nid: TC-5\ntitle: Pay\n---\nInsert\n## Test 1: setup\nPlug\n", Want: []string{"TC-5|Pay|Insert/Test 1: setup/Plug|"}},
+	{
+		Name: "bold lines for headings", Want: []string{"TC-1|Pay|Insert/Paid|", "TC-2|Void|Press/Gone|"},
+		File: "# Shop\n## Till\n**TC-1: Pay**\nSteps: Insert\nExpected: Paid\n\n**TC-2: Void**\nSteps: Press\nExpected: Gone\n",
+	},
+	{
+		Name: "headings that may be tests", Want: []string{"REQ-1|Till|Pay/Insert/Void/Press|"}, Warns: []string{"parts of the test above"},
+		File: "## REQ-1 Till\n### Pay\n- Insert\n### Void\n- Press\n",
+	},
+	{Name: "a heading that is crossed out", File: "# Till\n## TC-1 Pay\nInsert\n## ~~TC-2: Void~~\nPress\n", Want: []string{"TC-1|Pay|Insert|"}, Warns: []string{"left out: TC-2"}},
+	{Name: "a state that is expected", File: "# Till\n## TC-1 Pay\nSteps: Insert\n\nExpected:\n- **Status:** Disabled\n", Want: []string{"TC-1|Pay|Insert/Status: Disabled|"}},
+	{Name: "an address among links", File: "---\nid: T-1\nrequirements: [https://x.test/6, R-7]\n---\n# Pay\nInsert\n", Want: []string{"T-1|Pay|Insert|R-7"}, Warns: []string{"addresses"}},
+	{Name: "a retired test", File: "# Till\n## TC-1 Pay\nInsert\n## TC-2 Void\nStatus: obsolete\n", Want: []string{"TC-1|Pay|Insert|"}, Warns: []string{"left out: TC-2"}},
+	{Name: "a heading that is passed over", File: "# Till\n## TC-1 Pay\nInsert\n## Void\n- Press\n", Want: []string{"TC-1|Pay|Insert|"}, Warns: []string{`line 4 ("Void")`}},
+	{Name: "a report of a defect", File: "# Till\n## TC-1 Pay\nInsert\n## BUG-1 Slow\nSteps: wait\n", Want: []string{"TC-1|Pay|Insert|"}, Warns: []string{"defects"}},
+	{Name: "nothing but lists", File: "# Till\n## Pay\n- Insert\n", Want: []string{"Pay|Pay|Insert|"}, Warns: []string{"taken for a test"}},
+	{Name: "prose", File: "# Till\n## History\nIt is old.\n", Fails: []string{"no table of tests"}},
+	{Name: "bad front matter", File: "---\nid: [T-1\n---\n# Pay\n", Fails: []string{"front matter", "line"}},
+	{Name: "a comment above CSV", File: "# exported\n" + formattest.TwoTests, Want: []string{"T-1|A|a|", "T-2|B|b|"}},
+}
+
+func TestMarkdown(t *testing.T) { formattest.Run(t, markdownTrials) }
+
+func TestAFolderOfMarkdown(t *testing.T) {
+	root := t.TempDir()
+	for name, content := range map[string]string{
+		"README.md":        "# Tests\n## TC-0 An example\n1. Do\n\nExpected: done\n",
+		"guide.md":         "---\nid: guide\ntitle: Guide\n---\n## Install\n1. Download\n",
+		"needs/REQ-1.md":   "---\ntitle: Cards\n---\nIt takes cards.\n",
+		"needs/REQ-2.md":   "---\ntitle: Cash\n---\nIt takes cash.\n",
+		"tests/TC-1.md":    "---\ntitle: Pay\nrequirements: REQ-1\n---\n1. Insert\n",
+		"tests/voiding.md": "# Void\n## Steps\n1. Press\n## Expected result\nGone\n",
+	} {
+		formattest.WriteFile(t, filepath.Join(root, name), content)
+	}
+	x, err := formats.Read([]string{root}, nil, document.Options{})
+	testbed.Must(t, err)
+	formattest.Trial{
+		Want:  []string{"TC-1|Pay|Insert|REQ-1", "Void|Void|Press/Gone|", "requirement REQ-1|Cards|It takes cards.", "requirement REQ-2|Cash|It takes cash."},
+		Warns: []string{"README.md, " + filepath.Join(root, "guide.md")},
+	}.Check(t, x)
+}

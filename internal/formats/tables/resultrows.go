@@ -1,0 +1,142 @@
+package tables
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/winnow/winnow/internal/formats/document"
+	"github.com/winnow/winnow/internal/formats/parse/headers"
+	"github.com/winnow/winnow/internal/formats/parse/plain"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/support/dates"
+)
+
+// resultRows reads the rows of a table of results.
+type resultRows struct {
+	*Table
+	// dates has that of each result, until the whole column shows how they are to be read.
+	dates []writtenDate
+}
+
+func (t *resultRows) add(r Row) error {
+	r = withMerged(r)
+	result := document.Reported{
+		Venue: t.Sheet,
+		Result: suite.Result{
+			Test:          cmp.Or(t.value(r, FieldID), t.value(r, FieldTitle)),
+			Class:         t.value(r, fieldSection),
+			Defects:       t.list(Row{Cells: r.Cells}, fieldDefects, plain.SplitIDs),
+			Release:       plain.OneLine(t.value(r, fieldRelease)),
+			Run:           document.ReportedName(t.value(r, fieldRun)),
+			Configuration: strings.Join(t.list(Row{Cells: r.Cells}, fieldConfiguration, func(s string) []string { return plain.NonEmpty(s) }), ", "),
+			Attempt:       t.attempt(r),
+		},
+	}
+	if step := t.value(r, FieldStepNumber); step != "" { // so that one which passes clears no other
+		result.Configuration = strings.Join(plain.NonEmpty(result.Configuration, "step "+step), ", ")
+	}
+	if ids := plain.SplitIDs(t.value(r, FieldID)); len(ids) > 1 && plain.CountIf(ids, plain.Key.MatchString) == len(ids) {
+		result.IDs = ids
+	}
+	statuses := t.columns[FieldStatus]
+	if len(statuses) < 2 {
+		return t.addWith(r, result, t.value(r, FieldStatus))
+	}
+	for _, c := range statuses {
+		own := result
+		own.Configuration = strings.Join(plain.NonEmpty(result.Configuration, c.header), ", ")
+		if r.Cell(c.index) == "" {
+			continue
+		}
+		if err := t.addWith(r, own, r.Cell(c.index)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// withMerged fills in the cells that are merged with one above.
+func withMerged(r Row) Row {
+	for i, value := range r.Above {
+		r.Cells = append(r.Cells, make([]string, max(0, i+1-len(r.Cells)))...)
+		r.Cells[i] = value
+	}
+	return r
+}
+
+func (t *resultRows) addWith(r Row, result document.Reported, word string) (err error) {
+	result.Status = plain.Status(word)
+	switch {
+	case word == "" && len(result.Defects) > 0 && result.Test != "":
+		result.Status = suite.Failed
+	case word == "" || document.ReportedName(result.Test) == "" || result.Status == "" && footer.MatchString(result.Test):
+		t.Warn("rows with no test or no status were not read", r.Place())
+		return nil
+	case result.Status == "":
+		return fmt.Errorf("status: %.40q is not passed, failed, blocked or skipped", word)
+	}
+	if headers.Key(word) == "flaky" {
+		result.Attempt = max(result.Attempt, 2)
+	}
+	if result.Seconds, err = t.duration(r); err != nil {
+		return err
+	}
+	date, err := t.date(r)
+	if err != nil {
+		return fmt.Errorf("%s: %w", t.columns[fieldDate][0].header, err)
+	}
+	before := len(t.Reported)
+	t.AddReported(r.Place(), result)
+	if len(t.Reported) > before {
+		t.dates = append(t.dates, date)
+	}
+	return nil
+}
+
+// attempt counts from 1, though a column of retries counts from 0.
+func (t *resultRows) attempt(r Row) int {
+	n, err := strconv.ParseUint(t.value(r, FieldAttempt), 10, 16)
+	if err != nil {
+		return 0
+	}
+	if strings.HasPrefix(t.columns[FieldAttempt][0].Key, "re") {
+		n++
+	}
+	return int(n)
+}
+
+// date reads what a workbook stores rather than what it shows, which may lack the time or be ambiguous.
+func (t *resultRows) date(r Row) (d writtenDate, err error) {
+	if !t.Has(fieldDate) {
+		return d, nil
+	}
+	column := t.columns[fieldDate][0].index
+	d.text = r.Cell(column)
+	if d.text == "" || plain.Nothing.MatchString(d.text) {
+		return writtenDate{}, nil
+	}
+	if days, ok := t.storedAt(r, column); ok && days < 100_000 {
+		d.text = dates.Plain(strconv.FormatFloat(days+t.firstDay, 'f', -1, 64)).Format("2006-01-02 15:04:05")
+	}
+	if len(t.timeOfDay) > 0 {
+		d.text = strings.TrimSuffix(d.text, " 00:00:00") + " " + r.Cell(t.timeOfDay[0].index)
+	}
+	d.Reading, err = dates.Read(d.text)
+	return d, err
+}
+
+func (t *resultRows) finish() error {
+	if !t.Has(fieldDate) {
+		return nil
+	}
+	order, err := t.dateOrder()
+	if err != nil {
+		return fmt.Errorf("%s: %w", t.columns[fieldDate][0].header, err)
+	}
+	for i, d := range t.dates {
+		t.Reported[i].Time = d.in(order)
+	}
+	return nil
+}
