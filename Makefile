@@ -8,6 +8,8 @@ SHARED  ?= ../shared
 SEEDS   ?= 1 2 3 4 5
 # Flags for go test, such as -race.
 TESTFLAGS ?=
+# The tests of the service mostly wait, so more of them run at once than there are cores.
+PARALLEL = -parallel 8
 
 .PHONY: build install demo test test-real test-python services services-stop kiwi lint lint-python chaos evaluate bench proto dist
 
@@ -21,7 +23,7 @@ demo: build
 	@examples/demo.sh
 
 test:
-	go test $(TESTFLAGS) ./...
+	go test $(PARALLEL) $(TESTFLAGS) ./...
 	go test -tags noasm ./internal/support/kernel ./internal/engine/similarity
 
 # The tests that have a part on real Kafka, PostgreSQL, PgBouncer, Chromium, Kiwi TCMS, Debezium or test runners. They start services of their own.

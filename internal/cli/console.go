@@ -8,7 +8,9 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/report"
+	"github.com/winnow/winnow/internal/suite"
 )
 
 // Console is what the commands have of their process: its streams and its environment.
@@ -32,6 +34,9 @@ func (c *Console) say(format string, args ...any) {
 
 func (c *Console) warn(warnings []string) {
 	for _, w := range warnings {
+		if w == suite.Unlinked { // from the service
+			w = formats.UnlinkedOnCommandLine
+		}
 		c.say("warning: %s", w)
 	}
 }

@@ -62,7 +62,7 @@ func (r *run) weigh() {
 		weights[t] = perLevel * float64(own.level)
 	}
 	maps.DeleteFunc(unknown, func(_ string, is bool) bool { return !is })
-	r.warnOf("priorities of no known scale count as medium until priority_scale lists them", slices.Sorted(maps.Keys(unknown)))
+	r.warnOf("priorities of no known scale count as medium until the priority scale in the settings lists them", slices.Sorted(maps.Keys(unknown)))
 	if slices.ContainsFunc(r.scope, func(t int32) bool { return weights[t] != weights[r.scope[0]] }) {
 		r.problem.Importance = weights
 	}

@@ -100,7 +100,7 @@ func (s *Selection) limit(budget suite.Budget) (int64, error) {
 	limit := int64(budget.Tests(len(s.scope)))
 	if budget.Seconds() > 0 {
 		if s.seconds == nil {
-			return 0, refuse("budget: %s is a time, but no test has a duration; give a default duration, estimates or results", s.plan.Budget)
+			return 0, refuse("budget: %s is a time, but no test has a duration; give estimates, results, or a time for the tests that have none", s.plan.Budget)
 		}
 		limit = ticks(budget.Seconds())
 		p.Cost = allTicks(s.seconds)

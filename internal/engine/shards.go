@@ -68,11 +68,11 @@ func (s *Selection) warnOfShards(wanted int, costs []int64) {
 	uneven := float64(most) > (1+tolerance)*mean || float64(least) < (1-tolerance)*mean
 	switch {
 	case len(costs) < wanted:
-		s.fallShort("split: the selection makes only %s", suite.Count(len(costs), "shard"))
+		s.fallShort("the selection can be split into only %s", suite.Count(len(costs), "shard"))
 	case uneven && s.seconds != nil:
-		s.warn("split: the shards take from %s to %s, since single tests, or those that depend on each other, are too long to share out evenly",
+		s.warn("the shards take from %s to %s, since single tests, or those that depend on each other, are too long to share out evenly",
 			suite.FormatSeconds(float64(least)/ticksPerSecond), suite.FormatSeconds(float64(most)/ticksPerSecond))
 	case uneven && most-least > 1:
-		s.warn("split: the shards have from %d to %d tests, since those that depend on each other stay together", least, most)
+		s.warn("the shards have from %d to %d tests, since those that depend on each other stay together", least, most)
 	}
 }

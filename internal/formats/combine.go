@@ -214,7 +214,7 @@ func (c *combiner) finish(options document.Options) {
 		c.hasAllLinks = true
 		c.Requirements = nil
 	case len(c.Tests) > 0 && len(c.NoRequirement) == len(c.Tests) && !options.ForProject:
-		c.Warnings = append(c.Warnings, suite.Unlinked)
+		c.Warnings = append(c.Warnings, UnlinkedOnCommandLine)
 	}
 	c.dropRepeatedRequirements()
 }
@@ -242,6 +242,9 @@ func (c *combiner) dropRepeatedRequirements() {
 		c.Warnings = append(c.Warnings, "requirements defined more than once, of which the first is kept: "+suite.Join(repeated))
 	}
 }
+
+// UnlinkedOnCommandLine is the warning about a suite with no links, and the flag that mends it.
+const UnlinkedOnCommandLine = suite.Unlinked + "; --requirements-from section uses folders or features in their place"
 
 const fromLinks = "links"
 

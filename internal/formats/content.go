@@ -143,7 +143,7 @@ func readText(name string, file *io.SectionReader, options document.Options) ([]
 		return nil, err
 	}
 	docs[0].Encoding = decoded.Encoding
-	docs[0].Doubt = decoded.Doubt
+	docs[0].Doubt = options.EncodingDoubt(decoded)
 	return docs, nil
 }
 

@@ -108,7 +108,7 @@ func checkOptions(o *document.Options) error {
 		return fmt.Errorf("--requirements-from: %q is not links, section or labels", o.RequirementsFrom)
 	}
 	if err := charset.Check(o.Encoding); err != nil {
-		return fmt.Errorf("--encoding: %w", err)
+		return fmt.Errorf("%sencoding: %w", o.ForFlags("--"), err)
 	}
 	return nil
 }
@@ -117,7 +117,7 @@ func checkOptions(o *document.Options) error {
 func checkSheets(o *document.Options) error {
 	for _, sheet := range o.Sheets {
 		if len(*o.SheetsFound) > 0 && !tables.IsAmongSheets(*o.SheetsFound, sheet) {
-			return fmt.Errorf("--sheet: there is no sheet %q; there are %q", sheet, *o.SheetsFound)
+			return fmt.Errorf("%sthere is no sheet %q; there are %q", o.ForFlags("--sheet: "), sheet, *o.SheetsFound)
 		}
 	}
 	return nil

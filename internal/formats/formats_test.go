@@ -125,3 +125,33 @@ func countLinked(x *formats.Import) int {
 	tests := suite.Suite{Tests: x.Tests}
 	return len(tests.AllRequirements())
 }
+
+func TestMessagesForAPageNameNoFlag(t *testing.T) {
+	const form = "under “Layout”"
+	onPage := document.Options{Form: form}
+	for name, c := range map[string]struct {
+		file    string
+		options document.Options
+		want    string
+	}{
+		"no header":           {"a,b\n1,2\n", onPage, "Name the columns " + form},
+		"no steps":            {"id,title,how\nT-1,Door,Open the door and then wait until the light goes on.\n", onPage, "name it " + form},
+		"a guessed encoding":  {"id,title,steps\nT-1,Caf\xE9,Pay\n", onPage, "name its encoding " + form},
+		"a wrong encoding":    {"id,title\nT-1,Caf\xE9\n", document.Options{Form: form, Encoding: "utf-8"}, "not in utf-8"},
+		"an unknown encoding": {formattest.PlainCSV, document.Options{Form: form, Encoding: "klingon"}, "encoding: "},
+		"a missing column":    {formattest.PlainCSV, document.Options{Form: form, Columns: map[string][]string{"steps": {"How"}}}, "steps=How"},
+		"unclear dates":       {"test,status,date\nT-1,failed,03/04/2026\nT-1,passed,04/03/2026\n", onPage, "add (dd/mm/yyyy)"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			c.options.ForProject = true
+			x, err := formats.ReadOne("file", strings.NewReader(c.file), c.options)
+			said := fmt.Sprint(err)
+			if err == nil {
+				said = strings.Join(x.Warnings, "\n")
+			}
+			if !strings.Contains(said, c.want) || strings.Contains(said, "--") {
+				t.Errorf("it says %q; want %q, and no flag", said, c.want)
+			}
+		})
+	}
+}

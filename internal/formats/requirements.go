@@ -54,7 +54,7 @@ func turnIntoRequirements(doc *document.Document) {
 	}
 	doc.Suite.Tests = nil
 	doc.RetiredTests = nil
-	doc.Warnings.Messages = slices.DeleteFunc(doc.Warnings.Messages, func(w string) bool { return w == tables.NoSteps })
+	doc.Warnings.Messages = slices.DeleteFunc(doc.Warnings.Messages, func(w string) bool { return w == tables.NoSteps(doc.Options) })
 	doc.Notes = append(doc.Notes, "read as requirements, since tests link to its ids")
 }
 

@@ -122,9 +122,8 @@ func (s *Suite) AllRequirements() []Requirement {
 	return all
 }
 
-// Unlinked is the warning about a suite in which no test has a link.
-const Unlinked = "no test is linked to a requirement, so nothing protects coverage; " +
-	"--requirements-from section uses folders or features in their place"
+// Unlinked is the warning about a suite in which no test has a link. The command line and the pages each add their remedy.
+const Unlinked = "no test is linked to a requirement, so nothing protects coverage"
 
 // CheckID says why id cannot name a project, test, requirement or release.
 func CheckID(id string) error {

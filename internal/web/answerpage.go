@@ -68,7 +68,7 @@ func (s *server) previewPage(w http.ResponseWriter, r *http.Request, token *Toke
 		return err
 	}
 	if v.Answer.Failure != nil {
-		return mistake("%s.", plainly(v.Answer.Failure.Error))
+		return mistake("%s.", sentence(v.Answer.Failure.Error))
 	}
 	rec := v.Answer.Recommendation
 	rec.Warnings = append(rec.Warnings, warnings...)

@@ -23,7 +23,7 @@ import (
 var pageFiles embed.FS
 
 var templates = template.Must(template.New("").Funcs(report.Functions).Funcs(template.FuncMap{
-	"segment": url.PathEscape, "count": suite.Count, "words": words, "plainly": plainly,
+	"segment": url.PathEscape, "count": suite.Count, "words": words, "sentence": sentence,
 }).ParseFS(pageFiles, "pages/*.html"))
 
 // words lists the first few, with no "and" that could be taken for one of them.

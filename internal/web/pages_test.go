@@ -113,7 +113,7 @@ func TestListsArePagedAndSearched(t *testing.T) {
 		t.Errorf("the download is not of the answer shown: %q", links)
 	}
 	f := read[schema.Failure](s, s.await(422, "GET /v1/projects/empty/releases/1"))
-	if text, _ := s.page("/projects/empty/releases/1"); !strings.Contains(text, plainly(f.Error)) {
+	if text, _ := s.page("/projects/empty/releases/1"); !strings.Contains(text, sentence(f.Error)) {
 		t.Errorf("a failed release shows %s", text)
 	}
 	_, links := s.page("/projects/empty")

@@ -65,7 +65,7 @@ func (f *requestForm) request(project string) (r schema.Release, warnings []stri
 		return r, nil, err
 	}
 	if err := settings.Check(r.Settings); err != nil {
-		return r, nil, mistake("%s.", plainly(err.Error()))
+		return r, nil, settingsMistake(err)
 	}
 	if strings.TrimSpace(f.Changes) == "" {
 		return r, nil, nil
@@ -138,7 +138,7 @@ func (s *server) readRequestForm(w http.ResponseWriter, r *http.Request) (reques
 	}
 	// The form's base comes from the browser, and so is checked as any request is.
 	if _, err := event.DecodePreview(event.JSON(request)); err != nil {
-		return request, nil, mistake("%s.", plainly(err.Error()))
+		return request, nil, mistake("%s.", sentence(err.Error()))
 	}
 	return request, warnings, nil
 }
@@ -158,7 +158,7 @@ func (s *server) postRequest(w http.ResponseWriter, r *http.Request, token *Toke
 func (s *server) submit(w http.ResponseWriter, r *http.Request, token *Token, eventType string, data any) error {
 	e, err := event.Decode(event.JSON(event.New(source, event.NewID(), eventType, data)), nil)
 	if err != nil {
-		return mistake("%s.", plainly(strings.TrimPrefix(err.Error(), "data.")))
+		return mistake("%s.", sentence(strings.TrimPrefix(err.Error(), "data.")))
 	}
 	e.Sign(token.Name)
 	if err := s.Service.Ingest.Submit(r.Context(), []event.Checked{e}); err != nil {

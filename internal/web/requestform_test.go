@@ -18,7 +18,7 @@ func TestTheFormSpeaksToItsReader(t *testing.T) {
 		`{"budget": "5", "testers": "few"}`:                  "number of testers",
 		`{"budget": "50%", "testers": "3", "per": "tester"}`: "must be a time",
 		`{"budget": "5", "duration": "soon"}`:                "such as 10 minutes",
-		`{"budget": "2 hours"}`:                              "Time of a test that has none",
+		`{"budget": "2 hours"}`:                              "a time for the tests that have none",
 	} {
 		t.Run(want, func(t *testing.T) {
 			r := s.want(422, "POST /projects/p/preview", body, "Content-Type", "application/json")

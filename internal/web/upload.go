@@ -205,6 +205,7 @@ func readUpload(r *http.Request, body []byte, account *uploadAccount) (*formats.
 	query := r.URL.Query()
 	options := document.Options{
 		ForProject:       true,
+		Form:             "under “Sheets and columns”",
 		RequirementsFrom: query.Get("from"),
 		Encoding:         query.Get("encoding"),
 		Sheets:           query["sheet"],

@@ -89,7 +89,7 @@ func (l *List) read(in io.Reader, extension, encoding string) error {
 	if err != nil {
 		return err
 	}
-	l.Warnings = plain.NonEmpty(decoded.Doubt)
+	l.Warnings = plain.NonEmpty(document.Options{}.EncodingDoubt(decoded))
 	return l.readText(text, extension)
 }
 

@@ -2,13 +2,13 @@ package document
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 
+	"github.com/winnow/winnow/internal/formats/parse/charset"
 	"github.com/winnow/winnow/internal/formats/parse/limit"
 )
-
-// This file chooses each file's reader, by its content.
 
 // Peek is how much of a file its format is judged by.
 const Peek = 256 << 10
@@ -48,10 +48,32 @@ type Options struct {
 	MaxExpanded int64
 	// SheetsFound, unless nil, gets the names of all workbooks' sheets, even if none can be read.
 	SheetsFound *[]string
+	// Form says where a page has these options, as in "under “Sheets and columns”". Without it, messages name flags.
+	Form string
 
+	// Expansion counts the text that reading has made so far. Read sets it.
 	Expansion *limit.Expansion
 	// InFolder is true of a file that the user did not name, and which may be anything.
 	InFolder bool
+}
+
+// With tells the user how to settle something: with some flags, or in the form of a page.
+func (o Options) With(flags string) string { return cmp.Or(o.Form, "with "+flags) }
+
+// ForFlags returns a part of a message that only makes sense on the command line, or "" for a page.
+func (o Options) ForFlags(text string) string {
+	if o.Form != "" {
+		return ""
+	}
+	return text
+}
+
+// EncodingDoubt words the doubt about a file's encoding, if there is any, with its remedy.
+func (o Options) EncodingDoubt(text charset.Text) string {
+	if text.Doubt == "" {
+		return ""
+	}
+	return text.Doubt + "; if letters look wrong, name its encoding " + o.With("--encoding")
 }
 
 // ErrUnknownFormat is wrapped by the error for a file of no format that is read here.

@@ -37,7 +37,8 @@ func (d writtenDate) in(order string) time.Time {
 // only one way shows, or else as the user or the header says. It guesses only if the results are in one order either way.
 func (t *resultRows) dateOrder() (string, error) {
 	if t.Options.DateOrder == "" && t.startWithTheYear() {
-		t.Warn("its dates have no century, and were read with the year first, which makes them most recent; --date-order says otherwise")
+		t.Warn("its dates have no century, and were read with the year first, which makes them most recent" +
+			t.Options.ForFlags("; --date-order says otherwise"))
 		return yearFirst, nil
 	}
 	ambiguous := slices.IndexFunc(t.dates, writtenDate.IsAmbiguous)
@@ -65,7 +66,8 @@ func (t *resultRows) dateOrder() (string, error) {
 		return DayFirst, nil
 	}
 
-	const remedy = "give --date-order " + DayFirst + " or " + MonthFirst + ", add (dd/mm/yyyy) or (mm/dd/yyyy) to the header, or write dates as 2026-03-09"
+	remedy := t.Options.ForFlags("give --date-order "+DayFirst+" or "+MonthFirst+", ") +
+		"add (dd/mm/yyyy) or (mm/dd/yyyy) to the header, or write dates as 2026-03-09"
 	if !t.sortAlike() {
 		return "", fmt.Errorf("%s could be read with the day or the month first, and that decides which results are newer: %s", named(ambiguous), remedy)
 	}

@@ -124,7 +124,7 @@ func TestSheetsOfRequirements(t *testing.T) {
 			File: formattest.Workbook(t, tests, formattest.Sheet{Name: "User stories", Rows: "ID|Title|Acceptance criteria\nR-1|Doors|They shut"}),
 		},
 		{Name: "a list of bugs is none", File: formattest.Workbook(t, tests, formattest.Sheet{Name: "Bugs", Rows: "Bug|Covers\nB-1|R-1"}), Want: []string{pay}, Warns: []string{"Bugs"}},
-		{Name: "with no ids", File: formattest.Workbook(t, tests, formattest.Sheet{Name: "Requirements", Rows: "Doors\nLamps"}), Want: []string{pay}, Warns: []string{"not read; --sheet chooses: Requirements"}},
+		{Name: "with no ids", File: formattest.Workbook(t, tests, formattest.Sheet{Name: "Requirements", Rows: "Doors\nLamps"}), Want: []string{pay}, Warns: []string{"not read; choose with --sheet: Requirements"}},
 	})
 }
 

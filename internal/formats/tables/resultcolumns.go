@@ -90,7 +90,8 @@ func (t *Table) assignResultColumns() {
 			c.Field = fieldDate
 			unnamedDates = append(unnamedDates, c)
 		case t.holdsStatuses(i):
-			t.Warn("other columns hold statuses too, and were not read; name each with --column status=NAME to read it as a configuration", c.header)
+			t.Warn("other columns hold statuses too, and were not read; name each "+
+				t.Options.With("--column status=NAME")+" to read it as a configuration", c.header)
 		}
 	}
 	t.chooseDate(unnamedDates)
@@ -145,7 +146,8 @@ func (t *Table) chooseDate(unnamed []Column) {
 	if len(named) == 0 && len(unnamed) > 0 {
 		t.assignTo(unnamed[0])
 		if !strings.Contains(unnamed[0].Key, "time") {
-			t.Warn(fmt.Sprintf("the column %q was read as when each test ran; name another with --column date=NAME, or none with --column ignore=NAME", unnamed[0].header))
+			t.Warn(fmt.Sprintf("the column %q was read as when each test ran; name another %s, or none %s",
+				unnamed[0].header, t.Options.With("--column date=NAME"), t.Options.With("--column ignore=NAME")))
 		}
 	}
 	if !t.Has(fieldDate) || t.mostly(t.columns[fieldDate][0].index, func(s string) bool { return strings.Contains(s, ":") }) {

@@ -54,7 +54,7 @@ func ReadWorkbook(name string, book *grid.Workbook, options document.Options) ([
 		return nil, refused
 	}
 	if len(w.sources) == 0 {
-		return nil, errors.Join(fmt.Errorf("no sheet can be read; choose one of %q with --sheet", all), w.refusalsOf(all))
+		return nil, errors.Join(fmt.Errorf("no sheet can be read; choose one of %q %s", all, options.With("--sheet")), w.refusalsOf(all))
 	}
 	w.accountForOthers(all)
 	return w.sources, nil
@@ -166,7 +166,7 @@ func (w *sheetReader) accountForOthers(all []string) {
 	for _, t := range slices.Concat(w.tables, w.refused) {
 		isLikely := t.Score >= 3 || headers.Is(headers.RequirementsSheet, t.Sheet) || t.Kind == ofResults && first.IsTable && t.hasStatusColumn()
 		if isLikely && !w.hasRead(t.Sheet) {
-			first.Warn("other sheets look like tests, requirements or results, and were not read; --sheet chooses", t.Sheet)
+			first.Warn("other sheets look like tests, requirements or results, and were not read; choose "+w.options.With("--sheet"), t.Sheet)
 		}
 	}
 }

@@ -189,19 +189,19 @@ func (t *Table) check() error {
 		for _, name := range t.Options.Columns[field] {
 			if !slices.ContainsFunc(t.Header.Cells, func(h string) bool { return strings.EqualFold(plain.OneLine(plain.Trim(h)), plain.OneLine(name)) }) &&
 				(t.Kind == OfTests && slices.Contains(testFields, field) || t.Kind == ofResults && slices.Contains(resultFields, field)) {
-				return fmt.Errorf("--column %s=%s: there is no such column; %s", field, name, saw)
+				return fmt.Errorf("%s%s=%s: there is no such column; %s", t.Options.ForFlags("--column "), field, name, saw)
 			}
 		}
 	}
 	switch {
 	case t.Kind == ofResults && (!t.Has(FieldID, FieldTitle) || !t.Has(FieldStatus, fieldDefects)):
-		return fmt.Errorf("results need a test and a status: %s. Name them with --column id=NAME and --column status=NAME", saw)
+		return fmt.Errorf("results need a test and a status: %s. Name them %s", saw, t.Options.With("--column id=NAME and --column status=NAME"))
 	case t.Kind == OfTests && (t.Score < 2 || !t.Has(FieldTitle, FieldSteps)):
 		if t.err != nil && !errors.Is(t.err, io.EOF) {
 			return t.err
 		}
-		return fmt.Errorf("%w: no header names the tests' title or steps; %s. Name the columns with --column title=NAME, "+
-			"--column steps=NAME and --column id=NAME", document.ErrUnknownFormat, saw)
+		return fmt.Errorf("%w: no header names the tests' title or steps; %s. Name the columns %s",
+			document.ErrUnknownFormat, saw, t.Options.With("--column title=NAME, --column steps=NAME and --column id=NAME"))
 	}
 	return nil
 }

@@ -190,7 +190,7 @@ func TestWorkbooks(t *testing.T) {
 		{Name: "a matrix", File: formattest.Workbook(t, till, door, formattest.Sheet{Name: "RTM", Rows: "Requirement|T-1|T-2\nR-1|x|"}), Want: []string{pay + "R-1", "T-2|Open|Push|"}},
 		{
 			Name: "a sheet that lacks a named column", Options: document.Options{Columns: map[string][]string{"expected": {"Expected"}}},
-			File: formattest.Workbook(t, till, door), Want: []string{pay}, Warns: []string{"--sheet chooses: Door"},
+			File: formattest.Workbook(t, till, door), Want: []string{pay}, Warns: []string{"choose with --sheet: Door"},
 		},
 		{
 			Name: "merged cells", Want: []string{"T-1|Pay|Insert/Confirm|R-1", "T-2|Void|Press|R-1"},

@@ -133,7 +133,9 @@ func interleave(lists [][]string) (all []string) {
 }
 
 // NoSteps is the warning about a table with columns of prose, and none of steps.
-const NoSteps = "no column was read as steps; if one of these holds them, name it with --column steps=NAME"
+func NoSteps(options document.Options) string {
+	return "no column was read as steps; if one of these holds them, name it " + options.With("--column steps=NAME")
+}
 
 // noteProse notes the unread columns in which a row has long text, unless the steps are known.
 func (t *testRows) noteProse(r Row) {
@@ -162,13 +164,13 @@ func isProse(s string) bool {
 func (t *testRows) warnOfMissingSteps() {
 	switch {
 	case len(t.text) == 0 && t.hasVerdicts:
-		t.Warn("it has statuses and no steps, and was read as tests; if it holds the results of a run, give it with --results")
+		t.Warn("it has statuses and no steps, and was read as tests" + t.Options.ForFlags("; if it holds the results of a run, give it with --results"))
 		if len(t.prose) > 0 {
-			t.Warn(NoSteps, t.prose...)
+			t.Warn(NoSteps(t.Options), t.prose...)
 		}
 	case len(t.text) == 0 && len(t.Ignored) > 0:
-		t.Warn(NoSteps, t.Ignored...)
+		t.Warn(NoSteps(t.Options), t.Ignored...)
 	case len(t.prose) > 0:
-		t.Warn(NoSteps, t.prose...)
+		t.Warn(NoSteps(t.Options), t.prose...)
 	}
 }

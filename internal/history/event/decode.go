@@ -153,7 +153,7 @@ func unmarshalAnySize(data []byte, into any, prefix string) error {
 	if TooDeep(data, MaxDepth-strings.Count(prefix, ".")) {
 		return fmt.Errorf("%s%w: nested more than %d levels deep", whole, ErrTooLarge, MaxDepth)
 	}
-	err := decodeJSON(data, into)
+	err := json.Unmarshal(data, into)
 	var mismatch *json.UnmarshalTypeError
 	var syntax *json.SyntaxError
 	switch {

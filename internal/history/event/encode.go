@@ -40,21 +40,21 @@ func Value(eventType string, data []byte) (value any, err error) {
 	switch eventType {
 	case schema.TestUpserted:
 		var t testData
-		err = decodeJSON(data, &t)
+		err = json.Unmarshal(data, &t)
 		value = t.value()
 	case schema.RequirementUpserted:
 		var r requirementData
-		err = decodeJSON(data, &r)
+		err = json.Unmarshal(data, &r)
 		value = r.value()
 	case schema.ResultRecorded:
 		var r resultData
-		err = decodeJSON(data, &r)
+		err = json.Unmarshal(data, &r)
 		value = r.value()
 	case schema.ChangeRecorded:
 		return as[suite.ProductChange](data)
 	case schema.ProjectConfigured:
 		var c configurationData
-		err = decodeJSON(data, &c)
+		err = json.Unmarshal(data, &c)
 		value = c.value()
 	case schema.ReleaseRequested:
 		return as[schema.Release](data)

@@ -79,28 +79,41 @@ func checkChoice(field, value string, choices []string) error {
 	return nil
 }
 
+// FieldError says what is wrong with one setting, so that a form can name it by its own label.
+type FieldError struct {
+	// Field is the name that the setting has in events.
+	Field   string
+	Problem string
+}
+
+func (e *FieldError) Error() string { return e.Field + ": " + e.Problem }
+
+func invalid(field, format string, args ...any) error {
+	return &FieldError{Field: field, Problem: fmt.Sprintf(format, args...)}
+}
+
 func checkRules(r schema.Rules) error {
 	if r.MinPerRequirement < 0 || r.MinPerRequirement > maxNeed {
-		return fmt.Errorf("min_per_requirement: %d is not from 1 to %d", r.MinPerRequirement, maxNeed)
+		return invalid("min_per_requirement", "%d is not from 1 to %d", r.MinPerRequirement, maxNeed)
 	}
 	if r.MaxSkips != nil && *r.MaxSkips < 0 {
-		return fmt.Errorf("max_skips: %d is negative", *r.MaxSkips)
+		return invalid("max_skips", "%d is negative", *r.MaxSkips)
 	}
 	if r.Split != nil && (*r.Split < 0 || *r.Split > MaxSplit) {
-		return fmt.Errorf("split: %d is not from 1 to %d", *r.Split, MaxSplit)
+		return invalid("split", "%d is not from 1 to %d", *r.Split, MaxSplit)
 	}
 	if r.DefaultSeconds != nil && !(*r.DefaultSeconds >= 0 && *r.DefaultSeconds <= suite.MaxSeconds) {
-		return fmt.Errorf("default_seconds: %v is not from 0 to %d (a year)", *r.DefaultSeconds, suite.MaxSeconds)
+		return invalid("default_seconds", "%v is not from 0 to %d (a year)", *r.DefaultSeconds, suite.MaxSeconds)
 	}
 	for _, id := range slices.Sorted(maps.Keys(r.MinTests)) {
 		if n := r.MinTests[id]; n < 1 || n > maxNeed {
-			return fmt.Errorf("min_tests: %d for %s is not from 1 to %d", n, id, maxNeed)
+			return invalid("min_tests", "%d for %s is not from 1 to %d", n, id, maxNeed)
 		}
 	}
 	excluded := suite.Set(r.Exclude)
 	for _, id := range r.Pin {
 		if excluded[id] {
-			return fmt.Errorf("pin: %s is both pinned and excluded", id)
+			return invalid("pin", "%s is both pinned and excluded", id)
 		}
 	}
 	return nil

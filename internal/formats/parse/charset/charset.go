@@ -156,7 +156,7 @@ func asDetected(data []byte) (Text, error) {
 		name = cmp.Or(guessable[found.Encoding], name)
 	}
 	text, err := decoded(data, name)
-	text.Doubt = fmt.Sprintf("it is not UTF-8, and was read as %s, which is a guess; if letters look wrong, name its encoding with --encoding", name)
+	text.Doubt = fmt.Sprintf("it is not UTF-8, and was read as %s, which is a guess", name)
 	return text, err
 }
 
@@ -174,11 +174,11 @@ func asNamed(data []byte, name string) (Text, error) {
 		return Text{}, err
 	}
 	if line := firstLineThat(converted, func(line []byte) bool { return bytes.ContainsRune(line, utf8.RuneError) }); line > 0 {
-		return Text{}, fmt.Errorf("line %d: it is not in %s, as --encoding says", line, name)
+		return Text{}, fmt.Errorf("line %d: it is not in %s, the encoding that was named", line, name)
 	}
 	text := Text{Reader: bytes.NewReader(converted), Encoding: name}
 	if utf8.Valid(data) && !bytes.Equal(data, converted) {
-		text.Doubt = fmt.Sprintf("it looks like UTF-8, and was read as %s, as --encoding says", name)
+		text.Doubt = fmt.Sprintf("it looks like UTF-8, and was read as %s, the encoding that was named", name)
 	}
 	return text, nil
 }
