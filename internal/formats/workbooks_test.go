@@ -16,7 +16,7 @@ import (
 // formats of numbers, a comment, a hidden sheet, and a text that is longer than a record of .xls.
 func saved(t testing.TB, extension string) string {
 	t.Helper()
-	content, err := os.ReadFile(filepath.Join("testdata", "kiln."+extension))
+	content, err := os.ReadFile(filepath.Join("parse", "grid", "testdata", "kiln."+extension))
 	testbed.Must(t, err)
 	return string(content)
 }

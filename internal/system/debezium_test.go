@@ -12,26 +12,27 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/winnow/winnow/internal/cli/clitest"
 	"github.com/winnow/winnow/internal/testbed"
 )
 
 // startDebezium runs the connector that Winnow ships, with this test's addresses.
-func startDebezium(t *testing.T, c *cluster, database string) {
+func startDebezium(t *testing.T, c *clitest.Cluster, database string) {
 	address, err := url.Parse(database)
-	must(t, err)
+	testbed.Must(t, err)
 	shipped, err := os.ReadFile(filepath.Join(testbed.Root(), "deploy", "mappings", "debezium-kiwi.properties"))
-	must(t, err)
+	testbed.Must(t, err)
 	connector := strings.Join([]string{
 		string(shipped),
 		"database.hostname=" + address.Hostname(),
 		"database.port=" + address.Port(),
 		"database.dbname=" + address.Path[1:],
 		"database.user=" + address.User.Username(),
-		"topic.prefix=" + c.name,
-		"slot.name=" + c.name,
+		"topic.prefix=" + c.Name,
+		"slot.name=" + c.Name,
 	}, "\n")
 	worker := strings.Join([]string{
-		"bootstrap.servers=" + c.broker,
+		"bootstrap.servers=" + c.Broker,
 		"listeners=http://127.0.0.1:0",
 		"plugin.discovery=service_load",
 		"offset.storage.file.filename=" + filepath.Join(t.TempDir(), "offsets"),
@@ -39,16 +40,16 @@ func startDebezium(t *testing.T, c *cluster, database string) {
 		"value.converter=org.apache.kafka.connect.json.JsonConverter",
 	}, "\n")
 	log, err := os.Create(filepath.Join(t.TempDir(), "log"))
-	must(t, err)
+	testbed.Must(t, err)
 	script := filepath.Join(testbed.Root(), "deploy", "services", "debezium.sh")
-	connect := exec.Command(script, write(t, "worker.properties", worker), write(t, "kiwi.properties", connector))
+	connect := exec.Command(script, clitest.Write(t, "worker.properties", worker), clitest.Write(t, "kiwi.properties", connector))
 	connect.Stdout = log
 	connect.Stderr = log
-	must(t, connect.Start())
+	testbed.Must(t, connect.Start())
 	t.Cleanup(func() {
 		_ = connect.Process.Kill() // it may have ended
 		_ = connect.Wait()
-		must(t, log.Close())
+		testbed.Must(t, log.Close())
 		if said, _ := os.ReadFile(log.Name()); t.Failed() {
 			t.Logf("the end of Debezium's log:\n%s", said[max(0, len(said)-5000):])
 		}
@@ -56,14 +57,14 @@ func startDebezium(t *testing.T, c *cluster, database string) {
 }
 
 func TestAnEditInKiwiReachesTheDraftThroughDebezium(t *testing.T) {
-	c := newCluster(t)
+	c := clitest.NewCluster(t)
 	database := testbed.Database(t)
 	k := startKiwi(t, database)
 	db, err := sql.Open("pgx", database)
-	must(t, err)
+	testbed.Must(t, err)
 	defer db.Close()
 	_, err = db.Exec("ALTER TABLE testcases_testcase REPLICA IDENTITY FULL")
-	must(t, err)
+	testbed.Must(t, err)
 
 	product := k.id("Product.create", fields{"name": "Brakes", "classification": k.id("Classification.create", fields{"name": "ECU"})})
 	category := k.id("Category.filter", fields{"product": product})
@@ -73,21 +74,21 @@ func TestAnEditInKiwiReachesTheDraftThroughDebezium(t *testing.T) {
 			"product": product, "category": category, "priority": 1, "case_status": 2, "testing_duration": "00:01:30",
 		})
 	}
-	s := c.serve("--mapping", kiwiMapping, "--project", "p", "--draft-quiet", "100ms",
-		"--topic", c.name+".public.testcases_testcase", "--topic", c.name+".public.testruns_testexecution")
-	s.until("/readyz", 200, "")
+	s := c.Serve("--mapping", filepath.Join(testbed.Root(), "deploy", "mappings", "debezium-kiwi.yaml"), "--project", "p", "--draft-quiet", "100ms",
+		"--topic", c.Name+".public.testcases_testcase", "--topic", c.Name+".public.testruns_testexecution")
+	s.Until("/readyz", 200, "")
 	startDebezium(t, c, database)
-	contains(t, s.until("/v1/projects/p/draft", 200, `"total": 10,`), `"total": 900`, `"covered": 3`)
+	clitest.Contains(t, s.Until("/v1/projects/p/draft", 200, `"total": 10,`), `"total": 900`, `"covered": 3`)
 
 	t.Run("an edit", func(*testing.T) {
 		k.call("TestCase.update", 7, fields{"text": "Drown the unit in brine"})
-		s.until("/v1/projects/p/draft?format=csv", 200, "TC-7,Driver's fault 6,Drown the unit in brine,R-0,90")
-		s.until("/v1/projects/p/draft", 200, `"stale": false`)
+		s.Until("/v1/projects/p/draft?format=csv", 200, "TC-7,Driver's fault 6,Drown the unit in brine,R-0,90")
+		s.Until("/v1/projects/p/draft", 200, `"stale": false`)
 	})
 	t.Run("a deletion, and a case that is no longer confirmed", func(*testing.T) {
 		k.call("TestCase.remove", fields{"pk": 8})
 		k.call("TestCase.update", 9, fields{"case_status": 1})
-		s.until("/v1/projects/p/draft", 200, `"total": 8,`)
+		s.Until("/v1/projects/p/draft", 200, `"total": 8,`)
 	})
 	t.Run("a failure", func(*testing.T) {
 		version := k.id("Version.create", fields{"product": product, "value": "1"})
@@ -95,12 +96,12 @@ func TestAnEditInKiwiReachesTheDraftThroughDebezium(t *testing.T) {
 		build := k.id("Build.filter", fields{"version": version})
 		run := k.id("TestRun.create", fields{"plan": plan, "build": build, "manager": k.id("User.filter", fields{}), "summary": "Run"})
 		k.call("TestExecution.update", k.id("TestRun.add_case", run, 2), fields{"status": 5})
-		s.until("/v1/projects/p/draft?format=csv", 200, "failed")
+		s.Until("/v1/projects/p/draft?format=csv", 200, "failed")
 	})
-	contains(t, s.until("/v1/dead-letters", 200, ""), "[]")
+	clitest.Contains(t, s.Until("/v1/dead-letters", 200, ""), "[]")
 	t.Run("a truncate is a dead letter", func(t *testing.T) {
 		_, err := db.Exec("TRUNCATE testcases_testcase CASCADE")
-		must(t, err)
-		s.until("/v1/dead-letters", 200, "was truncated")
+		testbed.Must(t, err)
+		s.Until("/v1/dead-letters", 200, "was truncated")
 	})
 }

@@ -18,7 +18,7 @@ const stopsWithin = 12 * time.Second
 
 func deployFile(t *testing.T, path string) []byte {
 	content, err := os.ReadFile(filepath.Join(testbed.Root(), "deploy", path))
-	must(t, err)
+	testbed.Must(t, err)
 	return content
 }
 
@@ -35,7 +35,7 @@ func TestComposeLetsWinnowStopAndKeepModels(t *testing.T) {
 			Grace   time.Duration `yaml:"stop_grace_period"`
 		}
 	}
-	must(t, yaml.Unmarshal(deployFile(t, "compose.yaml"), &compose))
+	testbed.Must(t, yaml.Unmarshal(deployFile(t, "compose.yaml"), &compose))
 	if got := compose.Services["winnow"]; got.Grace <= stopsWithin || !slices.Contains(got.Volumes, "models:"+modelsFolder(t)) {
 		t.Errorf("got %+v", got)
 	}
@@ -58,7 +58,7 @@ func TestKubernetesStopsOldInstancesFirstAndHasRoomForModels(t *testing.T) {
 			}
 		}
 	}
-	must(t, yaml.Unmarshal(deployFile(t, "kubernetes/winnow.yaml"), &deployment)) // which reads the first document
+	testbed.Must(t, yaml.Unmarshal(deployFile(t, "kubernetes/winnow.yaml"), &deployment)) // which reads the first document
 	spec := deployment.Spec
 	if spec.Strategy.Type != "Recreate" || !slices.Contains(spec.Template.Spec.Containers[0].Mounts, mount{modelsFolder(t)}) {
 		t.Errorf("got %+v", spec)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kadm"
 
+	"github.com/winnow/winnow/internal/cli/clitest"
 	"github.com/winnow/winnow/internal/testbed"
 )
 
@@ -19,8 +20,8 @@ import (
 func node(id int32) string { return strconv.Itoa(int(id)) }
 
 // partitionZero waits until a topic's first partition has a leader and so many replicas in step.
-func (c *cluster) partitionZero(topic string, inStep int) (detail kadm.PartitionDetail) {
-	eventually(c.t, fmt.Sprint(topic, " has ", inStep, " replicas in step"), func() bool {
+func partitionZero(c *clitest.Cluster, topic string, inStep int) (detail kadm.PartitionDetail) {
+	testbed.Eventually(c.T, fmt.Sprint(topic, " has ", inStep, " replicas in step"), func() bool {
 		topics, err := c.Topics(topic)
 		detail = topics[topic].Partitions[0]
 		return err == nil && detail.Err == nil && detail.Leader > 0 && len(detail.ISR) == inStep
@@ -34,58 +35,58 @@ func crash(t *testing.T, id int32) {
 }
 
 func TestFaultOfABrokerThatIsStillStarting(t *testing.T) {
-	c := newCluster(t)
+	c := clitest.NewCluster(t)
 	testbed.Services(t, "down", "kafka", "3")
 	t.Cleanup(func() { testbed.Services(t, "up", "kafka") })
-	s := c.serve()
-	eventually(t, "it waits", func() bool { return strings.Contains(s.logged(), "only 2 of the brokers are up") })
+	s := c.Serve()
+	testbed.Eventually(t, "it waits", func() bool { return strings.Contains(s.Logged(), "only 2 of the brokers are up") })
 	testbed.Services(t, "up", "kafka")
-	s.until("/readyz", 200, "")
-	c.partitionZero(c.in, 3)
+	s.Until("/readyz", 200, "")
+	partitionZero(c, c.In, 3)
 }
 
 func TestFaultOfALeaderThatDiesDuringASend(t *testing.T) {
-	c := newCluster(t)
-	c.Create(c.in, 1)
-	s := c.serve()
-	s.until("/readyz", 200, "")
-	leader := c.partitionZero(c.in, 3).Leader
-	proxy := throughProxy(s, func(batch int64) bool {
+	c := clitest.NewCluster(t)
+	c.Create(c.In, 1)
+	s := c.Serve()
+	s.Until("/readyz", 200, "")
+	leader := partitionZero(c, c.In, 3).Leader
+	proxy := clitest.ThroughProxy(s, func(batch int64) bool {
 		if batch == 2 {
 			crash(t, leader)
 		}
 		return true
 	})
-	winnow(t, "send", write(t, "suite.csv", manyTests(4100)), "--project", "p", "--server", proxy)
-	contains(t, winnow(t, s.with("release", "p", "1", "--strategy", "random")...), "of 4100 tests")
+	clitest.Winnow(t, "send", clitest.Write(t, "suite.csv", clitest.ManyTests(4100)), "--project", "p", "--server", proxy)
+	clitest.Contains(t, clitest.Winnow(t, s.With("release", "p", "1", "--strategy", "random")...), "of 4100 tests")
 }
 
 func TestFaultOfALeaderThatLacksWhatWasRead(t *testing.T) {
-	c := newCluster(t)
+	c := clitest.NewCluster(t)
 	unclean := map[string]*string{"min.insync.replicas": new("1"), "unclean.leader.election.enable": new("true")}
-	_, err := c.Admin.CreateTopic(t.Context(), 1, 2, unclean, c.in)
-	must(t, err)
-	replicas := c.partitionZero(c.in, 2).Replicas
-	s := c.serve()
-	c.Write(c.upsert("kept"))
-	s.until("/v1/projects/p", 200, `"tests": 1`)
+	_, err := c.Admin.CreateTopic(t.Context(), 1, 2, unclean, c.In)
+	testbed.Must(t, err)
+	replicas := partitionZero(c, c.In, 2).Replicas
+	s := c.Serve()
+	c.Write(c.Upsert("kept"))
+	s.Until("/v1/projects/p", 200, `"tests": 1`)
 
 	crash(t, replicas[1])
-	c.partitionZero(c.in, 1)
-	c.Write(c.upsert("truncated"))
-	s.until("/v1/projects/p", 200, `"tests": 2`)
-	s.stop()
+	partitionZero(c, c.In, 1)
+	c.Write(c.Upsert("truncated"))
+	s.Until("/v1/projects/p", 200, `"tests": 2`)
+	s.Stop()
 
 	crash(t, replicas[0])
 	testbed.Services(t, "up", "kafka", node(replicas[1]))
-	eventually(t, "the replica that is behind leads", func() bool { return c.partitionZero(c.in, 1).Leader == replicas[1] })
+	testbed.Eventually(t, "the replica that is behind leads", func() bool { return partitionZero(c, c.In, 1).Leader == replicas[1] })
 	testbed.Services(t, "up", "kafka")
-	produce(t, c.client(), c.upsert("A"), c.upsert("B"), c.release("1", "100%"))
+	clitest.Produce(t, c.NewClient(), c.Upsert("A"), c.Upsert("B"), c.Release("1", "100%"))
 
-	if s = c.serve(); s.exit() != 1 || !strings.Contains(s.logged(), "truncated") {
-		t.Errorf("it ended with %d: %s", s.exit(), s.logged())
+	if s = c.Serve(); s.Exit() != 1 || !strings.Contains(s.Logged(), "truncated") {
+		t.Errorf("it ended with %d: %s", s.Exit(), s.Logged())
 	}
-	if got := c.serve("--accept-gap").selected("1"); got != "A B kept truncated" {
+	if got := c.Serve("--accept-gap").Selected("1"); got != "A B kept truncated" {
 		t.Errorf("got %q", got)
 	}
 }

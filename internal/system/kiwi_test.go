@@ -16,6 +16,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/winnow/winnow/internal/cli/clitest"
 	"github.com/winnow/winnow/internal/testbed"
 )
 
@@ -29,17 +30,17 @@ type kiwi struct {
 // startKiwi keeps its data in SQLite, unless it is given a database.
 func startKiwi(t *testing.T, database string) *kiwi {
 	free, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
+	testbed.Must(t, err)
 	address := free.Addr().String()
-	must(t, free.Close())
+	testbed.Must(t, free.Close())
 	var log bytes.Buffer
 	server, ended := exec.Command(filepath.Join(testbed.Root(), "deploy", "services", "kiwi.sh"), strings.Split(address, ":")[1]), make(chan error, 1)
 	server.Env = append(os.Environ(), "KIWI_DATABASE="+database)
 	server.Stdout, server.Stderr = &log, &log
-	must(t, server.Start())
+	testbed.Must(t, server.Start())
 	go func() { ended <- server.Wait() }()
 	t.Cleanup(func() { _ = server.Process.Kill() })
-	eventually(t, "Kiwi listens", func() bool {
+	testbed.Eventually(t, "Kiwi listens", func() bool {
 		if len(ended) > 0 {
 			t.Fatalf("Kiwi ended: %v\n%s", <-ended, &log)
 		}
@@ -55,8 +56,8 @@ func startKiwi(t *testing.T, database string) *kiwi {
 // call returns the objects that a method gives.
 func (k *kiwi) call(method string, params ...any) (objects []fields) {
 	k.t.Helper()
-	response, err := k.client.Post(k.url+"/json-rpc/", "application/json", bytes.NewReader(marshal(fields{"jsonrpc": "2.0", "id": 1, "method": method, "params": params})))
-	must(k.t, err)
+	response, err := k.client.Post(k.url+"/json-rpc/", "application/json", bytes.NewReader(clitest.Marshal(fields{"jsonrpc": "2.0", "id": 1, "method": method, "params": params})))
+	testbed.Must(k.t, err)
 	defer response.Body.Close()
 	var answer struct{ Result, Error json.RawMessage }
 	if err := json.NewDecoder(response.Body).Decode(&answer); err != nil || answer.Error != nil {
@@ -71,7 +72,7 @@ func (k *kiwi) call(method string, params ...any) (objects []fields) {
 func (k *kiwi) id(method string, params ...any) any { return k.call(method, params...)[0]["id"] }
 
 func TestTheLoopWithKiwi(t *testing.T) {
-	k, s := startKiwi(t, ""), newCluster(t).serve("--draft-quiet", "100ms")
+	k, s := startKiwi(t, ""), clitest.NewCluster(t).Serve("--draft-quiet", "100ms")
 	product := k.id("Product.create", fields{"name": "Brakes", "classification": k.id("Classification.create", fields{"name": "ECU"})})
 	version := k.id("Version.create", fields{"product": product, "value": "1"})
 	k.call("TestPlan.create", fields{"name": "Regression", "product": product, "product_version": version, "type": 1, "is_active": true})
@@ -86,32 +87,32 @@ func TestTheLoopWithKiwi(t *testing.T) {
 	state := filepath.Join(t.TempDir(), "state.json")
 	sync := func(more ...string) string {
 		t.Helper()
-		_, log, code := try(append([]string{
-			"sync", "kiwi", "--url", k.url, "--user", "winnow", "--password", "throwaway", "--from", "Brakes", "--project", "p", "--server", s.url, "--state", state,
+		_, log, code := clitest.Try(append([]string{
+			"sync", "kiwi", "--url", k.url, "--user", "winnow", "--password", "throwaway", "--from", "Brakes", "--project", "p", "--server", s.URL, "--state", state,
 		}, more...)...)
 		if code != 0 {
 			t.Fatal(log)
 		}
 		return log
 	}
-	s.until("/readyz", 200, "")
-	contains(t, sync(), "changed=200")
-	contains(t, s.until("/v1/projects/p/draft", 200, `"total": 200`), `"total": 18000`, `"covered": 10`)
+	s.Until("/readyz", 200, "")
+	clitest.Contains(t, sync(), "changed=200")
+	clitest.Contains(t, s.Until("/v1/projects/p/draft", 200, `"total": 200`), `"total": 18000`, `"covered": 10`)
 
 	k.call("TestCase.update", 7, fields{"text": "Drown the unit in brine"})
 	k.call("TestCase.remove", fields{"pk": 8})
-	contains(t, sync(), "changed=1 deleted=1")
-	s.until("/v1/projects/p/draft", 200, `"total": 199`)
-	contains(t, s.until("/v1/projects/p/draft?format=csv", 200, ""), "brine")
+	clitest.Contains(t, sync(), "changed=1 deleted=1")
+	s.Until("/v1/projects/p/draft", 200, `"total": 199`)
+	clitest.Contains(t, s.Until("/v1/projects/p/draft?format=csv", 200, ""), "brine")
 
-	want := strings.Fields(winnow(t, "release", "p", "4.2", "--budget", "20", "--pin-label", "smoke", "--format", "ids", "--server", s.url))
+	want := strings.Fields(clitest.Winnow(t, "release", "p", "4.2", "--budget", "20", "--pin-label", "smoke", "--format", "ids", "--server", s.URL))
 	k.call("TestCase.remove", fields{"pk": want[18][3:]})
 	k.call("TestCase.update", want[19][3:], fields{"case_status": k.id("TestCaseStatus.filter", fields{"is_confirmed": false})})
-	if contains(t, sync("--runs", "--dry-run"), "would write a run"); len(k.call("TestRun.filter", fields{})) > 0 {
+	if clitest.Contains(t, sync("--runs", "--dry-run"), "would write a run"); len(k.call("TestRun.filter", fields{})) > 0 {
 		t.Fatal("a dry run made a run")
 	}
-	contains(t, sync("--runs"), "case="+want[18]+" deleted=true", "case="+want[19]+" deleted=false unconfirmed=true")
-	must(t, os.Remove(state)) // so the recommendation is delivered again
+	clitest.Contains(t, sync("--runs"), "case="+want[18]+" deleted=true", "case="+want[19]+" deleted=false unconfirmed=true")
+	testbed.Must(t, os.Remove(state)) // so the recommendation is delivered again
 	sync("--release", "4.2")
 	var got []string
 	executions := k.call("TestExecution.filter", fields{})
@@ -123,11 +124,11 @@ func TestTheLoopWithKiwi(t *testing.T) {
 	}
 
 	k.call("TestExecution.update", executions[3]["id"], fields{"status": k.id("TestExecutionStatus.filter", fields{"name": "FAILED"})})
-	contains(t, sync(), "new=1")
-	contains(t, winnow(t, "release", "p", "4.3", "--keep-failed", "--server", s.url), "failed when it last ran")
+	clitest.Contains(t, sync(), "new=1")
+	clitest.Contains(t, clitest.Winnow(t, "release", "p", "4.3", "--keep-failed", "--server", s.URL), "failed when it last ran")
 
 	preview := func(format string) string {
-		return winnow(t, s.with("release", "p", "--preview", "--budget", "100%", "--format", format)...)
+		return clitest.Winnow(t, s.With("release", "p", "--preview", "--budget", "100%", "--format", format)...)
 	}
 	door := k.id("TestCase.create", fields{
 		"summary": "Driver's door", "text": `Type "<pin>" & wait`, "requirement": "Driver's R&D", "notes": "By night",
@@ -136,25 +137,25 @@ func TestTheLoopWithKiwi(t *testing.T) {
 	t.Run("text arrives as it was typed, with the fields that are named", func(t *testing.T) {
 		k.call("TestCase.add_property", door, "bench", "cold")
 		sync("--field", "steps=notes", "--field", "labels=bench")
-		contains(t, preview("csv"), "Driver's door,\"Type \"\"<pin>\"\" & wait\nBy night\",Driver's R&D,", ",cold,")
+		clitest.Contains(t, preview("csv"), "Driver's door,\"Type \"\"<pin>\"\" & wait\nBy night\",Driver's R&D,", ",cold,")
 	})
 	t.Run("an unconfirmed case is no candidate, and its requirement is untested", func(t *testing.T) {
 		k.call("TestCase.update", door, fields{"case_status": k.id("TestCaseStatus.filter", fields{"is_confirmed": false})})
-		contains(t, sync(), "deleted=1")
+		clitest.Contains(t, sync(), "deleted=1")
 		answer := preview("json")
-		contains(t, answer, `"total": 11`, `"covered": 10`, "Driver's R")
+		clitest.Contains(t, answer, `"total": 11`, `"covered": 10`, "Driver's R")
 		if strings.Contains(answer, fmt.Sprint("TC-", door)) {
 			t.Error("it was selected")
 		}
 	})
 	t.Run("also after the project was deleted", func(t *testing.T) {
-		winnow(t, s.with("delete-project", "p", "--force")...)
+		clitest.Winnow(t, s.With("delete-project", "p", "--force")...)
 		sync()
-		contains(t, preview("json"), `"total": 11`, `"covered": 10`, "Driver's R")
+		clitest.Contains(t, preview("json"), `"total": 11`, `"covered": 10`, "Driver's R")
 	})
 	t.Run("until no case names that", func(t *testing.T) {
 		k.call("TestCase.remove", fields{"pk": door})
 		sync()
-		contains(t, preview("json"), `"total": 10`)
+		clitest.Contains(t, preview("json"), `"total": 10`)
 	})
 }

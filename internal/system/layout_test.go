@@ -17,7 +17,7 @@ import (
 // layers has the project's packages from the top down, each by the start of its path, as docs/architecture.md has them.
 // A package is in the layer with the longest start that it has, and imports only from its own layer and those below.
 var layers = [][]string{
-	{"cmd", "bench", "internal/testbed", "internal/service/servicetest", "internal/formats/formattest", "internal/history/evaluate/docgen"},
+	{"cmd", "bench", "internal/testbed", "internal/service/servicetest", "internal/cli/clitest", "internal/formats/formattest", "internal/history/evaluate/docgen"},
 	{"internal/cli"},
 	{"internal/web", "internal/connect", "consumer"},
 	{"internal/service", "internal/web/client"},
@@ -57,7 +57,7 @@ func TestImportsPointOneWay(t *testing.T) {
 	t.Parallel()
 	const module = "github.com/winnow/winnow/"
 	out, err := exec.Command("go", "list", "-f", "{{if .GoFiles}}{{.ImportPath}}{{range .Deps}} {{.}}{{end}}{{end}}", module+"...").Output()
-	must(t, err)
+	testbed.Must(t, err)
 	unseen := maps.Clone(apart)
 	for line := range strings.Lines(string(out)) {
 		paths := strings.Fields(line)
@@ -93,15 +93,15 @@ func testFiles() (files []string, err error) {
 func TestEachGuaranteeNamesATestThatExists(t *testing.T) {
 	t.Parallel()
 	page, err := os.ReadFile(filepath.Join(testbed.Root(), "docs", "operations.md"))
-	must(t, err)
+	testbed.Must(t, err)
 	_, section, _ := strings.Cut(string(page), "## Guarantees")
 	section, _, _ = strings.Cut(section, "\n## ")
 	files, err := testFiles()
-	must(t, err)
+	testbed.Must(t, err)
 	var sources []byte
 	for _, file := range files {
 		source, err := os.ReadFile(file)
-		must(t, err)
+		testbed.Must(t, err)
 		if !bytes.HasPrefix(source, []byte("//go:build real")) {
 			sources = append(sources, source...)
 		}

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/winnow/winnow/internal/cli/clitest"
 )
 
 // script is a log of events, and what must come of it. It shares no code with the
@@ -31,7 +33,7 @@ type modelTest struct {
 	steps, requirement string // no steps means deleted
 }
 
-func newScript(c *cluster, rng *rand.Rand, events, releases int) *script {
+func newScript(c *clitest.Cluster, rng *rand.Rand, events, releases int) *script {
 	s := &script{tests: map[string]map[string]modelTest{}, releases: map[string]string{}, pasts: map[string]string{}}
 	start := time.Now().Add(-time.Hour)
 	var good []*kgo.Record
@@ -46,21 +48,21 @@ func newScript(c *cluster, rng *rand.Rand, events, releases int) *script {
 		switch dice := rng.IntN(100); {
 		case (n+1)%(events/releases) == 0:
 			name := fmt.Sprint("r", n)
-			r = c.record(key, "release.requested", fields{"project": project, "release": name})
+			r = c.Record(key, "release.requested", fields{"project": project, "release": name})
 			s.noteRelease(project, name, n)
 			good, next = append(good, r), old
 		case dice < 1:
-			r, next = c.record(key, "test.upserted", fields{"project": project, "id": id, "seconds": "soon"}), old
+			r, next = c.Record(key, "test.upserted", fields{"project": project, "id": id, "seconds": "soon"}), old
 			s.bad++
 		case dice < 6 && len(good) > 0: // a duplicate, which would win again if it were taken
 			original := good[rng.IntN(len(good))]
 			r, next = &kgo.Record{Topic: original.Topic, Key: original.Key, Value: original.Value}, old
 		case dice < 16:
-			r = c.record(key, "test.deleted", fields{"project": project, "id": id, "version": next.version})
+			r = c.Record(key, "test.deleted", fields{"project": project, "id": id, "version": next.version})
 			good = append(good, r)
 		default:
 			next.steps, next.requirement = fmt.Sprintf("set w%d check w%d event%d", rng.IntN(30), rng.IntN(30), n), fmt.Sprint("R", rng.IntN(8))
-			r = c.record(key, "test.upserted", fields{"project": project, "id": id, "version": next.version, "steps": next.steps, "requirements": []string{next.requirement}})
+			r = c.Record(key, "test.upserted", fields{"project": project, "id": id, "version": next.version, "steps": next.steps, "requirements": []string{next.requirement}})
 			good = append(good, r)
 		}
 		if next.version >= old.version {
@@ -76,7 +78,9 @@ func newScript(c *cluster, rng *rand.Rand, events, releases int) *script {
 func (s *script) noteRelease(project, name string, version int) {
 	var past strings.Builder
 	past.WriteString(s.pasts[project])
-	write := func(eventType string, data fields) { fmt.Fprintf(&past, "%s\n", marshal(cloudEvent(eventType, data))) }
+	write := func(eventType string, data fields) {
+		fmt.Fprintf(&past, "%s\n", clitest.Marshal(clitest.CloudEvent(eventType, data)))
+	}
 	for id, test := range s.tests[project] {
 		if test.steps == "" {
 			write("test.deleted", fields{"id": id, "version": version})

@@ -9,54 +9,55 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/winnow/winnow/internal/cli/clitest"
 	"github.com/winnow/winnow/internal/testbed"
 )
 
 func TestMaintainedModelsFollowEdits(t *testing.T) {
 	t.Parallel()
-	s := serve(t, "--database", testbed.Database(t), "--maintain", "glove", "--draft-quiet", "50ms")
-	winnow(t, s.with("send", write(t, "suite.csv", twoTests), "--project", "p")...)
-	status := func() string { return winnow(t, s.with("status", "p", "--wait", "1m")...) }
+	s := clitest.Serve(t, "--database", testbed.Database(t), "--maintain", "glove", "--draft-quiet", "50ms")
+	clitest.Winnow(t, s.With("send", clitest.Write(t, "suite.csv", clitest.TwoTests), "--project", "p")...)
+	status := func() string { return clitest.Winnow(t, s.With("status", "p", "--wait", "1m")...) }
 
 	t.Run("the operator's default", func(t *testing.T) {
-		contains(t, status(), "Vocabulary of p", "glove", "current")
+		clitest.Contains(t, status(), "Vocabulary of p", "glove", "current")
 	})
 	t.Run("the project's own list", func(t *testing.T) {
-		contains(t, winnow(t, s.with("configure", "p", "--maintain", "word2vec,fasttext")...), `"maintain":["word2vec","fasttext"]`)
-		winnow(t, s.with("configure", "p", "--update", "--budget", "1")...)
+		clitest.Contains(t, clitest.Winnow(t, s.With("configure", "p", "--maintain", "word2vec,fasttext")...), `"maintain":["word2vec","fasttext"]`)
+		clitest.Winnow(t, s.With("configure", "p", "--update", "--budget", "1")...)
 		got := status()
-		contains(t, got, "word2vec", "fasttext")
+		clitest.Contains(t, got, "word2vec", "fasttext")
 		if strings.Contains(got, "glove") {
 			t.Errorf("the default is still maintained: %s", got)
 		}
 	})
 	t.Run("the words of a requirement are exported", func(t *testing.T) {
-		s.send(cloudEvent("requirement.upserted", fields{"id": "R", "title": "Defrost the windscreen"}))
+		s.Send(clitest.CloudEvent("requirement.upserted", fields{"id": "R", "title": "Defrost the windscreen"}))
 		status()
-		contains(t, winnow(t, s.with("vectors", "--project", "p", "--embedder", "fasttext")...), "\nwindscreen ", "\nfile ")
+		clitest.Contains(t, clitest.Winnow(t, s.With("vectors", "--project", "p", "--embedder", "fasttext")...), "\nwindscreen ", "\nfile ")
 	})
 	t.Run("a model that is not maintained", func(t *testing.T) {
-		fails(t, s.with("vectors", "--project", "p", "--embedder", "glove"), "glove")
+		clitest.Fails(t, s.With("vectors", "--project", "p", "--embedder", "glove"), "glove")
 	})
 	t.Run("none", func(t *testing.T) {
-		winnow(t, s.with("configure", "p", "--maintain", "none")...)
-		s.until("/v1/projects/p/models", 200, "[]")
+		clitest.Winnow(t, s.With("configure", "p", "--maintain", "none")...)
+		s.Until("/v1/projects/p/models", 200, "[]")
 	})
 }
 
 func TestAModelThatIsUnfitIsAClearError(t *testing.T) {
 	minimize := func(folder string) []string {
-		return []string{"minimize", sample, "--embedder", "minilm", "--option", "minilm.path=" + folder}
+		return []string{"minimize", clitest.Sample, "--embedder", "minilm", "--option", "minilm.path=" + folder}
 	}
 	t.Run("missing", func(t *testing.T) {
-		fails(t, minimize(t.TempDir()), "is missing", "winnow models pull minilm")
+		clitest.Fails(t, minimize(t.TempDir()), "is missing", "winnow models pull minilm")
 	})
 	t.Run("damaged", func(t *testing.T) {
 		root := t.TempDir()
-		writeFile(t, filepath.Join(root, "minilm", "tokenizer.json"), "{}")
-		writeFile(t, filepath.Join(root, "minilm", "model.safetensors"), "cut short")
-		fails(t, minimize(filepath.Join(root, "minilm")), "is damaged", "winnow models pull minilm")
-		contains(t, winnow(t, "models", "list", "--models-dir", root), "is damaged", "not pulled")
+		clitest.WriteFile(t, filepath.Join(root, "minilm", "tokenizer.json"), "{}")
+		clitest.WriteFile(t, filepath.Join(root, "minilm", "model.safetensors"), "cut short")
+		clitest.Fails(t, minimize(filepath.Join(root, "minilm")), "is damaged", "winnow models pull minilm")
+		clitest.Contains(t, clitest.Winnow(t, "models", "list", "--models-dir", root), "is damaged", "not pulled")
 	})
 	t.Run("a mirror is asked for the pinned revision, and then for main", func(t *testing.T) {
 		asked := make(chan string, 2)
@@ -66,7 +67,7 @@ func TestAModelThatIsUnfitIsAClearError(t *testing.T) {
 		}))
 		defer hub.Close()
 		t.Setenv("HF_ENDPOINT", hub.URL)
-		fails(t, []string{"models", "pull", "minilm", "--models-dir", t.TempDir()}, "404")
+		clitest.Fails(t, []string{"models", "pull", "minilm", "--models-dir", t.TempDir()}, "404")
 		close(asked)
 		if first, second := <-asked, <-asked; len(first) != 40 || second != "main" {
 			t.Errorf("it asked for %q and %q", first, second)
@@ -78,7 +79,7 @@ func TestAModelThatIsUnfitIsAClearError(t *testing.T) {
 		}))
 		defer hub.Close()
 		root := t.TempDir()
-		fails(t, []string{"models", "pull", "minilm", "--hub", hub.URL, "--models-dir", root}, "tokenizer.json", "With no network")
+		clitest.Fails(t, []string{"models", "pull", "minilm", "--hub", hub.URL, "--models-dir", root}, "tokenizer.json", "With no network")
 		left, _ := os.ReadDir(filepath.Join(root, "minilm"))
 		if len(left) > 0 {
 			t.Errorf("it left %v", left)

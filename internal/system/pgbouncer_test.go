@@ -7,6 +7,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/winnow/winnow/internal/cli/clitest"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/store"
 )
@@ -27,21 +28,21 @@ func TestBehindPgBouncerInTransactionMode(t *testing.T) {
 		}
 		starting.Wait()
 		db, err := sql.Open("pgx", direct)
-		must(t, err)
+		testbed.Must(t, err)
 		defer db.Close()
 		var locks int
 		const advisory = `SELECT COUNT(*) FROM pg_locks WHERE locktype = 'advisory' AND database = (SELECT oid FROM pg_database WHERE datname = current_database())`
-		must(t, db.QueryRow(advisory).Scan(&locks))
+		testbed.Must(t, db.QueryRow(advisory).Scan(&locks))
 		if locks > 0 {
 			t.Errorf("%d locks are left", locks)
 		}
 	})
 	t.Run("two instances answer releases", func(t *testing.T) {
-		c := newCluster(t)
-		c.database = pooled
-		first, second := c.serve(), c.serve()
-		winnow(t, first.with("send", sample, "--project", "p")...)
-		contains(t, winnow(t, second.with("release", "p", "1")...), "Run 69 of 138 tests")
-		winnow(t, first.with("verify", "p", "1")...)
+		c := clitest.NewCluster(t)
+		c.Database = pooled
+		first, second := c.Serve(), c.Serve()
+		clitest.Winnow(t, first.With("send", clitest.Sample, "--project", "p")...)
+		clitest.Contains(t, clitest.Winnow(t, second.With("release", "p", "1")...), "Run 69 of 138 tests")
+		clitest.Winnow(t, first.With("verify", "p", "1")...)
 	})
 }

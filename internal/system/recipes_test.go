@@ -14,6 +14,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/winnow/winnow/internal/cli/clitest"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
 )
@@ -21,7 +22,7 @@ import (
 // recipe returns the YAML below a heading of docs/runners.md.
 func recipe(t *testing.T, heading string) []byte {
 	page, err := os.ReadFile(filepath.Join(testbed.Root(), "docs", "runners.md"))
-	must(t, err)
+	testbed.Must(t, err)
 	return regexp.MustCompile("(?s)## " + heading + "\n.*?```yaml\n(.*?)```").FindSubmatch(page)[1]
 }
 
@@ -30,7 +31,7 @@ func gitHubScripts(t *testing.T) (scripts []string) {
 	var workflow struct {
 		Jobs map[string]struct{ Steps []struct{ Run string } }
 	}
-	must(t, yaml.Unmarshal(recipe(t, "GitHub Actions"), &workflow))
+	testbed.Must(t, yaml.Unmarshal(recipe(t, "GitHub Actions"), &workflow))
 	for _, step := range workflow.Jobs["regression"].Steps {
 		scripts = append(scripts, step.Run)
 	}
@@ -43,13 +44,13 @@ func gitLabScripts(t *testing.T) []string {
 		Script []string
 		After  []string `yaml:"after_script"`
 	}
-	must(t, yaml.Unmarshal(recipe(t, "GitLab CI"), &jobs))
+	testbed.Must(t, yaml.Unmarshal(recipe(t, "GitLab CI"), &jobs))
 	return []string{strings.Join(jobs["regression"].Script, "\n"), strings.Join(jobs["regression"].After, "\n")}
 }
 
 func TestTheRecipeForGitHubIsAValidWorkflow(t *testing.T) {
 	t.Parallel()
-	lint := exec.Command(filepath.Join(testbed.Root(), ".tools", "actionlint"), write(t, "workflow.yml", string(recipe(t, "GitHub Actions"))))
+	lint := exec.Command(filepath.Join(testbed.Root(), ".tools", "actionlint"), clitest.Write(t, "workflow.yml", string(recipe(t, "GitHub Actions"))))
 	if out, err := lint.CombinedOutput(); err != nil {
 		t.Errorf("%v: %s", err, out)
 	}
@@ -68,7 +69,7 @@ func TestTheRecipesTakeTheCommitsSinceTheLastRelease(t *testing.T) {
 		feature += fmt.Sprintf("  Scenario: Part %d\n    Given I am \"part %d\"\n", n, n)
 		robot += fmt.Sprintf("Part %d\n    I am    part %d\n", n, n)
 	}
-	s := serve(t, "--database", testbed.Database(t))
+	s := clitest.Serve(t, "--database", testbed.Database(t))
 	for name, c := range map[string]struct {
 		project, tagVariable string
 		scripts              []string
@@ -78,12 +79,12 @@ func TestTheRecipesTakeTheCommitsSinceTheLastRelease(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Chdir(t.TempDir())
-			t.Setenv("PATH", strings.Join([]string{filepath.Dir(binary), filepath.Join(testbed.Root(), ".tools", "runners", "bin"), os.Getenv("PATH")}, ":"))
-			t.Setenv("WINNOW_SERVER", s.url)
+			t.Setenv("PATH", strings.Join([]string{filepath.Dir(clitest.Binary), filepath.Join(testbed.Root(), ".tools", "runners", "bin"), os.Getenv("PATH")}, ":"))
+			t.Setenv("WINNOW_SERVER", s.URL)
 			t.Setenv("GIT_CONFIG_GLOBAL", os.DevNull)
-			writeFile(t, "features/parts.feature", "Feature: Parts\n"+feature)
-			writeFile(t, "features/steps/steps.py", behaveSteps)
-			writeFile(t, "tests/parts.robot", "*** Test Cases ***\n"+robot+robotKeywords)
+			clitest.WriteFile(t, "features/parts.feature", "Feature: Parts\n"+feature)
+			clitest.WriteFile(t, "features/steps/steps.py", behaveSteps)
+			clitest.WriteFile(t, "tests/parts.robot", "*** Test Cases ***\n"+robot+robotKeywords)
 			shell(t, "git init && git config user.name Test && git config user.email test@example.test && git add .")
 			for _, release := range []struct{ history, tag, want string }{
 				{"commit First", "v1.0", "First"},
@@ -95,7 +96,7 @@ func TestTheRecipesTakeTheCommitsSinceTheLastRelease(t *testing.T) {
 					shell(t, script)
 				}
 				var titles []string
-				for _, change := range decode[schema.Recommendation](t, s.until("/v1/projects/"+c.project+"/releases/"+release.tag, 200, "")).Changes {
+				for _, change := range clitest.Decode[schema.Recommendation](t, s.Until("/v1/projects/"+c.project+"/releases/"+release.tag, 200, "")).Changes {
 					titles = append(titles, change.Title)
 				}
 				slices.Sort(titles)
@@ -103,7 +104,7 @@ func TestTheRecipesTakeTheCommitsSinceTheLastRelease(t *testing.T) {
 					t.Errorf("%s has the changes %q, want %q", release.tag, got, release.want)
 				}
 			}
-			contains(t, s.until("/v1/projects/"+c.project+"/replay", 200, ""), `"ran": 3`)
+			clitest.Contains(t, s.Until("/v1/projects/"+c.project+"/replay", 200, ""), `"ran": 3`)
 		})
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/winnow/winnow/internal/cli/clitest"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
 )
@@ -100,7 +101,7 @@ var scenariosToPin = []string{"Shop, [glaze]: Empty basket *", "Clay: Empty bask
 // TestTheLoopWithRealRunners selects, runs, sends each kind of report, and asks for the next release.
 func TestTheLoopWithRealRunners(t *testing.T) {
 	tools := filepath.Join(testbed.Root(), ".tools", "runners")
-	s := newCluster(t).serve()
+	s := clitest.NewCluster(t).Serve()
 	for _, c := range []struct {
 		format  string
 		files   map[string]string
@@ -149,13 +150,13 @@ func TestTheLoopWithRealRunners(t *testing.T) {
 		t.Run(c.format, func(t *testing.T) {
 			t.Chdir(t.TempDir())
 			for path, content := range c.files {
-				writeFile(t, path, content)
+				clitest.WriteFile(t, path, content)
 			}
-			must(t, os.Symlink(filepath.Join(tools, "node_modules"), "node_modules"))
-			winnow(t, s.with("send", c.suite, "--project", c.format)...)
-			s.send(cloudEvent("project.configured", fields{"project": c.format, "pin": c.pins}))
-			winnow(t, s.with("release", c.format, "1", "--budget", "min", "--strict", "--format", c.format, "-o", "selected.txt")...)
-			must(t, os.Link("selected.txt", "@selected.txt")) // cucumber-js takes the sign for part of the name
+			testbed.Must(t, os.Symlink(filepath.Join(tools, "node_modules"), "node_modules"))
+			clitest.Winnow(t, s.With("send", c.suite, "--project", c.format)...)
+			s.Send(clitest.CloudEvent("project.configured", fields{"project": c.format, "pin": c.pins}))
+			clitest.Winnow(t, s.With("release", c.format, "1", "--budget", "min", "--strict", "--format", c.format, "-o", "selected.txt")...)
+			testbed.Must(t, os.Link("selected.txt", "@selected.txt")) // cucumber-js takes the sign for part of the name
 
 			said, err := exec.Command(filepath.Join(tools, c.command[0]), c.command[1:]...).CombinedOutput()
 			ran, _ := os.ReadFile("ran")
@@ -165,13 +166,13 @@ func TestTheLoopWithRealRunners(t *testing.T) {
 
 			for _, report := range c.reports {
 				project := c.format + " " + report
-				winnow(t, s.with("send", c.suite, "--project", project)...)
-				winnow(t, s.with("send", report, "--project", project)...)
-				answer := winnow(t, s.with(append([]string{"release", project, "2", "--strict"}, explainFailed...)...)...)
-				if got := keptAsFailed(t, answer); got != c.failed {
+				clitest.Winnow(t, s.With("send", c.suite, "--project", project)...)
+				clitest.Winnow(t, s.With("send", report, "--project", project)...)
+				answer := clitest.Winnow(t, s.With(append([]string{"release", project, "2", "--strict"}, clitest.ExplainFailed...)...)...)
+				if got := clitest.KeptAsFailed(t, answer); got != c.failed {
 					t.Errorf("after %s, %q are kept as failed, want %q", report, got, c.failed)
 				}
-				if warnings := decode[schema.Recommendation](t, answer).Warnings; len(warnings) > 0 {
+				if warnings := clitest.Decode[schema.Recommendation](t, answer).Warnings; len(warnings) > 0 {
 					t.Errorf("after %s, the warnings are %q", report, warnings)
 				}
 			}
@@ -185,19 +186,19 @@ func TestEachSelectedScenarioRunsOrIsCountedAsMissing(t *testing.T) {
 	for format, command := range map[string]string{"behave": "bin/behave", "cucumber": "node_modules/.bin/cucumber-js"} {
 		t.Run(format, func(t *testing.T) {
 			t.Chdir(t.TempDir())
-			writeFile(t, "features/steps/steps.py", behaveSteps)
-			writeFile(t, "features/support/steps.js", cucumberSteps)
-			must(t, os.Symlink(filepath.Join(tools, "node_modules"), "node_modules"))
+			clitest.WriteFile(t, "features/steps/steps.py", behaveSteps)
+			clitest.WriteFile(t, "features/support/steps.js", cucumberSteps)
+			testbed.Must(t, os.Symlink(filepath.Join(tools, "node_modules"), "node_modules"))
 			for n, path := range paths {
-				writeFile(t, "features/"+path+".feature", fmt.Sprintf("Feature: F\n  @C%d\n  Scenario: S\n    Given I am \"C%d\"\n", n+10, n+10))
+				clitest.WriteFile(t, "features/"+path+".feature", fmt.Sprintf("Feature: F\n  @C%d\n  Scenario: S\n    Given I am \"C%d\"\n", n+10, n+10))
 			}
-			_, said, _ := try("minimize", "features", "--budget", "100%", "--format", format, "-o", "selected.txt")
-			must(t, os.Link("selected.txt", "@selected.txt"))
+			_, said, _ := clitest.Try("minimize", "features", "--budget", "100%", "--format", format, "-o", "selected.txt")
+			testbed.Must(t, os.Link("selected.txt", "@selected.txt"))
 			if out, err := exec.Command(filepath.Join(tools, command), "@selected.txt").CombinedOutput(); err != nil {
 				t.Fatalf("%v: %s", err, out)
 			}
 			ran, err := os.ReadFile("ran")
-			must(t, err)
+			testbed.Must(t, err)
 			_, missing, _ := strings.Cut(said, "the list lacks")
 			for n, path := range paths {
 				if id := fmt.Sprint("C", n+10); strings.Contains(string(ran), id) == strings.Contains(missing, id) {

@@ -74,7 +74,7 @@ func TestAProjectThatIsBeingFilledGetsNoOverdueDraft(t *testing.T) {
 
 func TestLongJobsDoNotHoldUpAQuickOne(t *testing.T) {
 	t.Parallel()
-	r := servicetest.New(t, service.Config{Pace: jobs.Pace{Workers: 2, SpareTurn: 300 * time.Millisecond}})
+	r := servicetest.New(t, service.Config{Pace: jobs.Pace{Workers: 2}})
 	r.Start()
 	for n := range 3 { // the third takes the spare worker first
 		r.Project = fmt.Sprint("slow", n)

@@ -12,7 +12,6 @@ import (
 var LooksLikeJSON = regexp.MustCompile(`^(\{\s*["}]|\[\s*[\[{\]]|\[\s*$|\{\s*$)`)
 
 // Object is a JSON object whose keys are found in any letter case.
-// Object returns a member that is an object, or nil.
 type Object map[string]any
 
 // Get returns a member, whatever the case of its name.
@@ -41,6 +40,7 @@ func (o Object) Text(key string) string {
 	return ""
 }
 
+// Object returns a member that is an object, or nil.
 func (o Object) Object(key string) Object {
 	value, _ := o.Get(key).(map[string]any)
 	return value

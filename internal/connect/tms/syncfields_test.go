@@ -1,4 +1,4 @@
-package system
+package tms_test
 
 import (
 	"bytes"
@@ -6,14 +6,16 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/winnow/winnow/internal/cli/clitest"
 )
 
 // suiteAfterSync returns the suite that one sync gives, as CSV.
 func suiteAfterSync(t *testing.T, system, url string, flags ...string) string {
 	t.Helper()
-	s := serve(t, "--database", filepath.Join(t.TempDir(), "db"))
-	winnow(t, append(syncArgs(t, system, url, s), flags...)...)
-	return winnow(t, s.with("release", "p", "1", "--budget", "100%", "--format", "csv")...)
+	s := clitest.Serve(t, "--database", filepath.Join(t.TempDir(), "db"))
+	clitest.Winnow(t, append(syncArgs(t, system, url, s), flags...)...)
+	return clitest.Winnow(t, s.With("release", "p", "1", "--budget", "100%", "--format", "csv")...)
 }
 
 func TestSyncReadsAllOfATestRailCase(t *testing.T) {
@@ -31,14 +33,14 @@ func TestSyncReadsAllOfATestRailCase(t *testing.T) {
 	}
 	v.change(func() { v.more = more })
 	t.Run("shared steps and a custom field", func(t *testing.T) {
-		contains(t, suiteAfterSync(t, "testrail", url, "--field", "requirements=custom_spec"), "Bare,\"Type the PIN\nWelcome\nPay\",S-1,", "Whole,Wake up,,")
+		clitest.Contains(t, suiteAfterSync(t, "testrail", url, "--field", "requirements=custom_spec"), "Bare,\"Type the PIN\nWelcome\nPay\",S-1,", "Whole,Wake up,,")
 	})
 	t.Run("sections for requirements", func(t *testing.T) {
-		contains(t, suiteAfterSync(t, "testrail", url, "--requirements-from", "section"), "Pay\",Till > Cards,", "Wake up,Till,")
+		clitest.Contains(t, suiteAfterSync(t, "testrail", url, "--requirements-from", "section"), "Pay\",Till > Cards,", "Wake up,Till,")
 	})
 	t.Run("a misspelt field", func(t *testing.T) {
-		s := serve(t, "--database", filepath.Join(t.TempDir(), "db"))
-		fails(t, append(syncArgs(t, "testrail", url, s), "--field", "steps=custom_spek"), `no case has a field "custom_spek"`)
+		s := clitest.Serve(t, "--database", filepath.Join(t.TempDir(), "db"))
+		clitest.Fails(t, append(syncArgs(t, "testrail", url, s), "--field", "steps=custom_spek"), `no case has a field "custom_spek"`)
 	})
 }
 
@@ -62,23 +64,23 @@ func TestSyncReadsAllOfAnXrayTest(t *testing.T) {
 	}
 	v.change(func() { v.more = more })
 	got := suiteAfterSync(t, "xray", url, "--field", "requirements=customfield_7")
-	contains(t, got, "X-1,Pay,\"By card\nA till\nIt is on\nType ${pin}\npin\n4711\",S-1;S-2,")
+	clitest.Contains(t, got, "X-1,Pay,\"By card\nA till\nIt is on\nType ${pin}\npin\n4711\",S-1;S-2,")
 }
 
 func TestSyncStraightToKafka(t *testing.T) {
 	t.Parallel()
 	v, url := newVendor(t, (*vendor).testRail)
-	c := newCluster(t)
+	c := clitest.NewCluster(t)
 	args := []string{
 		"sync", "testrail", "--url", url, "--user", "qa", "--password", "s3cret", "--from", "3", "--project", "p",
-		"--brokers", c.broker, "--topic", c.in, "--state", filepath.Join(t.TempDir(), "state.json"),
+		"--brokers", c.Broker, "--topic", c.In, "--state", filepath.Join(t.TempDir(), "state.json"),
 	}
-	winnow(t, args...)
+	clitest.Winnow(t, args...)
 	v.change(func() { v.cases = v.cases[1:] })
-	_, log, _ := try(args...)
-	contains(t, log, "changed=0 deleted=1")
-	c.serve().until("/v1/projects/p", 200, `"tests": 259`)
-	if _, log, code := try(slices.Concat(args, []string{"--runs"})...); code != 2 {
+	_, log, _ := clitest.Try(args...)
+	clitest.Contains(t, log, "changed=0 deleted=1")
+	c.Serve().Until("/v1/projects/p", 200, `"tests": 259`)
+	if _, log, code := clitest.Try(slices.Concat(args, []string{"--runs"})...); code != 2 {
 		t.Errorf("--runs with no service ended with %d: %s", code, log)
 	}
 }

@@ -1,10 +1,11 @@
-package system
+package cli_test
 
 import (
 	"os"
 	"path/filepath"
 	"testing"
 
+	"github.com/winnow/winnow/internal/cli/clitest"
 	"github.com/winnow/winnow/internal/testbed"
 )
 
@@ -24,7 +25,7 @@ func TestANameThatPromisesAnotherFormatIsRefused(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			path := filepath.Join(t.TempDir(), c.file)
-			_, stderr, code := try(append(c.args, sample, "-o", path)...)
+			_, stderr, code := clitest.Try(append(c.args, clitest.Sample, "-o", path)...)
 			_, err := os.Stat(path)
 			if code != c.code || (err == nil) != (c.code == 0) {
 				t.Errorf("it ended with %d, and the file gives %v: %s", code, err, stderr)
@@ -35,9 +36,9 @@ func TestANameThatPromisesAnotherFormatIsRefused(t *testing.T) {
 
 func TestASendDeletesTheTestsThatWereRetired(t *testing.T) {
 	t.Parallel()
-	s := serve(t, "--database", testbed.Database(t), "--draft-quiet", "50ms")
+	s := clitest.Serve(t, "--database", testbed.Database(t), "--draft-quiet", "50ms")
 	const header = "Key,Name,Steps,Covers,Status\nA,Pay,Insert,R-1,Ready\n"
-	winnow(t, s.with("send", write(t, "before.csv", header+"B,Void,Press,R-2,Ready\n"), "--project", "p")...)
-	winnow(t, s.with("send", write(t, "after.csv", header+"B,Void,Press,R-2,Obsolete\n"), "--project", "p")...)
-	contains(t, winnow(t, s.with("release", "p", "1", "--budget", "100%")...), "1 of 1 test", "R-2")
+	clitest.Winnow(t, s.With("send", clitest.Write(t, "before.csv", header+"B,Void,Press,R-2,Ready\n"), "--project", "p")...)
+	clitest.Winnow(t, s.With("send", clitest.Write(t, "after.csv", header+"B,Void,Press,R-2,Obsolete\n"), "--project", "p")...)
+	clitest.Contains(t, clitest.Winnow(t, s.With("release", "p", "1", "--budget", "100%")...), "1 of 1 test", "R-2")
 }

@@ -1,4 +1,4 @@
-package system
+package tms_test
 
 import (
 	"encoding/json"
@@ -8,18 +8,20 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/winnow/winnow/internal/cli/clitest"
 )
 
 func (s *synced) expectTests(want string) {
-	s.t.Helper()
-	if got := strings.Join(decode[struct{ Tests []string }](s.t, s.until("/v1/projects/p/tests", 200, "")).Tests, " "); got != want {
-		s.t.Errorf("the project has %q, want %q", got, want)
+	s.T.Helper()
+	if got := strings.Join(clitest.Decode[struct{ Tests []string }](s.T, s.Until("/v1/projects/p/tests", 200, "")).Tests, " "); got != want {
+		s.T.Errorf("the project has %q, want %q", got, want)
 	}
 }
 
 // expectRuns checks the name and the number of cases of each run that the vendor was asked for.
 func (s *synced) expectRuns(want string) {
-	s.t.Helper()
+	s.T.Helper()
 	var runs []string
 	s.vendor.change(func() {
 		for _, run := range s.vendor.runs {
@@ -27,25 +29,25 @@ func (s *synced) expectRuns(want string) {
 		}
 	})
 	if got := strings.Join(runs, "; "); got != want {
-		s.t.Errorf("the runs are %q, want %q", got, want)
+		s.T.Errorf("the runs are %q, want %q", got, want)
 	}
 }
 
 func TestLosingTheStateOfASyncCostsOnlyTime(t *testing.T) {
 	t.Parallel()
 	s := newSynced(t, "testrail", nil)
-	s.send(cloudEvent("test.upserted", fields{"id": "MANUAL"}))
+	s.Send(clitest.CloudEvent("test.upserted", fields{"id": "MANUAL"}))
 	s.sync()
-	s.send(cloudEvent("test.upserted", fields{"id": "C1", "location": "a.feature:3", "keep": []string{"title", "steps", "requirements"}}))
-	winnow(t, s.with("release", "p", "1", "--budget", "5", "--exclude", "MANUAL,C8")...)
+	s.Send(clitest.CloudEvent("test.upserted", fields{"id": "C1", "location": "a.feature:3", "keep": []string{"title", "steps", "requirements"}}))
+	clitest.Winnow(t, s.With("release", "p", "1", "--budget", "5", "--exclude", "MANUAL,C8")...)
 	time.Sleep(1100 * time.Millisecond) // a new state takes the last second for its own
 	s.vendor.change(func() { s.vendor.cases = s.vendor.cases[:7] })
 	s.loseState()
 
-	contains(t, s.sync(), "deleted=1")
+	clitest.Contains(t, s.sync(), "deleted=1")
 	s.expectTests("C1 C2 C3 C4 C5 C6 C7 MANUAL")
 	s.expectRuns("1 (Winnow): 5")
-	contains(t, s.whole("p", "csv"), "a.feature:3")
+	clitest.Contains(t, s.Whole("p", "csv"), "a.feature:3")
 
 	state, err := os.Stat(s.args[slices.Index(s.args, "--state")+1])
 	if err != nil || state.Mode() != 0o600 {
@@ -61,20 +63,20 @@ func TestTwoSuitesOfTestRailShareAProject(t *testing.T) {
 	s.sync("--suite", "1")
 	s.loseState()
 	s.vendor.change(func() { s.vendor.cases = all[5:] })
-	contains(t, s.sync("--suite", "2"), "deleted=0")
+	clitest.Contains(t, s.sync("--suite", "2"), "deleted=0")
 	s.expectTests("C1 C2 C3 C4 C5 C6 C7 C8")
 }
 
 func TestASyncLinksARequirementThatAnEarlierOneHadDeleted(t *testing.T) {
 	t.Parallel()
 	s := newSynced(t, "testrail", nil)
-	s.send(
-		cloudEvent("requirement.deleted", fields{"id": "R-1"}, "time", "1970-01-21T00:00:00Z"), // as a sync of format 1 did it
-		cloudEvent("requirement.upserted", fields{"id": "R-9"}, "time", "1970-01-21T00:00:00Z"),
-		cloudEvent("requirement.deleted", fields{"id": "R-2"}),
+	s.Send(
+		clitest.CloudEvent("requirement.deleted", fields{"id": "R-1"}, "time", "1970-01-21T00:00:00Z"), // as a sync of format 1 did it
+		clitest.CloudEvent("requirement.upserted", fields{"id": "R-9"}, "time", "1970-01-21T00:00:00Z"),
+		clitest.CloudEvent("requirement.deleted", fields{"id": "R-2"}),
 	)
 	s.sync()
-	if got := s.coverage("p"); got.Total != 4 || got.Covered != 4 {
+	if got := s.Coverage("p"); got.Total != 4 || got.Covered != 4 {
 		t.Errorf("want R-0, R-1, R-3 and R-4, got %+v", got)
 	}
 }
@@ -92,24 +94,24 @@ func TestASyncThatWouldLoseMostLinksTakesForce(t *testing.T) {
 			return map[string]any{"get_cases/3": unlinked}[call]
 		}
 	})
-	fails(t, s.args, "remove 8 of the 8 links", "--force")
-	contains(t, s.sync("--force"), "changed=8")
+	clitest.Fails(t, s.args, "remove 8 of the 8 links", "--force")
+	clitest.Contains(t, s.sync("--force"), "changed=8")
 }
 
 func TestRunsAreOfTheAnswerThatStands(t *testing.T) {
 	t.Parallel()
 	s := newSynced(t, "testrail", nil)
 	s.sync()
-	winnow(t, s.with("release", "p", "1", "--budget", "5")...)
-	winnow(t, s.with("approve", "p", "1", "--by", "Lead")...)
-	winnow(t, s.with("release", "p", "1", "--budget", "100%")...)
-	winnow(t, s.with("release", "p", "2", "--budget", "6")...)
-	winnow(t, s.with("release", "p", "2", "--budget", "7")...)
+	clitest.Winnow(t, s.With("release", "p", "1", "--budget", "5")...)
+	clitest.Winnow(t, s.With("approve", "p", "1", "--by", "Lead")...)
+	clitest.Winnow(t, s.With("release", "p", "1", "--budget", "100%")...)
+	clitest.Winnow(t, s.With("release", "p", "2", "--budget", "6")...)
+	clitest.Winnow(t, s.With("release", "p", "2", "--budget", "7")...)
 	s.sync()
 	s.expectRuns("1 (Winnow): 5; 2 (Winnow): 7")
 
-	contains(t, winnow(t, s.with("approve", "p", "1", "--by", "Other")...), "takes the place of the approval by Lead")
-	contains(t, s.sync(), "no longer stands")
+	clitest.Contains(t, clitest.Winnow(t, s.With("approve", "p", "1", "--by", "Other")...), "takes the place of the approval by Lead")
+	clitest.Contains(t, s.sync(), "no longer stands")
 	s.expectRuns("1 (Winnow): 5; 2 (Winnow): 7; 1 (Winnow, plan 2): 8")
 }
 
@@ -137,10 +139,10 @@ func TestXrayWarnsOfTestsThatItDidNotAdd(t *testing.T) {
 		return data(fields{"addedTests": fresh, "warning": "Some issues were not added"})
 	})
 	s.sync()
-	winnow(t, s.with("release", "p", "1", "--budget", "100%")...)
-	fails(t, s.args, "lacks 1 of its 8 cases (C3)", "Some issues were not added")
+	clitest.Winnow(t, s.With("release", "p", "1", "--budget", "100%")...)
+	clitest.Fails(t, s.args, "lacks 1 of its 8 cases (C3)", "Some issues were not added")
 	s.vendor.change(func() { refused = "" })
-	contains(t, s.sync(), "wrote a run", "cases=8")
+	clitest.Contains(t, s.sync(), "wrote a run", "cases=8")
 }
 
 // The project s of the fixture was filled from eight cases, of which C1 had passed and C2 had failed.
@@ -161,15 +163,15 @@ func TestASyncGoesOnFromWhatFormat1Sent(t *testing.T) {
 					}[call]
 				}
 			})
-			s := &synced{instance: serveFormat5(t), vendor: v}
-			s.args = append(syncArgs(t, "testrail", url, s.instance), "--project", "s")
+			s := &synced{Instance: clitest.ServeFormat5(t), vendor: v}
+			s.args = append(syncArgs(t, "testrail", url, s.Instance), "--project", "s")
 			changed := "changed=7"
 			if hasState {
-				s.args = append(s.args, "--state", write(t, "state.json", fixture(t, "sync-state-1.json")))
+				s.args = append(s.args, "--state", clitest.Write(t, "state.json", clitest.Fixture(t, "sync-state-1.json")))
 				changed = "changed=0"
 			}
-			contains(t, s.sync(), changed+" deleted=1", "new=1")
-			if got := keptAsFailed(t, winnow(t, s.with(append([]string{"release", "s", "1"}, explainFailed...)...)...)); got != "C1;C2" {
+			clitest.Contains(t, s.sync(), changed+" deleted=1", "new=1")
+			if got := clitest.KeptAsFailed(t, clitest.Winnow(t, s.With(append([]string{"release", "s", "1"}, clitest.ExplainFailed...)...)...)); got != "C1;C2" {
 				t.Errorf("%q are kept as failed", got)
 			}
 		})

@@ -1,4 +1,4 @@
-package system
+package tms_test
 
 import (
 	"encoding/json"
@@ -9,12 +9,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/winnow/winnow/internal/cli/clitest"
 	"github.com/winnow/winnow/internal/testbed"
 )
 
 // synced is a service that follows a vendor of a few cases.
 type synced struct {
-	*instance
+	*clitest.Instance
 	vendor *vendor
 	args   []string
 }
@@ -29,24 +30,24 @@ func newSynced(t *testing.T, system string, more func(call string, body []byte) 
 		v.cases = v.cases[:8]
 		v.more = more
 	})
-	s := serve(t, "--database", testbed.Database(t))
+	s := clitest.Serve(t, "--database", testbed.Database(t))
 	return &synced{s, v, syncArgs(t, system, url, s)}
 }
 
 // sync returns the log.
 func (s *synced) sync(args ...string) string {
-	s.t.Helper()
-	_, log, code := try(slices.Concat(s.args, args)...)
+	s.T.Helper()
+	_, log, code := clitest.Try(slices.Concat(s.args, args)...)
 	if code != 0 {
-		s.t.Fatalf("the sync ended with %d: %s", code, log)
+		s.T.Fatalf("the sync ended with %d: %s", code, log)
 	}
 	return log
 }
 
 func (s *synced) expectFailed(want string) {
-	s.t.Helper()
-	if got := keptAsFailed(s.t, winnow(s.t, s.with(append([]string{"release", "p", "--preview"}, explainFailed...)...)...)); got != want {
-		s.t.Errorf("%q are kept as failed, want %q", got, want)
+	s.T.Helper()
+	if got := clitest.KeptAsFailed(s.T, clitest.Winnow(s.T, s.With(append([]string{"release", "p", "--preview"}, clitest.ExplainFailed...)...)...)); got != want {
+		s.T.Errorf("%q are kept as failed, want %q", got, want)
 	}
 }
 
@@ -67,9 +68,9 @@ func TestTestRailPlansAndCustomStatuses(t *testing.T) {
 		"get_results_for_run/52": []fields{result(21, 1, 1)},
 	}
 	s := newSynced(t, "testrail", func(call string, _ []byte) any { return answers[call] })
-	contains(t, s.sync(), `status="Known issue" results=1`)
+	clitest.Contains(t, s.sync(), `status="Known issue" results=1`)
 	s.expectFailed("C1;C2")
-	contains(t, s.sync("--status", "known issue=failed"), "new=1")
+	clitest.Contains(t, s.sync("--status", "known issue=failed"), "new=1")
 	s.expectFailed("C1;C2;C3")
 }
 
@@ -77,7 +78,7 @@ func TestACaseThatIsDeletedDuringASyncIsLeftOutAtOnce(t *testing.T) {
 	t.Parallel()
 	s := newSynced(t, "testrail", nil)
 	s.sync()
-	winnow(t, s.with("release", "p", "1", "--budget", "100%")...)
+	clitest.Winnow(t, s.With("release", "p", "1", "--budget", "100%")...)
 	s.vendor.change(func() {
 		s.vendor.more = func(call string, _ []byte) any {
 			if call == "get_statuses" { // which follows the listing
@@ -86,7 +87,7 @@ func TestACaseThatIsDeletedDuringASyncIsLeftOutAtOnce(t *testing.T) {
 			return nil
 		}
 	})
-	contains(t, s.sync(), "case=C8 deleted=true", "cases=7")
+	clitest.Contains(t, s.sync(), "case=C8 deleted=true", "cases=7")
 }
 
 func TestXrayRunsBeyondTheListing(t *testing.T) {
@@ -124,10 +125,10 @@ func TestXrayRunsBeyondTheListing(t *testing.T) {
 			return data(len(runs), runs[from:min(len(runs), from+100)])
 		}
 	})
-	contains(t, s.sync(), "new=129")
+	clitest.Contains(t, s.sync(), "new=129")
 	s.expectFailed("C1")
 	s.vendor.change(func() { runs = append(runs, run(130, "PASSED", "2026-11-01T10:00:00.000Z")) })
-	contains(t, s.sync(), "new=1\n")
+	clitest.Contains(t, s.sync(), "new=1\n")
 	s.expectFailed("")
 	s.vendor.change(func() {
 		if wholeListings != 2 {
@@ -137,7 +138,7 @@ func TestXrayRunsBeyondTheListing(t *testing.T) {
 }
 
 // loseState deletes the file of the sync.
-func (s *synced) loseState() { must(s.t, os.Remove(s.args[slices.Index(s.args, "--state")+1])) }
+func (s *synced) loseState() { testbed.Must(s.T, os.Remove(s.args[slices.Index(s.args, "--state")+1])) }
 
 func TestAResultThatIsEditedInTestRail(t *testing.T) {
 	t.Parallel()
@@ -163,7 +164,7 @@ func TestAResultThatIsEditedInTestRail(t *testing.T) {
 				{failed, "new=1", "C2"},
 			} {
 				s.vendor.change(func() { status = step.status })
-				contains(t, s.sync(), step.sends)
+				clitest.Contains(t, s.sync(), step.sends)
 				s.expectFailed(step.fails)
 				if losesState {
 					s.loseState()
@@ -194,7 +195,7 @@ func TestAPassThatIsTakenBackClearsNoFailure(t *testing.T) {
 		} else {
 			s.expectFailed("C2")
 		}
-		contains(t, s.sync(), "new=0")
+		clitest.Contains(t, s.sync(), "new=0")
 	}
 }
 
@@ -211,7 +212,7 @@ func TestARunInXrayThatGoesBackToAnEarlierStatus(t *testing.T) {
 	})
 	for _, next := range []string{"FAILED", "PASSED", "FAILED"} {
 		s.vendor.change(func() { status = next })
-		contains(t, s.sync(), "new=1")
+		clitest.Contains(t, s.sync(), "new=1")
 	}
 	s.expectFailed("C1")
 }
@@ -240,7 +241,7 @@ func TestTestRailListingsThatAreBareLists(t *testing.T) {
 				}
 				return map[string]any{"get_tests/1": []fields{{"id": 900, "case_id": 2}}, "get_results_for_run/1": listed}[call]
 			})
-			contains(t, s.sync(), fmt.Sprint("new=", c.results))
+			clitest.Contains(t, s.sync(), fmt.Sprint("new=", c.results))
 		})
 	}
 }

@@ -1,20 +1,18 @@
-package system
+package tms_test
 
 import (
-	"crypto/hmac"
-	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 	"sync"
 	"testing"
+
+	"github.com/winnow/winnow/internal/cli/clitest"
 )
 
 // vendor stands in for TestRail and Xray on loopback, by their documented paging, limits and errors.
@@ -46,7 +44,7 @@ func newVendor(t *testing.T, handle func(*vendor, http.ResponseWriter, *http.Req
 			w.Header().Set("Retry-After", "0")
 			w.WriteHeader(http.StatusTooManyRequests)
 		} else if answer := handle(v, w, r); answer != nil {
-			_, _ = w.Write(marshal(answer))
+			_, _ = w.Write(clitest.Marshal(answer))
 		}
 	}))
 	v.elsewhere = other.URL
@@ -179,104 +177,4 @@ func (v *vendor) xray(w http.ResponseWriter, r *http.Request) any {
 		v.runs[0]["case_ids"] = in.Tests
 		return data(fields{})
 	}
-}
-
-func syncArgs(t *testing.T, system, url string, s *instance) []string {
-	return []string{
-		"sync", system, "--url", url, "--user", "qa", "--password", "s3cret", "--from", "3", "--project", "p",
-		"--server", s.url, "--state", filepath.Join(t.TempDir(), "state.json"), "--runs",
-	}
-}
-
-func TestSync(t *testing.T) {
-	t.Parallel()
-	for system, handle := range map[string]func(*vendor, http.ResponseWriter, *http.Request) any{"testrail": (*vendor).testRail, "xray": (*vendor).xray} {
-		t.Run(system, func(t *testing.T) {
-			v, url := newVendor(t, handle)
-			s := serve(t, "--database", filepath.Join(t.TempDir(), "db"))
-			args := syncArgs(t, system, url, s)
-			sync := func(code int, want string) {
-				t.Helper()
-				if _, log, got := try(args...); got != code || !strings.Contains(log, want) || strings.Contains(log, "s3cret") {
-					t.Fatalf("want %d and %q, got %d: %s", code, want, got, log)
-				}
-			}
-			v.change(func() { v.breakAt = 250 })
-			sync(1, "reading the cases")
-			s.until("/v1/projects/p", 404, "")
-			v.change(func() { v.breakAt = 0 })
-			sync(0, "changed=260 deleted=0")
-			sync(0, "changed=0 deleted=0")
-			v.change(func() { v.cases, v.edited[2] = v.cases[1:], true })
-			sync(0, "changed=1 deleted=1")
-			v.change(func() { v.edited[2] = false }) // back to an earlier text, which is a change like any other
-			sync(0, "changed=1 deleted=0")
-
-			answer := winnow(t, "release", "p", "1", "--budget", "10", "--keep-failed", "--format", "csv", "--server", s.url)
-			if contains(t, answer, "failed when it last ran", ",105,"); strings.Contains(answer, "edited true") || strings.Contains(answer, "\nC1,") {
-				t.Error("an edit or a deletion did not arrive")
-			}
-			v.change(func() { v.loseRun = true })
-			sync(1, "502")
-			sync(0, "wrote a run")
-			sync(0, "new=0")
-			want := "[" + strings.ReplaceAll(strings.Join(strings.Fields(s.until("/v1/projects/p/releases/1?format=ids", 200, "")), " "), "C", "") + "]"
-			v.change(func() {
-				if len(v.runs) != 1 || fmt.Sprint(v.runs[0]["case_ids"]) != want {
-					t.Errorf("the runs are %v, want one with %s", v.runs, want)
-				}
-				v.cases = v.cases[:5]
-			})
-			sync(1, "--force")
-		})
-	}
-}
-
-func TestASyncEitherTakesEffectOrFails(t *testing.T) {
-	t.Parallel()
-	_, url := newVendor(t, (*vendor).testRail)
-	s := serve(t, "--database", filepath.Join(t.TempDir(), "db"))
-	s.send(cloudEvent("test.upserted", fields{"id": "C7", "version": 1}))
-	args := syncArgs(t, "testrail", url, s)
-	fails(t, args, "changed=260", "1 test (C7) did not take effect")
-	fails(t, args, "changed=1 ", "--overwrite")
-	s.send(cloudEvent("test.upserted", fields{"id": "C8", "title": "edited behind the sync's back", "version": 1}))
-	winnow(t, append(args, "--overwrite")...)
-	if got := winnow(t, s.with("release", "p", "1", "--budget", "100%")...); strings.Contains(got, "behind the sync") {
-		t.Error("a case that the system had not changed was not overwritten")
-	}
-	winnow(t, args...)
-}
-
-func TestWebhooks(t *testing.T) {
-	t.Parallel()
-	v, url := newVendor(t, (*vendor).xray)
-	s := serve(t, "--database", filepath.Join(t.TempDir(), "db"))
-	follower := start(t, append(syncArgs(t, "xray", url, s), "--every", "1h", "--webhook-listen", "127.0.0.1:0", "--webhook-secret", "hush", "--release-on-version"))
-	s.until("/v1/projects/p", 200, `"tests": 260`)
-	call := func(body, key string, want int) {
-		t.Helper()
-		request, _ := http.NewRequest(http.MethodPost, follower.url+"/webhook", strings.NewReader(body))
-		mac := hmac.New(sha256.New, []byte(key))
-		mac.Write([]byte(body))
-		request.Header.Set("X-Hub-Signature", "sha256="+hex.EncodeToString(mac.Sum(nil)))
-		response, err := http.DefaultClient.Do(request)
-		if must(t, err); response.Body.Close() != nil || response.StatusCode != want {
-			t.Errorf("%s gave %s", body, response.Status)
-		}
-	}
-	const released = `{"webhookEvent": "jira:version_released", "timestamp": 1, "version": {"id": "10", "name": "4.2", "projectId": 3}}`
-	call(released, "wrong", 401)
-	call(`{"secret": "wrong"}`, "", 401)
-	v.change(func() { v.cases = v.cases[1:] })
-	call(`{"secret": "hush"}`, "", 202)
-	s.until("/v1/projects/p", 200, `"tests": 259`)
-	call(released, "hush", 202)
-	s.until("/v1/projects/p/releases/4.2", 200, `"total": 259`)
-	call(released, "hush", 202)
-	eventually(t, "the third sync has ended", func() bool { return strings.Count(follower.logged(), "requested a release") == 2 })
-	if _, releases := s.get("/v1/projects/p/releases"); strings.Count(releases, `"4.2"`) != 1 {
-		t.Errorf("a redelivery made another request: %s", releases)
-	}
-	follower.stop()
 }

@@ -1,7 +1,6 @@
-package system
+package cli_test
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -10,37 +9,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/winnow/winnow/internal/cli/clitest"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
 )
-
-func decode[T any](t *testing.T, text string) (value T) {
-	t.Helper()
-	must(t, json.Unmarshal([]byte(text), &value))
-	return value
-}
-
-// keptAsFailed returns the tests that an explained answer keeps for that reason, in order of id.
-func keptAsFailed(t *testing.T, answer string) string {
-	t.Helper()
-	var ids []string
-	for _, kept := range decode[schema.Recommendation](t, answer).Kept {
-		if kept.Reason == "failed" {
-			ids = append(ids, kept.ID)
-		}
-	}
-	slices.Sort(ids)
-	return strings.Join(ids, ";")
-}
-
-var explainFailed = []string{"--keep-failed", "--format", "json", "--explain"}
-
-func writeFile(t *testing.T, path, content string) string {
-	t.Helper()
-	must(t, os.MkdirAll(filepath.Dir(path), 0o755))
-	must(t, os.WriteFile(path, []byte(content), 0o644))
-	return path
-}
 
 // misreadResults are the shared results that Winnow is known to read wrongly, or to refuse.
 var misreadResults = []string{
@@ -67,20 +39,21 @@ func TestSharedResultsFromFilesAndThroughTheService(t *testing.T) {
 	t.Parallel()
 	folder := testbed.Shared(t, "exports", "results")
 	expected, err := os.ReadFile(filepath.Join(folder, "expected.tsv"))
-	must(t, err)
-	s := serve(t, "--database", filepath.Join(t.TempDir(), "db"))
+	testbed.Must(t, err)
+	s := clitest.Serve(t, "--database", filepath.Join(t.TempDir(), "db"))
 	for n, line := range strings.Split(strings.TrimSpace(string(expected)), "\n")[1:] {
 		row := strings.Split(line, "\t")
 		t.Run(row[1], func(t *testing.T) {
+			t.Parallel()
 			project := fmt.Sprint("p", n)
 			tests := filepath.Join(folder, row[0])
-			sends := [][]string{s.with("send", tests, "--project", project)}
-			fromFiles := append([]string{"minimize", tests}, explainFailed...)
+			sends := [][]string{s.With("send", tests, "--project", project)}
+			fromFiles := append([]string{"minimize", tests}, clitest.ExplainFailed...)
 			for name := range strings.SplitSeq(row[1], ";") {
-				sends = append(sends, s.with("send", filepath.Join(folder, name), "--project", project))
+				sends = append(sends, s.With("send", filepath.Join(folder, name), "--project", project))
 				fromFiles = append(fromFiles, "--results", filepath.Join(folder, name))
 			}
-			throughService := append(sends, s.with(append([]string{"release", project, "1"}, explainFailed...)...))
+			throughService := append(sends, s.With(append([]string{"release", project, "1"}, clitest.ExplainFailed...)...))
 			want := strings.Join(slices.Sorted(strings.SplitSeq(row[2], ";")), ";")
 			err := errors.Join(checkKeptAsFailed(t, want, fromFiles), checkKeptAsFailed(t, want, throughService...))
 			testbed.ExpectRight(t, err, slices.Contains(misreadResults, row[1]))
@@ -92,13 +65,13 @@ func TestSharedResultsFromFilesAndThroughTheService(t *testing.T) {
 func checkKeptAsFailed(t *testing.T, want string, commands ...[]string) error {
 	var answer string
 	for _, args := range commands {
-		stdout, stderr, code := try(args...)
+		stdout, stderr, code := clitest.Try(args...)
 		if code != 0 {
 			return fmt.Errorf("winnow %s ended with %d: %s", args[0], code, stderr)
 		}
 		answer = stdout
 	}
-	if got := keptAsFailed(t, answer); got != want {
+	if got := clitest.KeptAsFailed(t, answer); got != want {
 		return fmt.Errorf("winnow %s keeps %q as failed, want %q", commands[len(commands)-1][0], got, want)
 	}
 	return nil
@@ -106,28 +79,28 @@ func checkKeptAsFailed(t *testing.T, want string, commands ...[]string) error {
 
 func TestSendingResults(t *testing.T) {
 	t.Parallel()
-	s := newCluster(t).serve()
-	s.until("/readyz", 200, "")
+	s := clitest.NewCluster(t).Serve()
+	s.Until("/readyz", 200, "")
 	folder := t.TempDir()
 	report := func(name, cases string) string {
-		return writeFile(t, filepath.Join(folder, name), "<testsuite>"+cases+"</testsuite>")
+		return clitest.WriteFile(t, filepath.Join(folder, name), "<testsuite>"+cases+"</testsuite>")
 	}
 	failed := report("failed.xml", `<testcase name="test_TC-004_low"><failure/></testcase><testcase name="test_lid"><failure/></testcase>`)
 	passed := report("passed.xml", `<testcase name="test_TC-004_low"/>`)
 	release := func(name string) string {
-		return keptAsFailed(t, winnow(t, s.with(append([]string{"release", "p", name}, explainFailed...)...)...))
+		return clitest.KeptAsFailed(t, clitest.Winnow(t, s.With(append([]string{"release", "p", name}, clitest.ExplainFailed...)...)...))
 	}
-	winnow(t, s.with("send", sample, "--project", "p")...)
+	clitest.Winnow(t, s.With("send", clitest.Sample, "--project", "p")...)
 
-	_, said, _ := try(s.with("send", failed, "--project", "p")...)
-	contains(t, said, "1 result matched no test: test_lid")
+	_, said, _ := clitest.Try(s.With("send", failed, "--project", "p")...)
+	clitest.Contains(t, said, "1 result matched no test: test_lid")
 	if got := release("1"); got != "TC-004" {
 		t.Errorf("after a failure %q are kept", got)
 	}
-	contains(t, s.until("/projects/p/releases/1", 200, ""), "1 result matched no test: test_lid")
-	fails(t, s.with("release", "p", "--preview", "--strict"), "--strict", "1 failure cannot count")
+	clitest.Contains(t, s.Until("/projects/p/releases/1", 200, ""), "1 result matched no test: test_lid")
+	clitest.Fails(t, s.With("release", "p", "--preview", "--strict"), "--strict", "1 failure cannot count")
 
-	winnow(t, s.with("send", passed, "--project", "p")...)
+	clitest.Winnow(t, s.With("send", passed, "--project", "p")...)
 	if got := release("2"); got != "" {
 		t.Errorf("after a pass %q are kept", got)
 	}
@@ -135,39 +108,39 @@ func TestSendingResults(t *testing.T) {
 
 // reporter sends reports of the test TC-001 to a project that has it.
 type reporter struct {
-	*instance
+	*clitest.Instance
 	project string
 	// to has the flags that say where they go.
 	to []string
 }
 
-func newReporter(t *testing.T, s *instance, to ...string) *reporter {
-	r := &reporter{instance: s, project: testbed.Name(), to: to}
-	winnow(t, s.with("send", sample, "--project", r.project)...)
+func newReporter(t *testing.T, s *clitest.Instance, to ...string) *reporter {
+	r := &reporter{Instance: s, project: testbed.Name(), to: to}
+	clitest.Winnow(t, s.With("send", clitest.Sample, "--project", r.project)...)
 	return r
 }
 
 // report returns what the command printed. attributes are those of the suite.
 func (r *reporter) report(status, attributes string) string {
-	file := write(r.t, "junit.xml", fmt.Sprintf(`<testsuite %s><testcase name="test_TC-001" status=%q/></testsuite>`, attributes, status))
-	return winnow(r.t, append([]string{"send", file, "--project", r.project}, r.to...)...)
+	file := clitest.Write(r.T, "junit.xml", fmt.Sprintf(`<testsuite %s><testcase name="test_TC-001" status=%q/></testsuite>`, attributes, status))
+	return clitest.Winnow(r.T, append([]string{"send", file, "--project", r.project}, r.to...)...)
 }
 
 // history returns what an answer says of the past of TC-001, with its failure kept and without.
 func (r *reporter) history() (isFailing bool, detail string) {
-	preview := r.with("release", r.project, "--preview", "--budget", "100%", "--format", "json", "--explain")
-	for _, kept := range decode[schema.Recommendation](r.t, winnow(r.t, preview...)).Kept {
+	preview := r.With("release", r.project, "--preview", "--budget", "100%", "--format", "json", "--explain")
+	for _, kept := range clitest.Decode[schema.Recommendation](r.T, clitest.Winnow(r.T, preview...)).Kept {
 		if kept.ID == "TC-001" {
 			detail = kept.Detail
 		}
 	}
-	return keptAsFailed(r.t, winnow(r.t, append(preview, "--keep-failed")...)) == "TC-001", detail
+	return clitest.KeptAsFailed(r.T, clitest.Winnow(r.T, append(preview, "--keep-failed")...)) == "TC-001", detail
 }
 
 func TestReportsWithNoDateThatAreTheSameInEveryByte(t *testing.T) {
 	t.Parallel()
-	c := newCluster(t)
-	s := c.serve()
+	c := clitest.NewCluster(t)
+	s := c.Serve()
 	for _, want := range []struct {
 		statuses, lastSays, detail string
 		isFailing                  bool
@@ -177,8 +150,9 @@ func TestReportsWithNoDateThatAreTheSameInEveryByte(t *testing.T) {
 		{"passed failed failed", "a repeat counts once: test_TC-001 (failed)", "1 of its last 2 runs", true},
 		{"failed passed passed", "0 results to", "1 of its last 2 runs", false},
 	} {
-		for way, to := range map[string][]string{"over HTTP": s.with(), "straight to Kafka": {"--brokers", c.broker, "--topic", c.in}} {
+		for way, to := range map[string][]string{"over HTTP": s.With(), "straight to Kafka": {"--brokers", c.Broker, "--topic", c.In}} {
 			t.Run(want.statuses+" "+way, func(t *testing.T) {
+				t.Parallel()
 				r := newReporter(t, s, to...)
 				var said string
 				for status := range strings.FieldsSeq(want.statuses) {
@@ -188,7 +162,7 @@ func TestReportsWithNoDateThatAreTheSameInEveryByte(t *testing.T) {
 					t.Errorf("its failure stands: %t; it %s", isFailing, detail)
 				}
 				if way == "over HTTP" {
-					contains(t, said, want.lastSays)
+					clitest.Contains(t, said, want.lastSays)
 				}
 			})
 		}
@@ -197,10 +171,10 @@ func TestReportsWithNoDateThatAreTheSameInEveryByte(t *testing.T) {
 
 func TestAPassFromTheFutureHidesNoLaterFailure(t *testing.T) {
 	t.Parallel()
-	s := serve(t, "--database", testbed.Database(t))
+	s := clitest.Serve(t, "--database", testbed.Database(t))
 	for name, attributes := range map[string]string{"with no date": "", "of a run that began earlier": `timestamp="2026-03-02T09:00:00Z"`} {
 		t.Run(name, func(t *testing.T) {
-			r := newReporter(t, s, s.with()...)
+			r := newReporter(t, s, s.With()...)
 			r.report("passed", `timestamp="2062-03-02T09:00:00Z"`)
 			r.report("failed", attributes)
 			if isFailing, detail := r.history(); !isFailing {
@@ -213,28 +187,28 @@ func TestAPassFromTheFutureHidesNoLaterFailure(t *testing.T) {
 func TestStrictAndListsForRunners(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
-	tests := writeFile(t, filepath.Join(folder, "tests.csv"), "id,title,steps,requirements,location\nT1,Door,Open,R1,a.feature:3\nT2,Fan,Listen,R2,\n")
-	s := serve(t, "--database", filepath.Join(folder, "db"))
-	winnow(t, s.with("send", tests, "--project", "p")...)
+	tests := clitest.WriteFile(t, filepath.Join(folder, "tests.csv"), "id,title,steps,requirements,location\nT1,Door,Open,R1,a.feature:3\nT2,Fan,Listen,R2,\n")
+	s := clitest.Serve(t, "--database", filepath.Join(folder, "db"))
+	clitest.Winnow(t, s.With("send", tests, "--project", "p")...)
 	for name, command := range map[string][]string{
 		"from files":          {"minimize", tests, "--budget", "2"},
-		"through the service": s.with("release", "p", "1", "--budget", "2"),
+		"through the service": s.With("release", "p", "1", "--budget", "2"),
 	} {
 		with := func(args ...string) []string { return slices.Concat(command, args) }
 		t.Run(name, func(t *testing.T) {
-			winnow(t, with("--strict")...)
-			if ids, said, code := try(with("--strict", "--budget", "1", "--format", "ids")...); code != 1 || len(strings.Fields(ids)) != 2 {
+			clitest.Winnow(t, with("--strict")...)
+			if ids, said, code := clitest.Try(with("--strict", "--budget", "1", "--format", "ids")...); code != 1 || len(strings.Fields(ids)) != 2 {
 				t.Errorf("over budget it ended with %d, and wrote %q: %s", code, ids, said)
 			}
-			list, said, code := try(with("--format", "behave")...)
+			list, said, code := clitest.Try(with("--format", "behave")...)
 			if code != 0 || list != "a.feature:3\n" {
 				t.Errorf("it ended with %d, and wrote %q", code, list)
 			}
-			contains(t, said, "lacks 1 selected test", "T2")
-			fails(t, with("--format", "behave", "--strict"), "--strict", "T2")
+			clitest.Contains(t, said, "lacks 1 selected test", "T2")
+			clitest.Fails(t, with("--format", "behave", "--strict"), "--strict", "T2")
 
 			file := filepath.Join(folder, "robot.args")
-			fails(t, with("--format", "robot", "-o", file), "an empty list would run all tests")
+			clitest.Fails(t, with("--format", "robot", "-o", file), "an empty list would run all tests")
 			if _, err := os.Stat(file); err == nil {
 				t.Error("an empty list was written")
 			}
@@ -244,20 +218,20 @@ func TestStrictAndListsForRunners(t *testing.T) {
 
 func TestInspectListsResults(t *testing.T) {
 	t.Parallel()
-	results := writeFile(t, filepath.Join(t.TempDir(), "runs.csv"), "test,status,platform\ntest_TC-004_low,failed,ECU 2\ntest_lid,passed,\n")
-	table := winnow(t, "inspect", sample, "--results", results)
-	contains(t, strings.Join(strings.Fields(table), " "), "TC-004 failed ECU 2 test_TC-004_low", "COULD BE test_lid passed", "Failing TC-004")
-	got := decode[struct {
+	results := clitest.WriteFile(t, filepath.Join(t.TempDir(), "runs.csv"), "test,status,platform\ntest_TC-004_low,failed,ECU 2\ntest_lid,passed,\n")
+	table := clitest.Winnow(t, "inspect", clitest.Sample, "--results", results)
+	clitest.Contains(t, strings.Join(strings.Fields(table), " "), "TC-004 failed ECU 2 test_TC-004_low", "COULD BE test_lid passed", "Failing TC-004")
+	got := clitest.Decode[struct {
 		Results   []fields
 		Unmatched []fields `json:"unmatched_results"`
-	}](t, winnow(t, "inspect", sample, "--results", results, "--format", "json"))
-	contains(t, fmt.Sprint(got), "{[map[configuration:ECU 2 name:test_TC-004_low status:failed test:TC-004]] [map[status:passed test:test_lid]]}")
+	}](t, clitest.Winnow(t, "inspect", clitest.Sample, "--results", results, "--format", "json"))
+	clitest.Contains(t, fmt.Sprint(got), "{[map[configuration:ECU 2 name:test_TC-004_low status:failed test:TC-004]] [map[status:passed test:test_lid]]}")
 }
 
 func TestAFailureWithADateThatIsSentAgain(t *testing.T) {
 	t.Parallel()
 	const monday, tuesday = `timestamp="2026-03-02T09:00:00Z"`, `timestamp="2026-03-03T09:00:00Z"`
-	s := serve(t, "--database", testbed.Database(t))
+	s := clitest.Serve(t, "--database", testbed.Database(t))
 	for _, c := range []struct {
 		name, passedOn, says string
 		isFailing            bool
@@ -266,10 +240,10 @@ func TestAFailureWithADateThatIsSentAgain(t *testing.T) {
 		{"is a new one if the clock stands still", monday, "1 result to", true},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			r := newReporter(t, s, s.with()...)
+			r := newReporter(t, s, s.With()...)
 			r.report("failed", monday)
 			r.report("passed", c.passedOn)
-			contains(t, r.report("failed", monday), c.says)
+			clitest.Contains(t, r.report("failed", monday), c.says)
 			if isFailing, detail := r.history(); isFailing != c.isFailing {
 				t.Errorf("its failure stands: %t; it %s", isFailing, detail)
 			}

@@ -1,0 +1,65 @@
+package match
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/testbed"
+)
+
+// likenesses returns how like a change each of some tests is, by its place.
+func likenesses(t *testing.T, tests []suite.Test, change suite.ProductChange) []float64 {
+	t.Helper()
+	index, err := NewIndex(t.Context(), tests, map[string]string{"R-1": "door"})
+	testbed.Must(t, err)
+	all := make([]float64, len(tests))
+	for _, hit := range index.NewMatcher(nil).Match(NewQuery(&change)) {
+		all[hit.Test] = float64(hit.Likeness)
+	}
+	return all
+}
+
+// cosine is that of two vectors of the weights of door and lamp, and perhaps of a word that no test has.
+func cosine(change, test []float64) float64 {
+	return floats.Dot(change[:2], test) / floats.Norm(change, 2) / floats.Norm(test, 2)
+}
+
+func TestLikenessIsTheCosineOfWeightedWords(t *testing.T) {
+	// Of four tests, one has door and three have lamp.
+	rare, common, unknown := math.Log(5/1.5), math.Log(5/3.5), math.Log(5/0.5)/2
+	plain := suite.Test{Steps: "door lamp"}
+	both := suite.ProductChange{Text: "door lamp"}
+	for name, c := range map[string]struct {
+		test   suite.Test
+		change suite.ProductChange
+		want   float64
+	}{
+		"the same words":          {plain, both, 1},
+		"a rare word":             {plain, suite.ProductChange{Text: "door"}, cosine([]float64{1, 0}, []float64{rare, common})},
+		"a word in the title":     {suite.Test{Title: "door", Steps: "lamp"}, both, cosine([]float64{rare, common}, []float64{1.5 * rare, common})},
+		"a word in a requirement": {suite.Test{Requirements: []string{"R-1"}, Steps: "lamp"}, both, cosine([]float64{rare, common}, []float64{5 * rare, common})},
+		"a repeated word":         {suite.Test{Steps: "door lamp lamp"}, both, cosine([]float64{rare, common}, []float64{rare, (1 + math.Ln2) * common})},
+		"a word in the subject":   {plain, suite.ProductChange{Text: "lamp\ndoor"}, cosine([]float64{rare, 2 * common}, []float64{rare, common})},
+		"a word that no test has": {plain, suite.ProductChange{Text: "door zebra"}, cosine([]float64{rare, 0, unknown}, []float64{rare, common})},
+		"words in paths": {
+			plain,
+			suite.ProductChange{Text: "door", Paths: []string{"lamp.go", "lamp.c", "door.c", "door.h"}},
+			cosine([]float64{(2 + 3*math.Sqrt(0.5)) * rare, 3 * math.Sqrt(0.5) * common}, []float64{rare, common}),
+		},
+		"a link goes halfway to 1": {
+			suite.Test{Steps: "door lamp", Requirements: []string{"R-2"}},
+			suite.ProductChange{Text: "door", Requirements: []string{"R-2", "R-2"}},
+			(1 + cosine([]float64{1, 0}, []float64{rare, common})) / 2,
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			got := likenesses(t, []suite.Test{c.test, {Steps: "lamp"}, {Steps: "lamp"}, {Steps: "fan"}}, c.change)
+			if math.Abs(got[0]-c.want) > 1e-5 || got[3] != 0 {
+				t.Errorf("got %v; want %v first", got, c.want)
+			}
+		})
+	}
+}

@@ -1,0 +1,65 @@
+package search
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/winnow/winnow/internal/suite/settings"
+)
+
+var fastMethods = []string{settings.FastPlusPlus, settings.FastCS, settings.FastPairwise, settings.FastAll}
+
+// copies returns the texts of some tests, so many times each. No two of those tests have a word in common.
+func copies(tests, times int) (texts []string) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range tests {
+		var text strings.Builder
+		for range 600 { // the projection is so sparse that it misses most of a short text
+			fmt.Fprintf(&text, "%x ", rng.Uint64())
+		}
+		texts = append(texts, slices.Repeat([]string{text.String()}, times)...)
+	}
+	return texts
+}
+
+func TestFastPicksSoManyOrCovers(t *testing.T) {
+	texts := copies(6, 2)
+	for _, method := range fastMethods {
+		t.Run(method, func(t *testing.T) {
+			p := grouped(5, 4, 3)
+			for count, want := range map[int]int{0: 3, 7: 7, 99: 12} {
+				tests, err := Fast(t.Context(), method, p, texts, count, 1)
+				again, _ := Fast(t.Context(), method, p, texts, count, 1)
+				if err != nil || len(tests) != want || !slices.Equal(tests, again) || count != 7 && brokenRule(p, tests) != "" {
+					t.Errorf("asked for %d it picks %v, and then %v: %v", count, tests, again, err)
+				}
+			}
+		})
+	}
+}
+
+func TestFastPlusPlusPicksNoCopyWhileOtherTextsAreLeft(t *testing.T) {
+	texts := copies(5, 10)
+	for seed := range int64(5) {
+		tests, err := Fast(t.Context(), settings.FastPlusPlus, grouped(50), texts, 5, seed)
+		distinct := map[int32]bool{}
+		for _, test := range tests {
+			distinct[test/10] = true
+		}
+		if err != nil || len(distinct) != 5 {
+			t.Errorf("seed %d picks %v: %v", seed, tests, err)
+		}
+	}
+}
+
+func TestFastPairwiseFollowsATestWithOneThatIsNoCopy(t *testing.T) {
+	texts := copies(2, 20)
+	for seed := range int64(10) {
+		if tests, err := Fast(t.Context(), settings.FastPairwise, grouped(40), texts, 2, seed); err != nil || tests[0]/20 == tests[1]/20 {
+			t.Errorf("seed %d picks %v: %v", seed, tests, err)
+		}
+	}
+}

@@ -1,0 +1,260 @@
+package history_test
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/history"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/testbed"
+	"github.com/winnow/winnow/schema"
+)
+
+func TestWhatAReleaseKnows(t *testing.T) {
+	for name, c := range map[string]struct {
+		log func(p *past)
+		// want is what a request for "next" knows.
+		want string
+	}{
+		"a first release has no edits": {
+			func(p *past) { p.change("c1", "") },
+			"next: c1",
+		},
+		"a change with no release goes to the next new one": {
+			func(p *past) {
+				p.change("c1", "")
+				p.release("1")
+				p.change("c2", "")
+				p.release("1")
+			},
+			"1: c1 | next: c2",
+		},
+		"a change that names a release goes to it alone": {
+			func(p *past) {
+				p.change("c1", "next")
+				p.change("c2", "later")
+				p.release("1")
+			},
+			"1: | next: c1",
+		},
+		"a name that is asked for again keeps its changes, and is not its own past": {
+			func(p *past) {
+				p.change("c1", "")
+				p.release("next")
+				p.change("c2", "")
+			},
+			"next: c1",
+		},
+		"edits are since the last release": {
+			func(p *past) {
+				p.release("1")
+				p.upsert("A", "second")
+				p.release("2")
+				p.upsert("B", "second")
+				p.upsert("D", "first")
+				p.upsert("C", "first")
+			},
+			"1: | 2: ~A | next: +D ~B",
+		},
+		"the latest request of a release stands": {
+			func(p *past) {
+				p.release("1")
+				p.upsert("A", "second")
+				p.release("1")
+			},
+			"1: | next:",
+		},
+		"unless an earlier one was approved": {
+			func(p *past) {
+				p.approve("1", p.release("1"))
+				p.upsert("A", "second")
+				p.release("1")
+			},
+			"1: | next: ~A",
+		},
+		"an approval with no request is of the last before it": {
+			func(p *past) {
+				p.release("1")
+				p.upsert("A", "second")
+				p.release("1")
+				p.add("release.approved", fields{"release": "1", "by": "Lead"})
+				p.upsert("B", "second")
+				p.release("1")
+			},
+			"1: | next: ~B",
+		},
+		"a cancelled request leaves its changes to the next": {
+			func(p *past) {
+				p.change("c1", "")
+				p.release("1")
+				p.add("release.cancelled", fields{"release": "1"})
+			},
+			"next: c1",
+		},
+		"a cancellation reaches only the request that it names": {
+			func(p *past) {
+				p.release("1")
+				p.upsert("A", "second")
+				p.add("release.cancelled", fields{"release": "1", "request": fmt.Sprint(p.release("1"))})
+			},
+			"1: | next: ~A",
+		},
+		"a cancellation after the approval comes too late": {
+			func(p *past) {
+				p.approve("1", p.release("1"))
+				p.add("release.cancelled", fields{"release": "1"})
+			},
+			"1: | next:",
+		},
+		"a reworded requirement is a change": {
+			func(p *past) {
+				p.release("1")
+				p.add("requirement.upserted", fields{"id": "R", "title": "Doors"})
+			},
+			"1: | next: R",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := newPast(t)
+			c.log(p)
+			if got := describeAll(p.next(schema.Release{Release: "next"}, history.WalkOptions{})); got != c.want {
+				t.Errorf("it knows %q; want %q", got, c.want)
+			}
+		})
+	}
+}
+
+func TestGivenChangesTakeThePlaceOfRecordedOnes(t *testing.T) {
+	p := newPast(t)
+	p.change("c1", "")
+	q := p.next(schema.Release{Release: "1", Changes: []schema.Change{{ID: "given", Text: "x"}}}, history.WalkOptions{})
+	if got := describeAll(q); got != "1: given" || q.UnusedChanges != 1 {
+		t.Errorf("it knows %q, and leaves %d unused", got, q.UnusedChanges)
+	}
+}
+
+func TestARequestLiesOverTheDefaults(t *testing.T) {
+	p := newPast(t)
+	p.add("project.configured", fields{"budget": "2", "pin": []string{"A"}})
+	request := schema.Release{Settings: schema.Settings{Budget: "1"}}
+	for ignores, want := range map[bool]string{false: "1 [A]", true: "1 []"} {
+		q, err := p.log().Next(t.Context(), history.Request{Release: request, IgnoresDefaults: ignores}, history.WalkOptions{})
+		testbed.Must(t, err)
+		if got := fmt.Sprint(q.Settings.Budget, " ", q.Settings.Pin); got != want {
+			t.Errorf("got %s; want %s", got, want)
+		}
+	}
+}
+
+func TestAResultWithNoReleaseIsOfTheLastBeforeIt(t *testing.T) {
+	p := newPast(t)
+	p.result("A", suite.Passed, nil)
+	p.release("1")
+	p.result("A", suite.Passed, nil)
+	p.release("2")
+	p.result("A", suite.Passed, fields{"release": "1"})
+	p.result("A", suite.Passed, nil)
+	p.result("C", suite.Failed, nil)
+	p.add("test.deleted", fields{"id": "C"})
+	q := p.next(schema.Release{Release: "3"}, history.WalkOptions{})
+	var releases []string
+	for _, r := range q.Facts.Results {
+		if r.Test == "A" {
+			releases = append(releases, r.Release)
+		}
+	}
+	if !slices.Equal(releases, []string{"", "1", "1", "2"}) {
+		t.Errorf("the results are of %q", releases)
+	}
+}
+
+func TestOnlyTheWindowIsKnown(t *testing.T) {
+	p := newPast(t)
+	for n := range history.Window + 5 {
+		p.upsert("A", fmt.Sprint(n))
+		p.release(fmt.Sprint(n))
+	}
+	earlier := p.next(schema.Release{Release: "next"}, history.WalkOptions{}).Facts.Earlier
+	if len(earlier) != history.Window || describe(earlier[0]) != "5: ~A" {
+		t.Errorf("it knows %d, from %s", len(earlier), describe(earlier[0]))
+	}
+}
+
+func TestEarlierAnswersAreRecomputedOnlyIfTheSettingsLookAtThem(t *testing.T) {
+	for name, c := range map[string]struct {
+		settings            schema.Settings
+		recomputed, skipped int
+	}{
+		"a count":          {schema.Settings{Budget: "1"}, 0, 0},
+		"a time":           {schema.Settings{Budget: "1h"}, 3, 0},
+		"a limit on skips": {schema.Settings{Rules: schema.Rules{MaxSkips: new(2)}}, 3, 2},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := newPast(t)
+			for _, name := range []string{"1", "2", "3"} {
+				p.release(name)
+			}
+			recomputed := 0
+			recompute := func(context.Context, engine.Question) (*schema.Recommendation, error) {
+				recomputed++
+				return &schema.Recommendation{Selected: []string{"B"}, Total: 3}, nil
+			}
+			q := p.next(schema.Release{Release: "4", Settings: c.settings}, history.WalkOptions{Recompute: recompute})
+			if recomputed != c.recomputed || len(q.Facts.Skipped) != c.skipped || (len(q.Facts.Incumbent) > 0) != (name == "a time") {
+				t.Errorf("%d were recomputed; it knows of %d with skips, and of the incumbent %v", recomputed, len(q.Facts.Skipped), q.Facts.Incumbent)
+			}
+		})
+	}
+}
+
+// A walk may start late, so what it tells of a request must not depend on which others are wanted.
+func TestAWalkTellsWhatEachRequestKnewThen(t *testing.T) {
+	for seed := range uint64(10) {
+		rng := rand.New(rand.NewPCG(seed, 0))
+		p := newPast(t)
+		knew := map[int64]string{}
+		for n := range 200 {
+			name := fmt.Sprint(n/4 - rng.IntN(2))
+			switch rng.IntN(3) {
+			case 0:
+				p.upsert(string(rune('A'+rng.IntN(5))), fmt.Sprint(n))
+			case 1:
+				p.change(fmt.Sprint("c", n), []string{"", name}[rng.IntN(2)])
+			default:
+				want := describeAll(p.next(schema.Release{Release: name}, history.WalkOptions{}))
+				seq := p.release(name)
+				knew[seq] = want
+				if rng.IntN(3) == 0 {
+					p.approve(name, seq)
+				}
+			}
+		}
+		wanted := map[int64]bool{}
+		for seq := range knew {
+			wanted[seq] = true
+		}
+		err := p.log().Walk(t.Context(), wanted, history.WalkOptions{}, func(q *history.Question, answered history.Record) error {
+			seq := q.Request.Mark.Seq
+			if got := describeAll(q); got != knew[seq] || answered.Total != len(q.Tests) {
+				t.Errorf("seed %d: request %d knows\n%s\nand knew\n%s", seed, seq, got, knew[seq])
+			}
+			delete(wanted, seq)
+			return nil
+		})
+		if err != nil || len(wanted) > 0 {
+			t.Errorf("seed %d: %d were left out: %v", seed, len(wanted), err)
+		}
+	}
+}
+
+func TestASuiteWithNoLogCanBeGivenABaseline(t *testing.T) {
+	q := history.OfSuite(&suite.Suite{Tests: []suite.Test{{ID: "A", Steps: "new"}, {ID: "B"}}}, schema.Release{Release: "2"})
+	q.CompareWith(&suite.Suite{Tests: []suite.Test{{ID: "A", Steps: "old"}}})
+	if got := describeAll(q); got != "2: +B ~A" {
+		t.Errorf("it knows %q", got)
+	}
+}
