@@ -76,7 +76,9 @@ func (p *pluginFlags) hostConfig() (host.Config, error) {
 		}
 	}
 	self, err := os.Executable()
-	c.Builtin, c.Dirs, c.Env = map[string][]string{}, append(c.Dirs, filepath.Dir(self)), append(c.Env, grants...)
+	c.Dirs = append(c.Dirs, filepath.Dir(self))
+	c.Env = append(c.Env, grants...)
+	c.Builtin = map[string][]string{}
 	for _, e := range builtin {
 		c.Builtin[e.Name] = []string{self, serveArgument, e.Name}
 	}
@@ -124,9 +126,17 @@ func listPlugins(ctx context.Context, con *Console, p *pluginFlags) error {
 			fmt.Fprintf(t, "%s\tbroken: %s\n", name, report.Printable(err.Error()))
 			continue
 		}
-		fmt.Fprintf(t, "%s\t%s (version %s, %s-level)\n", name, e.Summary, e.Version, map[plugins.Level]string{plugins.Tests: "test", plugins.Words: "word"}[e.Level])
+		level := "test"
+		if e.Level == plugins.Words {
+			level = "word"
+		}
+		fmt.Fprintf(t, "%s\t%s (version %s, %s-level)\n", name, e.Summary, e.Version, level)
 		for _, o := range e.Options {
-			fmt.Fprintf(t, "\t  %s=%s: %s%s\n", o.Name, o.Default, o.Help, map[bool]string{false: " (operator only)"}[o.PerRequest])
+			help := o.Help
+			if !o.PerRequest {
+				help += " (operator only)"
+			}
+			fmt.Fprintf(t, "\t  %s=%s: %s\n", o.Name, o.Default, help)
 		}
 	}
 	return t.Flush()

@@ -201,7 +201,7 @@ func TestEarlierAnswersAreRecomputedOnlyIfTheSettingsLookAtThem(t *testing.T) {
 			recomputed := 0
 			recompute := func(context.Context, engine.Question) (*schema.Recommendation, error) {
 				recomputed++
-				return &schema.Recommendation{Selected: []string{"B"}, Total: 3}, nil
+				return &schema.Recommendation{Budget: "1h", Selected: []string{"B"}, Total: 3}, nil
 			}
 			q := p.next(schema.Release{Release: "4", Settings: c.settings}, history.WalkOptions{Recompute: recompute})
 			if recomputed != c.recomputed || len(q.Facts.Skipped) != c.skipped || (len(q.Facts.Incumbent) > 0) != (name == "a time") {

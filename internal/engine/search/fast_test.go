@@ -10,7 +10,7 @@ import (
 	"github.com/winnow/winnow/internal/suite/settings"
 )
 
-var fastMethods = []string{settings.FastPlusPlus, settings.FastCS, settings.FastPairwise, settings.FastAll}
+var fastMethods = []string{settings.FastPlusPlus, settings.FastCS, settings.FastPW, settings.FastAll}
 
 // copies returns the texts of some tests, so many times each. No two of those tests have a word in common.
 func copies(tests, times int) (texts []string) {
@@ -58,7 +58,7 @@ func TestFastPlusPlusPicksNoCopyWhileOtherTextsAreLeft(t *testing.T) {
 func TestFastPairwiseFollowsATestWithOneThatIsNoCopy(t *testing.T) {
 	texts := copies(2, 20)
 	for seed := range int64(10) {
-		if tests, err := Fast(t.Context(), settings.FastPairwise, grouped(40), texts, 2, seed); err != nil || tests[0]/20 == tests[1]/20 {
+		if tests, err := Fast(t.Context(), settings.FastPW, grouped(40), texts, 2, seed); err != nil || tests[0]/20 == tests[1]/20 {
 			t.Errorf("seed %d picks %v: %v", seed, tests, err)
 		}
 	}

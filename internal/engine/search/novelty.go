@@ -45,32 +45,46 @@ func emptyFeatures(group []int32) (f *Features, members [][]int32) {
 	}, members
 }
 
-// number fills in one group. marks is scratch space, all zero between groups:
-// 1 is a feature seen once, 2 one seen again, and 3 and up its number plus 3.
+// The marks that number gives the features of a group.
+const (
+	unseen = iota
+	seenOnce
+	seenAgain
+	// firstNumber is the mark of the first shared feature. The others follow it.
+	firstNumber
+)
+
+// number finds the shared features of one group, and numbers them. marks is scratch space, all unseen between groups.
 func (f *Features) number(g int, members []int32, columns [][]uint32, marks []uint32) []uint32 {
 	var touched []uint32
-	total := 0
+	sharings := 0 // how often any test has a shared feature
 	for _, t := range members {
 		for _, c := range columns[t] {
 			if int(c) >= len(marks) {
 				marks = append(marks, make([]uint32, int(c)+1-len(marks))...)
 			}
-			if marks[c] == 0 {
+			switch marks[c] {
+			case unseen:
 				touched = append(touched, c)
+			case seenOnce:
+				sharings += 2 // this test, and the first that had it
+			default:
+				sharings++
 			}
-			total += [...]int{0, 2, 1}[marks[c]]
-			marks[c] = min(marks[c]+1, 2)
+			marks[c] = min(marks[c]+1, seenAgain)
 		}
 	}
-	all, width := make([]uint32, 0, total), uint32(0)
+	all := make([]uint32, 0, sharings)
+	var width uint32
 	for _, t := range members {
 		start := len(all)
 		for _, c := range columns[t] {
-			if marks[c] == 2 {
-				marks[c], width = width+3, width+1
+			if marks[c] == seenAgain {
+				marks[c] = firstNumber + width
+				width++
 			}
-			if marks[c] > 2 {
-				all = append(all, marks[c]-3)
+			if marks[c] >= firstNumber {
+				all = append(all, marks[c]-firstNumber)
 			}
 		}
 		f.shared[t] = all[start:]
@@ -78,7 +92,7 @@ func (f *Features) number(g int, members []int32, columns [][]uint32, marks []ui
 	}
 	f.widths[g] = int(width)
 	for _, c := range touched {
-		marks[c] = 0
+		marks[c] = unseen
 	}
 	return marks
 }

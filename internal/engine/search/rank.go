@@ -149,7 +149,9 @@ func (d *dropper) loss(t int32, novelty float64) float64 {
 		}
 		distance = min(distance, v.scale*float64(max(nearest.Distance, 0)))
 	}
-	logLoss := (1-d.tuning.Novelty)*math.Log(distance+leastDistance) + d.tuning.Novelty*math.Log(novelty+leastNovelty) + d.tuning.Heirs*math.Log(d.heirs[t])
+	logLoss := (1-d.tuning.Novelty)*math.Log(distance+leastDistance) +
+		d.tuning.Novelty*math.Log(novelty+leastNovelty) +
+		d.tuning.Heirs*math.Log(d.heirs[t])
 	if d.Importance != nil {
 		logLoss += d.Importance[t]
 	}

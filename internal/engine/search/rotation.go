@@ -40,7 +40,7 @@ func (r Rotation) Ahead(ranking *Ranking, limit int64) *Ranking {
 		l.relieve(order, capacity, limit)
 	}
 	// The estimate of the cover is not exact where tests have several requirements or need others.
-	for early := l.early; len(early) > 0; early = early[:len(early)-1-len(early)/16] {
+	for early := l.early; len(early) > 0; early = withoutTheLastFew(early) {
 		pinned := p.With(func(q *Problem) {
 			q.Status = slices.Clone(p.Status)
 			for _, t := range early {
@@ -57,6 +57,12 @@ func (r Rotation) Ahead(ranking *Ranking, limit int64) *Ranking {
 	return ranking
 }
 
+// withoutTheLastFew drops a sixteenth of some tests, and at least one, so that a long list is not tried at every length.
+func withoutTheLastFew(tests []int32) []int32 {
+	return tests[:len(tests)-1-len(tests)/16]
+}
+
+// runEarly moves a test into this release, if that leaves room for the cover.
 func (l *loads) runEarly(t int32, limit int64) {
 	if l.now.total+l.now.cost(t)+l.open-l.saves(t) <= limit {
 		l.run(t)

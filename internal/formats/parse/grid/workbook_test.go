@@ -16,9 +16,15 @@ import (
 	"github.com/winnow/winnow/internal/testbed"
 )
 
+func limitsFor(file string) grid.Limits {
+	expansion := &limit.Expansion{PerFile: limit.Bytes}
+	expansion.AddFile(int64(len(file)))
+	return grid.Limits{Expansion: expansion}
+}
+
 func open(t *testing.T, file string) *grid.Workbook {
 	t.Helper()
-	book, err := grid.Open([]byte(file), grid.Limits{Expansion: &limit.Expansion{PerFile: limit.Bytes}})
+	book, err := grid.Open([]byte(file), limitsFor(file))
 	testbed.Must(t, err)
 	t.Cleanup(book.Close)
 	return book
@@ -112,7 +118,9 @@ func TestWorkbooksThatAreRefused(t *testing.T) {
 		"one that unpacks to too much": {file: xlsx, unpacked: 100, want: "unpacks to more"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			_, err := grid.Open([]byte(c.file), grid.Limits{Expansion: &limit.Expansion{PerFile: limit.Bytes}, Unpacked: c.unpacked})
+			limits := limitsFor(c.file)
+			limits.Unpacked = c.unpacked
+			_, err := grid.Open([]byte(c.file), limits)
 			if !grid.IsPacked([]byte(c.file)) || err == nil || !strings.Contains(err.Error(), c.want) {
 				t.Errorf("the error is %v; want %q", err, c.want)
 			}
