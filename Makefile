@@ -11,7 +11,7 @@ TESTFLAGS ?=
 # The tests of the service mostly wait, so more of them run at once than there are cores.
 PARALLEL = -parallel 8
 
-.PHONY: build install demo test test-real test-python services services-stop kiwi lint lint-python chaos evaluate bench proto dist
+.PHONY: build install demo test test-race test-real mutate test-python services services-stop kiwi lint lint-python chaos evaluate bench proto dist
 
 build:
 	CGO_ENABLED=0 go build $(BUILD) -o bin/winnow ./cmd/winnow
@@ -26,13 +26,29 @@ test:
 	go test $(PARALLEL) $(TESTFLAGS) ./...
 	go test -tags noasm ./internal/support/kernel ./internal/engine/similarity
 
+# The race detector makes tests many times slower, so it runs only where goroutines share state.
+CONCURRENT = ./consumer ./plugins/... ./internal/web ./internal/engine/match ./internal/engine/results ./internal/engine/forecast \
+	$(addprefix ./internal/service/,ingest jobs models outbox state) $(addprefix ./internal/support/,memo parallel wait)
+
+test-race:
+	go test -race -parallel 4 -timeout 15m -skip 'TestCostsDoNotFollowHistory|TestTenThousandChanges|TestAMaintainedMiniLM' $(CONCURRENT)
+
+MUTATED ?= internal/history/ledger internal/history $(addprefix internal/engine/,search match forecast results)
+
+# Each package is held to its own tests, and the packages below it are left out.
+mutate: .tools/gremlins
+	for package in $(MUTATED); do \
+		.tools/gremlins unleash --timeout-coefficient 10 --output-statuses lc --exclude-files / ./$$package || exit; \
+	done
+
 # The tests that have a part on real Kafka, PostgreSQL, PgBouncer, Chromium, Kiwi TCMS, Debezium or test runners. They start services of their own.
 test-real: .tools/actionlint
 	deploy/services/kiwi.sh install
 	deploy/services/debezium.sh install
 	deploy/services/runners.sh
 	@export WINNOW_PGBOUNCER=1 WINNOW_SERVICES="$(CURDIR)/.services/test"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \
-		go test $(TESTFLAGS) -tags real -count=1 -p 1 -timeout 20m ./store ./consumer ./internal/service/... ./internal/web ./internal/system
+		go test $(TESTFLAGS) -tags real -count=1 -p 1 -parallel 4 -timeout 20m \
+			./store ./consumer ./internal/service/... ./internal/web ./internal/cli ./internal/connect/tms ./internal/system
 
 # The long fault test, and the tests of Kafka's own faults, on three brokers.
 chaos:
@@ -81,6 +97,9 @@ dist:
 
 $(LINT):
 	GOBIN="$(CURDIR)/.tools" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+.tools/gremlins:
+	GOBIN="$(CURDIR)/.tools" go install github.com/go-gremlins/gremlins/cmd/gremlins@v0.6.0
 
 .tools/actionlint:
 	GOBIN="$(CURDIR)/.tools" go install github.com/rhysd/actionlint/cmd/actionlint@v1.7.12

@@ -23,7 +23,7 @@ func (s *Store) Events(ctx context.Context, project string, seqs []int64, visit 
 	return s.changes(ctx, project, seqs, sharedData, visit)
 }
 
-// EachHeader is Changes without their data.
+// EachHeader is Events without their data.
 func (s *Store) EachHeader(ctx context.Context, project string, seqs []int64, visit func(ledger.Header)) error {
 	return s.changes(ctx, project, seqs, withoutData, func(h ledger.Header, _ []byte) { visit(h) })
 }

@@ -27,7 +27,7 @@ type Event struct {
 	Request *Release
 }
 
-// changeRow is a Change as it is stored.
+// changeRow is an Event as it is stored.
 type changeRow struct {
 	Project       string
 	Seq           int64

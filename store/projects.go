@@ -68,8 +68,13 @@ func (a *appender) orphan(r Release, quiet bool) error {
 	return enqueue(a.tx, a.batch.Orphaned(r))
 }
 
-// loggedBefore is ledger.Before, of a row of changes and a position in named arguments.
+// loggedBefore is ledger.LoggedBefore, of a row of changes and a position in named arguments.
 const loggedBefore = `(CASE WHEN topic = @topic AND part = @part THEN log_offset < @offset ELSE logged <= @logged END)`
+
+// derivedTables have only rows that go with their project.
+var derivedTables = []string{
+	"entities", "terms", "drafts", "models", "snapshots", "upkeep", "vectors", "checkpoints", "uploads", "vouchers", "dead_letters",
+}
 
 // deleteProject removes all that was logged before a deletion, and all that was
 // made from it. Other partitions may have brought later changes, which stay. So do
@@ -100,7 +105,7 @@ func (a *appender) deleteProject(deletion *Event) error {
 			return err
 		}
 	}
-	for _, table := range []string{"entities", "terms", "drafts", "models", "snapshots", "upkeep", "vectors", "checkpoints", "uploads", "vouchers", "dead_letters"} {
+	for _, table := range derivedTables {
 		if err := a.tx.Exec("DELETE FROM "+table+" WHERE project = ?", deletion.Project).Error; err != nil {
 			return err
 		}

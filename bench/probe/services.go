@@ -27,7 +27,8 @@ func insert(args []string) {
 	var rows [][]any
 	for i, e := range event.Import("bench", "big", event.NewID(), event.Update{Suite: must(formats.Read(args[1:], nil, document.Options{})).Suite}) {
 		digest, now := sha256.Sum256([]byte(e.ID)), time.Now().UnixMilli()
-		rows = append(rows, []any{"big", i, digest[:16], e.Type, fmt.Sprint("T", i), 0, now, "winnow.events", 0, i, now, e.ID[:26], 0, false, false, now, []byte(e.Data)})
+		rows = append(rows, []any{"big", i, digest[:16], e.Type, fmt.Sprint("T", i),
+			0, now, "winnow.events", 0, i, now, e.ID[:26], 0, false, false, now, []byte(e.Data)})
 	}
 	statement := func(n int) string {
 		tuples := make([]string, n)

@@ -71,7 +71,8 @@ func strategyFlags(f *pflag.FlagSet, s *schema.Settings) {
 }
 
 func embedderFlags(f *pflag.FlagSet, s *schema.Settings) {
-	f.StringVar(&s.Embedder, "embedder", "", "`NAME` of the embedder: phrases (the default), tfidf, word2vec, glove, fasttext, minilm, or any of winnow plugins list")
+	f.StringVar(&s.Embedder, "embedder", "",
+		"`NAME` of the embedder: phrases (the default), tfidf, word2vec, glove, fasttext, minilm, or any of winnow plugins list")
 	choice(f, &s.Preprocess, "preprocess", "what is done to the text first (default raw)", settings.Preprocessings...)
 	choice(f, &s.Similarity, "similarity", "how tests are compared (default cosine, or wmd for word vectors)", settings.Measures...)
 	optional(f, &s.Seed, "seed", "int", "decides ties and all that is random (default 1)", func(s string) (int64, error) { return strconv.ParseInt(s, 10, 64) })

@@ -100,7 +100,8 @@ func (s *projectStatus) write(t io.Writer) {
 	for _, w := range s.Commonest {
 		commonest = append(commonest, fmt.Sprintf("%s (%d)", report.Cell(w.Word, 30), w.Count))
 	}
-	fmt.Fprintf(t, "Vocabulary of %s\t%s; most tests have %s\n", report.Cell(s.Project, 60), suite.Count(s.Vocabulary, "word"), cmp.Or(strings.Join(commonest, ", "), "none"))
+	fmt.Fprintf(t, "Vocabulary of %s\t%s; most tests have %s\n",
+		report.Cell(s.Project, 60), suite.Count(s.Vocabulary, "word"), cmp.Or(strings.Join(commonest, ", "), "none"))
 	for _, m := range s.Models {
 		fmt.Fprintf(t, "  %s\tgeneration %d, %s, %s\n", report.Cell(m.Embedder, 60), m.Generation, suite.Count(m.Words, "word"), report.Cell(m.State(), 2000))
 	}

@@ -202,5 +202,7 @@ func looksLikeMarkdown(name string, head []byte) bool {
 	if rule != nil && bytes.Count(start[:rule[0]], []byte("\n")) == 1 {
 		return true
 	}
-	return bytes.HasPrefix(start, []byte("#")) && (rule != nil || bytes.Contains(start, []byte("\n##")) || bytes.Contains(start, []byte("\n1. ")) && markdown.AtxHeading.Match(start))
+	hasSubheading := bytes.Contains(start, []byte("\n##"))
+	hasListBelowHeading := bytes.Contains(start, []byte("\n1. ")) && markdown.AtxHeading.Match(start)
+	return bytes.HasPrefix(start, []byte("#")) && (rule != nil || hasSubheading || hasListBelowHeading)
 }

@@ -19,7 +19,10 @@ import (
 )
 
 // extensions are those of the files that are read from a folder.
-var extensions = []string{".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".md", ".markdown", ".xml", ".json", ".jsonl", ".ndjson", ".feature", ".robot", ".trx", ".reqif", ".reqifz"}
+var extensions = []string{
+	".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".md", ".markdown",
+	".xml", ".json", ".jsonl", ".ndjson", ".feature", ".robot", ".trx", ".reqif", ".reqifz",
+}
 
 // Read combines files, folders and standard input ("-") into one suite. Each
 // file's format is chosen by its content.

@@ -6,14 +6,10 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"testing"
 
 	"github.com/winnow/winnow/internal/cli/clitest"
 )
-
-// buildFlags are added to the build of the program.
-var buildFlags []string
 
 func TestMain(m *testing.M) {
 	dir, err := os.MkdirTemp("", "winnow-system-")
@@ -22,7 +18,7 @@ func TestMain(m *testing.M) {
 	}
 	defer os.RemoveAll(dir)
 	clitest.Binary = filepath.Join(dir, "winnow")
-	if out, err := exec.Command("go", slices.Concat([]string{"build", "-o", clitest.Binary}, buildFlags, []string{"../../cmd/winnow"})...).CombinedOutput(); err != nil {
+	if out, err := exec.Command("go", "build", "-o", clitest.Binary, "../../cmd/winnow").CombinedOutput(); err != nil {
 		panic(string(out))
 	}
 	m.Run()

@@ -102,7 +102,7 @@ func (s *server) routes() map[string]route {
 		"GET /v1/dead-letters":                                  {toRead, s.getDeadLetters},
 		"POST /v1/dead-letters/{id}/retry":                      {toWrite, s.retryDeadLetter},
 		"GET /v1/status":                                        {toReadAll, s.getStatus},
-		"GET /healthz":                                          {nothing, func(w http.ResponseWriter, _ *http.Request, _ *Token) error { return respond(w, 200, ok) }},
+		"GET /healthz":                                          {nothing, isAlive},
 		"GET /readyz":                                           {nothing, s.getReady},
 		"GET /metrics": {toReadAll, func(w http.ResponseWriter, r *http.Request, _ *Token) error {
 			metrics.ServeHTTP(w, r)
@@ -232,4 +232,9 @@ func withRoom(ctx context.Context, room *semaphore.Weighted, size int64, work fu
 	}
 	defer room.Release(size)
 	return work()
+}
+
+// isAlive answers as long as the process runs.
+func isAlive(w http.ResponseWriter, _ *http.Request, _ *Token) error {
+	return respond(w, http.StatusOK, ok)
 }

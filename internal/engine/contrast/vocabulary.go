@@ -33,7 +33,8 @@ const (
 // Each line of these lists is one cue: words that mean the same, in English and some other languages.
 var (
 	refusals = []string{
-		"reject rejects rejected rejection abgelehnt abgewiesen zurückgewiesen rejeté rejetée rechazado rechazada rechaza rejeitado rifiutato отклонен отклонён отклонена",
+		"reject rejects rejected rejection abgelehnt abgewiesen zurückgewiesen rejeté rejetée " +
+			"rechazado rechazada rechaza rejeitado rifiutato отклонен отклонён отклонена",
 		"refuse refuses refused refusal decline declines declined verweigert refusé refusée recusado отказ отказано",
 		"deny denies denied forbidden unauthorized unauthorised prohibited disallowed verboten interdit denegado prohibido negado запрещен запрещено",
 		"fail fails failed failure unsuccessful fehlgeschlagen scheitert échoue échec falla fallo falha",
@@ -44,7 +45,8 @@ var (
 		"nrc nack nak",
 	}
 	badInputs = []string{
-		"invalid illegal malformed corrupt corrupted unsupported ungültig ungültige ungültigen ungültigem ungültiger invalide inválido inválida некорректный недопустимый",
+		"invalid illegal malformed corrupt corrupted unsupported ungültig ungültige ungültigen ungültigem ungültiger " +
+			"invalide inválido inválida некорректный недопустимый",
 		"wrong incorrect bad falsch falsche falschen falschem falscher falsches mauvais incorrecto incorrecta errado неверный неверным",
 		"expired revoked abgelaufen expiré caducado",
 		"nonexistent unknown unbekannt inconnu",
@@ -54,7 +56,8 @@ var (
 )
 
 var roles = map[role]string{
-	negates: "no not never without doesn't don't isn't aren't won't shouldn't wasn't didn't mustn't kein keine keinen nicht ohne pas sans aucun aucune sin sem não не без нет",
+	negates: "no not never without doesn't don't isn't aren't won't shouldn't wasn't didn't mustn't " +
+		"kein keine keinen nicht ohne pas sans aucun aucune sin sem não не без нет",
 	accepts: "able allow allowed allows accept accepted accepts permit permitted possible granted authorized authorised succeed succeeds successful valid " +
 		"akzeptiert erlaubt möglich accepté autorisé permitido aceptado",
 	namesCode: "status code codes statuscode response responds returns returned http rc exitcode статус код",

@@ -55,7 +55,8 @@ func isRetiredInTestRail(n *xmltree.Node) bool {
 
 // isTestRailText tells a custom field with words from one with a flag, a date or a name in code.
 func isTestRailText(name, value string) bool {
-	return slices.Contains(tables.TextFields, tables.Classify(0, name, document.Options{}).Field) || strings.Contains(value, " ") && !strings.Contains(name, "automat")
+	isNamedAsText := slices.Contains(tables.TextFields, tables.Classify(0, name, document.Options{}).Field)
+	return isNamedAsText || strings.Contains(value, " ") && !strings.Contains(name, "automat")
 }
 
 func zephyrCase(doc *document.Document, n *xmltree.Node) {

@@ -170,5 +170,10 @@ func joinParts(parts []suite.ProductChange) suite.ProductChange {
 		paths = append(paths, part.Paths...)
 		requirements = append(requirements, part.Requirements...)
 	}
-	return suite.ProductChange{ID: parts[0].ID, Text: strings.Join(plain.Distinct(texts), "\n"), Paths: plain.Distinct(paths), Requirements: plain.Distinct(requirements)}
+	return suite.ProductChange{
+		ID:           parts[0].ID,
+		Text:         strings.Join(plain.Distinct(texts), "\n"),
+		Paths:        plain.Distinct(paths),
+		Requirements: plain.Distinct(requirements),
+	}
 }

@@ -37,7 +37,8 @@ func describe(x *formats.Import) (lines []string) {
 		return fmt.Sprintf(" %gs", s)
 	}
 	for _, t := range x.Tests {
-		lines = append(lines, fmt.Sprintf("%s|%s|%s|%s%s", t.ID, t.Title, strings.ReplaceAll(t.Steps, "\n", "/"), strings.Join(t.Requirements, ";"), seconds(t.Seconds)))
+		steps := strings.ReplaceAll(t.Steps, "\n", "/")
+		lines = append(lines, fmt.Sprintf("%s|%s|%s|%s%s", t.ID, t.Title, steps, strings.Join(t.Requirements, ";"), seconds(t.Seconds)))
 	}
 	for _, r := range x.Requirements {
 		lines = append(lines, fmt.Sprintf("requirement %s|%s|%s", r.ID, r.Title, r.Text))

@@ -91,7 +91,9 @@ func (b block) listsTests() bool {
 	}
 	return slices.ContainsFunc(b.rows[0].Cells, func(header string) bool {
 		c := tables.LabelOf(header)
-		return (c.Field == tables.FieldID || c.Field == tables.FieldTitle) && !c.Weak || c.Role == tables.RoleScenario || c.Field == tables.FieldID && plain.IsNamedID(b.rows[1].Cell(0))
+		namesTests := (c.Field == tables.FieldID || c.Field == tables.FieldTitle) && !c.Weak
+		headsIDs := c.Field == tables.FieldID && plain.IsNamedID(b.rows[1].Cell(0))
+		return namesTests || headsIDs || c.Role == tables.RoleScenario
 	}) && b.rows[0].Filled() > 1
 }
 

@@ -50,7 +50,8 @@ var Fields = slices.Concat(testFields, resultFields)
 // testFields are those of a table of tests, and resultFields those that only a table of results has.
 var (
 	testFields = slices.Concat([]string{FieldID, FieldTitle}, TextFields, []string{
-		FieldRequirements, fieldSeconds, FieldPriority, FieldLabels, fieldSection, FieldLocation, FieldDependsOn, FieldStepNumber, FieldRowType, fieldState, FieldIgnore,
+		FieldRequirements, fieldSeconds, FieldPriority, FieldLabels, fieldSection, FieldLocation,
+		FieldDependsOn, FieldStepNumber, FieldRowType, fieldState, FieldIgnore,
 	})
 	resultFields = []string{FieldStatus, fieldDefects, fieldRelease, fieldDate, fieldRun, fieldConfiguration, FieldAttempt}
 )

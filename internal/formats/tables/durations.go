@@ -58,8 +58,11 @@ func (t *Table) duration(r Row) (float64, error) {
 		t.Warn(fmt.Sprintf("in the column %q, the point in numbers such as 1.200 was read as a decimal point; remove it if it parts thousands", header), r.Place())
 	}
 	if strings.Count(value, ":") == 1 && t.vendor.name != "Zephyr" && !strings.Contains(strings.ToLower(header), "mm") {
-		t.Warn(fmt.Sprintf("in the column %q, times such as 1:45 were read as %s; write 0:01:45 or 1:45:00 to be sure",
-			header, map[bool]string{true: "minutes and seconds", false: "hours and minutes"}[style.MinuteLead]))
+		readAs := "hours and minutes"
+		if style.MinuteLead {
+			readAs = "minutes and seconds"
+		}
+		t.Warn(fmt.Sprintf("in the column %q, times such as 1:45 were read as %s; write 0:01:45 or 1:45:00 to be sure", header, readAs))
 	}
 	if !t.Strict {
 		return t.Seconds(style, value, r.Place()), nil

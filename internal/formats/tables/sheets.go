@@ -175,7 +175,10 @@ func (w *sheetReader) accountForOthers(all []string) {
 // traceability sheet beside them. If the likeliest has results, it is all that do.
 func chooseSheets(tables []*Table) []*Table {
 	hasSteps := func(t *Table) bool {
-		return t.Kind == ofForms || t.Kind == OfTests && t.Has(FieldID, FieldTitle) && t.Has(FieldSteps, FieldExpected) && t.Score >= 4 && !t.hasKey("bugid", "defectid", "stepstoreproduce")
+		const goodHeader = 4
+		hasTests := t.Kind == OfTests && t.Has(FieldID, FieldTitle) && t.Has(FieldSteps, FieldExpected) && t.Score >= goodHeader
+		listsBugs := t.hasKey("bugid", "defectid", "stepstoreproduce")
+		return t.Kind == ofForms || hasTests && !listsBugs
 	}
 	chosen := slices.DeleteFunc(slices.Clone(tables), func(t *Table) bool { return !hasSteps(t) })
 	if len(chosen) == 0 {

@@ -251,7 +251,12 @@ func (t *testRows) flush() {
 			t.Shared[t.first.Cell(c.index)] = cmp.Or(t.test.Steps, t.test.Title)
 		}
 	case ARequirement:
-		t.Suite.Requirements = append(t.Suite.Requirements, suite.Requirement{ID: cmp.Or(t.test.ID, t.test.Title), Title: t.test.Title, Text: t.test.Steps, Priority: t.test.Priority})
+		t.Suite.Requirements = append(t.Suite.Requirements, suite.Requirement{
+			ID:       cmp.Or(t.test.ID, t.test.Title),
+			Title:    t.test.Title,
+			Text:     t.test.Steps,
+			Priority: t.test.Priority,
+		})
 	case SomethingElse:
 		if kind := t.value(t.first, FieldRowType); kind != "1" {
 			t.Warn("rows that are not tests were not read", fmt.Sprintf("%s (%s)", t.first.Place(), kind))

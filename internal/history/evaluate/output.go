@@ -32,14 +32,19 @@ func (r *Result) Table() [][]string {
 	table := [][]string{strings.Split("corpus,redundancy,budget,strategy,configuration,kept,fdr,spread,coverage,cost,unit,random at equal cost,p,a12,proof", ",")}
 	for _, row := range r.Rows {
 		number := func(format string, value float64, known bool) string {
-			return map[bool]string{true: fmt.Sprintf(format, value)}[known]
+			if !known {
+				return ""
+			}
+			return fmt.Sprintf(format, value)
 		}
 		ran, p, effect, proof := row.Strategy != Ceiling, "", "", ""
 		if row.P != nil {
 			p, effect = fmt.Sprintf("%.3f", *row.P), fmt.Sprintf("%.2f", *row.A12)
 		}
-		if !ran {
-			proof = map[bool]string{true: "optimal", false: fmt.Sprintf("found; at most %.1f", row.Bound)}[row.Bound == row.FDR]
+		if !ran && row.Bound == row.FDR {
+			proof = "optimal"
+		} else if !ran {
+			proof = fmt.Sprintf("found; at most %.1f", row.Bound)
 		}
 		table = append(table, []string{
 			row.Corpus, number("%.1f", row.Redundancy, row.Redundancy > 0), row.Budget, row.Strategy, row.Configuration, number("%.0f", row.Kept, true),
@@ -64,7 +69,8 @@ func (r *Result) Remarks() (remarks []string) {
 			"cost is the percentage of words or seconds kept. p (Wilcoxon, paired) and a12 compare with rtm.", r.Seeds))
 	}
 	for _, f := range r.Fits {
-		remarks = append(remarks, fmt.Sprintf("%s takes %.3f s + %.3f ms a test (R² %.2f). The line gives %.0f s for 200,000 tests, which is far outside what it was fitted to.",
+		remarks = append(remarks, fmt.Sprintf("%s takes %.3f s + %.3f ms a test (R² %.2f). "+
+			"The line gives %.0f s for 200,000 tests, which is far outside what it was fitted to.",
 			f.Strategy, f.Intercept, 1000*f.PerTest, f.R2, f.Intercept+200_000*f.PerTest))
 	}
 	return append(remarks, r.Notes...)

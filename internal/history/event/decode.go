@@ -162,7 +162,7 @@ func unmarshalAnySize(data []byte, into any, prefix string) error {
 	case errors.As(err, &mismatch) && mismatch.Field == "":
 		return fmt.Errorf("%smust be a JSON object", whole)
 	case errors.As(err, &mismatch):
-		field := strings.NewReplacer("Event.", "", "Release.", "", "Settings.", "", "Rules.", "", "Test.", "", "Requirement.", "", "Result.", "", "Deletion.", "", "Configuration.", "").Replace(mismatch.Field)
+		field := withoutGoTypes.Replace(mismatch.Field)
 		return fmt.Errorf("%s%s: must be %s, not %.40s", prefix, field, kindName(mismatch.Type), mismatch.Value)
 	case err != nil:
 		return fmt.Errorf("%s%w", prefix, err)
@@ -200,3 +200,9 @@ func TooDeep(data []byte, limit int) bool {
 	}
 	return depth > limit
 }
+
+// withoutGoTypes removes the names of embedded structs from the path of a field.
+var withoutGoTypes = strings.NewReplacer(
+	"Event.", "", "Release.", "", "Settings.", "", "Rules.", "", "Test.", "",
+	"Requirement.", "", "Result.", "", "Deletion.", "", "Configuration.", "",
+)

@@ -141,7 +141,8 @@ func (e ImportEffect) Err(remedy string) error {
 	default:
 		return nil
 	}
-	return fmt.Errorf("%s did not take effect: the project has a change to each with a higher version or a later time, or a newer import replaced it. The rest took effect; %s",
+	return fmt.Errorf("%s did not take effect: the project has a change to each with a higher version or a later time, "+
+		"or a newer import replaced it. The rest took effect; %s",
 		lost, remedy)
 }
 

@@ -89,7 +89,10 @@ func (x *xlsReader) readCodePage(r *record) (err error) {
 	if !x.isOf95 {
 		return nil
 	}
-	others := map[int]string{367: "ascii", 932: "shift_jis", 936: "gbk", 949: "euc-kr", 950: "big5", 10000: "macintosh", 32768: "macintosh", 32769: "latin1", 65001: "utf-8"}
+	others := map[int]string{
+		367: "ascii", 932: "shift_jis", 936: "gbk", 949: "euc-kr", 950: "big5",
+		10000: "macintosh", 32768: "macintosh", 32769: "latin1", 65001: "utf-8",
+	}
 	if x.codePage, err = htmlindex.Get(cmp.Or(others[number], fmt.Sprint("windows-", number))); err != nil {
 		return fmt.Errorf("a workbook of Excel 95 in the code page %d, which is not known: save it as .xlsx", number)
 	}

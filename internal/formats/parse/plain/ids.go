@@ -39,9 +39,9 @@ func SplitIDs(s string) (ids []string) {
 		switch keys := CountIf(words, Key.MatchString); {
 		case keys == len(words):
 			ids = append(ids, words...)
-		case CountIf(words, func(w string) bool { return Key.MatchString(w) && NamedKey.MatchString(w) })+CountIf(words, isConnector) == len(words) && keys > 1:
+		case keys > 1 && CountIf(words, isNamedKey)+CountIf(words, isConnector) == len(words):
 			ids = append(ids, slices.DeleteFunc(words, isConnector)...)
-		case len(listed) > 1 && (len(listed) == len(words) && keys > 0 || CountIf(listed, endsInDigit) == len(listed) || CountIf(listed, NamedKey.MatchString) == len(listed)):
+		case len(listed) > 1 && (len(listed) == len(words) && keys > 0 || allLookLikeIDs(listed)):
 			for _, id := range listed {
 				ids = append(ids, OneLine(id))
 			}
@@ -76,6 +76,12 @@ func SplitLinks(s string) (ids []string) {
 	return ids
 }
 
+func isNamedKey(word string) bool { return Key.MatchString(word) && NamedKey.MatchString(word) }
+
+func allLookLikeIDs(items []string) bool {
+	return CountIf(items, endsInDigit) == len(items) || CountIf(items, NamedKey.MatchString) == len(items)
+}
+
 func isConnector(word string) bool { return word == "and" || word == "&" || word == "/" || word == "+" }
 
 func endsInDigit(s string) bool { return unicode.IsDigit(rune(s[len(s)-1])) }
@@ -88,7 +94,7 @@ func IsID(s string) bool { return Key.MatchString(s) || spacedKey.MatchString(s)
 
 // IsNamedID leaves out bare numbers, which may be anything.
 func IsNamedID(s string) bool {
-	return Key.MatchString(s) && NamedKey.MatchString(s) || spacedKey.MatchString(s)
+	return isNamedKey(s) || spacedKey.MatchString(s)
 }
 
 // StartsWithID reports whether the first item in a cell is an id.

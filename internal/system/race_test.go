@@ -1,5 +1,0 @@
-//go:build race
-
-package system
-
-func init() { buildFlags = []string{"-race"} }
