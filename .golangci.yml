@@ -16,7 +16,7 @@ linters:
   exclusions:
     presets: [std-error-handling]
     rules:
-      - path: _test\.go|internal/testbed|bench/
+      - path: _test\.go|internal/testbed|internal/cli/clitest|bench/
         linters: [gosec]
       # Tables of cases have a case on each line, and their checks in closures.
       - path: _test\.go

@@ -100,18 +100,23 @@ func (l *Log) Outcomes(ctx context.Context, last int) (outcomes []*Outcome, prun
 	if err := l.resolve(ctx, outcomes); err != nil {
 		return nil, 0, err
 	}
+	l.chooseRequests(named)
+	keepOnlyNew(outcomes)
+	return outcomes[first:], pruned, nil
+}
+
+// chooseRequests gives each outcome the request that is judged: the approved one, or else the last before its first result.
+func (l *Log) chooseRequests(named map[string]*Outcome) {
 	for _, r := range l.requests {
-		if o, ok := named[r.Entity]; ok && (o.firstResult == nil || ledger.LoggedBefore(r.Position, *o.firstResult)) {
+		if o := named[r.Entity]; o.firstResult == nil || ledger.LoggedBefore(r.Position, *o.firstResult) {
 			o.Request = r.Seq
 		}
 	}
-	for _, o := range outcomes {
-		if place := l.approved(o.Name, End(l.head()).Position); place >= 0 {
+	for name, o := range named {
+		if place := l.approved(name, End(l.head()).Position); place >= 0 {
 			o.Request = l.requests[place].Seq
 		}
 	}
-	keepOnlyNew(outcomes)
-	return outcomes[first:], pruned, nil
 }
 
 // keepOnlyNew drops the defects that an earlier release had, and the failures with none of a test that was failing already.

@@ -12,6 +12,7 @@ const ReqIFXML = `<REQ-IF><SPEC-TYPES><SPEC-OBJECT-TYPE IDENTIFIER="h" LONG-NAME
 <ATTRIBUTE-VALUE-XHTML><DEFINITION><REF>t</REF></DEFINITION><THE-VALUE><div><!-- draft -->Pay in <b>3</b> s</div></THE-VALUE></ATTRIBUTE-VALUE-XHTML>
 </VALUES></SPEC-OBJECT></REQ-IF>`
 
+// Small suites in Winnow's own CSV.
 const (
 	PlainHeader = "id,title,steps,requirements,seconds\n"
 	PlainCSV    = PlainHeader + "T-1,Café,\"Open\nCount\",R-1;R-2,90\nT-2,Close,Lock,R-2,\n"

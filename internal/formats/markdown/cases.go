@@ -303,5 +303,5 @@ func (t *pageTest) readSteps(b block) {
 
 func (t *pageTest) finish() error {
 	t.page.hasSteps = t.page.hasSteps || t.HasSteps
-	return cmp.Or(t.err, t.LabelledTest.Finish())
+	return cmp.Or(t.err, t.Finish())
 }

@@ -20,6 +20,7 @@ import (
 
 const maxMarkdown = 16 << 20
 
+// The signs by which Markdown is known: the rule below a table's header, a heading, and front matter.
 var (
 	TableRule   = regexp.MustCompile(`(?m)^ {0,3}(?:\| *:?-+:? *(?:\| *:?-+:? *)*\|?|:?-+:? *(?:\| *:?-+:? *)+\|?)[ \t]*$`)
 	AtxHeading  = regexp.MustCompile(`(?m)^#{1,6} \S`)

@@ -13,6 +13,7 @@ type layout struct {
 	rank int
 }
 
+// The layouts that a table can have.
 var (
 	OfTests        = &layout{fields: testFields, rank: 0}
 	ofForms        = &layout{rank: 0}

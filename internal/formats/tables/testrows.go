@@ -36,6 +36,7 @@ type testRows struct {
 // RowRole is what a run of rows describes.
 type RowRole int
 
+// The roles of rows.
 const (
 	ACase       RowRole = iota
 	SharedSteps         // or a precondition: text that tests refer to
@@ -119,7 +120,7 @@ func (t *testRows) start(r Row, id string, role RowRole) error {
 	}
 	if !t.Strict {
 		t.test.ID = plain.OneLine(id)
-		t.test.Title = plain.PlainTitle(t.test.Title)
+		t.test.Title = plain.Title(t.test.Title)
 	} else if t.Has(FieldTitle) {
 		t.test.Title = t.verbatim(r, t.columns[FieldTitle][0])
 	}
@@ -194,7 +195,7 @@ func (t *testRows) continues(r Row, id, title string) bool {
 	if id == "" && title == "" {
 		return t.Has(FieldID, FieldTitle)
 	}
-	sameTitle := title == "" || plain.PlainTitle(title) == plain.PlainTitle(t.test.Title)
+	sameTitle := title == "" || plain.Title(title) == plain.Title(t.test.Title)
 	number := strings.TrimLeft(strings.ToLower(t.value(r, FieldStepNumber)), "step 0")
 	later := number != "" && number != "1" && number != "1."
 	if id == "" || t.columns[FieldID][0].Weak && title == "" {
@@ -227,7 +228,7 @@ func (t *testRows) extend(r Row, title string) error {
 	if t.Strict && t.value(r, FieldID) == "" {
 		t.Warn("rows with no id were read as more steps of the test above", r.Place())
 	}
-	if title != "" && plain.PlainTitle(title) != plain.PlainTitle(t.test.Title) {
+	if title != "" && plain.Title(title) != plain.Title(t.test.Title) {
 		t.addLine(title)
 	}
 	r.Above = nil

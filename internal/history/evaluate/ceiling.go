@@ -118,12 +118,7 @@ func (c *Corpus) upperBound(size, found int) int {
 	price, tests := slices.Repeat([]float64{0.5}, c.faults), c.all()
 	worth, bound := make([]float64, len(tests)), float64(c.faults)
 	for step, pace := 0, 2.0; step < 1500 && bound >= float64(found+1); step, pace = step+1, pace*0.996 {
-		for t, faults := range c.detects {
-			worth[t] = 0
-			for _, f := range faults {
-				worth[t] += price[f]
-			}
-		}
+		c.fillWorths(worth, price)
 		slices.SortFunc(tests, func(a, b int32) int { return cmp.Compare(worth[b], worth[a]) })
 		value, slope := 0.0, slices.Repeat([]float64{-1}, c.faults)
 		served, free := make([]bool, len(c.needs)), size-groups
@@ -151,6 +146,16 @@ func (c *Corpus) upperBound(size, found int) int {
 		}
 	}
 	return int(bound)
+}
+
+// fillWorths gives each test the sum of the prices of the faults that it detects.
+func (c *Corpus) fillWorths(worth, price []float64) {
+	for t, faults := range c.detects {
+		worth[t] = 0
+		for _, f := range faults {
+			worth[t] += price[f]
+		}
+	}
 }
 
 // disjointRequirements picks requirements that share no test. It returns each test's, or -1, and their number.

@@ -14,7 +14,7 @@ func TestADeadLetterIsKeptUntilItIsMended(t *testing.T) {
 	t.Parallel()
 	ctx := t.Context()
 	r := servicetest.New(t, service.Config{})
-	in := r.Service.Ingest
+	in := r.Ingest
 	r.Log("test.upserted", fields{"id": "A", "seconds": "soon"})
 	letters, err := in.DeadLetters(ctx, nil, 0, 10)
 	if err != nil || len(letters) != 1 || letters[0].Project != r.Project || !strings.Contains(letters[0].Cause, "seconds") {

@@ -49,26 +49,34 @@ func (j releaser) answerPending(ctx context.Context) (more bool, err error) {
 			return false, err
 		}
 		if len(pending) == 0 {
-			return false, (applier{j.job}).catchUp(ctx, nil)
+			return false, applier(j).catchUp(ctx, nil)
 		}
-		if err := (applier{j.job}).catchUp(ctx, &pending[0].Position); err != nil {
+		if err := applier(j).catchUp(ctx, &pending[0].Position); err != nil {
 			return false, err
 		}
 		if err := j.captureEnds(ctx, pending); err != nil {
 			return false, err
 		}
-		for _, r := range pending {
-			if r.Seq > j.head.Head {
-				break
-			}
-			if waiting, err := j.answer(ctx, r, read); err != nil || waiting {
-				return waiting, err
-			}
-			if time.Since(j.began) > turn {
-				return true, nil
-			}
+		if more, err := j.answerInOrder(ctx, pending, read); err != nil || more {
+			return more, err
 		}
 	}
+}
+
+// answerInOrder answers those of the pending releases that the head has reached. more is as in answerPending.
+func (j releaser) answerInOrder(ctx context.Context, pending []*release, read ingest.Offsets) (more bool, err error) {
+	for _, r := range pending {
+		if r.Seq > j.head.Head {
+			break
+		}
+		if waiting, err := j.answer(ctx, r, read); err != nil || waiting {
+			return waiting, err
+		}
+		if time.Since(j.began) > turn {
+			return true, nil
+		}
+	}
+	return false, nil
 }
 
 // pending returns the requests that are still to be answered, in log order.

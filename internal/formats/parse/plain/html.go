@@ -7,13 +7,13 @@ import (
 	"golang.org/x/net/html"
 )
 
+// BlockTags end a line, and InlineTags do not. Any other tag is the tester's own text, such as the placeholder <username>.
 var (
-	// BlockTags end a line, and inlineTags do not. Any other tag is the tester's
-	// own text, such as the placeholder <username>.
 	BlockTags  = Words("p div br li ul ol tr table tbody thead h1 h2 h3 h4 h5 h6 pre blockquote hr dl dt dd html body head figure section")
 	InlineTags = Words("a b i u s em strong span font code tt sub sup small big mark strike del ins img td th col colgroup o:p meta style")
 
 	hasMarkup = regexp.MustCompile(`(?i)</(p|div|li|ul|ol|table|td|span|strong|em|b|i|u|a|font|h\d|pre|code)>|<br\s*/?>|&nbsp;|^<p>`)
+	// AllMarkup matches a text that is HTML from its start to its end.
 	AllMarkup = regexp.MustCompile(`(?is)^<(p|div|ul|ol|html|table)[\s>].*</(p|div|ul|ol|html|table)>$`)
 )
 
@@ -34,8 +34,8 @@ func Text(s string) string {
 	return Trim(strings.ReplaceAll(s, "\r\n", "\n"))
 }
 
-// PlainTitle returns a title on one line. Tags within it are kept, since it may be about them.
-func PlainTitle(s string) string {
+// Title returns a title on one line. Tags within it are kept, since it may be about them.
+func Title(s string) string {
 	if strings.HasPrefix(s, "<") && AllMarkup.MatchString(s) {
 		s = HTMLText(s)
 	}

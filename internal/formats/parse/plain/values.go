@@ -117,6 +117,7 @@ func SplitLabels(s string) []string {
 	return NonEmpty(strings.FieldsFunc(s, func(r rune) bool { return r == ',' || r == ';' || unicode.IsControl(r) })...)
 }
 
+// The ways in which numbers and times are written.
 var (
 	decimalComma   = regexp.MustCompile(`^(\d+|\d{1,3}(\.\d{3})+),\d+$`)
 	thousands      = regexp.MustCompile(`^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$`)
