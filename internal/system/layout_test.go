@@ -78,9 +78,9 @@ func TestImportsPointOneWay(t *testing.T) {
 	}
 }
 
-// testFiles returns those of the service, its consumer and the system.
+// testFiles returns those of the service, its consumer, the commands and the system.
 func testFiles() (files []string, err error) {
-	for _, folder := range []string{"consumer", "internal/service/*", "internal/system"} {
+	for _, folder := range []string{"consumer", "internal/service/*", "internal/cli", "internal/system"} {
 		found, err := filepath.Glob(filepath.Join(testbed.Root(), folder, "*_test.go"))
 		if err != nil {
 			return nil, err

@@ -55,7 +55,7 @@ func LinkedBy(docs []*Document) map[string]bool {
 	return linked
 }
 
-// AddTestUnless is addTest, but counts a retired test apart.
+// AddTestUnless is AddTest, but counts a retired test apart.
 func (doc *Document) AddTestUnless(isRetired bool, place string, t suite.Test) {
 	if !isRetired {
 		doc.AddTest(place, t)

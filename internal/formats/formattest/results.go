@@ -25,7 +25,7 @@ type ResultCase struct {
 	Name    string
 	File    string
 	Options document.Options
-	// Want has a line for each result, oldest first, as describeResult writes them.
+	// Want has a line for each result, oldest first, as DescribeResult writes them.
 	Want []string
 	// Warns has a part of each warning, and fails parts of the error.
 	Warns, Fails []string
