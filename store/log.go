@@ -15,7 +15,7 @@ import (
 // Event is one accepted event.
 type Event struct {
 	Project string
-	// Digest is that of the project, the event's source and its id.
+	// Digest is a hash of the project, the event's source and its id.
 	Digest []byte
 	ledger.Header
 	Data []byte

@@ -10,7 +10,7 @@ import (
 	"github.com/winnow/winnow/schema"
 )
 
-// Records returns those of some requests that still exist, each with its Record. One that has none comes with its Answer.
+// Records returns the requests that still exist, each with its Record. A request that has no Record comes with its Answer.
 func (s *Store) Records(ctx context.Context, digests [][]byte) (requests []Request, err error) {
 	err = selectRequests(s.read(ctx)).Select(requestColumns + ", record, CASE WHEN record IS NULL THEN answer END AS answer").
 		Where(among("r.digest", digests)).Scan(&requests).Error

@@ -16,12 +16,12 @@ type Snapshot struct {
 	Data []byte
 }
 
-// Snapshot returns that of a generation.
+// Snapshot returns the snapshot of a generation, or ErrNotFound.
 func (s *Store) Snapshot(ctx context.Context, project string, generation int64) (Snapshot, error) {
 	return take[Snapshot](s.read(ctx).Where("project = ? AND generation = ?", project, generation))
 }
 
-// HasSnapshot reports whether a generation has one.
+// HasSnapshot reports whether a generation has a snapshot.
 func (s *Store) HasSnapshot(ctx context.Context, project string, generation int64) (bool, error) {
 	var count int64
 	err := s.read(ctx).Model(&Snapshot{}).Where("project = ? AND generation = ?", project, generation).Count(&count).Error
@@ -33,7 +33,7 @@ func (s *Store) LatestBase(ctx context.Context, project string, modelKey []byte)
 	return take[Snapshot](s.read(ctx).Where("project = ? AND model_key = ? AND base = 0", project, modelKey).Order("generation DESC"))
 }
 
-// SaveSnapshot stores one for a release that is about to be answered, and removes the models that are then of no use.
+// SaveSnapshot stores a snapshot for a release that is about to be answered, and removes the models that are then of no use.
 func (l *Lease) SaveSnapshot(ctx context.Context, s Snapshot) error {
 	s.Project = l.Project
 	return l.write(ctx, func(tx *gorm.DB) error {

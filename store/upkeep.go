@@ -25,7 +25,7 @@ type Upkeep struct {
 // TableName implements gorm's Tabler.
 func (Upkeep) TableName() string { return "upkeep" }
 
-// Upkeep returns that of each of a project's models, by its embedder.
+// Upkeep returns how far each of a project's models has followed it, by its embedder.
 func (s *Store) Upkeep(ctx context.Context, project string) (map[string]Upkeep, error) {
 	var rows []Upkeep
 	err := s.read(ctx).Where("project = ?", project).Find(&rows).Error
@@ -36,7 +36,7 @@ func (s *Store) Upkeep(ctx context.Context, project string) (map[string]Upkeep, 
 	return byEmbedder, err
 }
 
-// SaveUpkeep replaces that of one model, and removes the generations that are then of no use.
+// SaveUpkeep replaces the Upkeep of one model, and removes the generations that are then of no use.
 func (l *Lease) SaveUpkeep(ctx context.Context, u Upkeep) error {
 	u.Project = l.Project
 	u.Made = now()
@@ -52,7 +52,7 @@ func (l *Lease) SaveUpkeep(ctx context.Context, u Upkeep) error {
 	})
 }
 
-// EndUpkeep removes that of a model, and its generations that nothing else uses.
+// EndUpkeep removes the Upkeep of a model, and its generations that nothing else uses.
 func (l *Lease) EndUpkeep(ctx context.Context, embedder string) error {
 	return l.write(ctx, func(tx *gorm.DB) error {
 		if err := tx.Exec("DELETE FROM upkeep WHERE project = ? AND embedder = ?", l.Project, embedder).Error; err != nil {

@@ -14,7 +14,7 @@ import (
 
 // Model is one set of weights. Its checksums are pinned, so that a name always means the same vectors.
 type Model struct {
-	// Name is that of its embedder, and Repository its name on the model hub.
+	// Name is the name of the model's embedder, and Repository its name on the model hub.
 	Name       string
 	Repository string
 	// Revision is the commit of the repository that has the files with these checksums.
@@ -26,7 +26,7 @@ type Model struct {
 	Heads, Tokens int
 }
 
-// File is one of a model's.
+// File is one of the files of a model.
 type File struct {
 	Name   string
 	Size   int64

@@ -65,7 +65,7 @@ func open(_ context.Context, config plugins.Config) (plugins.Model, error) {
 	return m, nil
 }
 
-// recordSize is that of a feature in the state: its hash, then its count. The
+// recordSize is the number of bytes of a feature in the state: its hash, then its count. The
 // number of tests comes before them.
 const recordSize = 12
 

@@ -148,7 +148,7 @@ func (r *releaser) print(fetch func(query string) ([]byte, error)) error {
 	return cmp.Or(err, r.output.judge(append(rec.Shortfalls, r.lacking...)))
 }
 
-// userName returns that of the account that runs the command, or nothing.
+// userName returns the name of the account that runs the command, or nothing.
 func userName() string {
 	account, err := user.Current()
 	if err != nil {

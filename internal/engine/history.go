@@ -69,7 +69,7 @@ func (f *Facts) namedRequirements() map[string]bool {
 	return named
 }
 
-// listedRequirements returns those in the lists of the release's changes, in order.
+// listedRequirements returns the requirements that the release's changes list, in order.
 func (f *Facts) listedRequirements() (ids []string) {
 	for _, c := range f.Release.Changes {
 		ids = append(ids, c.Requirements...)
@@ -78,7 +78,7 @@ func (f *Facts) listedRequirements() (ids []string) {
 	return slices.Compact(ids)
 }
 
-// currentStrays returns those of the latest results. Earlier ones are most likely of tests that were renamed or removed.
+// currentStrays returns the strays among the latest results. Earlier strays are most likely of tests that were renamed or removed.
 func (f *Facts) currentStrays(strays []results.Stray) []results.Stray {
 	if len(strays) == 0 {
 		return nil

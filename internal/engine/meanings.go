@@ -42,7 +42,7 @@ func Gists(tests []suite.Test, changes []suite.ProductChange) []string {
 	return slices.DeleteFunc(gists.list, text.Blank)
 }
 
-// AllChanges returns those of the release, and of the earlier ones.
+// AllChanges returns the changes of the release, and of earlier releases.
 func (f *Facts) AllChanges() []suite.ProductChange {
 	changes := slices.Clone(f.Release.Changes)
 	for _, release := range f.Earlier {

@@ -20,7 +20,7 @@ type phrasing struct {
 	features   *search.Features
 }
 
-// readPhrases returns that of e. earlier may be nil, and is of no use afterwards.
+// readPhrases returns the phrases of e. earlier may be nil, and is of no use afterwards.
 func (e *Embedded) readPhrases(ctx context.Context, preprocess string, earlier *phrasing, origins []int32) (*phrasing, error) {
 	if earlier == nil || earlier.preprocess != preprocess {
 		earlier = &phrasing{counts: &wording.Counts{}}

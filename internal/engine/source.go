@@ -36,7 +36,7 @@ func NewJob(plan *Plan, raw []string) Job {
 	return job
 }
 
-// TextsByID returns those of some tests, in the order in which a model learns them.
+// TextsByID returns the texts of some tests, in the order in which a model learns them.
 func TextsByID(tests []suite.Test) []string {
 	byID := make([]*suite.Test, len(tests))
 	for i := range byID {

@@ -28,7 +28,7 @@ func findRequirementLists(docs []*document.Document) {
 	}
 }
 
-// requirementFamilies returns those of the ids that are linked to, unless something that links has an id of the family too.
+// requirementFamilies returns the families of the ids that are linked to, unless something that links has an id of the family too.
 func requirementFamilies(docs []*document.Document, isLinked func(suite.Test) bool) map[string]bool {
 	families := map[string]bool{}
 	for _, doc := range docs {

@@ -17,14 +17,14 @@ func CanName(named string, at ledger.Position, requestID string, request ledger.
 	return ledger.LoggedBefore(request, at)
 }
 
-// approval is one of a log's.
+// approval is an approval in a log.
 type approval struct {
 	*ledger.Header
 	// named is the id of the request that it gives, or empty.
 	named string
 }
 
-// readApprovals returns those of each release, in log order.
+// readApprovals returns the approvals of each release, in log order.
 func (l *Log) readApprovals(ctx context.Context) (map[string][]approval, error) {
 	var seqs []int64
 	for i := range l.headers {

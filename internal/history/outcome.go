@@ -38,7 +38,7 @@ func (f Fault) IsCaughtBy(selected map[string]bool) bool {
 	return slices.ContainsFunc(f.Tests, func(id string) bool { return selected[id] })
 }
 
-// Faults returns the release's, in order.
+// Faults returns the faults that the release found, in order.
 func (o *Outcome) Faults() (faults []Fault) {
 	for _, defect := range slices.Sorted(maps.Keys(o.defects)) {
 		faults = append(faults, Fault{defect, slices.Compact(slices.Sorted(slices.Values(o.defects[defect])))})
@@ -49,7 +49,7 @@ func (o *Outcome) Faults() (faults []Fault) {
 	return faults
 }
 
-// Outcomes returns those of the last releases, oldest first: of all if last is 0. A fault
+// Outcomes returns the outcomes of the last releases, oldest first: of all if last is 0. A fault
 // is only in the first that found it. pruned counts the results since then whose data is gone.
 func (l *Log) Outcomes(ctx context.Context, last int) (outcomes []*Outcome, pruned int, err error) {
 	var opened calendar

@@ -36,7 +36,7 @@ func (r *Report) Lists() (lists []List) {
 	return lists
 }
 
-// shardNumbers returns that of each test that is in one.
+// shardNumbers returns the number of the shard of each test that is in a shard.
 func (r *Report) shardNumbers() map[string]any {
 	numbers := map[string]any{}
 	for _, shard := range r.Shards {

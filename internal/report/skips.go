@@ -58,7 +58,7 @@ type GapList struct {
 	IsMinor bool
 }
 
-// IDs returns those of each gap as one text.
+// IDs returns the ids of each gap as one text.
 func (l GapList) IDs() (texts []string) {
 	for _, gap := range l.Gaps {
 		text := suite.Join(gap.IDs)

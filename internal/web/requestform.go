@@ -16,7 +16,7 @@ import (
 	"github.com/winnow/winnow/schema"
 )
 
-// source is that of the events which the pages send.
+// source is the source of the events that the pages send.
 const source = inventory.PagesSource
 
 // requestForm is what a user has typed on the page of an answer. A preview and a request are both made of it.
@@ -81,7 +81,7 @@ func (f *requestForm) request(project string) (r schema.Release, warnings []stri
 	return r, pasted.Warnings, nil
 }
 
-// budget returns that of all testers together.
+// budget returns the budget of all testers together.
 func (f *requestForm) budget(testers int) (string, error) {
 	text := strings.TrimSpace(f.Budget)
 	budget, err := suite.ParseBudget(text)

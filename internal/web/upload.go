@@ -185,7 +185,7 @@ func renderTrial(w http.ResponseWriter, r *http.Request, account *uploadAccount,
 	}{account, err, suite.Set(r.URL.Query()["sheet"])})
 }
 
-// Headers returns those of all the columns that were found.
+// Headers returns the headers of all the columns that were found.
 func (a *uploadAccount) Headers() (headers []string) {
 	for _, file := range a.Files {
 		headers = append(headers, file.Ignored...)

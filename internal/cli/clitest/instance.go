@@ -27,7 +27,7 @@ func (i *Instance) Whole(project, format string) string {
 	return Winnow(i.T, i.With("release", project, "--preview", "--budget", "100%", "--format", format)...)
 }
 
-// Coverage returns that of the project's whole suite.
+// Coverage returns how many requirements the project's whole suite covers.
 func (i *Instance) Coverage(project string) schema.Coverage {
 	return Decode[schema.Recommendation](i.T, i.Whole(project, "json")).Requirements
 }

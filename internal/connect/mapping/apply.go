@@ -50,7 +50,7 @@ func (set Set) Map(record *event.Record) ([]event.Checked, error) {
 	return nil, cmp.Or(unreadable, fmt.Errorf("it is no event of Winnow's, and no mapping accepts it: %s", strings.Join(refusals, "; ")))
 }
 
-// application is that of one mapping to one record.
+// application is the work of applying one mapping to one record.
 type application struct {
 	*Mapping
 	scope

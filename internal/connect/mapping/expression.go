@@ -27,7 +27,7 @@ const (
 	mostTime = 10 * time.Second
 )
 
-// expression is one in CEL, with its place in the file.
+// expression is a compiled expression of CEL, with its place in the file.
 type expression struct {
 	text    string
 	line    int
@@ -114,7 +114,7 @@ func (e *expression) compile(env *cel.Env) (err error) {
 type scope struct {
 	ctx       context.Context
 	variables map[string]any
-	// cost is that of all expressions so far.
+	// cost is what all expressions have cost so far.
 	cost uint64
 }
 

@@ -21,9 +21,9 @@ import (
 
 // Mapping is one file, compiled. It is safe for concurrent use.
 type Mapping struct {
-	// Project is that of the events which name none.
+	// Project is given to the events that name no project.
 	Project string
-	// Source is that of the events. With their ids it tells repeats.
+	// Source is the source of the mapped events. With their ids it tells repeats.
 	Source string
 	// Accepts says which records the mapping is for. By default it is for all.
 	Accepts *expression

@@ -22,7 +22,7 @@ type sentResult struct {
 	Status string `json:"status"`
 }
 
-// name is that of the result's first event in its present form.
+// name returns the name of the result's first event in its present form.
 func (r *Result) name() string { return r.ID + r.Form }
 
 func (r *Result) asSent() sentResult { return sentResult{Form: r.Form, Status: r.Status} }

@@ -41,7 +41,7 @@ type Case struct {
 	Unconfirmed bool
 }
 
-// Result is one of the system's. Its Status is the system's own word.
+// Result is a result as the system has it. Its Status is the system's own word.
 type Result struct {
 	suite.Result
 	// ID names it in the system, and stays when it is edited or run again. Form, which may be empty,

@@ -81,7 +81,7 @@ func ends(all []Traits, tests []int32, counts func(value) bool) (sides []Side) {
 	return sides
 }
 
-// allEnds returns those of measured values. Where there are none it takes any number of the
+// allEnds returns the ends of measured values. Where there are none it takes any number of the
 // longest series: three or more tests that differ in nothing else.
 func allEnds(all []Traits, tests []int32) []Side {
 	if sides := ends(all, tests, isMeasured); len(sides) > 0 {

@@ -24,7 +24,7 @@ type Side struct {
 // OfOutcomes is the Contrast of accepting and refusing. The others are of values.
 const OfOutcomes = 0
 
-// Sides returns those of one requirement's tests. all has the traits of every test.
+// Sides returns the opposite sides among one requirement's tests. all has the traits of every test.
 func Sides(all []Traits, tests []int32) []Side {
 	return append(outcomes(all, tests), allEnds(all, tests)...)
 }
@@ -112,7 +112,7 @@ func compareCodes(a, b code) int {
 	return cmp.Or(cmp.Compare(a.class, b.class), cmp.Compare(a.protocol, b.protocol))
 }
 
-// Twins returns those of some tests whose title is that of another but for a
+// Twins returns the tests, among some, whose title is that of another but for a
 // word of the opposite sense, as "a wrong key" is to "a valid key".
 func Twins(all []Traits, tests []int32, of int32) []int32 {
 	return those(tests, func(t int32) bool { return all[t].subject == all[of].subject && Opposed(&all[t], &all[of]) })

@@ -57,7 +57,7 @@ func (f *Forecast) Explain(ctx context.Context, kept []bool, reasons bool) Expla
 	return e
 }
 
-// strongestReason is that of the signal that lifts a test furthest above the mean.
+// strongestReason returns the reason of the signal that lifts a test furthest above the mean.
 func (f *Forecast) strongestReason(test int32, means []float64) (strongest Reason) {
 	var most float64
 	for i, s := range signals {

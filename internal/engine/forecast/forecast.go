@@ -12,7 +12,7 @@ import (
 
 // Forecast is for one release.
 type Forecast struct {
-	// Scores has one for each test of the suite: the logarithm of its chance to find a fault, plus some constant.
+	// Scores has a number for each test of the suite: the logarithm of its chance to find a fault, plus some constant.
 	Scores []float64
 
 	model    *Model

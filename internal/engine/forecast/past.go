@@ -33,7 +33,7 @@ type Input struct {
 	Releases []suite.Release
 	// Deleted has the tests that once were in the suite. The results of any other that it lacks do not count.
 	Deleted map[string]bool
-	// Titles has those of requirements, by id.
+	// Titles has the titles of requirements, by id.
 	Titles map[string]string
 	// Meanings may be nil.
 	Meanings *match.Meanings
@@ -52,7 +52,7 @@ type past struct {
 	runs   [][]run
 	flaky  []bool
 	rounds []*round
-	// meanings has that of each of the suite's tests.
+	// meanings returns the meaning of each of the suite's tests.
 	meanings func() []match.Meaning
 }
 

@@ -87,12 +87,12 @@ func (r *record) countPartial(p *past) {
 type Gauge struct {
 	record *record
 	public Curve
-	// chances has that of each test, which is 0 for all but the tests in scope.
+	// chances has the chance of each test, which is 0 for all but the tests in scope.
 	chances []float64
 	tests   int
 }
 
-// Gauge returns that of some tests, which are then taken for the whole suite.
+// Gauge returns a gauge of the risk among some tests, which are then taken for the whole suite.
 func (f *Forecast) Gauge(scope []int32) *Gauge {
 	g := &Gauge{record: &f.model.record, public: f.publicCurve(), chances: make([]float64, len(f.Scores)), tests: len(scope)}
 	scores := make([]float64, len(scope))
@@ -115,7 +115,7 @@ func (f *Forecast) publicCurve() Curve {
 	return severalChanges
 }
 
-// Mass returns that of a selection. It is 1 only for the whole scope.
+// Mass returns the mass of a selection. It is 1 only for the whole scope.
 func (g *Gauge) Mass(kept []int32) (mass float64) {
 	const almostAll = 1 - 1e-9
 	if len(kept) == g.tests {

@@ -15,7 +15,7 @@ type signal struct {
 	// weight is the one that ships. Learning never takes it below least.
 	weight float64
 	least  float64
-	// values has one for each test that the project knows, higher for one more likely to
+	// values gives a number for each test that the project knows, higher for one more likely to
 	// find a fault. It is nil if the signal has nothing to say.
 	values func(ctx context.Context, m *moment) []float64
 	// reason says what speaks for a kept test, or is empty. It is nil for a signal that is never given as a cause.
@@ -35,7 +35,7 @@ const (
 	History = "history"
 )
 
-// Weights has one for each signal, by name. A signal that it lacks is switched off.
+// Weights has a weight for each signal, by name. A signal that it lacks is switched off.
 type Weights map[string]float64
 
 // Shipped returns the weights that a project starts from. docs/evaluation.md says how they were fitted.

@@ -20,7 +20,7 @@ type Meanings struct {
 // Meaning is a vector of length 1, or nil for a text that has none.
 type Meaning []float32
 
-// NewMeaning returns that of a vector of any length.
+// NewMeaning scales a vector of any length to a Meaning.
 func NewMeaning(values []float32) Meaning {
 	padded := kernel.NewMatrix(1, len(values)).Data
 	copy(padded, values)
@@ -61,7 +61,7 @@ func GistOfChange(c *suite.ProductChange) string {
 	return strings.TrimSpace(notWords.ReplaceAllString(c.Title(), ""))
 }
 
-// Akin returns those of some tests that mean much the same as a change, most alike first.
+// Akin returns the tests that mean much the same as a change, most alike first.
 func Akin(change Meaning, tests []Meaning) (akin []Hit) {
 	const alike, nearBest = 0.5, 0.85
 	var best float32

@@ -92,7 +92,7 @@ func lastAttempts(reported []suite.Result) []*suite.Result {
 type run struct {
 	test    string
 	results []*suite.Result
-	// place is that of its last result that ran, among all.
+	// place is where its last result that ran stands among all results.
 	place int
 }
 

@@ -34,7 +34,7 @@ type Matcher struct {
 // question is all that a Match depends on.
 type question struct{ name, class, location, ids string }
 
-// NewMatcher returns that of some tests, which must not be changed.
+// NewMatcher returns a Matcher for some tests, which must not be changed.
 func NewMatcher(tests []suite.Test) *Matcher {
 	return &Matcher{
 		byID:   sync.OnceValue(func() map[string]*suite.Test { return suite.Index(tests) }),

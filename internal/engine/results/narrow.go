@@ -11,7 +11,7 @@ import (
 	"github.com/winnow/winnow/internal/suite"
 )
 
-// narrow returns those of some tests that the rest of a name speaks for.
+// narrow returns the tests, among some, that the rest of a name speaks for.
 func (n *name) narrow(tests []*suite.Test) []*suite.Test {
 	if len(tests) < 2 {
 		return tests
@@ -64,7 +64,7 @@ func classEnds(class string) (ends []string) {
 	return ends
 }
 
-// sectionLength is that of the test's section if the class ends in it, and else 0.
+// sectionLength returns the length of the test's section if the class ends in it, and else 0.
 func (n *name) sectionLength(t *suite.Test) int {
 	section := fold(t.Section, true)
 	if !slices.Contains(classEnds(n.class), section) {

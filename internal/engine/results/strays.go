@@ -8,7 +8,7 @@ import (
 	"github.com/winnow/winnow/internal/suite"
 )
 
-// Strays returns those of some results for which find has no test.
+// Strays returns the results for which find has no test.
 func Strays(reported []suite.Result, find func(*suite.Result) Match) (strays []Stray) {
 	for _, r := range lastAttempts(reported) {
 		if match := find(r); len(match.Tests) == 0 {
@@ -26,7 +26,7 @@ type Account struct {
 	Lost string
 }
 
-// AccountOf returns that of strays, which are oldest first.
+// AccountOf words what the user should know of strays, which are given oldest first.
 func AccountOf(strays []Stray) (a Account) {
 	var unknown, ambiguous tally
 	var failures tracker

@@ -11,7 +11,7 @@ type loads struct {
 	Rotation
 	now   *subset
 	reach int
-	// groups has one for each requirement, and one for the tests with none. A test is in that of its smallest requirement.
+	// groups has a group for each requirement, and a last for the tests with none. A test is in the group of its smallest requirement.
 	groups  []group
 	groupOf []int32
 	// total is the load of all groups over the next h releases, by h.

@@ -16,7 +16,7 @@ import (
 type Lexicon struct {
 	// Phrases makes features of lower-cased words, pairs and triples, and of those of the title once more. Otherwise they are words as written.
 	Phrases bool
-	// Hashes has that of each feature.
+	// Hashes has the hash of each feature.
 	Hashes []uint64
 
 	numbers Table[uint32]

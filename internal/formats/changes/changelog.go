@@ -96,7 +96,7 @@ func (l *List) readChangelog(source []byte) error {
 type changelog struct {
 	source   []byte
 	sections []*section
-	// level is that of the headings of versions, or 0 until there is one. A deeper heading is no version.
+	// level is the depth of the headings of versions, or 0 until the first. A deeper heading is no version.
 	level int
 }
 

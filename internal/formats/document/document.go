@@ -91,13 +91,13 @@ type Document struct {
 	// Fields are those that it is known to have, whether or not they have values.
 	Fields FieldSet
 
-	// Kept and deleted are those of a file of events: the fields that no event sets, and the entities that it deletes.
+	// In a file of events, Kept has the fields that no event sets, and Deleted the entities that it deletes.
 	Kept    map[ledger.Key][]string
 	Deleted []ledger.Key
 	// Reported are the results of a runner's report or a table, which are not yet sorted into runs.
 	Reported []Reported
 	IsTable  bool
-	// Digest is that of the file's bytes, and batch is shared by the sources of one file or folder.
+	// Digest is a hash of the file's bytes, and Batch is shared by the documents of one file or folder.
 	Digest   uint64
 	Batch    int
 	InFolder bool

@@ -24,7 +24,7 @@ type Options struct {
 	Columns map[string][]string
 	// Sheets names the sheets of a workbook to read.
 	Sheets []string
-	// Encoding is that of text files with no byte order mark. By default it is found out.
+	// Encoding names the encoding of text files with no byte order mark. By default it is found out.
 	Encoding string
 	// ExpandOutlines makes each example of a Gherkin outline a test.
 	ExpandOutlines bool

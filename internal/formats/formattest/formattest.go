@@ -23,7 +23,7 @@ type Trial struct {
 
 	// Want has a line for each test, requirement defined and result, as describe writes them.
 	Want []string
-	// Format is that of file, if it is not "".
+	// Format is the format that File must be read as, unless it is "".
 	Format string
 	// Warns has a part of each warning, and fails parts of the error.
 	Warns, Fails []string

@@ -62,7 +62,7 @@ func eachRecord[T any](doc *document.Document, r io.Reader, inList bool, use fun
 	return nil
 }
 
-// cucumberFeature is one of Cucumber's JSON, or of behave's, which has locations in place of uris and lines.
+// cucumberFeature is a feature in Cucumber's JSON, or in behave's, which has locations in place of uris and lines.
 type cucumberFeature struct {
 	Name     string
 	URI      string

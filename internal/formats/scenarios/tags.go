@@ -54,7 +54,7 @@ func ReadTags(t *suite.Test, inherited, own []string) {
 	t.ID = cmp.Or(t.ID, linkedCase)
 }
 
-// qualifiedID is that of a test with no tag for one.
+// qualifiedID makes an id for a test that has no tag with its id.
 func qualifiedID(section, name string) string {
 	return fmt.Sprintf("%.100s: %.120s", section, plain.OneLine(name))
 }

@@ -26,7 +26,7 @@ type LabelledTest struct {
 	Under Column
 	// Named has the fields that labels have given.
 	Named map[string]bool
-	// section is that of a test which names none.
+	// section is given to a test that names no section.
 	section string
 }
 

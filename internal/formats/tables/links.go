@@ -65,7 +65,7 @@ func headsMatrix(r, below Row) bool {
 	return ids >= 2 && marks > 0
 }
 
-// markedColumns returns those with an id for a header, and their marks. There are none if a cell holds what can be no mark.
+// markedColumns returns the columns with an id for a header, and their marks. There are none if a cell holds what can be no mark.
 func (t *Table) markedColumns() (marked []int, found marks) {
 	const longestMark = 20
 	for i := range t.Header.Cells {

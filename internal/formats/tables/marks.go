@@ -22,7 +22,7 @@ const (
 	// letterX and cross mean yes. Among ticks a cross means no, and so does an x if nothing else does.
 	letterX
 	cross
-	// verdict is that of a test which covers the requirement.
+	// verdict is a result, which shows that the test covers the requirement.
 	verdict
 )
 

@@ -16,7 +16,7 @@ import (
 // resultRows reads the rows of a table of results.
 type resultRows struct {
 	*Table
-	// dates has that of each result, until the whole column shows how they are to be read.
+	// dates has the date of each result, until the whole column shows how they are to be read.
 	dates []writtenDate
 }
 

@@ -17,7 +17,7 @@ type vendor struct {
 	name string
 	// signs has sets of headers, as headers.Key writes them. A table with all of one set is the tool's.
 	signs [][]string
-	// fields has those of the headers that mean something else here than elsewhere.
+	// fields has the field of each of the headers that mean something else here than elsewhere.
 	fields map[string]string
 	// countsSeconds is true if a bare duration is in seconds, and 1:45 has minutes first.
 	countsSeconds bool

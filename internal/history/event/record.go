@@ -33,7 +33,7 @@ type Refusal struct {
 func (r *Refusal) Error() string { return r.Cause.Error() }
 func (r *Refusal) Unwrap() error { return r.Cause }
 
-// ContentType is that of the record's header, in any letter case.
+// ContentType returns the record's header of that name, in any letter case.
 func (r *Record) ContentType() string {
 	for name, value := range r.Headers {
 		if strings.EqualFold(name, "content-type") {

@@ -84,7 +84,7 @@ func ResultData(project string, r *suite.Result) schema.Result {
 	}
 }
 
-// reportSource is that of every result from a file, so that it is the same event in whichever way it is sent.
+// reportSource is the source of every result from a file, so that it is the same event in whichever way it is sent.
 const reportSource = "winnow-results"
 
 // Results returns the events of results from files.

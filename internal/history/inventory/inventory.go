@@ -39,7 +39,7 @@ type Test struct {
 type Requirement struct {
 	ID      string `json:"id"`
 	Deleted bool   `json:"deleted,omitempty"`
-	// EventTime is that of the event which decides it, in microseconds since 1970.
+	// EventTime is the time of the event which decides it, in microseconds since 1970.
 	EventTime int64 `json:"event_time"`
 	// FromFiles is true if nothing but `winnow send` and uploads has ever upserted it.
 	FromFiles bool `json:"from_files,omitempty"`

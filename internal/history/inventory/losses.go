@@ -35,7 +35,7 @@ func (l *Loss) add(id string, before, after int) {
 
 func (l Loss) isMost() bool { return 2*l.Count > l.Of }
 
-// Losses returns those of some changes. A link that takes the place of another is no loss.
+// Losses returns what an update would take from the project. A link that takes the place of another is no loss.
 func (v *Inventory) Losses(c *event.Update) (losses Losses) {
 	after := v.after(c)
 	for _, old := range v.Tests {

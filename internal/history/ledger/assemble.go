@@ -33,7 +33,7 @@ type Project struct {
 	UnlinkSeqs []int64
 	// Entities has the merged change of each test and requirement, and of the configuration.
 	Entities []*Entry
-	// ResultHeaders has that of each of Results.
+	// ResultHeaders has the header of each of Results.
 	ResultHeaders []*Header
 	// Ignored has the first few distinct warnings of the inputs.
 	Ignored []string
@@ -124,7 +124,7 @@ func unlink(tests []suite.Test, deleted map[string]bool) {
 	}
 }
 
-// Without returns those of some changes that others lacks. Both are Seqs, in order.
+// Without returns the entries that others lacks. Both are Seqs, in order.
 func Without(seqs, others []int64) (rest []int64) {
 	for _, seq := range seqs {
 		for len(others) > 0 && others[0] < seq {

@@ -41,7 +41,7 @@ func headersOf(entries []importedHeader) []*Header {
 	return headers
 }
 
-// stackBeneath returns those of some changes that the winner of their entity needs, best first.
+// stackBeneath returns the entries, among some, that the winner of their entity needs, best first.
 func stackBeneath(winner *Header, losers []importedHeader) (stack []importedHeader) {
 	rank := byRank(append(headersOf(losers), winner))
 	slices.SortFunc(losers, func(a, b importedHeader) int { return rank(a.Header, b.Header) })

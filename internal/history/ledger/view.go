@@ -165,7 +165,7 @@ func (v *View) Entities() iter.Seq[Entity] {
 	}
 }
 
-// InputsOf returns those of Inputs that make some entities.
+// InputsOf returns the Inputs that make some entities.
 func (v *View) InputsOf(keys map[Key]bool) (seqs []int64) {
 	for key := range keys {
 		if e, known := v.Entity(key); known && e.IsInput() {
@@ -229,7 +229,7 @@ func (v *View) inputs(yield func(*Header) bool) {
 	}
 }
 
-// Deleted returns those of some tests that once existed, and no longer do.
+// Deleted returns the tests, among some, that once existed, and no longer do.
 func (v *View) Deleted(ids []string) map[string]bool {
 	deleted := map[string]bool{}
 	for _, id := range ids {

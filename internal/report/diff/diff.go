@@ -30,7 +30,7 @@ func Of(test, other *suite.Test) Difference {
 // measure is a number with its sign and its decimals, or a sign that compares. Tokens would lose those.
 var measure = regexp.MustCompile(`(?:\B[-−])?\b\d+(?:[.,]\d+)+|\B[-−]\d+|[<>!]=| [<>] |[≤≥≠]`)
 
-// Words returns those of a text in order, each as it is written.
+// Words returns the words of a text in order, each as it is written.
 func Words(s string) (words []string) {
 	from := 0
 	if strings.ContainsAny(s, "0123456789<>!≤≥≠") {

@@ -25,7 +25,7 @@ type Answer struct {
 	Changes []schema.Change
 	// Newer is a later request for the same release, if this answer is approved and that one is not.
 	Newer *schema.Request
-	// Standing is that of the release, if this is a recommendation for one.
+	// Standing says which answer stands for the release, if this is a recommendation for a release.
 	Standing Standing
 }
 

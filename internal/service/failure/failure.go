@@ -16,7 +16,7 @@ import (
 
 // Failure is an error that is the answer to a request. Any other error is an outage, and is waited out.
 type Failure struct {
-	// Code is one of those in package schema.
+	// Code is one of the codes of failure in package schema.
 	Code  string
 	Cause error
 }

@@ -84,7 +84,7 @@ func firstFinishOfLastRun(headers []ledger.Header) (finish ledger.Header) {
 	return finish
 }
 
-// lostAmong returns those of an import's entities that the log has otherwise, for another reason than a later edit.
+// lostAmong returns the entities of an import that the log has otherwise, for another reason than a later edit.
 func lostAmong(ctx context.Context, entries *state.Entries, sent []ledger.Entity, logged state.EntityRows) (lost []ledger.Key, err error) {
 	var beaten []ledger.Entity
 	var seqs []int64

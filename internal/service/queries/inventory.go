@@ -75,7 +75,7 @@ func (c Current) outlineRequirements(ctx context.Context, project string, winner
 	return requirements, err
 }
 
-// importsFrom returns those of some imports that one of some sources has started, as event.Import starts them.
+// importsFrom returns the imports that one of some sources has started, as event.Import starts them.
 // The log has no sources, but only a digest of each event's source and id.
 func (c Current) importsFrom(ctx context.Context, project string, names []string, sources ...string) (map[string]bool, error) {
 	var digests [][]byte

@@ -26,7 +26,7 @@ type Rig struct {
 	T      *testing.T
 	// Database is the path or the URL of its database.
 	Database string
-	// Project is that of the events which the rig makes.
+	// Project is the project of the events that the rig makes.
 	Project string
 	// Sent is the file of the embedder counting, and Clock the timestamp of the last record.
 	Sent  string

@@ -32,7 +32,7 @@ func StoredEntities(ctx context.Context, db *store.Store, project string, kinds 
 	return readEntities(ctx, db, project, ids)
 }
 
-// StoredEntitiesAmong returns those of the given entities that are stored.
+// StoredEntitiesAmong returns the stored rows of the given entities. An entity may have none.
 func StoredEntitiesAmong(ctx context.Context, db *store.Store, project string, keys []ledger.Key) (EntityRows, error) {
 	ids := map[string][]string{}
 	for _, key := range keys {

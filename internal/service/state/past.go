@@ -22,7 +22,7 @@ type Past struct {
 	earlier func(ctx context.Context, r *history.Request, n int) ([][]byte, error)
 }
 
-// Past returns that of a request which follows all that have been answered.
+// Past returns the past of a request which follows all that have been answered.
 func (p *Project) Past(releases *Releases) Past {
 	return Past{project: p, earlier: func(ctx context.Context, r *history.Request, n int) ([][]byte, error) {
 		earlier, err := releases.Before(ctx, r.Release.Release, r.Mark.Position, n)

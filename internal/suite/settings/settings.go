@@ -13,7 +13,7 @@ import (
 	"github.com/winnow/winnow/schema"
 )
 
-// LatestVersion returns that of a strategy. Version 1 of Winnow ranks by text alone.
+// LatestVersion returns the latest version of a strategy. Version 1 of Winnow ranks by text alone.
 func LatestVersion(strategy string) int {
 	if cmp.Or(strategy, Winnow) == Winnow {
 		return 2

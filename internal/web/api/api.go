@@ -51,14 +51,14 @@ type MatchAnswer struct {
 // Repeat says whether sending the event of a result would add nothing.
 type Repeat struct {
 	Repeat bool `json:"repeat"`
-	// Status is that of the result which is logged under the event's id, if there is one and it still has its data.
+	// Status is the status of the result which is logged under the event's id, if there is one and it still has its data.
 	Status string `json:"status,omitempty"`
 }
 
 // Repeated are results that were taken for repeats.
 type Repeated []suite.Result
 
-// RepeatedAmong returns those of some results that are repeats. The lists are in the same order.
+// RepeatedAmong returns the results that are repeats. The lists are in the same order.
 func RepeatedAmong(reported []suite.Result, repeats []Repeat) (repeated Repeated) {
 	for i, r := range repeats {
 		if r.Repeat {

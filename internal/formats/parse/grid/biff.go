@@ -33,7 +33,7 @@ const (
 
 var errCutShort = errors.New("the workbook is damaged: a record is cut short")
 
-// record is one of an .xls file, with the records that continue it. Reading past its end gives zeros, and sets err.
+// record is a record of an .xls file, with the records that continue it. Reading past its end gives zeros, and sets err.
 type record struct {
 	kind  int
 	data  []byte

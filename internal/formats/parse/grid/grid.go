@@ -20,7 +20,7 @@ type Row struct {
 // Place names the row in a message.
 func (r Row) Place() string { return "row " + strconv.Itoa(r.Number) }
 
-// Cell returns one, trimmed. Past the row's end it is "".
+// Cell returns a cell, trimmed. Past the row's end it is "".
 func (r Row) Cell(i int) string {
 	if i < len(r.Cells) {
 		return Trim(r.Cells[i])

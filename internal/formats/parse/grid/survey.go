@@ -30,7 +30,7 @@ var heldPart = regexp.MustCompile(`(?i)styles|theme|workbook|content_types|\.rel
 // that would take far more memory or time than its size suggests.
 type survey struct {
 	expansion *limit.Expansion
-	// lengths has that of each shared string, and uses how many cells have it.
+	// lengths has the length of each shared string, and uses how many cells have it.
 	lengths []int
 	uses    map[int]int
 	bytes   int64

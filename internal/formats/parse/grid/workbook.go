@@ -25,7 +25,7 @@ type Workbook struct {
 	closers []io.Closer
 }
 
-// Sheet is one of a workbook's.
+// Sheet is a sheet of a workbook, which Workbook.Rows opens.
 type Sheet struct {
 	Name   string
 	Hidden bool

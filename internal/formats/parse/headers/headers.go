@@ -200,7 +200,7 @@ func matches(pattern *regexp.Regexp, key string) bool {
 	return pattern != nil && pattern.MatchString(key)
 }
 
-// Kind is one of value.
+// Kind is a kind of value that words can stand for.
 type Kind string
 
 // The kinds of value that have words.
@@ -227,5 +227,5 @@ func Is(kind Kind, cell string) bool {
 	return len(cell) <= longest && matches(known().values[string(kind)], Key(cell))
 }
 
-// Seconds returns those in a unit of time that is in lower case, or 0.
+// Seconds returns how many seconds a unit of time has, or 0 if the word is no unit. The word is in lower case.
 func Seconds(unit string) float64 { return known().units[unit] }

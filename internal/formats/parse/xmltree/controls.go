@@ -11,7 +11,7 @@ import (
 // output all the same, as they are or as "&#27;". Escape becomes its sign, so that a colour code can still be told.
 type ControlFilter struct{ transform.NopResetter }
 
-// longestReference is that of "&#x0000FFFF;".
+// longestReference is the length of "&#x0000FFFF;".
 const longestReference = 12
 
 // Transform implements transform.Transformer.

@@ -6,7 +6,7 @@ import (
 	"unicode"
 )
 
-// SuiteName returns that of a folder, or of a file without its extension. "01__kiln_panel" gives "Kiln Panel".
+// SuiteName returns the name of the suite of a folder, or of a file without its extension. "01__kiln_panel" gives "Kiln Panel".
 func SuiteName(base string) string {
 	if _, rest, _ := strings.Cut(base, "__"); rest != "" {
 		base = rest

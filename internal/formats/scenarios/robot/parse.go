@@ -96,7 +96,7 @@ func (f *File) testLine(s statement) error {
 	return nil
 }
 
-// value is that of a test's setting, or else the file's. NONE turns that off.
+// value returns a test's setting, or else the file's. NONE turns that off.
 func (f *File) value(t *Test, setting string) []string {
 	values, own := t.settings[setting]
 	if !own {

@@ -28,7 +28,7 @@ func FitWeights(outcomes []*Outcome, signals []string) forecast.Weights {
 // Point is the share of faults, from 0 to 1, that a selection of some mass caught. Weight is what it counts for.
 type Point struct{ Mass, Caught, Weight float64 }
 
-// Points returns those of the catches that match, which together count as 1.
+// Points returns a point for each of the catches that match, which together count as 1.
 func (o *Outcome) Points(match func(Catch) bool) (points []Point) {
 	for _, c := range o.Catches {
 		if match(c) {

@@ -30,7 +30,7 @@ type Trial struct {
 	SelectedOnly bool
 	// Blind gives no changes.
 	Blind bool
-	// Meanings has those of every test and change. It may be nil.
+	// Meanings has the meaning of every test and change. It may be nil.
 	Meanings *match.Meanings
 }
 
@@ -46,14 +46,14 @@ type Catch struct {
 	Mass float64
 }
 
-// Outcome is that of one trial.
+// Outcome is what playing a history in one trial gave.
 type Outcome struct {
 	Catches []Catch
-	// Lessons has one for each release with faults, and one for each cause alone.
+	// Lessons has a lesson for each release with faults, and for each cause alone.
 	Lessons []forecast.Lesson
 }
 
-// Mean returns that of some figure over the catches that match, in percent.
+// Mean returns the mean of some figure over the catches that match, in percent.
 func (o *Outcome) Mean(of func(Catch) float64, counts func(Catch) bool) float64 {
 	var sum, n float64
 	for _, c := range o.Catches {
