@@ -237,7 +237,9 @@ func checkResponse(pattern string, w reply) error {
 }
 
 func checkJSON(location string, body io.Reader) error {
+	compiling.Lock()
 	s, err := compiler().Compile(schemaDir + location)
+	compiling.Unlock()
 	if err != nil {
 		return err
 	}
@@ -247,3 +249,6 @@ func checkJSON(location string, body io.Reader) error {
 	}
 	return s.Validate(value)
 }
+
+// compiling guards the compiler of schemas, which tests in parallel share.
+var compiling sync.Mutex
