@@ -4,10 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log"
+	"os"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 	"go.uber.org/goleak"
@@ -19,7 +22,18 @@ import (
 
 // These tests run on an in-process Kafka, and under the build tag "real" on Apache Kafka.
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+// TestMain fails on a goroutine that is left. A connection may outlast its test until the broker answers the last fetch.
+func TestMain(m *testing.M) {
+	code := m.Run()
+	left := goleak.Find()
+	for deadline := time.Now().Add(time.Minute); left != nil && time.Now().Before(deadline); {
+		left = goleak.Find()
+	}
+	if left != nil {
+		log.Fatal(left)
+	}
+	os.Exit(code)
+}
 
 var must = testbed.Must
 

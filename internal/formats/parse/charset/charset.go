@@ -59,7 +59,7 @@ const byteOrderMark = "\uFEFF"
 // Decode reads a file in the named encoding, or else in the one that it seems to have.
 // A byte order mark beats the name.
 func Decode(file *io.SectionReader, name string) (Text, error) {
-	head := make([]byte, 400)
+	head := make([]byte, 4<<10)
 	n, _ := file.ReadAt(head, 0) // an error comes again when the rest is read
 	head = head[:n]
 	marks := len(head) - len(bytes.TrimLeft(head, byteOrderMark))
@@ -70,7 +70,7 @@ func Decode(file *io.SectionReader, name string) (Text, error) {
 	}
 	isUTF8 := err == nil
 	if !isUTF8 || bytes.IndexByte(head, 0) >= 0 {
-		if wide := chardet.Detect(head).Encoding; wideEncodings[wide] != nil {
+		if wide := chardet.Detect(unitsWithZeros(head)).Encoding; wideEncodings[wide] != nil {
 			return Text{Reader: wideEncodings[wide].NewDecoder().Reader(file), Encoding: wide[:len("UTF-16")]}, nil
 		}
 	}
@@ -106,6 +106,19 @@ var wideEncodings = map[string]encoding.Encoding{
 	consts.UTF16Be: unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
 	consts.UTF32Le: utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
 	consts.UTF32Be: utf32.UTF32(utf32.BigEndian, utf32.UseBOM),
+}
+
+// unitsWithZeros returns where a byte order mark would be, and the pairs of bytes after it that have a zero.
+// The detector knows UTF-16 with no mark only if nearly all of it is ASCII, which these pairs are.
+func unitsWithZeros(head []byte) []byte {
+	const longestMark = 4
+	kept := slices.Clone(head[:min(len(head), longestMark)])
+	for pair := range slices.Chunk(head[len(kept):], 2) {
+		if slices.Contains(pair, 0) {
+			kept = append(kept, pair...)
+		}
+	}
+	return kept
 }
 
 // guessable has the encodings that a guess may give, by the detector's names.
@@ -177,7 +190,7 @@ func asNamed(data []byte, name string) (Text, error) {
 		return Text{}, fmt.Errorf("line %d: it is not in %s, the encoding that was named", line, name)
 	}
 	text := Text{Reader: bytes.NewReader(converted), Encoding: name}
-	if utf8.Valid(data) && !bytes.Equal(data, converted) {
+	if utf8.Valid(data) && !bytes.Equal(data, converted) && bytes.IndexByte(data, 0) < 0 {
 		text.Doubt = fmt.Sprintf("it looks like UTF-8, and was read as %s, the encoding that was named", name)
 	}
 	return text, nil

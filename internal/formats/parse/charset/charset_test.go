@@ -67,7 +67,7 @@ func TestOneWesternLineIsEnough(t *testing.T) {
 }
 
 func TestWideEncodings(t *testing.T) {
-	const want = "id,title,steps\nT-1,Tür,Open the door\n"
+	const want = "id,title,steps\nT-1,Дверь закрыта при нагреве,Open the door\nT-2,高温时门锁保持锁定,Wait\n"
 	for name, e := range map[string]encoding.Encoding{
 		"UTF-16 from Windows":             unicode.UTF16(unicode.LittleEndian, unicode.UseBOM),
 		"UTF-16 with the high byte first": unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
@@ -108,6 +108,8 @@ func TestDecode(t *testing.T) {
 		"a declaration left over":  {file: "<?xml encoding='latin1'?>ü", want: "<?xml encoding='latin1'?>ü"},
 		"a name":                   {file: "\xA3\xF3d\x9F", named: "cp1250", want: "Łódź"},
 		"a name beats UTF-8":       {file: "gro\xDF\x93", named: "latin-1", want: "groß“", doubt: "looks like UTF-8"},
+		"a name for UTF-16":        {file: "\x34\x04\x30\x04!\x00", named: "utf-16le", want: "да!"},
+		"zeros that pad UTF-8":     {file: "Tür" + strings.Repeat("\x00", 99), want: "Tür" + strings.Repeat("\x00", 99)},
 		"a mark beats a name":      {file: "\uFEFFTür", named: "gbk", want: "Tür"},
 		"the wrong name":           {file: "ok\nCaf\xE9\n", named: "shift_jis", fails: "line 2"},
 		"not the UTF-8 it is said": {file: "ok\n\nCaf\xE9\n", named: "utf-8", fails: "line 3"},
