@@ -2,6 +2,7 @@ package match
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -61,5 +62,45 @@ func TestLikenessIsTheCosineOfWeightedWords(t *testing.T) {
 				t.Errorf("got %v; want %v first", got, c.want)
 			}
 		})
+	}
+}
+
+func TestAHabitLowersTheWorthOfAWord(t *testing.T) {
+	door := NewQuery(&suite.ProductChange{Text: "door"})
+	habits := (*Habits)(nil).With([]Query{door, door}).With([]Query{door, {}})
+	// 20 changes are assumed beside these 4, and half of those have a word such as "fix".
+	for stem, changes := range map[string]float64{"lamp": 0, "door": 3, "fix": 10} {
+		if got, want := habits.worth(stem), math.Log(24/(changes+0.5))/math.Log(48); math.Abs(got-want) > 1e-9 {
+			t.Errorf("%s is worth %v; want %v", stem, got, want)
+		}
+	}
+}
+
+func TestAWordThatNearlyEveryTestHasTellsNothing(t *testing.T) {
+	for _, c := range []struct{ tests, withDoor, shared int }{{5, 5, 1}, {6, 6, 0}, {10, 8, 1}, {10, 9, 0}} {
+		tests := slices.Repeat([]suite.Test{{Steps: "lamp"}}, c.tests)
+		for i := range c.withDoor {
+			tests[i].Steps = "door"
+		}
+		index, err := NewIndex(t.Context(), tests, nil)
+		testbed.Must(t, err)
+		m := index.NewMatcher(nil)
+		m.Match(NewQuery(&suite.ProductChange{Text: "door"}))
+		if got := m.Shared(0); len(got) != c.shared {
+			t.Errorf("where %d of %d tests have it, the shared words are %q", c.withDoor, c.tests, got)
+		}
+	}
+}
+
+func TestTheNextIndexReadsATestAgainIfItsRequirementIsRetitled(t *testing.T) {
+	tests := []suite.Test{{Requirements: []string{"R-1"}}, {Steps: "fan"}}
+	first, err := NewIndex(t.Context(), tests, map[string]string{"R-1": "door"})
+	testbed.Must(t, err)
+	next, err := first.Next(t.Context(), tests, []int32{0, 1}, map[string]string{"R-1": "lamp"})
+	testbed.Must(t, err)
+	for word, want := range map[string]int{"door": 0, "lamp": 1, "fan": 1} {
+		if hits := next.NewMatcher(nil).Match(NewQuery(&suite.ProductChange{Text: word})); len(hits) != want {
+			t.Errorf("%s has the hits %+v", word, hits)
+		}
 	}
 }
