@@ -3,10 +3,12 @@
 package event
 
 import (
+	// This is encoding/json on the engine of its next version. Ingest takes a seventh longer without it.
+	json "github.com/go-json-experiment/json/v1"
+
 	"bytes"
 	"cmp"
 	"encoding/base64"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"reflect"
@@ -158,12 +160,11 @@ func unmarshalAnySize(data []byte, into any, prefix string) error {
 	var syntax *json.SyntaxError
 	switch {
 	case errors.As(err, &syntax):
-		return fmt.Errorf("%sinvalid JSON at byte %d: %w", whole, syntax.Offset, err)
+		return fmt.Errorf("%sinvalid JSON at byte %d: %w", whole, syntax.Offset+1, err)
 	case errors.As(err, &mismatch) && mismatch.Field == "":
 		return fmt.Errorf("%smust be a JSON object", whole)
 	case errors.As(err, &mismatch):
-		field := withoutGoTypes.Replace(mismatch.Field)
-		return fmt.Errorf("%s%s: must be %s, not %.40s", prefix, field, kindName(mismatch.Type), mismatch.Value)
+		return fmt.Errorf("%s%s: must be %s, not %.40s", prefix, mismatch.Field, kindName(mismatch.Type), mismatch.Value)
 	case err != nil:
 		return fmt.Errorf("%s%w", prefix, err)
 	case !utf8.Valid(data):
@@ -200,9 +201,3 @@ func TooDeep(data []byte, limit int) bool {
 	}
 	return depth > limit
 }
-
-// withoutGoTypes removes the names of embedded structs from the path of a field.
-var withoutGoTypes = strings.NewReplacer(
-	"Event.", "", "Release.", "", "Settings.", "", "Rules.", "", "Test.", "",
-	"Requirement.", "", "Result.", "", "Deletion.", "", "Configuration.", "",
-)

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"time"
 
+	quickjson "github.com/go-json-experiment/json/v1"
+
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -34,27 +36,27 @@ func New(source, id, eventType string, data any) schema.Event {
 // NewID returns an id that no other event has.
 func NewID() string { return rand.Text() }
 
-// Value reads the data of a checked event as a suite.Test, suite.Requirement, suite.Result, suite.Change,
+// Value reads the data of a checked event as a suite.Test, suite.Requirement, suite.Result, suite.ProductChange,
 // schema.Configuration, schema.Release, schema.Approval or schema.Cancellation. The other types have none.
 func Value(eventType string, data []byte) (value any, err error) {
 	switch eventType {
 	case schema.TestUpserted:
 		var t testData
-		err = json.Unmarshal(data, &t)
+		err = quickjson.Unmarshal(data, &t)
 		value = t.value()
 	case schema.RequirementUpserted:
 		var r requirementData
-		err = json.Unmarshal(data, &r)
+		err = quickjson.Unmarshal(data, &r)
 		value = r.value()
 	case schema.ResultRecorded:
 		var r resultData
-		err = json.Unmarshal(data, &r)
+		err = quickjson.Unmarshal(data, &r)
 		value = r.value()
 	case schema.ChangeRecorded:
 		return as[suite.ProductChange](data)
 	case schema.ProjectConfigured:
 		var c configurationData
-		err = json.Unmarshal(data, &c)
+		err = quickjson.Unmarshal(data, &c)
 		value = c.value()
 	case schema.ReleaseRequested:
 		return as[schema.Release](data)
