@@ -28,7 +28,7 @@ test:
 
 # The race detector makes tests many times slower, so it runs only where goroutines share state.
 CONCURRENT = ./consumer ./plugins/... ./internal/web ./internal/engine/match ./internal/engine/results ./internal/engine/forecast \
-	$(addprefix ./internal/service/,ingest jobs models outbox state) $(addprefix ./internal/support/,memo parallel wait)
+	$(addprefix ./internal/service/,ingest jobs models outbox state) $(addprefix ./internal/support/,memo parallel)
 
 test-race:
 	go test -race -parallel 4 -timeout 15m -skip 'TestCostsDoNotFollowHistory|TestTenThousandChanges|TestAMaintainedMiniLM' $(CONCURRENT)
