@@ -21,7 +21,8 @@ func (v value) Set(s string) error { return v.set(s) }
 // choice is a flag with one of a few values.
 func choice(f *pflag.FlagSet, into *string, name, usage string, choices ...string) {
 	f.Var(value{"string", *into, func(s string) error {
-		if *into = s; !slices.Contains(choices, s) {
+		*into = s
+		if !slices.Contains(choices, s) {
 			return fmt.Errorf("must be one of %s", strings.Join(choices, ", "))
 		}
 		return nil

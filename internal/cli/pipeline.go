@@ -38,9 +38,11 @@ func (p *pipeline) withEngine(ctx context.Context, paths []string, work func(eng
 	defer plugs.Close()
 	defer p.progress.clear()
 	e := engine.Engine{Plugins: plugs, Progress: p.progress.show}
-	if p.plan, err = e.Plan(ctx, p.settings); engine.IsRequestError(err) {
+	p.plan, err = e.Plan(ctx, p.settings)
+	if engine.IsRequestError(err) {
 		return usageError{err}
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	if p.read, err = p.input.readSuite(paths); err != nil {

@@ -83,7 +83,7 @@ func TestSendingResults(t *testing.T) {
 	s.Until("/readyz", 200, "")
 	folder := t.TempDir()
 	report := func(name, cases string) string {
-		return clitest.WriteFile(t, filepath.Join(folder, name), "<testsuite>"+cases+"</testsuite>")
+		return testbed.WriteFile(t, filepath.Join(folder, name), "<testsuite>"+cases+"</testsuite>")
 	}
 	failed := report("failed.xml", `<testcase name="test_TC-004_low"><failure/></testcase><testcase name="test_lid"><failure/></testcase>`)
 	passed := report("passed.xml", `<testcase name="test_TC-004_low"/>`)
@@ -187,7 +187,7 @@ func TestAPassFromTheFutureHidesNoLaterFailure(t *testing.T) {
 func TestStrictAndListsForRunners(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
-	tests := clitest.WriteFile(t, filepath.Join(folder, "tests.csv"), "id,title,steps,requirements,location\nT1,Door,Open,R1,a.feature:3\nT2,Fan,Listen,R2,\n")
+	tests := testbed.WriteFile(t, filepath.Join(folder, "tests.csv"), "id,title,steps,requirements,location\nT1,Door,Open,R1,a.feature:3\nT2,Fan,Listen,R2,\n")
 	s := clitest.Serve(t, "--database", filepath.Join(folder, "db"))
 	clitest.Winnow(t, s.With("send", tests, "--project", "p")...)
 	for name, command := range map[string][]string{
@@ -218,7 +218,7 @@ func TestStrictAndListsForRunners(t *testing.T) {
 
 func TestInspectListsResults(t *testing.T) {
 	t.Parallel()
-	results := clitest.WriteFile(t, filepath.Join(t.TempDir(), "runs.csv"), "test,status,platform\ntest_TC-004_low,failed,ECU 2\ntest_lid,passed,\n")
+	results := testbed.WriteFile(t, filepath.Join(t.TempDir(), "runs.csv"), "test,status,platform\ntest_TC-004_low,failed,ECU 2\ntest_lid,passed,\n")
 	table := clitest.Winnow(t, "inspect", clitest.Sample, "--results", results)
 	clitest.Contains(t, strings.Join(strings.Fields(table), " "), "TC-004 failed ECU 2 test_TC-004_low", "COULD BE test_lid passed", "Failing TC-004")
 	got := clitest.Decode[struct {

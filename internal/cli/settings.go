@@ -62,7 +62,8 @@ func strategyFlags(f *pflag.FlagSet, s *schema.Settings) {
 	f.StringSliceVar(&s.PriorityScale, "priority-scale", nil, "your own `PRIORITIES`, highest first, such as Gold,Silver,Bronze")
 	f.StringVar(&s.MatchWith, "match-with", "", "also match changes with tests by meaning, with the embedder of this `NAME`, such as minilm; or none")
 	optional(f, new(*int), "init", "int", "for rtm: the paper's initialisation, 1, 2 or 3 (default 2)", func(text string) (_ int, err error) {
-		if s.Init, err = strconv.Atoi(text); s.Init < 1 || s.Init > 3 {
+		s.Init, err = strconv.Atoi(text)
+		if s.Init < 1 || s.Init > 3 {
 			err = fmt.Errorf("must be 1, 2 or 3")
 		}
 		return 0, err

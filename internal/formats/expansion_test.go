@@ -117,7 +117,7 @@ func TestAnOutlineIsNotFilledPastTheLimitOfATest(t *testing.T) {
 
 func TestFilesShareOneLimit(t *testing.T) {
 	feature := "Feature: F\nBackground:\n" + strings.Repeat("Given a step of some length\n", 640) + numbered(2500, "Scenario: S%d\nThen x\n")
-	one := formattest.WriteFile(t, filepath.Join(t.TempDir(), "one.feature"), feature)
+	one := testbed.WriteFile(t, filepath.Join(t.TempDir(), "one.feature"), feature)
 	if _, err := formats.Read([]string{one}, nil, document.Options{}); err != nil {
 		t.Fatal(err)
 	}

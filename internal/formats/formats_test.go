@@ -24,7 +24,7 @@ func TestFolder(t *testing.T) {
 	for name, content := range map[string]string{
 		"a.csv": formattest.PlainCSV, "deep/b.XML": `<suite><case><id>C1</id><title>Pay</title></case><case><id>C2</id><title>Void</title></case></suite>`, "notes.md": "# Notes", "package.json": `{"title":"x"}`, ".git/c.csv": formattest.TwoTests, "~$a.xlsx": "lock",
 	} {
-		formattest.WriteFile(t, filepath.Join(root, name), content)
+		testbed.WriteFile(t, filepath.Join(root, name), content)
 	}
 	x, err := formats.Read([]string{root}, nil, document.Options{})
 	if err != nil {
@@ -40,7 +40,7 @@ func TestFolder(t *testing.T) {
 }
 
 func TestFileTooLarge(t *testing.T) {
-	path := formattest.WriteFile(t, filepath.Join(t.TempDir(), "sparse.csv"), formattest.PlainCSV)
+	path := testbed.WriteFile(t, filepath.Join(t.TempDir(), "sparse.csv"), formattest.PlainCSV)
 	if err := os.Truncate(path, limit.Bytes+1); err != nil {
 		t.Fatal(err)
 	}

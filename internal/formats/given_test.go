@@ -10,7 +10,6 @@ import (
 
 	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/formats/document"
-	"github.com/winnow/winnow/internal/formats/formattest"
 	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/testbed"
@@ -22,7 +21,7 @@ func setFields(t *testing.T, files map[string]string, options document.Options, 
 	t.Helper()
 	folder := t.TempDir()
 	for name, content := range files {
-		formattest.WriteFile(t, filepath.Join(folder, name), content)
+		testbed.WriteFile(t, filepath.Join(folder, name), content)
 	}
 	x, err := formats.Read([]string{folder}, nil, options)
 	testbed.Must(t, err)
@@ -167,7 +166,7 @@ func TestABackslashInAFileNameStays(t *testing.T) {
 	}
 	t.Chdir(t.TempDir())
 	for name, want := range map[string]string{`a\b.feature`: `./a\b.feature`, `features/a\b.feature`: `features/a\b.feature`} {
-		x, err := formats.Read([]string{formattest.WriteFile(t, name, "Feature: Kiln\n Scenario: Door\n  Given it is open\n")}, nil, document.Options{})
+		x, err := formats.Read([]string{testbed.WriteFile(t, name, "Feature: Kiln\n Scenario: Door\n  Given it is open\n")}, nil, document.Options{})
 		testbed.Must(t, err)
 		if got := suite.ParseLocation(x.Tests[0].Location).Path; got != want {
 			t.Errorf("%s is at %s", name, got)

@@ -54,8 +54,8 @@ func TestAModelThatIsUnfitIsAClearError(t *testing.T) {
 	})
 	t.Run("damaged", func(t *testing.T) {
 		root := t.TempDir()
-		clitest.WriteFile(t, filepath.Join(root, "minilm", "tokenizer.json"), "{}")
-		clitest.WriteFile(t, filepath.Join(root, "minilm", "model.safetensors"), "cut short")
+		testbed.WriteFile(t, filepath.Join(root, "minilm", "tokenizer.json"), "{}")
+		testbed.WriteFile(t, filepath.Join(root, "minilm", "model.safetensors"), "cut short")
 		clitest.Fails(t, minimize(filepath.Join(root, "minilm")), "is damaged", "winnow models pull minilm")
 		clitest.Contains(t, clitest.Winnow(t, "models", "list", "--models-dir", root), "is damaged", "not pulled")
 	})

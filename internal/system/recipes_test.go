@@ -82,9 +82,9 @@ func TestTheRecipesTakeTheCommitsSinceTheLastRelease(t *testing.T) {
 			t.Setenv("PATH", strings.Join([]string{filepath.Dir(clitest.Binary), filepath.Join(testbed.Root(), ".tools", "runners", "bin"), os.Getenv("PATH")}, ":"))
 			t.Setenv("WINNOW_SERVER", s.URL)
 			t.Setenv("GIT_CONFIG_GLOBAL", os.DevNull)
-			clitest.WriteFile(t, "features/parts.feature", "Feature: Parts\n"+feature)
-			clitest.WriteFile(t, "features/steps/steps.py", behaveSteps)
-			clitest.WriteFile(t, "tests/parts.robot", "*** Test Cases ***\n"+robot+robotKeywords)
+			testbed.WriteFile(t, "features/parts.feature", "Feature: Parts\n"+feature)
+			testbed.WriteFile(t, "features/steps/steps.py", behaveSteps)
+			testbed.WriteFile(t, "tests/parts.robot", "*** Test Cases ***\n"+robot+robotKeywords)
 			shell(t, "git init && git config user.name Test && git config user.email test@example.test && git add .")
 			for _, release := range []struct{ history, tag, want string }{
 				{"commit First", "v1.0", "First"},

@@ -150,7 +150,7 @@ func TestTheLoopWithRealRunners(t *testing.T) {
 		t.Run(c.format, func(t *testing.T) {
 			t.Chdir(t.TempDir())
 			for path, content := range c.files {
-				clitest.WriteFile(t, path, content)
+				testbed.WriteFile(t, path, content)
 			}
 			testbed.Must(t, os.Symlink(filepath.Join(tools, "node_modules"), "node_modules"))
 			clitest.Winnow(t, s.With("send", c.suite, "--project", c.format)...)
@@ -186,11 +186,11 @@ func TestEachSelectedScenarioRunsOrIsCountedAsMissing(t *testing.T) {
 	for format, command := range map[string]string{"behave": "bin/behave", "cucumber": "node_modules/.bin/cucumber-js"} {
 		t.Run(format, func(t *testing.T) {
 			t.Chdir(t.TempDir())
-			clitest.WriteFile(t, "features/steps/steps.py", behaveSteps)
-			clitest.WriteFile(t, "features/support/steps.js", cucumberSteps)
+			testbed.WriteFile(t, "features/steps/steps.py", behaveSteps)
+			testbed.WriteFile(t, "features/support/steps.js", cucumberSteps)
 			testbed.Must(t, os.Symlink(filepath.Join(tools, "node_modules"), "node_modules"))
 			for n, path := range paths {
-				clitest.WriteFile(t, "features/"+path+".feature", fmt.Sprintf("Feature: F\n  @C%d\n  Scenario: S\n    Given I am \"C%d\"\n", n+10, n+10))
+				testbed.WriteFile(t, "features/"+path+".feature", fmt.Sprintf("Feature: F\n  @C%d\n  Scenario: S\n    Given I am \"C%d\"\n", n+10, n+10))
 			}
 			_, said, _ := clitest.Try("minimize", "features", "--budget", "100%", "--format", format, "-o", "selected.txt")
 			testbed.Must(t, os.Link("selected.txt", "@selected.txt"))

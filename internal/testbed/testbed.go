@@ -171,3 +171,11 @@ func Shared(t testing.TB, path ...string) string {
 	}
 	return shared
 }
+
+// WriteFile writes a file and its folders, and returns its path.
+func WriteFile(t *testing.T, path, content string) string {
+	t.Helper()
+	Must(t, os.MkdirAll(filepath.Dir(path), 0o755))
+	Must(t, os.WriteFile(path, []byte(content), 0o644))
+	return path
+}

@@ -49,14 +49,6 @@ func KeptAsFailed(t *testing.T, answer string) string {
 // ExplainFailed asks for an answer that KeptAsFailed can read.
 var ExplainFailed = []string{"--keep-failed", "--format", "json", "--explain"}
 
-// WriteFile writes a file and its folders, and returns its path.
-func WriteFile(t *testing.T, path, content string) string {
-	t.Helper()
-	testbed.Must(t, os.MkdirAll(filepath.Dir(path), 0o755))
-	testbed.Must(t, os.WriteFile(path, []byte(content), 0o644))
-	return path
-}
-
 // TwoTests is the least suite that has a choice in it.
 const TwoTests = "id,title,steps,requirements\nA,From the file,do,R\nB,From the file,do,R\n"
 

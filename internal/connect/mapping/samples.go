@@ -9,6 +9,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/formats/parse/charset"
 	"github.com/winnow/winnow/internal/history/event"
 )
@@ -20,7 +21,7 @@ func ReadSamples(content []byte, topic string) (records []event.Record, err erro
 	if err != nil || len(unframed) < len(content) {
 		return []event.Record{{Topic: topic, Value: content}}, nil //nolint:nilerr // mapping it gives the error
 	}
-	text, err := charset.Decode(io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))), "utf-8")
+	text, err := charset.Decode(document.InMemory(content), "utf-8")
 	if err != nil {
 		return nil, errors.New("it is not JSON in UTF-8; Avro and Protobuf are not read")
 	}

@@ -3,7 +3,6 @@ package formattest
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -11,6 +10,7 @@ import (
 
 	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/formats/document"
+	"github.com/winnow/winnow/internal/testbed"
 )
 
 // Trial is one import, and all that a user should see of it.
@@ -49,25 +49,13 @@ func describe(x *formats.Import) (lines []string) {
 	return lines
 }
 
-// WriteFile writes a file and its folders, and returns its path.
-func WriteFile(t *testing.T, path, content string) string {
-	t.Helper()
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		t.Fatal(err)
-	}
-	if err := os.WriteFile(path, []byte(content), 0o644); err != nil {
-		t.Fatal(err)
-	}
-	return path
-}
-
 // Run runs each trial as a subtest.
 func Run(t *testing.T, trials []Trial) {
 	for _, c := range trials {
 		t.Run(c.Name, func(t *testing.T) {
 			var paths []string
 			for _, content := range c.Beside {
-				paths = append(paths, WriteFile(t, filepath.Join(t.TempDir(), "export"), content))
+				paths = append(paths, testbed.WriteFile(t, filepath.Join(t.TempDir(), "export"), content))
 			}
 			x, err := formats.Read(append(paths, "-"), strings.NewReader(c.File), c.Options)
 			if (err != nil) != (c.Fails != nil) {

@@ -95,7 +95,7 @@ func TestAFolderOfMarkdown(t *testing.T) {
 		"tests/TC-1.md":    "---\ntitle: Pay\nrequirements: REQ-1\n---\n1. Insert\n",
 		"tests/voiding.md": "# Void\n## Steps\n1. Press\n## Expected result\nGone\n",
 	} {
-		formattest.WriteFile(t, filepath.Join(root, name), content)
+		testbed.WriteFile(t, filepath.Join(root, name), content)
 	}
 	x, err := formats.Read([]string{root}, nil, document.Options{})
 	testbed.Must(t, err)

@@ -78,7 +78,7 @@ func TestRunsOfSeveralFiles(t *testing.T) {
 				case 't':
 					name = fmt.Sprint(i, ".csv")
 				}
-				c.options.ResultFiles = append(c.options.ResultFiles, formattest.WriteFile(t, filepath.Join(folder, name), file))
+				c.options.ResultFiles = append(c.options.ResultFiles, testbed.WriteFile(t, filepath.Join(folder, name), file))
 			}
 			if c.inFolder {
 				c.options.ResultFiles = []string{folder}
@@ -103,7 +103,7 @@ func TestWhatRunnersKeepBesideTheirReportsAddsNothing(t *testing.T) {
 		"0a1b2c3d-0a1b-0a1b-0a1b2c3d-attachment.csv": "test,status\nT2,failed\n",
 		"0a1b2c3d-0a1b-0a1b-0a1b2c3d-container.json": `{"uuid":"a"}`,
 	} {
-		formattest.WriteFile(t, filepath.Join(folder, name), content)
+		testbed.WriteFile(t, filepath.Join(folder, name), content)
 	}
 	x, err := formats.Read([]string{folder}, nil, document.Options{})
 	testbed.Must(t, err)
@@ -126,10 +126,10 @@ func TestADatedRowKeepsItsKeyAsTheTableGrows(t *testing.T) {
 
 func TestAPassIsKnownAgainWhenItsFolderHasGrown(t *testing.T) {
 	folder := t.TempDir()
-	formattest.WriteFile(t, filepath.Join(folder, "b.xml"), junit("passed", ""))
+	testbed.WriteFile(t, filepath.Join(folder, "b.xml"), junit("passed", ""))
 	before, err := formats.Read([]string{folder}, nil, document.Options{})
 	testbed.Must(t, err)
-	formattest.WriteFile(t, filepath.Join(folder, "a.xml"), strings.Replace(junit("passed", ""), "T1", "T2", 1))
+	testbed.WriteFile(t, filepath.Join(folder, "a.xml"), strings.Replace(junit("passed", ""), "T1", "T2", 1))
 	after, err := formats.Read([]string{folder}, nil, document.Options{})
 	testbed.Must(t, err)
 

@@ -77,7 +77,7 @@ func located(t *testing.T, files map[string]string, options document.Options) (l
 	t.Helper()
 	t.Chdir(t.TempDir())
 	for path, content := range files {
-		formattest.WriteFile(t, path, content)
+		testbed.WriteFile(t, path, content)
 	}
 	x, err := formats.Read([]string{"./tests/"}, nil, options)
 	testbed.Must(t, err)

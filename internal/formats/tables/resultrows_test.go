@@ -131,8 +131,8 @@ func TestRunsInATable(t *testing.T) {
 
 func TestNamedSheetsMayBeOfTheSuiteOrOfItsResults(t *testing.T) {
 	folder := t.TempDir()
-	tests := formattest.WriteFile(t, filepath.Join(folder, "tests.xlsx"), formattest.Workbook(t, formattest.Sheet{Name: "Tests", Rows: "ID|Title|Steps\nT1|A|a"}))
-	runs := formattest.WriteFile(t, filepath.Join(folder, "runs.xlsx"), formattest.Workbook(t,
+	tests := testbed.WriteFile(t, filepath.Join(folder, "tests.xlsx"), formattest.Workbook(t, formattest.Sheet{Name: "Tests", Rows: "ID|Title|Steps\nT1|A|a"}))
+	runs := testbed.WriteFile(t, filepath.Join(folder, "runs.xlsx"), formattest.Workbook(t,
 		formattest.Sheet{Name: "Door", Rows: "Test|Result\nT1|Fail"},
 		formattest.Sheet{Name: "Fan", Rows: "Test|Result\nT2|Fail"},
 		formattest.Sheet{Name: "Lid", Rows: "Test|Result\nT3|Fail"},

@@ -72,7 +72,8 @@ func (c *Client) Do(ctx context.Context, method, path, contentType string, body 
 	if err != nil {
 		return 0, nil, err
 	}
-	if request.Header.Set("Content-Type", contentType); c.token != "" {
+	request.Header.Set("Content-Type", contentType)
+	if c.token != "" {
 		request.Header.Set("Authorization", "Bearer "+c.token)
 	}
 	response, err := c.http.Do(request)
@@ -83,7 +84,8 @@ func (c *Client) Do(ctx context.Context, method, path, contentType string, body 
 	if warning, _ := url.PathUnescape(response.Header.Get(api.WarningHeader)); warning != "" && c.Warn != nil {
 		c.Warn(warning)
 	}
-	if answer, err = io.ReadAll(response.Body); err == nil && response.StatusCode >= http.StatusMultipleChoices {
+	answer, err = io.ReadAll(response.Body)
+	if err == nil && response.StatusCode >= http.StatusMultipleChoices {
 		refusal := &Error{Message: "the service answered " + response.Status}
 		_ = json.Unmarshal(answer, refusal) // a proxy's page has no message for us
 		refusal.Status, err = response.StatusCode, refusal
