@@ -52,9 +52,6 @@ func readFolder(root string, options document.Options, warnings *[]string) (docs
 	if len(unknown) > 0 {
 		*warnings = append(*warnings, "not read, being of no known format: "+suite.Join(unknown))
 	}
-	for _, doc := range docs {
-		doc.InFolder = true
-	}
 	scenarios.NameRobotFolders(docs)
 	return docs, scenarios.InheritRobotTags(docs)
 }

@@ -98,9 +98,8 @@ type Document struct {
 	Reported []Reported
 	IsTable  bool
 	// Digest is a hash of the file's bytes, and Batch is shared by the documents of one file or folder.
-	Digest   uint64
-	Batch    int
-	InFolder bool
+	Digest uint64
+	Batch  int
 
 	// Doubt is a warning about the encoding.
 	Doubt    string

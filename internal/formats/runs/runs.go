@@ -77,7 +77,7 @@ func batches(docs []*document.Document) (all [][]*document.Document) {
 			continue
 		case doc.IsTable:
 			k.table = doc.File
-		case allureResult.MatchString(doc.File) && !doc.InFolder:
+		case allureResult.MatchString(doc.File) && !doc.Options.InFolder:
 			k.batch = -1
 		}
 		if _, ok := places[k]; !ok {
