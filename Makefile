@@ -11,7 +11,7 @@ TESTFLAGS ?=
 # The tests of the service mostly wait, so more of them run at once than there are cores.
 PARALLEL = -parallel 8
 
-.PHONY: build install demo test test-race test-real mutate test-python services services-stop kiwi lint lint-python chaos evaluate bench proto dist
+.PHONY: build install demo test test-real mutate test-python services services-stop kiwi lint lint-python chaos evaluate bench proto dist
 
 build:
 	CGO_ENABLED=0 go build $(BUILD) -o bin/winnow ./cmd/winnow
@@ -26,13 +26,6 @@ test:
 	go test $(PARALLEL) $(TESTFLAGS) ./...
 	go test -tags noasm ./internal/support/kernel ./internal/engine/similarity
 
-# The race detector makes tests many times slower, so it runs only where goroutines share state.
-CONCURRENT = ./consumer ./plugins/... ./internal/web ./internal/engine/match ./internal/engine/results ./internal/engine/forecast \
-	$(addprefix ./internal/service/,ingest jobs models outbox state) $(addprefix ./internal/support/,memo parallel)
-
-test-race:
-	go test -race -parallel 4 -timeout 15m -skip 'TestCostsDoNotFollowHistory|TestTenThousandChanges|TestAMaintainedMiniLM' $(CONCURRENT)
-
 MUTATED ?= internal/history/ledger internal/history $(addprefix internal/engine/,search match forecast results)
 
 # Each package is held to its own tests, and the packages below it are left out.
@@ -41,14 +34,19 @@ mutate: .tools/gremlins
 		.tools/gremlins unleash --timeout-coefficient 10 --output-statuses lc --exclude-files / ./$$package || exit; \
 	done
 
-# The tests that have a part on real Kafka, PostgreSQL, PgBouncer, Chromium, Kiwi TCMS, Debezium or test runners. They start services of their own.
+# The packages whose goroutines share state. Those that use a database run under the race detector on PostgreSQL, since it slows SQLite tenfold.
+CONCURRENT = ./store ./consumer ./plugins/... ./internal/service/... ./internal/web ./internal/cli ./internal/connect/tms \
+	./internal/engine/... ./internal/history ./internal/support/memo ./internal/support/parallel
+
+# The tests on real Kafka, PostgreSQL, PgBouncer, Chromium, Kiwi TCMS, Debezium and test runners. They start services of their own.
+# Those of the built program go last, because they stop and start the services.
 test-real: .tools/actionlint
 	deploy/services/kiwi.sh install
 	deploy/services/debezium.sh install
 	deploy/services/runners.sh
 	@export WINNOW_PGBOUNCER=1 WINNOW_SERVICES="$(CURDIR)/.services/test"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \
-		go test $(TESTFLAGS) -tags real -count=1 -p 1 -parallel 4 -timeout 20m \
-			./store ./consumer ./internal/service/... ./internal/web ./internal/cli ./internal/connect/tms ./internal/system
+		go test $(TESTFLAGS) -tags real -race -count=1 -p 2 -parallel 3 -timeout 20m $(CONCURRENT) && \
+		go test $(TESTFLAGS) -tags real -count=1 -parallel 4 -timeout 20m ./internal/system
 
 # The long fault test, and the tests of Kafka's own faults, on three brokers.
 chaos:

@@ -69,3 +69,13 @@ func TestUpcomingReleasesHaveChangesAndNoAnswer(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestAnOutcomeFindsTheTestsOfItsResults(t *testing.T) {
+	p := newPast(t)
+	p.add("test.upserted", fields{"id": "D", "title": "Door locks"})
+	p.release("1")
+	p.result("door locks", suite.Failed, nil)
+	if got := fmt.Sprint(outcomes(p, 0)[0].Faults()); got != "[{ [D]}]" {
+		t.Errorf("the faults are %s", got)
+	}
+}

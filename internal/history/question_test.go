@@ -9,6 +9,7 @@ import (
 
 	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
@@ -256,5 +257,71 @@ func TestASuiteWithNoLogCanBeGivenABaseline(t *testing.T) {
 	q.CompareWith(&suite.Suite{Tests: []suite.Test{{ID: "A", Steps: "old"}}})
 	if got := describeAll(q); got != "2: +B ~A" {
 		t.Errorf("it knows %q", got)
+	}
+}
+
+func TestARuleOnEditsGetsTheSuiteOfTheLastRelease(t *testing.T) {
+	p := newPast(t)
+	p.release("1")
+	p.upsert("A", "second")
+	request := schema.Release{Release: "2", Settings: schema.Settings{Rules: schema.Rules{KeepChanged: new(true)}}}
+	if baseline := p.next(request, history.WalkOptions{}).Facts.Baseline; baseline == nil || suite.Index(baseline.Tests)["A"].Steps != "first" {
+		t.Errorf("the baseline is %+v", baseline)
+	}
+}
+
+func TestOnlyARotationReadsTheExplanationsOfEarlierAnswers(t *testing.T) {
+	for skips, want := range map[int]bool{0: false, 1: true} {
+		p := newPast(t)
+		p.release("1")
+		wasExplained := false
+		stored := func(_ context.Context, _ int64, explained bool) (*schema.Recommendation, error) {
+			wasExplained = wasExplained || explained
+			return &schema.Recommendation{}, nil
+		}
+		p.next(schema.Release{Settings: schema.Settings{Budget: "1h", Rules: schema.Rules{MaxSkips: &skips}}}, history.WalkOptions{StoredAnswer: stored})
+		if wasExplained != want {
+			t.Errorf("with max_skips %d an explanation was read: %t", skips, wasExplained)
+		}
+	}
+}
+
+func TestAFirstReleaseUnderATimeBudgetHasNoIncumbent(t *testing.T) {
+	if q := newPast(t).next(schema.Release{Settings: schema.Settings{Budget: "1h"}}, history.WalkOptions{}); q.Facts.Incumbent != nil {
+		t.Errorf("it has %v", q.Facts.Incumbent)
+	}
+}
+
+func TestHowManyTestsAReleaseIsTakenToHaveSelected(t *testing.T) {
+	for field, c := range map[string]struct {
+		value string
+		want  int
+	}{"budget": {"1", 1}, "confidence": {"90%", 2}} {
+		p := newPast(t)
+		p.add("release.requested", fields{"release": "1", field: c.value})
+		if got := p.next(schema.Release{}, history.WalkOptions{}).Facts.Earlier[0]; got.Selected != c.want || got.Total != 3 {
+			t.Errorf("under a %s it is %+v", field, got)
+		}
+	}
+}
+
+func TestTheDefaultsOfALogCanMakeItRecomputeAnswers(t *testing.T) {
+	p := newPast(t)
+	p.add("project.configured", fields{"max_skips": 1})
+	p.release("1")
+	recompute := func(context.Context, engine.Question) (*schema.Recommendation, error) {
+		return &schema.Recommendation{Dropped: []schema.Dropped{{ID: "C"}}}, nil
+	}
+	if skipped := p.next(schema.Release{}, history.WalkOptions{Recompute: recompute}).Facts.Skipped; len(skipped) != 1 || !skipped[0]["C"] {
+		t.Errorf("it knows of the skips %v", skipped)
+	}
+}
+
+func TestAReleaseThatIsLoggedLateTakesNoChangeTwice(t *testing.T) {
+	at := func(offset int64) history.Mark {
+		return history.Mark{Position: ledger.Position{Offset: offset}, Head: 9}
+	}
+	if claim := history.NewClaim(at(3), nil, history.Claim{Taken: at(5)}); claim.Taken != at(5) {
+		t.Errorf("it moves what is taken back to %+v", claim.Taken)
 	}
 }

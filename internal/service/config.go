@@ -50,6 +50,7 @@ var Defaults = Config{
 		Lease:         8 * time.Second,
 		Retention:     30 * 24 * time.Hour,
 		Grace:         2 * time.Second,
+		UpkeepTurn:    time.Minute,
 		SpareTurn:     5 * time.Second,
 		CacheBytes:    2 << 30,
 	},
@@ -73,5 +74,7 @@ func (c Config) withDefaults() Config {
 	c.ProjectBytes = cmp.Or(c.ProjectBytes, Defaults.ProjectBytes)
 	c.MessageBytes = cmp.Or(c.MessageBytes, Defaults.MessageBytes)
 	c.ImportSilence = min(cmp.Or(c.ImportSilence, Defaults.ImportSilence), c.WaitLimit)
+	// A turn ends only between two batches, so it has to end well before the job's time does.
+	c.UpkeepTurn = min(cmp.Or(c.UpkeepTurn, Defaults.UpkeepTurn), c.JobTimeout/4)
 	return c
 }

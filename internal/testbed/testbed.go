@@ -70,6 +70,22 @@ func Database(t testing.TB) string {
 // Exec runs a statement on a Database, behind the back of whoever has it open. Its parameters are $1, $2 and so on.
 func Exec(t testing.TB, database, statement string, args ...any) {
 	t.Helper()
+	db := connect(t, database)
+	defer db.Close()
+	_, err := db.Exec(statement, args...)
+	Must(t, err)
+}
+
+// Number returns the one number that a query of a Database gives.
+func Number(t testing.TB, database, query string) (number int64) {
+	t.Helper()
+	db := connect(t, database)
+	defer db.Close()
+	Must(t, db.QueryRow(query).Scan(&number))
+	return number
+}
+
+func connect(t testing.TB, database string) *sql.DB {
 	driver := "pgx"
 	if !Real {
 		driver = "sqlite"
@@ -77,9 +93,7 @@ func Exec(t testing.TB, database, statement string, args ...any) {
 	}
 	db, err := sql.Open(driver, database)
 	Must(t, err)
-	defer db.Close()
-	_, err = db.Exec(statement, args...)
-	Must(t, err)
+	return db
 }
 
 // Pooled returns the address of one of PostgreSQL's databases behind PgBouncer, in transaction mode.

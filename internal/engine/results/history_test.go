@@ -138,3 +138,13 @@ func TestStrays(t *testing.T) {
 		t.Errorf("a deleted test must keep its run; got %+v", h.Runs)
 	}
 }
+
+func TestResultsThatAllHaveTestsNeedNoAccount(t *testing.T) {
+	matcher := NewMatcher(kiln)
+	if got := AccountOf(Strays(parse("failed; passed"), matcher.Find)).All(); got != nil {
+		t.Errorf("got %q", got)
+	}
+	if got := Strays(parse("failed; passed name=z"), matcher.Find); len(got) != 1 || got[0].Test != "z" {
+		t.Errorf("the strays are %+v", got)
+	}
+}

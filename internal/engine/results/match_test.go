@@ -123,6 +123,9 @@ func TestNames(t *testing.T) {
 		{kind: "the same by its line", name: "Buy 2 jars", location: "features/shop.feature:64", want: "buy"},
 		{kind: "that scenario", name: "Buy 2 jars", want: "two"},
 		{kind: "outlines that overlap", name: "Sign in as admin with MFA -- @1.1", want: "mfa"},
+		{kind: "the tag of a result beats its name", name: "C11", ids: "C12", want: "C12"},
+		{kind: "the class of a result beats its name", name: "opens", class: "kiln.Lid", want: "kiln.Lid.opens"},
+		{kind: "an id of two rows", name: "C40", want: "C40 (1) or C40 (2)?"},
 		{kind: "a row by its id and number", name: "Tax -- @1.2", ids: "C40", want: "C40 (2)"},
 	} {
 		t.Run(c.kind, func(t *testing.T) {
@@ -163,6 +166,15 @@ func TestAResultFindsItsTestByAnotherID(t *testing.T) {
 	for id, want := range map[string]string{"3": "2", "4": "4"} {
 		if got := described(m.Find(&suite.Result{Test: id})); got != want {
 			t.Errorf("a result of %s found %q, want %s", id, got, want)
+		}
+	}
+}
+
+func TestTheSpellingThatIsTheSameWins(t *testing.T) {
+	matcher := NewMatcher([]suite.Test{{ID: "TC-4", Title: "Saves"}, {ID: "tc_4", Title: "SAVES"}})
+	for _, r := range []suite.Result{{Test: "SAVES"}, {Test: "runs", IDs: []string{"tc_4"}}} {
+		if got := described(matcher.Find(&r)); got != "tc_4" {
+			t.Errorf("%+v is of %q", r, got)
 		}
 	}
 }

@@ -63,3 +63,58 @@ func TestFastPairwiseFollowsATestWithOneThatIsNoCopy(t *testing.T) {
 		}
 	}
 }
+
+func TestTheProjectionOfFast(t *testing.T) {
+	text := copies(1, 1)[0]
+	points := project([]string{text, text + text, "a b c " + strings.ToUpper(text)}, 1)
+	if points[0] == (point{}) {
+		t.Fatal("the text has no point")
+	}
+	for i, name := range map[int]string{1: "saying it twice", 2: "capitals and single letters"} {
+		if moved := points[0].squaredDistance(&points[i]); moved > 1e-12 {
+			t.Errorf("%s moved it by %v", name, moved)
+		}
+	}
+	entries := 0.0
+	for _, p := range project(copies(50, 1), 1) {
+		entries += 600 * p.squaredDistance(&point{})
+	}
+	if want := 50.0 * 600 * projected / sparsity; entries < want/2 || entries > 2*want {
+		t.Errorf("about %.0f entries of the projection are not zero, want %.0f", entries, want)
+	}
+}
+
+func TestFastCoresetFavoursAnOutlier(t *testing.T) {
+	points := slices.Repeat([]point{{5}}, 50)
+	points[0] = point{15}
+	first := 0
+	for seed := range int64(200) {
+		p := grouped(len(points))
+		f := &fast{subset: p.pins(), rng: random(seed, 0), count: 1, rest: p.all()}
+		if f.coreset(points); f.picked[0] == 0 {
+			first++
+		}
+	}
+	// Half of the chance is shared equally, and half by squared distance from the mean.
+	if first < 80 || first > 120 {
+		t.Errorf("it came first %d times in 200", first)
+	}
+}
+
+func TestFastAllTakesEveryCandidateAtOnce(t *testing.T) {
+	texts := copies(2, 20)
+	for seed := range int64(10) {
+		tests, err := Fast(t.Context(), settings.FastAll, grouped(40), texts, 21, seed)
+		isOfFirst := func(test int32) bool { return test/20 == tests[0]/20 }
+		if err != nil || slices.ContainsFunc(tests[1:], isOfFirst) {
+			t.Errorf("seed %d picks %v: %v", seed, tests, err)
+		}
+	}
+}
+
+func TestASignatureHasTheLastShingle(t *testing.T) {
+	signatures := sign([]string{"four", "fives"}, 1)
+	if signatures[0] != emptySignature || signatures[1] == emptySignature {
+		t.Errorf("got %v", signatures)
+	}
+}

@@ -85,3 +85,64 @@ func TestTheEvenShareOfARotation(t *testing.T) {
 		}
 	}
 }
+
+// timed has two requirements, a test of both, a test of none, and a pin that every release keeps.
+func timed() *loads {
+	p := &Problem{
+		Status: []Status{Free, Free, Free, Free, Free, Pinned},
+		Covers: [][]int32{{0}, {0}, {0, 1}, {1}, {}, {0}},
+		Need:   []int32{3, 1},
+		Cost:   []int64{2, 3, 7, 4, 5, 10},
+	}
+	return Rotation{Skips: 2, Slack: []int{1, 2, 1, 2, 2, 2}, Standing: []int32{5}}.newLoads(p)
+}
+
+func TestTheLoadsOfARotationUnderATimeBudget(t *testing.T) {
+	l := timed()
+	if !slices.Equal(l.groupOf, []int32{0, 0, 1, 1, 2, 0}) {
+		t.Errorf("the groups are %v", l.groupOf)
+	}
+	// Each release has the pin, and two tests of the first requirement. The rest falls due.
+	if want := []int64{0, 10 + 4 + 7, 20 + 8 + 11 + 5}; !slices.Equal(l.total, want) || l.open != 2*2+4 {
+		t.Errorf("the loads are %v, want %v; the cover still costs %d", l.total, want, l.open)
+	}
+	if l.run(2); !slices.Equal(l.total, []int64{0, 10 + 4 + 4, 20 + 8 + 8 + 5}) || l.open != 2 {
+		t.Errorf("after a run the loads are %v, and the cover still costs %d", l.total, l.open)
+	}
+}
+
+func TestWhichLoadsAreAboveTheirCapacity(t *testing.T) {
+	for capacity, want := range map[int64]struct{ first, over, lowered int }{20: {1, 2, 2}, 21: {2, 1, 1}, 22: {0, 0, 0}} {
+		l := timed()
+		lowered, _ := l.relief(2, capacity, 0)
+		if first, over := l.firstOver(capacity, 1), l.over(capacity, 1); first != want.first || over != want.over || lowered != want.lowered {
+			t.Errorf("at %d the first of %d is %d, and a test lowers %d; want %+v", capacity, over, first, lowered, want)
+		}
+	}
+}
+
+func TestATestRunsEarlyOnlyIfTheCoverStillFits(t *testing.T) {
+	const pinAndCover = 10 + 8
+	for limit, want := range map[int64]int{pinAndCover + 5: 1, pinAndCover + 4: 0} {
+		l := timed()
+		if l.runEarly(4, limit); len(l.early) != want {
+			t.Errorf("within %d it runs %v early", limit, l.early)
+		}
+	}
+}
+
+func TestALoadIsLoweredNoFurtherThanItsCapacity(t *testing.T) {
+	p := grouped(9)
+	l := Rotation{Skips: 2, Slack: []int{1, 1, 1, 1, 1, 2, 2, 2, 2}}.newLoads(p)
+	if l.relieve(p.all(), 3, 99); !slices.Equal(l.total, []int64{0, 2, 6}) {
+		t.Errorf("it runs %v early, which leaves %v", l.early, l.total)
+	}
+}
+
+func TestALongListOfEarlyTestsShrinksBySixteenths(t *testing.T) {
+	for length, want := range map[int]int{1: 0, 15: 14, 160: 149} {
+		if got := len(withoutTheLastFew(make([]int32, length))); got != want {
+			t.Errorf("of %d it leaves %d, want %d", length, got, want)
+		}
+	}
+}

@@ -196,3 +196,20 @@ func TestACheckpointOfAnotherFormatIsRefused(t *testing.T) {
 		t.Error("it was loaded")
 	}
 }
+
+func TestTheWeightOfALogFollowsWhatItHolds(t *testing.T) {
+	log := Fold(nightly(100))
+	if got := log.Weight(); got != 400 {
+		t.Errorf("with 400 changes apart it weighs %d", got)
+	}
+	const test, series, imports = 2, RecentRuns / 2, 3 * 100
+	if log.Settle(7, nil); log.Weight() != 7+test+series+imports-3 {
+		t.Errorf("once settled it weighs %d", log.Weight())
+	}
+}
+
+func TestAnEmptyLogHasAView(t *testing.T) {
+	if got := Fold(nil).Current().Inputs(); len(got) != 0 {
+		t.Errorf("got %v", got)
+	}
+}

@@ -139,6 +139,7 @@ func TestRules(t *testing.T) {
 		{"or gives way, with a warning", "start i; put A in=i; start j; finish j count=0", "A2 may-give-way:i warning"},
 		{"which ends when nothing is left of it", "start i; put B in=i; start j; put A in=j; finish j count=1 replace", "A4 may-give-way:i"},
 		{"an import that failed replaces nothing", "put B; start i; put A in=i; finish i count=0 replace failed", "A3 B1 warning"},
+		{"an empty import that gave way is warned of while it is the last but one", "start i; start j; finish j count=0", "may-give-way:i warning"},
 		{"sending it again ends the warning", "start i; put A in=i; finish i count=0 failed; start j; put A in=j; finish j count=1", "A5"},
 		{"a start that another partition brings late claims its upserts",
 			"start i; put B in=i; finish i count=1; put A in=i logged=9; finish i count=1 replace logged=10; start i partition=1 logged=8", "A4"},
@@ -212,4 +213,32 @@ func TestRecentResultsAreTheSameInAnyOrder(t *testing.T) {
 			t.Errorf("%d results count, want %d", len(got), len(want))
 		}
 	})
+}
+
+func TestOneRunOfManyExamplesIsBounded(t *testing.T) {
+	var results []*Header
+	for range mostResults + 5 {
+		results = append(results, &Header{Run: 1})
+	}
+	if got := len(recent(results)); got != mostResults {
+		t.Errorf("%d results count", got)
+	}
+}
+
+func TestAnOpenImportIsSilentSinceItsLastChange(t *testing.T) {
+	headers, _ := script(t, "start i; put A in=i; put B in=i")
+	for i := range headers {
+		headers[i].Received = 100 * headers[i].Seq
+	}
+	if open := Fold(headers).Current().Open(); len(open) != 1 || open[0].SilentSince != 300 {
+		t.Errorf("got %+v", open)
+	}
+}
+
+func TestAViewSaysWhereTheTextThatItDoesNotSeeBegins(t *testing.T) {
+	headers, request := script(t, "put A partition=1; release; put B; put C partition=1")
+	view, err := Fold(headers).At(*request)
+	if err != nil || view.Unseen != 3 {
+		t.Errorf("it is %d: %v", view.Unseen, err)
+	}
 }

@@ -14,10 +14,12 @@ import (
 	"github.com/winnow/winnow/internal/service/ingest"
 	"github.com/winnow/winnow/internal/service/jobs"
 	"github.com/winnow/winnow/internal/service/servicetest"
+	"github.com/winnow/winnow/internal/service/state"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/support/wait"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 func importOf(r *servicetest.Rig, name string, replace bool, ids ...string) []schema.Event {
@@ -101,14 +103,21 @@ func TestAReleaseTimesOutOnAnImportThatStandsStill(t *testing.T) {
 
 func TestTheWaitLimitCountsTimeAndNotTurns(t *testing.T) {
 	t.Parallel()
-	r := servicetest.New(t, service.Config{Pace: jobs.Pace{WaitLimit: time.Minute, Quiet: time.Hour}})
+	r := servicetest.New(t, service.Config{Pace: jobs.Pace{WaitLimit: time.Hour, Quiet: time.Hour}})
 	r.Log("import.started", fields{"import": "nightly"})
 	r.Release("1", nil)
-	for range 700 { // more turns than a minute has polls
+	began := time.Now()
+	for range 50 {
 		r.Log("result.recorded", fields{"test": "A", "status": "passed"})
 		r.Turn()
 	}
 	r.Waits("1", "nightly")
+	requests, err := r.Config.Store.Requests(t.Context(), store.Filter{Project: r.Project})
+	testbed.Must(t, err)
+	cut, err := state.CutOf(&requests[0])
+	if passed := time.Since(began).Milliseconds() + 1; err != nil || cut.Millis > passed {
+		t.Errorf("it counted %d ms of waiting in %d ms: %v", cut.Millis, passed, err)
+	}
 }
 
 func TestAnOutageIsWaitedOut(t *testing.T) {

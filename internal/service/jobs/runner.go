@@ -51,6 +51,8 @@ type Pace struct {
 	ReleaseRetention time.Duration
 	// Grace is how long a draft or the upkeep of a model may hold up a release.
 	Grace time.Duration
+	// UpkeepTurn is how long a slow model works before it lets the project's other work go on.
+	UpkeepTurn time.Duration
 	// SpareTurn is the longest that a job may keep the spare worker.
 	SpareTurn time.Duration
 	// CacheBytes bounds the suites and vectors that are kept in memory between jobs.

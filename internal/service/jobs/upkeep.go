@@ -139,12 +139,12 @@ func (u *upkeep) next(ctx context.Context, f models.Followed, before store.Upkee
 	return after, true, err
 }
 
-// pauser lets a slow model give way to new edits and to the other models, and stay within --job-timeout.
+// pauser lets a slow model give way to new edits, and to the other models once its turn is over.
 func (u *upkeep) pauser(began time.Time) func(context.Context) bool {
 	j := u.job
 	return func(ctx context.Context) bool {
 		elapsed := time.Since(began)
-		if elapsed > min(time.Minute, j.Answerer.Limits.JobTimeout/4) {
+		if elapsed > j.UpkeepTurn {
 			return true
 		}
 		if elapsed < j.Grace {

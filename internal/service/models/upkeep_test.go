@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/winnow/winnow/internal/service"
+	"github.com/winnow/winnow/internal/service/jobs"
 	"github.com/winnow/winnow/internal/service/servicetest"
 	"github.com/winnow/winnow/internal/testbed"
 )
@@ -206,17 +207,26 @@ func manyIDs(n int) (ids []string) {
 
 func TestASlowModelWorksInTurns(t *testing.T) {
 	t.Parallel()
-	t.Run("and outlasts the job's timeout", func(t *testing.T) {
-		r := servicetest.New(t, service.Config{Maintain: []string{"slow"}, JobTimeout: time.Second})
-		r.Upsert(nil, manyIDs(3000)...)
+	t.Run("and goes on where it paused", func(t *testing.T) {
+		const tests = 200
+		r := servicetest.New(t, service.Config{Maintain: []string{"counting"}, Pace: jobs.Pace{UpkeepTurn: time.Nanosecond, Quiet: time.Nanosecond}})
+		r.Upsert(nil, manyIDs(tests)...)
+		sent := func() int {
+			lines, _ := os.ReadFile(r.Sent)
+			return strings.Count(string(lines), "\n")
+		}
+		r.Turn()
+		if first := sent(); first == 0 || first == tests {
+			t.Errorf("its first turn embedded %d of %d tests", first, tests)
+		}
 		r.Start()
-		if m := r.CurrentModels()["slow"]; m.Stale || m.Texts != 3000 {
-			t.Errorf("it ended as %+v", m)
+		if m := r.CurrentModels()["counting"]; m.Stale || m.Texts != tests || sent() != tests {
+			t.Errorf("it was sent %d texts, and ended as %+v", sent(), m)
 		}
 	})
 	t.Run("and lets the draft follow an edit", func(t *testing.T) {
 		r := servicetest.New(t, service.Config{Maintain: []string{"slow"}})
-		r.Upsert(nil, manyIDs(10_000)...)
+		r.Upsert(nil, manyIDs(4000)...)
 		r.Start()
 		isDrafted := func() bool {
 			head, err := r.Config.Store.Project(t.Context(), r.Project)

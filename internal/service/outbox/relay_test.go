@@ -102,8 +102,7 @@ func TestTheRelayKeepsItsLeaseWhileItDelivers(t *testing.T) {
 	r.Release("1", nil)
 	r.Start()
 	<-delivering
-	time.Sleep(2 * lease)
-	if taken, err := r.Config.Store.Outbox(t.Context(), "another", lease); len(taken) > 0 || err != nil {
-		t.Errorf("another relay took %d messages: %v", len(taken), err)
-	}
+	heldUntil := func() int64 { return testbed.Number(t, r.Database, "SELECT lease_until FROM relay") }
+	first := heldUntil()
+	testbed.Eventually(t, "the lease has been renewed", func() bool { return heldUntil() > first })
 }

@@ -45,7 +45,7 @@ func Main(m *testing.M) {
 	meaning := plugintest.Thesaurus("minilm", "car", "vehicle")
 	missing := minilm.Embedder(pretrained.Named("minilm-multilingual"))
 	missing.Options[0].Default = "no-such-folder"
-	plugintest.Serve(tfidf.Embedder(), word2vec.Embedder(), glove.Embedder(), meaning, missing, plugintest.Slow("slow", 30*time.Millisecond), plugins.Embedder{
+	plugintest.Serve(tfidf.Embedder(), word2vec.Embedder(), glove.Embedder(), meaning, missing, plugintest.Slow("slow", time.Second), plugins.Embedder{
 		Name: "counting", Version: "1", Options: []plugins.Option{{Name: "log"}},
 		Open: func(_ context.Context, c plugins.Config) (plugins.Model, error) {
 			return counting(c.Options["log"]), nil
