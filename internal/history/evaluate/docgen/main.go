@@ -17,6 +17,7 @@ import (
 
 	"github.com/winnow/winnow/embedders/pretrained"
 	"github.com/winnow/winnow/internal/history/evaluate"
+	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/plugins/host"
 )
 
@@ -30,19 +31,27 @@ type generator struct {
 
 func main() {
 	debug.SetGCPercent(20) // it holds the vectors of every release of every history, which are many gigabytes
-	if log.SetFlags(0); len(os.Args) < 3 {
+	log.SetFlags(0)
+	if len(os.Args) < 3 {
 		log.Fatal("usage: docgen SHARED DOCS [PART...]")
 	}
-	if err := run(context.Background(), os.Args[1], os.Args[2], os.Args[3:]); err != nil {
+	config := host.Config{Builtin: map[string][]string{}, Env: []string{pretrained.RootVariable}}
+	for _, name := range append([]string{settings.DefaultEmbedder}, denseEmbedders...) {
+		config.Builtin[name] = []string{"bin/winnow", "serve-embedder", name}
+	}
+	g := &generator{runner: evaluate.Runner{Plugins: host.New(config)}, root: os.Args[1], docs: os.Args[2]}
+	err := g.run(context.Background(), os.Args[3:])
+	g.runner.Plugins.Close()
+	if err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(ctx context.Context, root, docs string, only []string) error {
-	g := &generator{root: root, docs: docs}
-	found, _ := filepath.Glob(filepath.Join(root, "corpora", "*", "faults.csv"))
+// run measures the named parts, or all if none is named.
+func (g *generator) run(ctx context.Context, only []string) error {
+	found, _ := filepath.Glob(filepath.Join(g.root, "corpora", "*", "faults.csv"))
 	if len(found) == 0 {
-		return fmt.Errorf("there are no corpora with faults in %s; name its parent folder with SHARED=", filepath.Join(root, "corpora"))
+		return fmt.Errorf("there are no corpora with faults in %s; name its parent folder with SHARED=", filepath.Join(g.root, "corpora"))
 	}
 	for _, path := range found {
 		c, err := evaluate.Load(filepath.Dir(path))
@@ -51,20 +60,12 @@ func run(ctx context.Context, root, docs string, only []string) error {
 		}
 		g.corpora = append(g.corpora, c)
 	}
-	config := host.Config{Builtin: map[string][]string{}, Env: []string{pretrained.RootVariable}}
-	for _, name := range []string{"tfidf", "word2vec", "glove", "fasttext", "minilm"} {
-		config.Builtin[name] = []string{"bin/winnow", "serve-embedder", name}
-	}
-	g.runner.Plugins = host.New(config)
-	defer g.runner.Plugins.Close()
-
 	for _, part := range []struct {
 		name string
 		make func(context.Context) error
 	}{
 		{"histories", g.histories}, {"meanings", g.meanings}, {"budgets", g.budgets}, {"embedders", g.embedders},
-		{"variations", g.variations}, {"constants", g.constants},
-		{"configurations", g.configurations}, {"redundancy", g.redundancy}, {"times", g.times},
+		{"variations", g.variations}, {"constants", g.constants}, {"redundancy", g.redundancy}, {"times", g.times},
 	} {
 		if len(only) == 0 || slices.Contains(only, part.name) {
 			log.Print("measuring: ", part.name)

@@ -146,24 +146,6 @@ func (g *generator) constants(ctx context.Context) error {
 	return g.table("constants", g.header("Left out"), chosen, g.byCorpus("FDR on it, %", held, evaluate.FDR))
 }
 
-func (g *generator) configurations(ctx context.Context) error {
-	// Word Mover's Distance makes the grid take hours on larger corpora.
-	small := slices.DeleteFunc(slices.Clone(g.corpora), func(c *evaluate.Corpus) bool { return len(c.Tests) > 1100 })
-	result, err := g.runner.Run(ctx, 1, small)
-	if err != nil {
-		return err
-	}
-	lines := [][]string{{"FDR at 50%", "`rtm` init 1", "init 2", "init 3", "`winnow`"}}
-	for _, r := range where(result.Rows, func(r row) bool { return r.Corpus == small[0].Name && r.Strategy == settings.Winnow }) {
-		line := []string{r.Configuration}
-		for _, suffix := range []string{" init 1", " init 2", " init 3", ""} {
-			line = append(line, mean(result.Rows, evaluate.FDR, func(o row) bool { return o.Configuration == r.Configuration+suffix }))
-		}
-		lines = append(lines, line)
-	}
-	return errors.Join(g.table("configurations", lines...), g.plot("configurations", result))
-}
-
 // levels keeps studies 3 and 4 to a few minutes.
 const levels = 3
 
