@@ -11,7 +11,7 @@ TESTFLAGS ?=
 # The tests of the service mostly wait, so more of them run at once than there are cores.
 PARALLEL = -parallel 8
 
-.PHONY: build install demo test test-real mutate test-python services services-stop kiwi lint lint-python chaos evaluate bench proto dist
+.PHONY: build install demo test test-race test-real mutate test-python services services-stop kiwi lint lint-python chaos evaluate bench proto dist
 
 build:
 	CGO_ENABLED=0 go build $(BUILD) -o bin/winnow ./cmd/winnow
@@ -34,19 +34,22 @@ mutate: .tools/gremlins
 		.tools/gremlins unleash --timeout-coefficient 10 --output-statuses lc --exclude-files / ./$$package || exit; \
 	done
 
-# The packages whose goroutines share state. Those that use a database run under the race detector on PostgreSQL, since it slows SQLite tenfold.
-CONCURRENT = ./store ./consumer ./plugins/... ./internal/service/... ./internal/web ./internal/cli ./internal/connect/tms \
+# Runs the command that follows it beside Kafka, PostgreSQL and PgBouncer of its own.
+WITH_SERVICES = export WINNOW_PGBOUNCER=1 WINNOW_SERVICES="$(CURDIR)/.services/test"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start &&
+
+# The packages whose goroutines share state. They run on PostgreSQL, since the race detector slows SQLite tenfold.
+CONCURRENT = ./store ./consumer ./plugins/... ./internal/service/... ./internal/web ./internal/connect/tms \
 	./internal/engine/... ./internal/history ./internal/support/memo ./internal/support/parallel
 
-# The tests on real Kafka, PostgreSQL, PgBouncer, Chromium, Kiwi TCMS, Debezium and test runners. They start services of their own.
-# Those of the built program go last, because they stop and start the services.
+test-race:
+	@$(WITH_SERVICES) go test $(TESTFLAGS) -tags real -race -count=1 -p 2 -parallel 3 -timeout 20m $(CONCURRENT)
+
+# The commands and the built program, also with Kiwi TCMS, Debezium and test runners. One package runs at a time, since some tests stop the services.
 test-real: .tools/actionlint
 	deploy/services/kiwi.sh install
 	deploy/services/debezium.sh install
 	deploy/services/runners.sh
-	@export WINNOW_PGBOUNCER=1 WINNOW_SERVICES="$(CURDIR)/.services/test"; trap '$(SERVICES) stop' EXIT; $(SERVICES) start && \
-		go test $(TESTFLAGS) -tags real -race -count=1 -p 2 -parallel 3 -timeout 20m $(CONCURRENT) && \
-		go test $(TESTFLAGS) -tags real -count=1 -parallel 4 -timeout 20m ./internal/system
+	@$(WITH_SERVICES) go test $(TESTFLAGS) -tags real -count=1 -p 1 -parallel 4 -timeout 20m ./internal/cli ./internal/system
 
 # The long fault test, and the tests of Kafka's own faults, on three brokers.
 chaos:
