@@ -23,6 +23,8 @@ const (
 	ReleaseRequested    = "winnow.release.requested"    // Release
 	ReleaseCancelled    = "winnow.release.cancelled"    // Cancellation
 	ReleaseApproved     = "winnow.release.approved"     // Approval
+	ReleaseWithdrawn    = "winnow.release.withdrawn"    // Withdrawal
+	TestWaived          = "winnow.test.waived"          // Waiver
 )
 
 // The types of the events that Winnow publishes.
@@ -48,7 +50,8 @@ type Event struct {
 
 // Test replaces a test, but for the fields in Keep.
 type Test struct {
-	Project      string   `json:"project"`
+	// Project is left out in the Tests of a Release.
+	Project      string   `json:"project,omitempty"`
 	ID           string   `json:"id"`
 	Version      int64    `json:"version,omitempty"`
 	Import       string   `json:"import,omitempty"`
@@ -152,6 +155,10 @@ type Result struct {
 	Class    string   `json:"class,omitempty"`
 	Location string   `json:"location,omitempty"`
 	IDs      []string `json:"ids,omitempty"`
+	// Sheet makes the result a row of the sheet with that name. It takes the place of the test's earlier row there, on the same Configuration.
+	Sheet string `json:"sheet,omitempty"`
+	// Note is what the tester wrote.
+	Note string `json:"note,omitempty"`
 }
 
 // Change is something that was done to the product: a commit, a ticket, a line of a changelog.
@@ -207,6 +214,16 @@ type Release struct {
 	Project string `json:"project"`
 	Release string `json:"release"`
 	Settings
+	// From names a release to build on, on a line of its own, as a hotfix does. It has that release's suite and past.
+	From string `json:"from,omitempty"`
+	// Continues names the release of which this is the next candidate. The results so far count.
+	Continues string `json:"continues,omitempty"`
+	// Tests are laid over the suite, and Without has ids to leave out of it. That holds for this release
+	// and for those that build on it, and not for the project. A test that this makes new or edits is kept.
+	Tests   []Test   `json:"tests,omitempty"`
+	Without []string `json:"without,omitempty"`
+	// Touched has the ids of further tests that the release adds or edits. They are kept too.
+	Touched []string `json:"touched,omitempty"`
 	// Changes, unless nil, stand in place of those that were recorded for the release.
 	Changes []Change `json:"changes,omitzero"`
 	// By says who asks. TokenName is the service's to set: one that a sender gives has no effect.
@@ -224,6 +241,28 @@ type Approval struct {
 	// Request is the id of the request's event. The default is the last before this one that gets a recommendation.
 	Request string `json:"request,omitempty"`
 	Note    string `json:"note,omitempty"`
+}
+
+// Withdrawal undoes the requests for a release that were logged before it. Their answers stay readable.
+type Withdrawal struct {
+	Project string `json:"project"`
+	Release string `json:"release"`
+	// By and TokenName are as in Release.
+	By        string `json:"by,omitempty"`
+	TokenName string `json:"token_name,omitempty"`
+	Note      string `json:"note,omitempty"`
+}
+
+// Waiver accepts a known failure, or a test that cannot be run, in a release and its later candidates.
+type Waiver struct {
+	Project string `json:"project"`
+	Release string `json:"release"`
+	// Test is an id, or the name of a failure that matched no test.
+	Test string `json:"test"`
+	// By and TokenName are as in Release.
+	By        string `json:"by"`
+	TokenName string `json:"token_name,omitempty"`
+	Note      string `json:"note"`
 }
 
 // Cancellation fails the requests for a release that were logged before it, and have no answer yet.

@@ -6,11 +6,20 @@ type Recommendation struct {
 	Project string   `json:"project,omitempty"`
 	Release string   `json:"release,omitempty"`
 	Request *Request `json:"request,omitempty"`
-	Budget  string   `json:"budget"`
+	// From is the release that it builds on, if there is one. Continues is the same, if it is that release's next candidate.
+	From      string `json:"from,omitempty"`
+	Continues string `json:"continues,omitempty"`
+	// Line is empty on the main line. Otherwise it is the first release of the line.
+	Line   string `json:"line,omitempty"`
+	Budget string `json:"budget"`
 	// Total is the number of tests in scope.
 	Total int `json:"total"`
 	// Selected is in the order to run: most valuable first, but each after those that it depends on.
-	Selected     []string `json:"selected"`
+	Selected []string `json:"selected"`
+	// Carried tests passed in an earlier candidate. They cover their requirements, and cost no budget.
+	Carried []string `json:"carried,omitzero"`
+	// Newer tests speak to a hotfix's changes, and are not in its suite.
+	Newer        []string `json:"newer,omitempty"`
 	Requirements Coverage `json:"requirements"`
 	// Floor is the fewest tests that cover every requirement and keep every rule, when the budget is not a time.
 	Floor int `json:"floor,omitempty"`
@@ -35,6 +44,8 @@ type Recommendation struct {
 	Asked *Signature `json:"asked,omitempty"`
 	// Approval, SupersededBy and ApprovedInstead come over HTTP, and say how the answer stands when it is read.
 	Approval *Signature `json:"approval,omitempty"`
+	// Withdrawn comes over HTTP too. The answer then counts as no release.
+	Withdrawn *Signature `json:"withdrawn,omitempty"`
 	// SupersededBy is a later request whose answer stands for the release, and ApprovedInstead an earlier one.
 	SupersededBy    *Request `json:"superseded_by,omitempty"`
 	ApprovedInstead *Request `json:"approved_instead,omitempty"`
@@ -165,10 +176,13 @@ type Audit struct {
 // Kept says why a test was kept.
 type Kept struct {
 	ID string `json:"id"`
-	// Reason is one of pinned, changed, failed, rotation, needed, matches, history, only-test, covers, opposite, priority, no-text, distinct and sampled.
+	// Reason is one of pinned, retest, unfinished, changed, failed, rotation, needed, matches, history,
+	// only-test, covers, opposite, priority, no-text, distinct and sampled.
 	Reason string `json:"reason"`
 	// Detail says the same in words.
 	Detail string `json:"detail"`
+	// Seconds is how long the test is expected to take, if any test has a duration.
+	Seconds float64 `json:"seconds,omitempty"`
 }
 
 // The values of Dropped.Why.

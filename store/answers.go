@@ -42,6 +42,10 @@ type Release struct {
 	Cut []byte
 	// Record is what later releases know of one that succeeded. Format 1 had none.
 	Record []byte
+	// Line is empty on the main line, and Chain unless it continues a release. Chain is then the first candidate.
+	Line, Chain string
+	// Odds give the risk of any part of the plan. Formats before 6 had none.
+	Odds []byte
 	Outcome
 }
 
@@ -49,6 +53,8 @@ type Release struct {
 type Request struct {
 	Release
 	ledger.Position
+	// Ordinal rises with each request of its project that got a recommendation. It is 0 for any other.
+	Ordinal int64
 	// Quiet and Vouched are as in ledger.Header.
 	Quiet   bool
 	Vouched bool
@@ -90,24 +96,11 @@ func findRequests(db *gorm.DB, f Filter) (requests []Request, err error) {
 	return requests, err
 }
 
-const requestColumns = `r.digest, r.project, name, source, event_id, state, r.seq, r.received, problem, cut,
+const requestColumns = `r.digest, r.project, name, source, event_id, state, r.seq, r.received, problem, cut, line, chain, ordinal,
 	c.topic, c.part AS "partition", c.log_offset AS "offset", c.logged, c.quiet, c.vouched`
 
 func selectRequests(db *gorm.DB) *gorm.DB {
 	return db.Table("releases r").Select(requestColumns).Joins("LEFT JOIN changes c ON c.project = r.project AND c.seq = r.seq")
-}
-
-// Recommended is a request that got a recommendation. Ordinal rises with each one of its project.
-type Recommended struct {
-	Request
-	Ordinal int64
-}
-
-// Recommendations returns up to limit of a project's answered requests below an Ordinal, latest first.
-func (s *Store) Recommendations(ctx context.Context, project string, below int64, limit int) (list []Recommended, err error) {
-	err = selectRequests(s.read(ctx)).Select(requestColumns+", ordinal").
-		Where("r.project = ? AND ordinal > 0 AND ordinal < ?", project, below).Order("ordinal DESC").Limit(limit).Scan(&list).Error
-	return list, err
 }
 
 // Cancellations hands visit the cancellations that name a release with a pending request.
@@ -118,19 +111,7 @@ func (s *Store) Cancellations(ctx context.Context, project string, visit func(h 
 	return scanFewChanges(query, "data", visit)
 }
 
-// isApproval has the type written out, since only then is its index used.
-const isApproval = "type = '" + schema.ReleaseApproved + "'"
-
-// Approvals hands visit those of a release, or of the whole project if release is empty.
-func (s *Store) Approvals(ctx context.Context, project, release string, visit func(h ledger.Header, data []byte)) error {
-	query := s.read(ctx).Where("project = ? AND "+isApproval, project)
-	if release != "" {
-		query = query.Where("entity = ?", release)
-	}
-	return scanFewChanges(query, "data", visit)
-}
-
-// Release returns a request with its answer. Inputs, Detail and Record come only if whole is set.
+// Release returns a request with its answer. Inputs, Detail, Record and Odds come only if whole is set.
 func (s *Store) Release(ctx context.Context, digest []byte, whole bool) (Release, error) {
 	return take[Release](outcome(s.read(ctx), whole).Where("digest = ?", digest))
 }
@@ -139,7 +120,7 @@ func outcome(query *gorm.DB, whole bool) *gorm.DB {
 	if whole {
 		return query
 	}
-	return query.Omit("inputs", "detail", "record")
+	return query.Omit("inputs", "detail", "record", "odds")
 }
 
 // SaveCut stores one Cut with each of some pending releases.
@@ -154,12 +135,12 @@ func (l *Lease) SaveCut(ctx context.Context, cut []byte, digests ...[]byte) erro
 	})
 }
 
-// Answer stores the State, Cut, Record and Outcome of a pending release, together with the
+// Answer stores all that has come of a pending release, together with the
 // messages that announce it. A release is answered only once: if it has been, stored is false.
 func (l *Lease) Answer(ctx context.Context, r Release, messages []Message) (stored bool, err error) {
 	err = l.write(ctx, func(tx *gorm.DB) error {
 		columns := map[string]any{
-			"state": r.State, "cut": r.Cut, "record": r.Record,
+			"state": r.State, "cut": r.Cut, "record": r.Record, "line": r.Line, "chain": r.Chain, "odds": r.Odds,
 			"generation": r.Generation, "inputs": r.Inputs, "answer": r.Answer, "detail": r.Detail,
 		}
 		if r.State == Answered {

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -62,14 +61,23 @@ func TestRecommendationsAreInTheOrderOfTheirAnswers(t *testing.T) {
 	answer(t, lease, second, Outcome{Inputs: Seqs{2}})
 	answer(t, lease, first, Outcome{})
 
-	list, err := s.Recommendations(t.Context(), "p", math.MaxInt64, 10)
-	if err != nil || len(list) != 2 || list[0].Name != "1" || list[1].Name != "2" {
-		t.Errorf("got %+v, %v", list, err)
-	}
-	for name, want := range map[string]string{"": "a", "2": "b", "3": ""} {
-		if got, err := s.LastRecommended(t.Context(), "p", name); string(got) != want || errors.Is(err, ErrNotFound) != (want == "") {
-			t.Errorf("the last of %q is %q, %v", name, got, err)
+	names := func(requests []Request, err error) (text string) {
+		must(t, err)
+		for _, r := range requests {
+			text += r.Name
 		}
+		return text
+	}
+	ctx := t.Context()
+	got := []string{
+		names(s.AnsweredBefore(ctx, "p", math.MaxInt64, 10)),
+		names(s.AnsweredBefore(ctx, "p", 2, 10)),
+		names(s.AnsweredAfter(ctx, "p", 0, 10)),
+		names(s.AnsweredAfter(ctx, "p", 0, 1)),
+		names(s.AnsweredAs(ctx, "p", []string{"2", "3"})),
+	}
+	if want := []string{"12", "2", "21", "2", "2"}; !slices.Equal(got, want) {
+		t.Errorf("got %q; want %q", got, want)
 	}
 	if records, err := s.Records(t.Context(), [][]byte{first, []byte("gone")}); err != nil || len(records) != 1 || string(records[0].Record) != "record" {
 		t.Errorf("the records are %+v, %v", records, err)
@@ -97,9 +105,10 @@ func TestRecordedChangesOfARelease(t *testing.T) {
 		header := ledger.Header{Type: schema.ChangeRecorded, Entity: release}
 		logAt(t, s, 0, int64(i+1), Event{Project: "p", Digest: []byte{byte(i)}, Header: header, Data: []byte("x")})
 	}
-	headers, err := s.RecordedChanges(t.Context(), "p", "1", 1, 1)
-	if err != nil || len(headers) != 2 || headers[0].Seq != 2 || headers[1].Seq != 3 {
-		t.Errorf("got %+v, %v", headers, err)
+	for release, want := range map[string]int64{"": 2, "1": 3} {
+		if headers, err := s.RecordedChanges(t.Context(), "p", release, 1, 1); err != nil || len(headers) != 1 || headers[0].Seq != want {
+			t.Errorf("those of %q are %+v, %v", release, headers, err)
+		}
 	}
 	must(t, claim(t, s).PruneRecorded(t.Context(), []int64{3}))
 	if latest, err := s.LatestChanges(t.Context(), "p", 4, 2, 1); err != nil || !slices.Equal(latest, Seqs{2, 4}) {

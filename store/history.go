@@ -66,7 +66,7 @@ func scanFewChanges(query *gorm.DB, dataColumn string, visit func(ledger.Header,
 func scanSorted(query *gorm.DB, dataColumn string, visit func(ledger.Header, []byte)) error {
 	rows, err := query.Table("changes").Select(`seq, type, entity, version, event_time, topic, part, log_offset, logged,
 		overwrite, kept_fields, import_name, import_count, import_replace, import_failed, series, run_key,
-		vouched, quiet, received, COALESCE(size, length(data), 0), ` + dataColumn).Rows()
+		release_key, text_key, title_key, vouched, quiet, received, COALESCE(size, length(data), 0), ` + dataColumn).Rows()
 	if err != nil {
 		return err
 	}
@@ -76,7 +76,7 @@ func scanSorted(query *gorm.DB, dataColumn string, visit func(ledger.Header, []b
 		var data []byte
 		err := rows.Scan(&h.Seq, &h.Type, &h.Entity, &h.Version, &h.EventTime, &h.Topic, &h.Partition, &h.Offset, &h.Logged,
 			&h.Overwrite, &h.Keep, &h.ImportName, &h.ImportCount, &h.ImportReplace, &h.ImportFailed, &h.Series, &h.Run,
-			&h.Vouched, &h.Quiet, &h.Received, &h.Size, &data)
+			&h.Release, &h.Text, &h.Title, &h.Vouched, &h.Quiet, &h.Received, &h.Size, &data)
 		if err != nil {
 			return err
 		}
@@ -96,7 +96,7 @@ func (s *Store) HasLogged(ctx context.Context, project string, after int64, type
 
 // SuiteIsCurrent reports whether the stored entities reflect every logged change that could move them.
 func (s *Store) SuiteIsCurrent(ctx context.Context, project string) (current bool, err error) {
-	harmless := []string{schema.ResultRecorded, schema.ChangeRecorded, schema.ReleaseRequested, schema.ReleaseCancelled, schema.ReleaseApproved}
+	harmless := append([]string{schema.ResultRecorded, schema.ChangeRecorded, schema.ReleaseRequested, schema.ReleaseCancelled}, ledger.Decisions...)
 	err = s.read(ctx).Raw(`SELECT NOT EXISTS (SELECT 1 FROM changes
 		WHERE project = @p AND seq > (SELECT applied FROM jobs WHERE project = @p) AND type NOT IN @harmless)`,
 		map[string]any{"p": project, "harmless": harmless}).Scan(&current).Error

@@ -49,6 +49,9 @@ type changeRow struct {
 	ImportFailed  bool
 	Series        int64
 	RunKey        int64
+	ReleaseKey    int64
+	TextKey       int64
+	TitleKey      int64
 	Quiet         bool
 	Received      int64
 	Data          []byte
@@ -67,6 +70,7 @@ func rowOf(c *Event) changeRow {
 		Topic: c.Topic, Part: c.Partition, LogOffset: c.Offset, Logged: c.Logged,
 		ImportName: c.ImportName, ImportCount: c.ImportCount, ImportReplace: c.ImportReplace, ImportFailed: c.ImportFailed,
 		KeptFields: int64(c.Keep), Vouched: c.Vouched, Series: c.Series, RunKey: c.Run,
+		ReleaseKey: c.Release, TextKey: c.Text, TitleKey: c.Title,
 		Quiet: c.Quiet, Received: c.Received, Data: c.Data, Content: c.Content, Size: len(c.Data),
 	}
 }

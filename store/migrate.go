@@ -85,6 +85,11 @@ func (s *Store) migrateFrom(tx *gorm.DB, format int) error {
 			return fmt.Errorf("%s: %w", name, err)
 		}
 		format++
+		if fill := fills[format]; fill != nil {
+			if err := fill(tx); err != nil {
+				return fmt.Errorf("%s: %w", name, err)
+			}
+		}
 		if err := tx.Exec("INSERT INTO winnow_migrations (version_id, is_applied) VALUES (?, TRUE)", format).Error; err != nil {
 			return err
 		}

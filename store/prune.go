@@ -6,11 +6,13 @@ import (
 	"slices"
 
 	"gorm.io/gorm"
+
+	"github.com/winnow/winnow/internal/history/ledger"
 )
 
 // Prune drops the data of the project's changes that came before the given time,
-// except those in keep, changes to the product, approvals, and those that a stored release, draft
-// or model was made from. Their headers stay, and with them deletions and the ids that were seen.
+// except those in keep, changes to the product, decisions, the results of stored releases, and what a stored
+// release, draft or model was made from. Their headers stay, and with them deletions and the ids that were seen.
 func (l *Lease) Prune(ctx context.Context, before int64, keep Seqs) (pruned int, err error) {
 	unneeded, err := l.unneeded(ctx, before, keep)
 	if err != nil {
@@ -41,17 +43,9 @@ func (l *Lease) Prune(ctx context.Context, before int64, keep Seqs) (pruned int,
 // unneeded returns the old changes whose data nothing needs.
 func (l *Lease) unneeded(ctx context.Context, before int64, keep Seqs) ([]int64, error) {
 	db := l.store.read(ctx)
-	var seqs []int64
-	err := db.Raw(`SELECT seq FROM changes WHERE project = @p AND received < @before AND seq <= @applied
-		AND (data IS NOT NULL OR same_as IS NOT NULL) AND seq NOT IN (SELECT seq FROM releases WHERE project = @p)
-		AND NOT `+isRecorded+` AND NOT `+isApproval,
-		map[string]any{"p": l.Project, "before": before, "applied": l.Applied}).Scan(&seqs).Error
-	if err != nil || len(seqs) == 0 {
+	old, err := l.oldChanges(db, before)
+	if err != nil || len(old) == 0 {
 		return nil, err
-	}
-	old := make(map[int64]bool, len(seqs))
-	for _, seq := range seqs {
-		old[seq] = true
 	}
 	spare := func(needed Seqs) {
 		for _, seq := range needed {
@@ -75,6 +69,28 @@ func (l *Lease) unneeded(ctx context.Context, before int64, keep Seqs) ([]int64,
 		}
 	}, &seq, &holder)
 	return slices.Sorted(maps.Keys(old)), err
+}
+
+// oldChanges returns those from before a time that have data, but for those that a stored release needs by their kind.
+func (l *Lease) oldChanges(db *gorm.DB, before int64) (map[int64]bool, error) {
+	var name string
+	isStored := map[int64]bool{}
+	releases := db.Raw("SELECT DISTINCT name FROM releases WHERE project = ? AND ordinal > 0", l.Project)
+	if err := eachRow(releases, func() { isStored[ledger.Fingerprint(name)] = true }, &name); err != nil {
+		return nil, err
+	}
+	var seq, release int64
+	old := map[int64]bool{}
+	query := db.Raw(`SELECT seq, release_key FROM changes WHERE project = @p AND received < @before AND seq <= @applied
+		AND (data IS NOT NULL OR same_as IS NOT NULL) AND seq NOT IN (SELECT seq FROM releases WHERE project = @p)
+		AND NOT `+isRecorded+` AND NOT `+isDecision,
+		map[string]any{"p": l.Project, "before": before, "applied": l.Applied})
+	err := eachRow(query, func() {
+		if !isStored[release] {
+			old[seq] = true
+		}
+	}, &seq, &release)
+	return old, err
 }
 
 // eachRow scans each row of a query into columns, and then calls visit.

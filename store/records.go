@@ -23,30 +23,13 @@ func (s *Store) Inputs(ctx context.Context, digest []byte) (Seqs, error) {
 	return release.Inputs, err
 }
 
-// LastRecommended returns the digest of the last request that got a recommendation,
-// or ErrNotFound. It is of one release, unless name is empty.
-func (s *Store) LastRecommended(ctx context.Context, project, name string) ([]byte, error) {
-	query := s.read(ctx).Select("digest").Where("project = ? AND ordinal > 0", project).Order("ordinal DESC")
-	if name != "" {
-		query = query.Where("name = ?", name)
-	}
-	release, err := take[Release](query)
-	return release.Digest, err
-}
-
 // isRecorded has the type written out, since only then is its index used.
 const isRecorded = `type = '` + schema.ChangeRecorded + `'`
 
-// RecordedChanges returns the changes to the product that name a release, and those
-// that name none and came after a request: by its Seq, or by when it was logged.
-func (s *Store) RecordedChanges(ctx context.Context, project, release string, seq, logged int64) (headers []ledger.Header, err error) {
-	collect := func(h ledger.Header, _ []byte) { headers = append(headers, h) }
-	unnamed := s.read(ctx).Where("project = ? AND "+isRecorded+" AND entity = '' AND (seq > ? OR logged > ?)", project, seq, logged)
-	if err := scanFewChanges(unnamed, withoutData, collect); err != nil || release == "" {
-		return headers, err
-	}
-	err = scanFewChanges(s.read(ctx).Where("project = ? AND "+isRecorded+" AND entity = ?", project, release), withoutData, collect)
-	return headers, err
+// RecordedChanges returns the changes to the product that name a release, or none if that is empty,
+// and that came after a request: by its Seq, or by when it was logged.
+func (s *Store) RecordedChanges(ctx context.Context, project, release string, seq, logged int64) ([]ledger.Header, error) {
+	return fewHeaders(s.read(ctx).Where("project = ? AND "+isRecorded+" AND entity = ? AND (seq > ? OR logged > ?)", project, release, seq, logged))
 }
 
 // PruneRecorded drops the data of changes to the product, which Prune leaves alone.

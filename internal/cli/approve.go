@@ -96,12 +96,14 @@ func (a *approver) send(ctx context.Context) error {
 func (a *approver) choose(ctx context.Context) (none api.ReleaseSummary, err error) {
 	release := a.approval.Release
 	requests, err := requestsFor(ctx, &a.to, a.approval.Project, release, a.approval.Request)
-	answered := slices.IndexFunc(requests, func(r api.ReleaseSummary) bool { return r.State == api.Answered })
+	answered := slices.IndexFunc(requests, func(r api.ReleaseSummary) bool { return r.State == api.Answered && r.Withdrawn == nil })
 	switch {
 	case err != nil || len(requests) == 0:
 		return none, cmp.Or(err, fmt.Errorf("%s has no such request for the release %q", a.approval.Project, release))
 	case !isSettled(requests[0]):
 		return none, fmt.Errorf("the latest request for %s has no answer yet: wait for it, or name another with --request", release)
+	case answered < 0 && requests[0].Withdrawn != nil:
+		return none, fmt.Errorf("%s was withdrawn, so there is nothing to approve", release)
 	case answered < 0:
 		return none, fmt.Errorf("%s has no recommendation to approve, since its request failed", release)
 	case answered > 0:

@@ -97,7 +97,7 @@ var commandSections = []struct {
 }{
 	{"On files, with no service", []newCommand{minimizeCommand, inspectCommand, similarityCommand, vectorsCommand}},
 	{"Feeding a project", []newCommand{sendCommand, syncCommand, mapCommand, configureCommand}},
-	{"Releases", []newCommand{releaseCommand, approveCommand, cancelCommand, compareCommand, verifyCommand}},
+	{"Releases", []newCommand{releaseCommand, approveCommand, progressCommand, waiveCommand, cancelCommand, withdrawCommand, compareCommand, verifyCommand}},
 	{"Checking Winnow on your own past", []newCommand{replayCommand, evaluateCommand}},
 	{"Running the service", []newCommand{serveCommand, statusCommand, deadLettersCommand, backupCommand, deleteProjectCommand}},
 	{"Embedders", []newCommand{pluginsCommand, modelsCommand}},

@@ -70,7 +70,7 @@ func (e *evaluator) run(ctx context.Context, paths []string) error {
 		return err
 	}
 	defer e.runner.Plugins.Close()
-	bar := progress{Console: e.Console}
+	bar := bar{Console: e.Console}
 	e.runner.Progress = bar.show
 	result, err := e.runner.Run(ctx, e.study, corpora)
 	bar.clear()

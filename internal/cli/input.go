@@ -19,7 +19,8 @@ type input struct {
 	options document.Options
 }
 
-func (in *input) flags(f *pflag.FlagSet) {
+// suiteFlags are those of a command that reads no results.
+func (in *input) suiteFlags(f *pflag.FlagSet) {
 	section(f, "Reading files", func(f *pflag.FlagSet) {
 		o := &in.options
 		o.Columns = map[string][]string{}
@@ -34,6 +35,13 @@ func (in *input) flags(f *pflag.FlagSet) {
 		encodingFlag(f, &o.Encoding)
 		f.BoolVar(&o.ExpandOutlines, "expand-outlines", false, "make each example of a Gherkin outline a test")
 		requirementsFlag(f, &o.RequirementsFrom)
+	})
+}
+
+func (in *input) flags(f *pflag.FlagSet) {
+	in.suiteFlags(f)
+	section(f, "Reading files", func(f *pflag.FlagSet) {
+		o := &in.options
 		f.StringArrayVar(&o.ResultFiles, "results", nil, "a runner's report, a folder of them or a table of results, as a `FILE`; give several oldest first")
 		f.StringVar(&o.Run, "run", "", "take all results for one run with this `NAME`, in which any failure stands")
 		f.StringVar(&o.Configuration, "configuration", "", "the `NAME` of what the tests ran on, such as a browser, for results that name none")

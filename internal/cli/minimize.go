@@ -3,24 +3,27 @@ package cli
 import (
 	"cmp"
 	"context"
-	"io"
 	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/winnow/winnow/internal/connect/checkout"
 	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/report"
 )
 
 type minimizer struct {
 	pipeline
 	changes            changeFlags
+	lineage            lineageFlags
+	release            string
 	baseline, previous []string
 }
 
 func minimizeCommand(con *Console) *cobra.Command {
-	m := minimizer{pipeline: newPipeline(con), changes: changeFlags{Console: con}}
+	m := minimizer{pipeline: newPipeline(con), changes: changeFlags{Console: con}, lineage: lineageFlags{Console: con}}
 	cmd := &cobra.Command{
 		Use:   "minimize FILE...",
 		Short: "Recommend a smaller suite from exports",
@@ -36,8 +39,10 @@ func minimizeCommand(con *Console) *cobra.Command {
 	f := cmd.Flags()
 	m.output.reportFlags(f)
 	m.changes.flags(f)
+	m.lineage.flags(f)
 	settingsFlags(f, &m.settings)
 	section(f, "Earlier releases", func(f *pflag.FlagSet) {
+		f.StringVar(&m.release, "release", "", "the `NAME` of the release, by which a file of events places it and gives it its changes")
 		f.StringArrayVar(&m.baseline, "baseline", nil, "the `FILE` of the suite at the last release, by which edits are found")
 		f.StringArrayVar(&m.previous, "previous", nil, "an earlier release's JSON `FILE`, for --max-skips or a steady timed selection; give several oldest first")
 	})
@@ -47,7 +52,7 @@ func minimizeCommand(con *Console) *cobra.Command {
 }
 
 func (m *minimizer) run(ctx context.Context, paths []string) error {
-	if err := cmp.Or(m.output.settle(), m.output.spare(m.baseline, m.previous, m.changes.files)); err != nil {
+	if err := cmp.Or(m.output.settle(), m.output.spare(m.baseline, m.previous, m.changes.files, m.lineage.suite)); err != nil {
 		return err
 	}
 	if slices.Contains(paths, "-") && slices.Contains(m.changes.files, "-") {
@@ -57,10 +62,10 @@ func (m *minimizer) run(ctx context.Context, paths []string) error {
 	if err != nil {
 		return err
 	}
+	var q *history.Question
 	var prepared *engine.Prepared
-	err = m.withEngine(ctx, paths, func(e engine.Engine) error {
-		q, err := m.question(ctx, e, changes)
-		if err == nil {
+	err = m.withEngine(ctx, paths, func(e engine.Engine) (err error) {
+		if q, err = m.question(ctx, e, changes); err == nil {
 			prepared, err = e.Prepare(ctx, q.Question)
 		}
 		return err
@@ -76,25 +81,14 @@ func (m *minimizer) run(ctx context.Context, paths []string) error {
 	if err != nil {
 		return err
 	}
+	q.Describe(rec)
 	m.warn(rec.Warnings)
 	rec.Warnings = append(rec.Warnings, m.read.Warnings...) // whoever signs the answer should see these too
-	r := report.New(rec, nil)
-	if explained {
-		r = report.New(rec, &m.read.Suite)
+	switch {
+	case report.IsForRunner(m.output.format) && !m.read.IsOfRunners():
+		return m.output.writeList(rec, checkout.Checkout{Known: q.Tests, Options: m.input.options})
+	case explained:
+		return m.output.writeReport(report.New(rec, q.Suite()))
 	}
-	return m.print(r)
-}
-
-func (m *minimizer) print(r *report.Report) error {
-	shortfalls := r.Shortfalls
-	lacking, err := r.Check(m.output.format)
-	if err != nil {
-		return err
-	}
-	if lacking != "" {
-		m.say("warning: %s", lacking)
-		shortfalls = append(shortfalls, lacking)
-	}
-	err = m.output.write(func(w io.Writer) error { return r.Write(w, m.output.format, m.output.explain) })
-	return cmp.Or(err, m.output.judge(shortfalls))
+	return m.output.writeReport(report.New(rec, nil))
 }

@@ -64,7 +64,7 @@ func (m *modelFlags) pull(ctx context.Context, name string) error {
 	if err != nil {
 		return err
 	}
-	bar := progress{Console: m.Console, ofBytes: true}
+	bar := bar{Console: m.Console, ofBytes: true}
 	fetched, err := pretrained.Puller{Hub: hub, Silence: 5 * time.Minute, Progress: bar.show}.Pull(ctx, model, folder)
 	bar.clear()
 	if err != nil {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -13,7 +14,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/winnow/winnow/internal/connect/checkout"
 	"github.com/winnow/winnow/internal/report"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/schema"
 )
 
 // output is where a command's result goes.
@@ -49,7 +53,7 @@ func checkExtension(cmd *cobra.Command) error {
 		return nil
 	}
 	extension := strings.TrimPrefix(strings.ToLower(filepath.Ext(path.Value.String())), ".")
-	writesWorkbooks := cmd.Flags().Lookup("explain") != nil
+	writesWorkbooks := cmd.Flags().Lookup("strict") != nil
 	switch {
 	case !slices.Contains(binaryExtensions, extension) || extension == "xlsx" && writesWorkbooks:
 		return nil
@@ -107,4 +111,28 @@ func (o *output) write(content func(io.Writer) error) (err error) {
 		return err
 	}
 	return buffered.Flush()
+}
+
+// writeList writes the list for a runner, with the places that the selected tests have in a checkout.
+func (o *output) writeList(rec *schema.Recommendation, here checkout.Checkout) error {
+	tests, err := here.Relocated(rec.Selected)
+	if err != nil {
+		return fmt.Errorf("finding the selected tests in the files here: %w", err)
+	}
+	return o.writeReport(report.New(rec, &suite.Suite{Tests: tests}))
+}
+
+// writeReport also fails under --strict if the answer, or the list for a runner, falls short.
+func (o *output) writeReport(r *report.Report) error {
+	shortfalls := r.Shortfalls
+	lacking, err := r.Check(o.format)
+	if err != nil {
+		return err
+	}
+	if lacking != "" {
+		o.say("warning: %s", lacking)
+		shortfalls = append(shortfalls, lacking)
+	}
+	err = o.write(func(w io.Writer) error { return r.Write(w, o.format, o.explain) })
+	return cmp.Or(err, o.judge(shortfalls))
 }

@@ -16,14 +16,14 @@ type pipeline struct {
 	output   output
 	plugins  pluginFlags
 	settings schema.Settings
-	progress progress
+	progress bar
 
 	read *formats.Import
 	plan *engine.Plan
 }
 
 func newPipeline(con *Console) pipeline {
-	return pipeline{Console: con, input: input{Console: con}, output: output{Console: con}, progress: progress{Console: con}}
+	return pipeline{Console: con, input: input{Console: con}, output: output{Console: con}, progress: bar{Console: con}}
 }
 
 // withEngine checks the settings, reads the suite, and calls work. The engine's plugins end when that returns.

@@ -3,11 +3,13 @@ package cli
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
 
 	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/suite"
@@ -16,10 +18,16 @@ import (
 
 // question returns what the files and the flags ask of the engine. changes are those of the flags.
 func (m *minimizer) question(ctx context.Context, e engine.Engine, changes []suite.ProductChange) (q *history.Question, err error) {
-	request := schema.Release{Settings: m.settings, Changes: m.changes.forRequest(changes)}
+	request := schema.Release{Release: m.release, Settings: m.settings, Changes: m.changes.forRequest(changes)}
+	if err := m.lineage.relate(&request); err != nil {
+		return nil, err
+	}
 	if m.read.Events == nil {
-		q = history.OfSuite(&m.read.Suite, request)
-	} else if q, err = m.questionOfEvents(ctx, e, request); err != nil {
+		q, err = m.questionOfFiles(ctx, request)
+	} else {
+		q, err = m.questionOfEvents(ctx, e, request)
+	}
+	if err != nil {
 		return nil, err
 	}
 	if len(m.baseline) > 0 {
@@ -31,6 +39,14 @@ func (m *minimizer) question(ctx context.Context, e engine.Engine, changes []sui
 		q.CompareWith(&baseline.Suite)
 	}
 	return q, m.addPrevious(q)
+}
+
+func (m *minimizer) questionOfFiles(ctx context.Context, request schema.Release) (*history.Question, error) {
+	if request.From+request.Continues != "" {
+		return nil, errors.New("--from and --continues need the project's past: give a file of its events, or ask the service with winnow release")
+	}
+	err := m.lineage.lay(ctx, &request, m.changes.ranges, &m.input, func() ([]suite.Test, error) { return m.read.Tests, nil })
+	return history.OfSuite(&m.read.Suite, request), err
 }
 
 func logOf(ctx context.Context, events *document.Events) (*history.Log, error) {
@@ -45,6 +61,9 @@ func (m *minimizer) questionOfEvents(ctx context.Context, e engine.Engine, reque
 		return nil, err
 	}
 	upcoming := log.Upcoming()
+	if request.Release != "" {
+		upcoming = nil
+	}
 	if len(upcoming) == 1 {
 		request.Release = upcoming[0]
 		m.say("answering for the release %s, which has changes and no answer yet", request.Release)
@@ -52,20 +71,30 @@ func (m *minimizer) questionOfEvents(ctx context.Context, e engine.Engine, reque
 		m.say("warning: changes were recorded for several releases to come, and are not used: %s", suite.Join(upcoming))
 	}
 
+	known := func() ([]suite.Test, error) {
+		q, err := log.Next(ctx, history.Request{Release: request, IgnoresDefaults: true}, history.WalkOptions{})
+		if err != nil {
+			return nil, err
+		}
+		return q.Tests, nil
+	}
+	if err := m.lineage.lay(ctx, &request, m.changes.ranges, &m.input, known); err != nil {
+		return nil, err
+	}
 	var options history.WalkOptions
-	if len(m.previous) == 0 {
+	if len(m.previous) == 0 || request.Continues != "" {
 		options.Recompute = func(ctx context.Context, earlier engine.Question) (*schema.Recommendation, error) {
 			return e.Recommend(ctx, m.withOwnEmbedders(earlier), true)
 		}
 	}
-	q, err := log.Next(ctx, history.Request{Release: request, IgnoresDefaults: true}, options)
+	q, err := log.Next(ctx, history.Request{Release: request, IgnoresDefaults: true, MoreResults: m.read.Results[events.Results:]}, options)
 	if err != nil {
 		return nil, err
 	}
-	// The flags may have given the tests other requirements, and more results.
-	q.Tests = m.read.Tests
-	q.Facts.Requirements = m.read.Requirements
-	q.Facts.Results = append(q.Facts.Results, m.read.Results[events.Results:]...)
+	q.Tests = slices.Clone(q.Tests)
+	if from, _ := formats.Relink(q.Tests, m.input.options.RequirementsFrom); from != formats.FromLinks { // reading has warned already
+		q.Facts.Requirements = nil
+	}
 	return q, nil
 }
 
@@ -105,13 +134,13 @@ func readPrevious(path string, tests []suite.Test) (*schema.Recommendation, erro
 		return nil, err
 	}
 	answer := &schema.Recommendation{}
-	if json.Unmarshal(data, answer) != nil || len(answer.Selected) == 0 {
+	if json.Unmarshal(data, answer) != nil || len(engine.Planned(answer)) == 0 {
 		return nil, fmt.Errorf("%s is not a recommendation in JSON", path)
 	}
 	if answer.Dropped != nil {
 		return answer, nil
 	}
-	selected := suite.Set(answer.Selected)
+	selected := engine.Planned(answer)
 	for i := range tests {
 		if !selected[tests[i].ID] {
 			answer.Dropped = append(answer.Dropped, schema.Dropped{ID: tests[i].ID})

@@ -60,7 +60,7 @@ func (r *replayer) run(ctx context.Context, subject string) error {
 	if r.last < 0 {
 		return usagef("--last: %d is negative", r.last)
 	}
-	waiting := progress{Console: r.Console}
+	waiting := bar{Console: r.Console}
 	read := r.fromService
 	if isEventFile(subject) {
 		read = r.fromFile

@@ -5,12 +5,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/document"
+	"github.com/winnow/winnow/internal/formats/tables"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/history/inventory"
 	"github.com/winnow/winnow/internal/suite"
@@ -39,6 +42,7 @@ func sendCommand(con *Console) *cobra.Command {
 that field of its tests alone, and an empty cell clears it. With --replace the files are the whole truth.`,
 		Example: `  winnow send export.xlsx --project brakes
   winnow send export.xlsx --project brakes --replace
+  winnow send plan.xlsx            # a plan that testers have filled in
   winnow send reports/ --project brakes --release 4.2 --configuration firefox
   winnow send junit.xml --project brakes --brokers localhost:9092
   winnow send --project brakes --git v4.1..HEAD --release 4.2`,
@@ -46,7 +50,7 @@ that field of its tests alone, and an empty cell clears it. With --replace the f
 	}
 	f := cmd.Flags()
 	f.SortFlags = false
-	f.StringVar(&s.project, "project", "", "the project's `NAME`")
+	f.StringVar(&s.project, "project", "", "the project's `NAME`, which a filled-in plan has itself")
 	f.BoolVar(&s.replace, "replace", false, "also delete the tests, requirements and fields that the files lack")
 	f.BoolVar(&s.force, "force", false, "go on even if the project loses more than half of its tests, links or steps")
 	f.BoolVar(&s.overwrite, "overwrite", false, "make the files win over changes with a higher version or a later time")
@@ -59,9 +63,6 @@ that field of its tests alone, and an empty cell clears it. With --replace the f
 }
 
 func (s *sender) run(ctx context.Context, paths []string) error {
-	if err := suite.CheckID(s.project); err != nil {
-		return usagef("--project %v", err)
-	}
 	if err := suite.CheckID(s.release); err != nil && s.release != "" {
 		return usagef("--release %v", err)
 	}
@@ -72,6 +73,10 @@ func (s *sender) run(ctx context.Context, paths []string) error {
 	x, err := s.read(paths)
 	if err != nil {
 		return err
+	}
+	s.project = cmp.Or(s.project, x.Project)
+	if err := suite.CheckID(s.project); err != nil {
+		return usagef("--project %v", err)
 	}
 	i := client.Import{Source: inventory.SendSource, Project: s.project, Name: event.NewID(), Update: x.Changes()}
 	i.Recorded = recorded
@@ -115,34 +120,25 @@ func (s *sender) read(paths []string) (*formats.Import, error) {
 		return nil, usagef("there is nothing to send: give files, --changes or --git")
 	}
 	s.input.options.ForProject = true
+	s.input.options.Project = s.project
+	s.input.options.Release = s.release
 	x, err := s.input.read(paths)
 	if err != nil {
 		return nil, err
 	}
 	s.say("%s", x.Summary())
 	s.warn(x.Warnings)
-	if x.Events != nil {
+	if x.Events != nil && x.Events.HasRequestsOrChanges() {
 		s.say("warning: of a file of events, only the last suite and its results are sent; --changes sends its changes")
 	}
-	if x.Size() == 0 || s.replace && len(x.Tests) == 0 {
+	isForResults := func(a document.Account) bool { return a.Used[tables.FieldStatus] != nil }
+	switch {
+	case x.Size() == 0 && slices.ContainsFunc(x.Files, isForResults):
+		return nil, fmt.Errorf("%s: no result is filled in, so nothing was sent", strings.Join(paths, ", "))
+	case x.Size() == 0 || s.replace && len(x.Tests) == 0:
 		return nil, fmt.Errorf("%s: there are no tests", strings.Join(paths, ", "))
 	}
-	for i := range x.Results {
-		s.giveRelease(&x.Results[i])
-	}
 	return x, nil
-}
-
-// giveRelease applies --release. A report with no date may be the same in every byte for two releases, and is then two runs.
-func (s *sender) giveRelease(r *suite.Result) {
-	if r.Release != "" || s.release == "" {
-		return
-	}
-	r.Release = s.release
-	if r.Time.IsZero() && r.Run != "" && s.input.options.Run == "" {
-		r.KeyRun = cmp.Or(r.KeyRun, r.Run) + " of " + s.release
-		r.Run += " of " + s.release
-	}
 }
 
 // weigh completes the changes from what the project has, and refuses them if they would take most of that away.

@@ -26,7 +26,7 @@ func (e *Embedded) readDependencies() (requires [][]int32, err error) {
 		}
 	}
 	if len(unknown) > 0 {
-		return nil, refuse("depends_on: there is no such test: %s", suite.Join(unknown))
+		return nil, Refuse("depends_on: there is no such test: %s", suite.Join(unknown))
 	}
 	if cycle := findCycle(requires); cycle != nil {
 		const mostNamed = 20
@@ -34,7 +34,7 @@ func (e *Embedded) readDependencies() (requires [][]int32, err error) {
 		if len(named) > mostNamed {
 			named = slices.Concat(named[:mostNamed], []string{"…"})
 		}
-		return nil, refuse("depends_on: these tests wait for each other: %s → %s", strings.Join(named, " → "), named[0])
+		return nil, Refuse("depends_on: these tests wait for each other: %s → %s", strings.Join(named, " → "), named[0])
 	}
 	return requires, nil
 }
@@ -96,7 +96,7 @@ func (r *run) barDependents() error {
 		}
 		id, required := r.Tests[t].ID, r.Tests[p.Requires[t][at]].ID
 		if slices.Contains(r.plan.Method.Pin, id) {
-			return refuse("pin: %s depends on %s, which cannot be run because of an exclusion", id, required)
+			return Refuse("pin: %s depends on %s, which cannot be run because of an exclusion", id, required)
 		}
 		p.Status[t] = search.Barred
 		delete(r.pins, t)

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/winnow/winnow/internal/engine/forecast"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/plugins/host"
 	"github.com/winnow/winnow/schema"
@@ -106,11 +107,32 @@ func (p *Prepared) Select(ctx context.Context) (*Selection, error) {
 
 // Recommend runs the plan's search, and reports on it.
 func (p *Prepared) Recommend(ctx context.Context, explain bool) (*schema.Recommendation, error) {
-	rec, err := p.Embedded.recommend(ctx, p.Plan, p.Facts, explain)
-	if err != nil {
-		return nil, err
+	answer, err := p.Answer(ctx, explain)
+	return answer.Recommendation, err
+}
+
+// Answer is a recommendation, and what it takes to follow its progress.
+type Answer struct {
+	*schema.Recommendation
+	selection *Selection
+}
+
+// Odds returns what gives the risk of any part of the suite. It is nil if the strategy gives no risk.
+func (a Answer) Odds() *forecast.Odds {
+	s := a.selection
+	if s.Gauge == nil {
+		return nil
 	}
-	rec.Warnings = append(rec.Warnings, p.shortfalls...)
-	rec.Shortfalls = append(rec.Shortfalls, p.shortfalls...)
-	return rec, nil
+	return s.Gauge.Odds(s.scope, s.ids(s.scope))
+}
+
+// Answer is Recommend for a release whose progress will be followed.
+func (p *Prepared) Answer(ctx context.Context, explain bool) (Answer, error) {
+	answer, err := p.Embedded.recommend(ctx, p.Plan, p.Facts, explain)
+	if err != nil {
+		return Answer{}, err
+	}
+	answer.Warnings = append(answer.Warnings, p.shortfalls...)
+	answer.Shortfalls = append(answer.Shortfalls, p.shortfalls...)
+	return answer, nil
 }

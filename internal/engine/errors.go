@@ -19,7 +19,8 @@ type requestError struct{ message string }
 
 func (e *requestError) Error() string { return e.message }
 
-func refuse(format string, args ...any) error { return &requestError{fmt.Sprintf(format, args...)} }
+// Refuse returns the error of a request that cannot be met.
+func Refuse(format string, args ...any) error { return &requestError{fmt.Sprintf(format, args...)} }
 
 // IsRequestError reports whether the request is at fault for err, so that trying again is no use.
 func IsRequestError(err error) bool {

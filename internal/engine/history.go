@@ -27,6 +27,12 @@ type Facts struct {
 	// Release is what is new in the one that is asked for, and Earlier the same of those before it, oldest first.
 	Release suite.Release
 	Earlier []suite.Release
+	// Candidate is nil unless the release continues another. Release then has only what is new since that one.
+	Candidate *Candidate
+	// Touched has the tests that the release's own branch adds or edits. They are kept.
+	Touched map[string]bool
+	// Newer has the project's tests that a hotfix lacks.
+	Newer []suite.Test
 	// Meanings is nil unless Engine.Prepare has set it.
 	Meanings *match.Meanings
 }
@@ -97,7 +103,7 @@ func (f *Facts) currentStrays(strays []results.Stray) []results.Stray {
 			break
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(strays), func(s results.Stray) bool { return !current[s.Release] })
+	return slices.DeleteFunc(slices.Clone(strays), func(s results.Stray) bool { return !current[s.Release] || s.IsOutdated })
 }
 
 // skips counts the releases running that have skipped a test, up to some.
@@ -122,7 +128,12 @@ func Incumbents(rec *schema.Recommendation) map[string]bool {
 	if !IsTimed(rec.Budget) {
 		return nil
 	}
-	return suite.Set(rec.Selected)
+	return Planned(rec)
+}
+
+// Planned returns the tests that a recommendation selected or carried.
+func Planned(rec *schema.Recommendation) map[string]bool {
+	return suite.Set(slices.Concat(rec.Selected, rec.Carried))
 }
 
 // Skipped returns the tests that an explained recommendation dropped.

@@ -47,6 +47,9 @@ func (s *Selection) reasons(have []int32, causes map[int32]forecast.Reason, side
 	for i, t := range s.Kept {
 		reasons[i].ID = s.Tests[t].ID
 		reasons[i].Reason, reasons[i].Detail = reasonOf(t)
+		if s.seconds != nil {
+			reasons[i].Seconds = float64(ticks(s.seconds[t])) / ticksPerSecond
+		}
 	}
 	return reasons
 }
@@ -62,8 +65,8 @@ func (s *Selection) coverageReason(t int32, have []int32) (reason, detail string
 		return "", ""
 	}
 	r := covers[needed]
-	if have[r] == 1 {
+	if have[r]+s.credited[r] == 1 {
 		return "covers", "the only one kept for " + s.requirements[r].ID
 	}
-	return "covers", fmt.Sprintf("one of the %d that %s needs", have[r], s.requirements[r].ID)
+	return "covers", fmt.Sprintf("one of the %d that %s needs", have[r]+s.credited[r], s.requirements[r].ID)
 }

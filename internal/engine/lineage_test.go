@@ -75,7 +75,7 @@ func TestASuiteThatFollowedEditsEqualsAFreshOne(t *testing.T) {
 			if err := errors.Join(err, wantErr); err != nil {
 				t.Fatal(err)
 			}
-			if !reflect.DeepEqual(got, want) {
+			if !reflect.DeepEqual(got.Recommendation, want.Recommendation) {
 				t.Fatalf("got\n%+v\nwant\n%+v", got, want)
 			}
 		}

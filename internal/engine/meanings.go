@@ -25,7 +25,7 @@ func (p *Plan) planMatcher(ctx context.Context, plugs *host.Host, name string) (
 		return err
 	}
 	if e := p.Matcher.Embedder; e.Level != plugins.Tests || e.Learning != plugins.Stateless || e.Sparse {
-		return refuse("match_with: needs a pretrained embedder of whole texts, such as minilm, and %s is none", name)
+		return Refuse("match_with: needs a pretrained embedder of whole texts, such as minilm, and %s is none", name)
 	}
 	return nil
 }
@@ -44,7 +44,14 @@ func Gists(tests []suite.Test, changes []suite.ProductChange) []string {
 
 // AllChanges returns the changes of the release, and of earlier releases.
 func (f *Facts) AllChanges() []suite.ProductChange {
-	changes := slices.Clone(f.Release.Changes)
+	return slices.Concat(f.Release.Changes, f.earlierChanges())
+}
+
+// earlierChanges returns those of earlier candidates too.
+func (f *Facts) earlierChanges() (changes []suite.ProductChange) {
+	if f.Candidate != nil {
+		changes = slices.Clone(f.Candidate.SoFar.Changes)
+	}
 	for _, release := range f.Earlier {
 		changes = append(changes, release.Changes...)
 	}

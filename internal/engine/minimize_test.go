@@ -34,7 +34,8 @@ func pipeline(t *testing.T) func([]suite.Test, schema.Settings, Facts) (*schema.
 		if err != nil {
 			return nil, err
 		}
-		return embedded.recommend(t.Context(), plan, facts, true)
+		answer, err := embedded.recommend(t.Context(), plan, facts, true)
+		return answer.Recommendation, err
 	}
 }
 

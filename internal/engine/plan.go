@@ -46,7 +46,7 @@ type Plan struct {
 
 func newPlan(ctx context.Context, plugs *host.Host, s schema.Settings) (*Plan, error) {
 	if err := settings.Check(s); err != nil {
-		return nil, refuse("%v", err)
+		return nil, Refuse("%v", err)
 	}
 	p := &Plan{
 		Budget:     cmp.Or(strings.TrimSpace(s.Budget), settings.DefaultBudget),
@@ -104,7 +104,7 @@ func newPlan(ctx context.Context, plugs *host.Host, s schema.Settings) (*Plan, e
 	if p.Embedder.Level == plugins.Words {
 		m.Similarity = cmp.Or(m.Similarity, settings.WMD)
 	} else if m.Similarity = cmp.Or(m.Similarity, settings.Cosine); m.Similarity == settings.WMD {
-		return nil, refuse("similarity: wmd needs a word-level embedder such as word2vec, and %s embeds whole tests", m.Embedder)
+		return nil, Refuse("similarity: wmd needs a word-level embedder such as word2vec, and %s embeds whole tests", m.Embedder)
 	}
 	return p, p.planMatcher(ctx, plugs, s.MatchWith)
 }

@@ -18,16 +18,17 @@ import (
 
 // recommend runs the plan's search and reports on it. With explain it adds the
 // reasons and gaps, all but the differences in text, which a report works out from the tests.
-func (e *Embedded) recommend(ctx context.Context, plan *Plan, facts Facts, explain bool) (*schema.Recommendation, error) {
+func (e *Embedded) recommend(ctx context.Context, plan *Plan, facts Facts, explain bool) (Answer, error) {
 	var beside parallel.Group // the search, much of which uses one core
 	beside.Go(func() { e.digest() })
 	defer beside.Wait()
 	s, err := e.Select(ctx, plan, facts)
 	if err != nil {
-		return nil, err
+		return Answer{}, err
 	}
+	// A carried test counts as kept, but for the time that the release takes.
 	kept := make([]bool, len(e.Tests))
-	for _, t := range s.Kept {
+	for _, t := range s.withCarried(s.Kept) {
 		kept[t] = true
 	}
 	index := e.Space.Index(ctx, func(t int) bool { return kept[t] })
@@ -49,14 +50,18 @@ func (e *Embedded) recommend(ctx context.Context, plan *Plan, facts Facts, expla
 		Confidence:   plan.Confidence,
 		Total:        len(s.scope),
 		Selected:     e.ids(s.Kept),
+		Carried:      s.carried(),
 		Requirements: s.coverage(have),
-		Time:         s.time(kept),
+		Time:         s.time(),
 		Method:       s.method(),
 		Fitness:      math.Round(fitness*1e6) / 1e6,
 		Audit:        s.audit(),
 	}
 	if s.problem.Cost == nil {
 		rec.Floor = len(s.problem.ClosedCover())
+	}
+	if rec.Newer, err = s.newerSpeakers(ctx); err != nil {
+		return Answer{}, err
 	}
 	causes := s.addForecast(ctx, rec, kept, explain)
 	blank := slices.DeleteFunc(slices.Clone(s.scope), func(t int32) bool { return !e.Space.Blank(int(t)) })
@@ -74,7 +79,7 @@ func (e *Embedded) recommend(ctx context.Context, plan *Plan, facts Facts, expla
 		rec.Gaps.Split = sides.split
 		rec.Curve = s.curve()
 	}
-	return rec, ctx.Err()
+	return Answer{Recommendation: rec, selection: s}, ctx.Err()
 }
 
 func (s *Selection) method() schema.Method {
@@ -96,7 +101,7 @@ func (s *Selection) audit() schema.Audit {
 func (s *Selection) addForecast(ctx context.Context, rec *schema.Recommendation, kept []bool, explain bool) map[int32]forecast.Reason {
 	changes := s.facts.Release.Changes
 	if s.Gauge != nil {
-		rec.Risk = s.Gauge.Risk(s.Kept)
+		rec.Risk = s.Gauge.Risk(s.withCarried(s.Kept))
 	}
 	if !s.plan.Forecasts() {
 		if rec.Risk != nil && rec.Risk.Caught < 1 {
@@ -140,7 +145,8 @@ func (s *Selection) curve() (points []schema.Point) {
 				total += ticks(s.seconds[ranking.Order[counted]])
 			}
 		}
-		points = append(points, schema.Point{Tests: n, Seconds: float64(total) / ticksPerSecond, Caught: s.Gauge.Caught(ranking.Order[:n])})
+		caught := s.Gauge.Caught(s.withCarried(ranking.Order[:n]))
+		points = append(points, schema.Point{Tests: n, Seconds: float64(total) / ticksPerSecond, Caught: caught})
 	}
 	return points
 }
@@ -161,7 +167,7 @@ func (s *Selection) coverage(have []int32) schema.Coverage {
 	c := schema.Coverage{Total: len(s.requirements), Untested: []string{}}
 	for n, r := range s.requirements {
 		switch {
-		case have[n] > 0:
+		case have[n]+s.credited[n] > 0:
 			c.Covered++
 		case s.linked[n] == 0:
 			c.Untested = append(c.Untested, r.ID)
@@ -176,7 +182,7 @@ func (s *Selection) coverage(have []int32) schema.Coverage {
 	return c
 }
 
-func (s *Selection) time(kept []bool) *schema.Time {
+func (s *Selection) time() *schema.Time {
 	if s.seconds == nil {
 		return nil
 	}
@@ -185,9 +191,9 @@ func (s *Selection) time(kept []bool) *schema.Time {
 	for _, t := range s.scope {
 		counts[s.origins[t]]++
 		total += ticks(s.seconds[t])
-		if kept[t] {
-			selected += ticks(s.seconds[t])
-		}
+	}
+	for _, t := range s.Kept {
+		selected += ticks(s.seconds[t])
 	}
 	if counts[Guessed] > 0 && s.problem.Cost != nil {
 		s.warn("the durations of %s were guessed from their steps", suite.Count(counts[Guessed], "test"))

@@ -32,7 +32,8 @@ type run struct {
 	pins     map[int32]schema.Kept
 	// importance is nil unless the plan forecasts.
 	importance []importance
-	warnings   []string
+	carrying
+	warnings []string
 	// shortfalls are those of the warnings that say how the answer is weaker than what was asked.
 	shortfalls []string
 }
@@ -94,7 +95,7 @@ func (r *run) narrow(all []suite.Requirement) error {
 	r.fallShortOf("min_tests: there is no such requirement", unknown(slices.Sorted(maps.Keys(rules.MinTests))))
 	r.fallShortOf("changes: there is no such requirement", unknown(r.facts.listedRequirements()))
 	if len(r.scope) == 0 {
-		return refuse("scope: no test has one of the labels [%s] and one of the requirements [%s]",
+		return Refuse("scope: no test has one of the labels [%s] and one of the requirements [%s]",
 			suite.Join(rules.ScopeLabels), suite.Join(rules.ScopeRequirements))
 	}
 	return nil
@@ -115,7 +116,7 @@ func (r *run) checkIDs() error {
 		}
 	}
 	if len(unknown) > 0 {
-		return refuse("pin: there is no such test: %s", suite.Join(unknown))
+		return Refuse("pin: there is no such test: %s", suite.Join(unknown))
 	}
 	for _, id := range r.plan.Method.Exclude {
 		if _, ok := r.Find(id); !ok {
@@ -181,20 +182,24 @@ func (r *run) historyRules() func(*suite.Test) (reason, detail string) {
 		changed = r.facts.changedTests()
 	}
 	var failing map[string][]string
-	if on(rules.KeepFailed) {
+	if on(rules.KeepFailed) || r.facts.Candidate != nil {
 		failing = r.history.Failing
-		if !slices.ContainsFunc(r.history.Runs, func(run suite.Result) bool { return run.Ran() }) {
-			r.fallShort("keep_failed: no results are recorded")
-		}
+	}
+	if on(rules.KeepFailed) && !slices.ContainsFunc(r.history.Runs, func(run suite.Result) bool { return run.Ran() }) {
+		r.fallShort("keep_failed: no results are recorded")
 	}
 	skips := ReleasesNeeded(rules)
 	return func(t *suite.Test) (string, string) {
-		switch {
+		switch reason, detail := r.dueAgain(t.ID); {
+		case reason != "":
+			return reason, detail
+		case r.facts.Touched[t.ID] && !r.hasPassed(t.ID):
+			return "changed", "added or edited by this release"
 		case changed(t):
 			return "changed", "new or edited since the last release"
 		case failing[t.ID] != nil:
 			return "failed", failureDetail(failing[t.ID])
-		case r.facts.overdue(t.ID, skips):
+		case r.facts.overdue(t.ID, skips) && !r.hasPassed(t.ID):
 			return "rotation", "skipped in the last " + suite.Count(skips, "release")
 		}
 		return "", ""
@@ -227,5 +232,5 @@ func (r *run) checkStrategy(timed bool) error {
 	default:
 		return nil
 	}
-	return refuse("strategy: %s cannot honour %s; use winnow, rtm or random-req", strategy, rule)
+	return Refuse("strategy: %s cannot honour %s; use winnow, rtm or random-req", strategy, rule)
 }

@@ -40,7 +40,7 @@ func (e *Embedded) Select(ctx context.Context, plan *Plan, facts Facts) (*Select
 	}
 	budget, err := suite.ParseBudget(asked)
 	if err != nil {
-		return nil, refuse("budget: %v", err)
+		return nil, Refuse("budget: %v", err)
 	}
 	n := len(e.Tests)
 	r := &run{
@@ -50,7 +50,7 @@ func (e *Embedded) Select(ctx context.Context, plan *Plan, facts Facts) (*Select
 	r.history = e.matcher.Resolve(facts.Results, facts.Deleted)
 	r.warnOfStrays()
 	s := &Selection{run: r, budget: plan.Budget, all: (&suite.Suite{Tests: e.Tests, Requirements: facts.Requirements}).AllRequirements()}
-	if err := r.applyRules(s.all); err != nil {
+	if err := r.applyRules(ctx, s.all); err != nil {
 		return nil, err
 	}
 	if err := r.checkStrategy(budget.Seconds() > 0); err != nil {
@@ -65,7 +65,7 @@ func (e *Embedded) Select(ctx context.Context, plan *Plan, facts Facts) (*Select
 }
 
 // applyRules fills in the problem, but for its costs. all are the suite's requirements.
-func (r *run) applyRules(all []suite.Requirement) (err error) {
+func (r *run) applyRules(ctx context.Context, all []suite.Requirement) (err error) {
 	if r.problem.Requires, err = r.requires(); err != nil {
 		return err
 	}
@@ -76,18 +76,22 @@ func (r *run) applyRules(all []suite.Requirement) (err error) {
 	if err := r.checkIDs(); err != nil {
 		return err
 	}
+	if err := r.findDoubts(ctx); err != nil {
+		return err
+	}
 	r.pinAndBar()
 	if err := r.barDependents(); err != nil {
 		return err
 	}
 	if !slices.ContainsFunc(r.problem.Status, func(s search.Status) bool { return s != search.Barred }) {
-		return refuse("exclude: every test is excluded")
+		return Refuse("exclude: every test is excluded")
 	}
 	r.link()
 	r.setNeeds()
 	if r.plan.Forecasts() {
 		r.weigh()
 	}
+	r.creditPasses()
 	return nil
 }
 
@@ -100,7 +104,7 @@ func (s *Selection) limit(budget suite.Budget) (int64, error) {
 	limit := int64(budget.Tests(len(s.scope)))
 	if budget.Seconds() > 0 {
 		if s.seconds == nil {
-			return 0, refuse("budget: %s is a time, but no test has a duration; give estimates, results, or a time for the tests that have none", s.plan.Budget)
+			return 0, Refuse("budget: %s is a time, but no test has a duration; give estimates, results, or a time for the tests that have none", s.plan.Budget)
 		}
 		limit = ticks(budget.Seconds())
 		p.Cost = allTicks(s.seconds)
@@ -121,10 +125,8 @@ func (s *Selection) limit(budget suite.Budget) (int64, error) {
 				least = min(least, p.Total([]int32{int32(t)}))
 			}
 		}
-		if budget.IsMin() && slices.ContainsFunc(s.fullNeed, func(need int32) bool { return need > 0 }) {
-			s.warn("no requirement has to be covered, so the smallest cover is a single test; give a share or a count")
-		} else if budget.IsMin() {
-			s.warn("no test has a requirement, so the smallest cover is a single test; give a share or a count")
+		if budget.IsMin() {
+			s.warnOfASingleTest()
 		}
 	}
 	if limit < least && !budget.IsMin() {
@@ -135,6 +137,18 @@ func (s *Selection) limit(budget suite.Budget) (int64, error) {
 		s.fallShort("the budget %s is too small for coverage and the rules, which win: the least that fits is %s", s.plan.Budget, fits)
 	}
 	return max(limit, least), nil
+}
+
+// warnOfASingleTest says why the smallest cover needs no test.
+func (s *Selection) warnOfASingleTest() {
+	switch {
+	case len(s.passes) > 0:
+		s.warn("the passes so far cover every requirement, so the smallest plan is a single test")
+	case slices.ContainsFunc(s.fullNeed, func(need int32) bool { return need > 0 }):
+		s.warn("no requirement has to be covered, so the smallest cover is a single test; give a share or a count")
+	default:
+		s.warn("no test has a requirement, so the smallest cover is a single test; give a share or a count")
+	}
 }
 
 func (s *Selection) search(ctx context.Context, budget suite.Budget, limit int64) (err error) {

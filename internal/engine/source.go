@@ -53,7 +53,7 @@ func TextsByID(tests []suite.Test) []string {
 // CheckWords refuses an answer that has a vector for none of the job's words.
 func (j *Job) CheckWords(answer Embedding) error {
 	if len(j.Inputs) > 0 && !slices.ContainsFunc(answer.Vectors, func(v plugins.Vector) bool { return len(v.Values) > 0 }) {
-		return refuse("embedder: %s has a vector for none of the suite's %d words", j.Plan.Method.Embedder, len(j.Inputs))
+		return Refuse("embedder: %s has a vector for none of the suite's %d words", j.Plan.Method.Embedder, len(j.Inputs))
 	}
 	return nil
 }

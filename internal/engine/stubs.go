@@ -52,6 +52,9 @@ func isPlaceholder(steps string) bool {
 // warnOfStubs names the requirements that only stubs cover, and the other stubs.
 func (s *Selection) warnOfStubs(isKept []bool) {
 	covered := make([]bool, len(s.requirements))
+	for n, passes := range s.credited {
+		covered[n] = passes > 0
+	}
 	var kept, skipped []int32
 	for _, t := range s.scope {
 		switch isStub := s.stubs()[t]; {

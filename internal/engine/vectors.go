@@ -48,7 +48,7 @@ func (e *Embedded) checkWordsToMove(job Job, tokens [][]uint32) error {
 		}
 	}
 	if len(long) > 0 {
-		return refuse("similarity: wmd takes tests of up to %d distinct words, and these have more: %s. Use the similarity cosine",
+		return Refuse("similarity: wmd takes tests of up to %d distinct words, and these have more: %s. Use the similarity cosine",
 			similarity.MaxMovedWords, suite.Join(long))
 	}
 	return nil

@@ -20,6 +20,7 @@ func (s *Selection) winnow(ctx context.Context, limit int64) error {
 	if s.plan.Forecasts() {
 		*facts = *s.facts
 		facts.Results = s.history.Runs
+		facts.Release = s.facts.WholeRelease()
 	}
 	// The first ranking mostly uses one core.
 	var beside parallel.Group
@@ -39,11 +40,12 @@ func (s *Selection) winnow(ctx context.Context, limit int64) error {
 	if s.plan.Forecasts() {
 		s.keepOpposites(limit)
 	}
+	s.putPassesLast()
 	if s.plan.Confidence != "" {
 		s.ranking = s.ranking.Closed()
 		return s.keepForConfidence()
 	}
-	if s.plan.Forecasts() {
+	if s.plan.Forecasts() && s.facts.Candidate == nil { // the first candidate has looked ahead for them all
 		s.lookAhead(limit)
 	}
 	s.Kept = s.ranking.Take(limit)
@@ -216,13 +218,13 @@ func titlesOf(requirements []suite.Requirement) map[string]string {
 func (s *Selection) keepForConfidence() error {
 	wanted, err := suite.ParseConfidence(s.plan.Confidence)
 	if err != nil {
-		return refuse("confidence: %v", err)
+		return Refuse("confidence: %v", err)
 	}
 	order := s.ranking.Order
-	n := sort.Search(len(order), func(n int) bool { return s.Gauge.Caught(order[:n]) >= wanted })
+	n := sort.Search(len(order), func(n int) bool { return s.Gauge.Caught(s.withCarried(order[:n])) >= wanted })
 	s.Kept = slices.Clone(order[:max(n, s.ranking.Floor, 1)])
 	s.budget = strconv.Itoa(len(s.Kept))
-	if s.Gauge.Caught(s.Kept) < wanted {
+	if s.Gauge.Caught(s.withCarried(s.Kept)) < wanted {
 		s.fallShort("confidence: %s is out of reach without the excluded tests, so all others are kept", s.plan.Confidence)
 	}
 	return nil

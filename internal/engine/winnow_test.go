@@ -63,7 +63,7 @@ func (b *bench) follow(plan *Plan, facts Facts) *schema.Recommendation {
 	if err != nil {
 		b.t.Fatal(err)
 	}
-	return rec
+	return rec.Recommendation
 }
 
 func (b *bench) ask(settings schema.Settings, facts Facts) *schema.Recommendation {

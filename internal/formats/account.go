@@ -7,6 +7,7 @@ import (
 
 	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/formats/parse/plain"
+	"github.com/winnow/winnow/internal/formats/scenarios"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -22,6 +23,8 @@ type Import struct {
 	// Partial is true if a file is one page of a longer listing.
 	Partial  bool
 	Warnings []string
+	// Project is the one that filled-in plans are of, if any says so.
+	Project string
 	// Events is set if the suite was read from one file of events that has releases or changes.
 	Events *document.Events
 	// Links are a traceability sheet's pairs of test and requirement, of tests that no file has. They are kept only with Options.ForProject.
@@ -35,6 +38,14 @@ type Import struct {
 	// deletedTests and deletedRequirements are the ids that files of events delete, and that no other file has.
 	deletedTests        []string
 	deletedRequirements []string
+}
+
+// IsOfRunners reports whether every test was read from the file that a runner runs it from.
+func (x *Import) IsOfRunners() bool {
+	isOther := func(a document.Account) bool {
+		return a.Tests > 0 && a.Format != scenarios.GherkinFormat && a.Format != scenarios.RobotFormat
+	}
+	return !slices.ContainsFunc(x.Files, isOther)
 }
 
 // Summary is the account in one line.

@@ -65,8 +65,15 @@ func combine(docs []*document.Document, options document.Options, warnings []str
 		c.retire(some)
 	}
 	c.Results = append(c.Results, runs.SortIntoRuns(docs, options)...)
+	for i := range c.Results {
+		runs.GiveRelease(&c.Results[i], options)
+	}
 	for _, doc := range docs {
 		c.addAccount(doc)
+		c.Project = cmp.Or(c.Project, doc.Plan.Project)
+		if doc.Plan.Project != "" && doc.Plan.Project != c.Project {
+			return nil, fmt.Errorf("%s: it is of a plan of the project %s, and an earlier file is of %s", doc.Name(), doc.Plan.Project, c.Project)
+		}
 	}
 	c.defineOrphans()
 	c.finish(options)
@@ -210,7 +217,7 @@ func (c *combiner) finish(options document.Options) {
 		}
 	}
 	switch {
-	case from != fromLinks:
+	case from != FromLinks:
 		c.hasAllLinks = true
 		c.Requirements = nil
 	case len(c.Tests) > 0 && len(c.NoRequirement) == len(c.Tests) && !options.ForProject:
@@ -246,7 +253,8 @@ func (c *combiner) dropRepeatedRequirements() {
 // UnlinkedOnCommandLine is the warning about a suite with no links, and the flag that mends it.
 const UnlinkedOnCommandLine = suite.Unlinked + "; --requirements-from section uses folders or features in their place"
 
-const fromLinks = "links"
+// FromLinks is what Relink returns where it has kept the links.
+const FromLinks = "links"
 
 // Relink makes the "section" or the "labels" of tests their requirements, and returns what those are now from.
 // It keeps the links, with a warning, where no test has what was to take their place.
@@ -261,10 +269,10 @@ func Relink(tests []suite.Test, from string) (used, warning string) {
 		of = func(t suite.Test) []string { return plain.Distinct(t.Labels) }
 		lacking = "has a label"
 	default:
-		return fromLinks, ""
+		return FromLinks, ""
 	}
 	if len(tests) > 0 && !slices.ContainsFunc(tests, func(t suite.Test) bool { return len(of(t)) > 0 }) {
-		return fromLinks, "no test " + lacking + ", so the links to requirements were kept as they are"
+		return FromLinks, "no test " + lacking + ", so the links to requirements were kept as they are"
 	}
 	for i := range tests {
 		tests[i].Requirements = of(tests[i])

@@ -89,11 +89,13 @@ func (l *eventLog) fold(doc *document.Document) error {
 	hasHistory := false
 	for _, h := range l.headers {
 		switch h.Type {
-		case schema.ProjectConfigured, schema.ReleaseCancelled, schema.ReleaseApproved:
+		case schema.ProjectConfigured, schema.ReleaseCancelled, schema.ReleaseApproved, schema.ReleaseWithdrawn, schema.TestWaived:
 			doc.Ignore(h.Type)
 		case schema.ReleaseRequested, schema.ChangeRecorded:
 			doc.Ignore(h.Type) // for the suite
 			hasHistory = true
+		case schema.ResultRecorded:
+			hasHistory = hasHistory || h.Release != 0
 		}
 	}
 	if hasHistory {

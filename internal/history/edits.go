@@ -9,7 +9,46 @@ import (
 	"github.com/winnow/winnow/internal/engine/text"
 	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/support/memo"
 )
+
+// EditsCache holds the edits between earlier releases and some inputs. The zero EditsCache is empty.
+type EditsCache = memo.Cache[editsKey, suite.Release]
+
+type editsKey struct {
+	release string
+	inputs  []int64
+	renamed map[string]string
+}
+
+// edits returns what was edited since the release that a question is compared with.
+func (b Builder) edits(ctx context.Context, view *ledger.View, q *Question) (suite.Release, error) {
+	if q.reference() == "" {
+		return suite.Release{}, nil
+	}
+	if q.HasOwnSuite() {
+		baseline, err := b.baseline(ctx, q)
+		if err != nil {
+			return suite.Release{}, err
+		}
+		return Edits(baseline, q.Suite()), nil
+	}
+	compare := func(key editsKey) (suite.Release, error) {
+		inputs, err := b.Past.InputsOf(ctx, key.release)
+		if err != nil {
+			return suite.Release{}, err
+		}
+		went, came, err := b.source().Difference(ctx, inputs, key.inputs, view)
+		before := ledger.Assemble(went).Suite
+		q.renamed.tests(before.Tests)
+		return Edits(&before, &ledger.Assemble(came).Suite), err
+	}
+	key := editsKey{release: q.reference(), inputs: q.Inputs, renamed: q.renamed.ids}
+	if b.Edits == nil {
+		return compare(key)
+	}
+	return b.Edits.Get(key, compare)
+}
 
 // Edits returns the tests that are new or edited in a suite, and a change for each
 // requirement whose words came, went or changed. Either suite may lack what both have alike.

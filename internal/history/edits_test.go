@@ -50,7 +50,7 @@ func TestATicketAndItsRequirementAreOneChange(t *testing.T) {
 func TestARecordIsBounded(t *testing.T) {
 	huge := suite.ProductChange{Text: strings.Repeat("ж", 100_000), Paths: make([]string, 5000)}
 	release := suite.Release{Changes: slices.Repeat([]suite.ProductChange{huge}, 10_000), Edited: make([]string, 200_000)}
-	record := NewRecord(release, Claim{})
+	record := Abridge(release)
 	if size := len(event.JSON(record)); size > 1<<20 || len(record.Changes) == 0 {
 		t.Errorf("it has %d changes in %d bytes", len(record.Changes), size)
 	}

@@ -31,15 +31,17 @@ func FromFile(ctx context.Context, file File) (*Log, error) {
 }
 
 // answered returns the requests that got a recommendation, as far as a file tells: all
-// but those that a cancellation reached before an approval showed that they had their answers.
-func (f File) answered() map[int64]string {
-	answered := map[int64]string{}
+// but those that a cancellation reached before a decision showed that they had their answers.
+func (f File) answered() map[int64]Success {
+	answered := map[int64]Success{}
 	waiting := map[string][]int64{}
 	for _, h := range f.Headers {
 		switch data := f.Values[h.Seq].(type) {
 		case schema.Release:
-			answered[h.Seq] = f.IDs[h.Seq]
+			answered[h.Seq] = Success{EventID: f.IDs[h.Seq]}
 			waiting[h.Entity] = append(waiting[h.Entity], h.Seq)
+		case schema.Withdrawal, schema.Waiver:
+			delete(waiting, h.Entity)
 		case schema.Approval:
 			// Requests are answered in order, so those before the approved one have their answers too.
 			for i, seq := range slices.Backward(waiting[h.Entity]) {

@@ -1,11 +1,15 @@
 package history
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
+	"strconv"
 
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/history/lines"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -13,87 +17,146 @@ import (
 type Log struct {
 	headers []ledger.Header
 	source  Source
-	// requests are those that succeeded, in order. recorded are the changes to the product.
-	requests []request
-	recorded []ledger.Header
-	// places has where the requests for each release are, and approvals has its approvals. Both are in order.
-	places    map[string][]int
-	approvals map[string][]approval
+	// requests are those that succeeded, in order. Each has its place here, from 1, for its Ordinal.
+	requests []*request
+	// named has the requests for each release, and decisions has what was decided on it.
+	named     map[string][]*request
+	decisions map[string][]*ledger.Entry
+	// recorded has the changes to the product by the release that they name, and results has those by its fingerprint.
+	recorded    map[string][]ledger.Header
+	results     map[int64][]*ledger.Header
+	withdrawals []ledger.Header
+	// firstRequest is nil if there is none.
+	firstRequest *ledger.Header
 	// answersNeeded is the most that any request or configuration of the log looks back on.
 	answersNeeded int
 }
 
+// request is one that succeeded.
 type request struct {
-	*ledger.Header
-	eventID string
-	claim   Claim
+	lines.Answered
+	place lines.Place
 }
 
-func (r request) mark(head int64) Mark { return Mark{Position: r.Position, Head: head, Seq: r.Seq} }
+// Success says of a request that it got a recommendation.
+type Success struct {
+	EventID string
+	// IsOnMainLine is as in lines.Ask.
+	IsOnMainLine bool
+}
 
-// NewLog takes headers in order of Seq. answered has the id of each request's event, by its Seq,
-// if that request got a recommendation. One for a project with no tests counts as a failure all the same.
-func NewLog(ctx context.Context, headers []ledger.Header, source Source, answered map[int64]string) (_ *Log, err error) {
-	l := &Log{headers: headers, source: source, places: map[string][]int{}}
-	if l.approvals, err = l.readApprovals(ctx); err != nil {
-		return nil, err
+// NewLog takes headers in order of Seq, and the requests among them that succeeded, by their Seq.
+// One with no tests, or that builds on a release that it cannot build on, counts as a failure all the same.
+func NewLog(ctx context.Context, headers []ledger.Header, source Source, succeeded map[int64]Success) (*Log, error) {
+	l := &Log{
+		headers:   headers,
+		source:    source,
+		named:     map[string][]*request{},
+		decisions: map[string][]*ledger.Entry{},
+		recorded:  map[string][]ledger.Header{},
+		results:   map[int64][]*ledger.Header{},
 	}
-	if l.answersNeeded, err = l.mostAnswersNeeded(ctx); err != nil {
-		return nil, err
+	asked, err := l.index(ctx)
+	if err != nil || len(asked) == 0 {
+		return l, err
 	}
-	var asked []*ledger.Header
-	for i := range headers {
-		h := &headers[i]
-		if h.Type == schema.ChangeRecorded {
-			l.recorded = append(l.recorded, *h)
-		} else if h.Type == schema.ReleaseRequested && answered[h.Seq] != "" {
-			asked = append(asked, h)
-		}
-	}
-	if len(asked) == 0 {
-		return l, nil
-	}
-	slices.SortStableFunc(asked, func(a, b *ledger.Header) int { return ledger.Order(a.Position, b.Position) })
+	slices.SortStableFunc(asked, func(a, b *ledger.Entry) int { return ledger.Order(a.Position, b.Position) })
 	folded := ledger.Fold(headers)
-	for _, h := range asked {
-		view, err := l.viewAt(folded, h)
+	for _, entry := range asked {
+		success, hasSucceeded := succeeded[entry.Seq]
+		if !hasSucceeded {
+			continue
+		}
+		view, err := l.viewAt(folded, entry.Position)
 		if err != nil {
 			return nil, err
 		}
-		if hasTests(view) {
-			r := request{Header: h, eventID: answered[h.Seq]}
-			r.claim = l.claim(h.Entity, r.mark(l.head()))
-			l.places[h.Entity] = append(l.places[h.Entity], len(l.requests))
-			l.requests = append(l.requests, r)
+		if err := l.add(ctx, entry, success, hasTests(view)); err != nil {
+			return nil, err
 		}
 	}
 	return l, nil
 }
 
-func (l *Log) mostAnswersNeeded(ctx context.Context) (most int, err error) {
-	var seqs []int64
+// index sorts the entries that bear on releases by their kind, and returns the requests.
+func (l *Log) index(ctx context.Context) (requests []*ledger.Entry, err error) {
+	var wanted []int64
 	for i := range l.headers {
-		if h := &l.headers[i]; h.Type == schema.ReleaseRequested || h.Type == schema.ProjectConfigured {
-			seqs = append(seqs, h.Seq)
+		switch h := &l.headers[i]; h.Type {
+		case schema.ChangeRecorded:
+			l.recorded[h.Entity] = append(l.recorded[h.Entity], *h)
+		case schema.ResultRecorded:
+			l.results[h.Release] = append(l.results[h.Release], h)
+		case schema.ReleaseRequested:
+			l.firstRequest = cmp.Or(l.firstRequest, h)
+			wanted = append(wanted, h.Seq)
+		case schema.ReleaseWithdrawn:
+			l.withdrawals = append(l.withdrawals, *h)
+			wanted = append(wanted, h.Seq)
+		case schema.ProjectConfigured, schema.ReleaseApproved, schema.TestWaived:
+			wanted = append(wanted, h.Seq)
 		}
 	}
-	err = l.source(ctx, seqs, func(entry *ledger.Entry) {
+	entries, err := l.source.read(ctx, wanted)
+	for _, entry := range entries {
 		switch value := entry.Value.(type) {
 		case schema.Release:
-			most = max(most, AnswersNeeded(value.Settings))
+			l.answersNeeded = max(l.answersNeeded, AnswersNeeded(value.Settings))
+			requests = append(requests, entry)
 		case schema.Configuration:
-			most = max(most, AnswersNeeded(value.Settings))
+			l.answersNeeded = max(l.answersNeeded, AnswersNeeded(value.Settings))
+		default:
+			l.decisions[entry.Entity] = append(l.decisions[entry.Entity], entry)
 		}
-	})
-	return most, err
+	}
+	return requests, err
 }
 
-func (l *Log) head() int64 { return l.headers[len(l.headers)-1].Seq }
+// add places a request after those so far, unless it must have failed.
+func (l *Log) add(ctx context.Context, entry *ledger.Entry, success Success, projectHasTests bool) error {
+	data, _ := entry.Value.(schema.Release)
+	r := &request{Answered: lines.Answered{Name: entry.Entity, EventID: success.EventID, Position: entry.Position, Seq: entry.Seq}}
+	place, err := lines.Locate(ctx, l.Catalog(), lines.Ask{Release: &data, Mark: l.markOf(r), IsOnMainLine: success.IsOnMainLine})
+	if engine.IsRequestError(err) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	if !projectHasTests && len(data.Tests) == 0 && place.Lineage.Parent == "" {
+		return nil
+	}
+	r.place = place
+	r.Ordinal = int64(len(l.requests) + 1)
+	r.ID = strconv.FormatInt(r.Ordinal, 10)
+	r.Line = place.Lineage.Line
+	r.Chain = place.Lineage.Chain()
+	l.requests = append(l.requests, r)
+	l.named[r.Name] = append(l.named[r.Name], r)
+	return nil
+}
 
-func (l *Log) viewAt(folded *ledger.Log, request *ledger.Header) (*ledger.View, error) {
-	view, err := folded.At(request.Position)
+// find returns the request that has been given an id.
+func (l *Log) find(id string) *request {
+	ordinal, _ := strconv.Atoi(id) // add wrote it
+	return l.requests[ordinal-1]
+}
+
+func (l *Log) markOf(r *request) ledger.Mark {
+	return ledger.Mark{Position: r.Position, Head: l.End().Head, Seq: r.Seq}
+}
+
+// End returns the mark that sees the whole log.
+func (l *Log) End() ledger.Mark {
+	if len(l.headers) == 0 {
+		return ledger.End(0)
+	}
+	return ledger.End(l.headers[len(l.headers)-1].Seq)
+}
+
+func (l *Log) viewAt(folded *ledger.Log, request ledger.Position) (*ledger.View, error) {
+	view, err := folded.At(request)
 	if errors.Is(err, ledger.ErrSettled) { // the clocks of partitions disagree
-		return ledger.Fold(l.headers).At(request.Position)
+		return ledger.Fold(l.headers).At(request)
 	}
 	return view, err
 }
@@ -107,31 +170,13 @@ func hasTests(view *ledger.View) bool {
 	return false
 }
 
-// claim returns the Claim of a request that follows l.requests.
-func (l *Log) claim(name string, at Mark) Claim {
-	if len(l.requests) == 0 {
-		return NewClaim(at, nil, Claim{})
-	}
-	last := l.requests[len(l.requests)-1].claim
-	for _, r := range slices.Backward(l.requests) {
-		if r.Entity == name {
-			return NewClaim(at, &r.claim, last)
-		}
-	}
-	return NewClaim(at, nil, last)
-}
-
-// Upcoming returns the releases that changes were recorded for, and that have not succeeded.
+// Upcoming returns the releases that changes were recorded for, and that have neither succeeded nor any results.
 func (l *Log) Upcoming() (names []string) {
-	known := map[string]bool{"": true}
-	for _, r := range l.requests {
-		known[r.Entity] = true
-	}
-	for _, h := range l.recorded {
-		if !known[h.Entity] {
-			known[h.Entity] = true
-			names = append(names, h.Entity)
+	for name := range l.recorded {
+		if name != "" && len(l.named[name]) == 0 && len(l.results[ledger.Fingerprint(name)]) == 0 {
+			names = append(names, name)
 		}
 	}
+	slices.Sort(names)
 	return names
 }

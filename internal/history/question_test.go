@@ -318,8 +318,8 @@ func TestTheDefaultsOfALogCanMakeItRecomputeAnswers(t *testing.T) {
 }
 
 func TestAReleaseThatIsLoggedLateTakesNoChangeTwice(t *testing.T) {
-	at := func(offset int64) history.Mark {
-		return history.Mark{Position: ledger.Position{Offset: offset}, Head: 9}
+	at := func(offset int64) ledger.Mark {
+		return ledger.Mark{Position: ledger.Position{Offset: offset}, Head: 9}
 	}
 	if claim := history.NewClaim(at(3), nil, history.Claim{Taken: at(5)}); claim.Taken != at(5) {
 		t.Errorf("it moves what is taken back to %+v", claim.Taken)

@@ -1,12 +1,14 @@
 package history
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/winnow/winnow/internal/engine/forecast"
+	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/history/lines"
 	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/schema"
 )
 
 // Window is how many earlier releases a release knows of.
@@ -14,12 +16,17 @@ const Window = forecast.Window
 
 // Record is what later releases know of one that succeeded. It is stored as JSON, so its fields must keep their names.
 type Record struct {
+	// Release has what was new in it and in its earlier candidates.
 	suite.Release
-	Claim Claim `json:"claim"`
+	lines.Place
+	// Fingerprints stand for all of its changes, of which Release has only some.
+	Fingerprints []int64 `json:"fingerprints,omitempty"`
+	// Renames are given for a later candidate, whose results so far may be under former ids.
+	Renames []ledger.Rename `json:"renames,omitempty"`
 }
 
-// NewRecord returns the record of a release, which is cut to a size that does not follow the release's.
-func NewRecord(release suite.Release, claim Claim) Record {
+// Abridge cuts a release to a size that does not follow its own.
+func Abridge(release suite.Release) suite.Release {
 	const (
 		mostChanges = 200
 		mostText    = 4000
@@ -39,13 +46,24 @@ func NewRecord(release suite.Release, claim Claim) Record {
 		release.Added = nil
 		release.Edited = nil
 	}
-	return Record{Release: release, Claim: claim}
+	return release
 }
 
-// ChangesOf returns the changes that a request gives in place of the recorded ones.
-func ChangesOf(request *schema.Release) (changes []suite.ProductChange) {
-	for _, c := range request.Changes {
-		changes = append(changes, suite.ProductChange(c))
+// Record returns what later releases will know of this one, once it has an answer that plans so many of its tests.
+func (q *Question) Record(planned, total int) Record {
+	record := Record{Release: q.Facts.Release, Place: q.Request.Place}
+	if record.Lineage.Continues() != "" {
+		record.Release = record.After(new(q.renamed.release(q.parent.Release)))
+		record.Renames = q.renamed.renames
 	}
-	return changes
+	record.Release = Abridge(record.Release)
+	record.Selected = planned
+	record.Total = total
+
+	known := q.knownChanges()
+	for i := range q.changes {
+		known[fingerprint(&q.changes[i])] = true
+	}
+	record.Fingerprints = slices.Sorted(maps.Keys(known))
+	return record
 }

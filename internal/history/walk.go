@@ -4,10 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"slices"
+	"maps"
 
 	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/history/lines"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/schema"
@@ -19,144 +20,155 @@ type WalkOptions struct {
 	Maintain []string
 	// StoredAnswer, unless nil, returns the answer that a request got, by its Seq. explained is as in Past.AnswerOf.
 	StoredAnswer func(ctx context.Context, request int64, explained bool) (*schema.Recommendation, error)
-	// Recompute returns the explained answer to a question, where none is stored. It is called for
-	// every request from the first on, but only if some settings look at earlier answers.
+	// Recompute returns the explained answer to a question, where none is stored. It is called
+	// only for the candidates that others continue, unless some settings look at earlier answers.
 	Recompute func(ctx context.Context, q engine.Question) (*schema.Recommendation, error)
 }
 
-// Next returns what a request at the end of the log would know. Its Mark and its Claim are set here.
-func (l *Log) Next(ctx context.Context, r Request, options WalkOptions) (*Question, error) {
-	answersNeeded := AnswersNeeded(r.Settings)
+// Next returns what a request at the end of the log would know. Its Mark and its Place are set here.
+func (l *Log) Next(ctx context.Context, r Request, options WalkOptions) (_ *Question, err error) {
+	r.Mark = l.End()
+	if r.Place, err = lines.Locate(ctx, l.Catalog(), lines.Ask{Release: &r.Release, Mark: r.Mark}); err != nil {
+		return nil, err
+	}
+	w := l.newWalk(options)
+	w.answersNeeded = AnswersNeeded(r.Settings)
 	if !r.IgnoresDefaults {
-		answersNeeded = max(answersNeeded, l.answersNeeded)
+		w.answersNeeded = max(w.answersNeeded, l.answersNeeded)
 	}
-	w := l.newWalk(options, answersNeeded)
-	for _, earlier := range l.requests[w.startFor(len(l.requests)):] {
-		if _, err := w.pass(ctx, earlier, false); err != nil {
-			return nil, err
-		}
+	if err := w.noteNeeds(ctx, &r, int64(len(l.requests)+1), itsQuestion); err != nil {
+		return nil, err
 	}
-	r.Mark = End(l.head())
-	r.Claim = l.claim(r.Release.Release, r.Mark)
+	w.answersNeeded = l.answersNeeded // the earlier ones have their own settings
+	if err := w.run(ctx, func(*request, *Question) error { return nil }); err != nil {
+		return nil, err
+	}
+	w.past.LogCatalog = l.Catalog()
 	return w.builder.Question(ctx, See(w.folded.Current()), r)
 }
 
 // Walk hands visit the question of each of some requests, by their Seq, in the order of the log.
 // It leaves out a request whose suite was pruned. answered is the record that later releases have of it.
 func (l *Log) Walk(ctx context.Context, wanted map[int64]bool, options WalkOptions, visit func(q *Question, answered Record) error) error {
-	first := slices.IndexFunc(l.requests, func(r request) bool { return wanted[r.Seq] })
-	if first < 0 {
-		return nil
-	}
-	w := l.newWalk(options, l.answersNeeded)
-	for _, r := range l.requests[w.startFor(first):] {
-		q, err := w.pass(ctx, r, wanted[r.Seq])
-		if err == nil && wanted[r.Seq] && q.Project != nil {
-			err = visit(q, w.past.latest[0].Record)
-		}
-		if err != nil {
-			return err
+	w := l.newWalk(options)
+	for _, r := range l.requests {
+		if wanted[r.Seq] {
+			w.needs.add([]string{r.ID}, itsQuestion, r.Ordinal)
 		}
 	}
-	return nil
+	return w.run(ctx, func(r *request, q *Question) error {
+		if !wanted[r.Seq] {
+			return nil
+		}
+		return visit(q, w.past.passed[r.ID].Record)
+	})
 }
 
 // walk goes through a log's requests in order.
 type walk struct {
-	log        *Log
-	options    WalkOptions
-	recomputes bool
-	folded     *ledger.Log
-	past       *walkedPast
-	builder    Builder
+	log           *Log
+	options       WalkOptions
+	answersNeeded int
+	needs         needs
+	folded        *ledger.Log
+	past          *walkedPast
+	builder       Builder
 }
 
-func (l *Log) newWalk(options WalkOptions, answersNeeded int) *walk {
-	const ownName = 1
-	past := &walkedPast{log: l, storedAnswer: options.StoredAnswer, reach: max(Window, answersNeeded) + ownName, approvable: map[int64]*passed{}}
+func (l *Log) newWalk(options WalkOptions) *walk {
+	past := &walkedPast{LogCatalog: LogCatalog{log: l}, storedAnswer: options.StoredAnswer, passed: map[string]*passed{}}
 	return &walk{
-		log:        l,
-		options:    options,
-		recomputes: answersNeeded > 0 && options.StoredAnswer == nil && options.Recompute != nil,
-		folded:     ledger.Fold(l.headers),
-		past:       past,
-		builder:    Builder{Past: past, Maintain: options.Maintain},
+		log:           l,
+		options:       options,
+		answersNeeded: l.answersNeeded,
+		needs:         needs{},
+		folded:        ledger.Fold(l.headers),
+		past:          past,
+		builder:       Builder{Past: past, Maintain: options.Maintain},
 	}
 }
 
-// startFor returns the first request that the one at a place depends on.
-func (w *walk) startFor(place int) int {
-	if w.recomputes { // each answer depends on those before it
-		return 0
+// run passes the requests that are needed, and hands visit each question that it has built whole.
+func (w *walk) run(ctx context.Context, visit func(*request, *Question) error) error {
+	if err := w.spread(ctx); err != nil {
+		return err
 	}
-	const lastAndOwn = 2 // the oldest release within reach was compared with the one before it
-	return w.log.back(w.log.back(place, w.past.reach), lastAndOwn)
-}
-
-// back returns the first request that can stand for one of the last so many releases before a place.
-func (l *Log) back(place, names int) int {
-	seen := map[string]bool{}
-	first := place
-	for place > 0 && len(seen) < names {
-		place--
-		name := l.requests[place].Entity
-		seen[name] = true
-		first = min(first, place)
-		if len(l.approvals[name]) > 0 {
-			first = min(first, l.places[name][0])
+	for _, r := range w.log.requests {
+		if w.needs[r.ID].depth == passBy {
+			continue
 		}
+		w.past.answered = r.Ordinal - 1
+		whole, err := w.pass(ctx, r)
+		if err == nil && whole != nil {
+			err = visit(r, whole)
+		}
+		if err != nil {
+			return err
+		}
+		maps.DeleteFunc(w.past.passed, func(id string, _ *passed) bool { return w.needs[id].until <= r.Ordinal })
 	}
-	return first
+	return nil
 }
 
-// pass notes a request for those after it, and returns its question. That has
-// a Project only if it is wanted or recomputed, and the log still has its suite.
-func (w *walk) pass(ctx context.Context, r request, isWanted bool) (*Question, error) {
-	view, err := w.log.viewAt(w.folded, r.Header)
+// pass notes a request for those after it. It returns its question if that is needed, and the log still has its suite.
+func (w *walk) pass(ctx context.Context, r *request) (whole *Question, err error) {
+	view, err := w.log.viewAt(w.folded, r.Position)
 	if err != nil {
 		return nil, err
 	}
-	asked := Request{Release: schema.Release{Release: r.Entity}, Mark: r.mark(w.log.head()), Claim: r.claim}
+	asked := Request{Mark: w.log.markOf(r), Place: r.place}
 	err = w.log.source(ctx, []int64{r.Seq}, func(entry *ledger.Entry) { asked.Release, _ = entry.Value.(schema.Release) })
 	if err != nil {
 		return nil, err
 	}
-	visible := See(view)
-	q, err := w.question(ctx, visible, asked, isWanted || w.recomputes)
+	wanted := w.needs[r.ID].depth
+	q, reached, err := w.question(ctx, See(view), asked, wanted)
 	if err != nil {
 		return nil, err
 	}
-	answer, err := w.answer(ctx, r, q)
-	if err != nil {
+	own := &passed{inputs: q.Inputs, Record: Record{Release: suite.Release{Name: r.Name}, Place: r.place}}
+	w.past.passed[r.ID] = own
+	if reached < itsRecord {
+		return nil, nil
+	}
+	if own.answer, err = w.answer(ctx, r, q, reached); err != nil {
 		return nil, err
 	}
-	own := &passed{seq: r.Seq, inputs: visible.Inputs, answer: answer}
-	if answer != nil {
-		own.Record = q.Record(len(answer.Selected), answer.Total)
+	if own.answer != nil {
+		own.Record = q.Record(len(engine.Planned(own.answer)), own.answer.Total)
 	} else {
-		total := countTests(view)
+		total := cmp.Or(len(q.Tests), countTests(view))
 		own.Record = q.Record(estimateSelected(q.Settings, total), total)
 	}
-	w.past.add(own)
+	if reached < itsQuestion {
+		return nil, nil
+	}
 	return q, nil
 }
 
-func (w *walk) question(ctx context.Context, visible Visible, r Request, isWhole bool) (*Question, error) {
-	if isWhole {
-		q, err := w.builder.Question(ctx, visible, r)
-		if !errors.Is(err, ErrPruned) {
-			return q, err
+// question works a request out to a depth, or as far as pruning allows.
+func (w *walk) question(ctx context.Context, visible Visible, r Request, wanted depth) (q *Question, reached depth, err error) {
+	isBeyondReach := func(err error) bool { return errors.Is(err, ErrPruned) || errors.Is(err, engine.ErrNoTests) }
+	if wanted >= itsQuestion {
+		if q, err = w.builder.Question(ctx, visible, r); !isBeyondReach(err) {
+			return q, wanted, err
 		}
 	}
-	return w.builder.outline(ctx, visible, r)
+	if wanted >= itsRecord {
+		if q, err = w.builder.outline(ctx, visible, r); !isBeyondReach(err) {
+			return q, itsRecord, err
+		}
+	}
+	q, err = w.builder.begin(ctx, visible, r)
+	return q, itsInputs, err
 }
 
 // answer returns what a request got, or nil if that is not known.
-func (w *walk) answer(ctx context.Context, r request, q *Question) (answer *schema.Recommendation, err error) {
+func (w *walk) answer(ctx context.Context, r *request, q *Question, d depth) (answer *schema.Recommendation, err error) {
 	switch {
 	case w.options.StoredAnswer != nil:
 		return w.options.StoredAnswer(ctx, r.Seq, false)
-	case w.recomputes && q.Project != nil:
+	case d == itsAnswer:
 		answer, err = w.options.Recompute(ctx, q.Question)
 	}
 	if engine.IsRequestError(err) {

@@ -3,8 +3,6 @@ package history
 import (
 	"cmp"
 	"context"
-	"slices"
-	"strconv"
 
 	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/schema"
@@ -12,45 +10,20 @@ import (
 
 // walkedPast is the Past of a Log, as far as a walk has come.
 type walkedPast struct {
-	log          *Log
+	LogCatalog
 	storedAnswer func(ctx context.Context, request int64, explained bool) (*schema.Recommendation, error)
-	// latest has the latest request of each of the last releases, latest first, up to reach.
-	latest []*passed
-	reach  int
-	// approvable has every request so far of the releases that have approvals, by its Seq.
-	approvable map[int64]*passed
+	// passed has the requests that later ones still need, by their ids.
+	passed map[string]*passed
 	// held has the data of the last project's inputs, most of which the next one will need.
 	held map[int64]*ledger.Entry
 }
 
-// passed is a request that a walk has passed.
+// passed is a request that a walk has passed. It has as much as later ones need.
 type passed struct {
 	Record
-	seq    int64
 	inputs []int64
 	// answer is nil if it is not known.
 	answer *schema.Recommendation
-}
-
-func (p *passed) id() string { return strconv.FormatInt(p.seq, 10) }
-
-func (w *walkedPast) add(own *passed) {
-	others := slices.DeleteFunc(w.latest, func(p *passed) bool { return p.Name == own.Name })
-	w.latest = slices.Insert(others[:min(len(others), w.reach-1)], 0, own)
-	if len(w.log.approvals[own.Name]) > 0 {
-		w.approvable[own.seq] = own
-	}
-}
-
-// find returns the request that Earlier has given an id.
-func (w *walkedPast) find(id string) *passed {
-	for _, p := range w.latest {
-		if p.id() == id {
-			return p
-		}
-	}
-	seq, _ := strconv.ParseInt(id, 10, 64) // id wrote it
-	return w.approvable[seq]
 }
 
 // Read implements Past.
@@ -82,35 +55,23 @@ func (w *walkedPast) Project(ctx context.Context, inputs []int64) (*ledger.Proje
 	return ledger.Assemble(entries), nil
 }
 
-// Recorded implements Past.
-func (w *walkedPast) Recorded(context.Context, *Request) ([]ledger.Header, error) {
-	return w.log.recorded, nil
-}
-
-// Earlier implements Past.
-func (w *walkedPast) Earlier(_ context.Context, r *Request, n int) (earlier []EarlierRelease, _ error) {
-	for _, p := range w.latest {
-		if p.Name == r.Release.Release || len(earlier) == n {
-			continue
-		}
-		if place := w.log.approved(p.Name, r.Mark.Position); place >= 0 {
-			p = cmp.Or(w.approvable[w.log.requests[place].Seq], p)
-		}
-		earlier = append(earlier, EarlierRelease{ID: p.id(), Record: p.Record})
+// Records implements Past.
+func (w *walkedPast) Records(_ context.Context, ids []string) (records []Record, _ error) {
+	for _, id := range ids {
+		records = append(records, w.passed[id].Record)
 	}
-	return earlier, nil
+	return records, nil
 }
 
 // InputsOf implements Past.
 func (w *walkedPast) InputsOf(_ context.Context, id string) ([]int64, error) {
-	return w.find(id).inputs, nil
+	return w.passed[id].inputs, nil
 }
 
 // AnswerOf implements Past. An answer that is not known has selected and skipped nothing.
 func (w *walkedPast) AnswerOf(ctx context.Context, id string, explained bool) (*schema.Recommendation, error) {
-	p := w.find(id)
 	if explained && w.storedAnswer != nil {
-		return w.storedAnswer(ctx, p.seq, true)
+		return w.storedAnswer(ctx, w.log.find(id).Seq, true)
 	}
-	return cmp.Or(p.answer, &schema.Recommendation{}), nil
+	return cmp.Or(w.passed[id].answer, &schema.Recommendation{}), nil
 }

@@ -59,10 +59,11 @@ type decisions struct {
 	*Report
 	kept    map[string]schema.Kept
 	dropped map[string]schema.Dropped
+	carried map[string]bool
 }
 
 func decisionsOf(r *Report) decisions {
-	d := decisions{Report: r, kept: map[string]schema.Kept{}, dropped: map[string]schema.Dropped{}}
+	d := decisions{Report: r, kept: map[string]schema.Kept{}, dropped: map[string]schema.Dropped{}, carried: suite.Set(r.Carried)}
 	for _, k := range r.Kept {
 		d.kept[k.ID] = k
 	}
@@ -97,7 +98,7 @@ func (m move) edit(id string) string {
 
 // isOfRelease reports whether a reason to keep a test is a fact of one release, and so a cause by itself.
 func isOfRelease(reason string) bool {
-	return slices.Contains([]string{"pinned", "changed", "failed", "rotation", "needed", "matches", "history"}, reason)
+	return slices.Contains([]string{"pinned", "retest", "unfinished", "changed", "failed", "rotation", "needed", "matches", "history"}, reason)
 }
 
 func (m move) whyAdded(id string) string {
@@ -110,6 +111,8 @@ func (m move) whyAdded(id string) string {
 	switch {
 	case before.Excluded:
 		causes = append(causes, "its exclusion lapsed")
+	case m.from.carried[id]:
+		causes = append(causes, "no longer carried")
 	case !wasInScope && m.from.Test(id) != nil:
 		causes = append(causes, "now in scope")
 	}
@@ -134,6 +137,8 @@ func (m move) whyRemoved(id string) string {
 	switch edit := m.edit(id); {
 	case edit == deleted:
 		return edit
+	case m.to.carried[id]:
+		return "carried, having " + m.to.WhyCarried()
 	case !isInScope:
 		return "out of scope"
 	case now.Excluded:

@@ -20,16 +20,20 @@ var (
 
 // Functions are what Winnow's templates share.
 var Functions = template.FuncMap{
-	"join":     strings.Join,
-	"some":     suite.Join,
-	"duration": suite.FormatSeconds,
-	"next":     func(i int) int { return i + 1 },
-	"percent":  Percent,
-	"why":      Why,
-	"isNear":   IsNear,
-	"when":     When,
-	"signed":   Signed,
-	"style":    func() template.CSS { return template.CSS(Style) }, //nolint:gosec // our own file
+	"join":        strings.Join,
+	"some":        suite.Join,
+	"duration":    suite.FormatSeconds,
+	"next":        func(i int) int { return i + 1 },
+	"percent":     Percent,
+	"why":         Why,
+	"isNear":      IsNear,
+	"when":        When,
+	"signed":      Signed,
+	"decided":     Decided,
+	"status":      StatusOf,
+	"remarks":     Remarks,
+	"defectState": DefectState,
+	"style":       func() template.CSS { return template.CSS(Style) }, //nolint:gosec // our own file
 }
 
 var page = template.Must(template.New("").Funcs(Functions).Parse(reportHTML))

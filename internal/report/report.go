@@ -50,8 +50,7 @@ func (r *Report) Write(w io.Writer, format string, explain bool) error {
 		}
 		return JSON(w, rec)
 	case "ids":
-		_, err := io.WriteString(w, strings.Join(r.Selected, "\n")+"\n")
-		return err
+		return writeLines(w, r.Selected)
 	case "csv":
 		return r.csv(w)
 	case "xlsx":
@@ -63,6 +62,15 @@ func (r *Report) Write(w io.Writer, format string, explain bool) error {
 		return r.forRunner(w, format)
 	}
 	return r.table(w, explain)
+}
+
+func writeLines(w io.Writer, lines []string) error {
+	for _, line := range lines {
+		if _, err := fmt.Fprintln(w, line); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // JSON writes any value, indented.
@@ -107,6 +115,9 @@ func (r *Report) Headline() string {
 		asked = "confidence " + r.Confidence
 	}
 	line := fmt.Sprintf("Run %d of %d tests (%s)", len(r.Selected), r.Total, asked)
+	if len(r.Carried) > 0 {
+		line += fmt.Sprintf(" and carry %d that passed", len(r.Carried))
+	}
 	if c := r.Requirements; c.Total > 0 {
 		line += fmt.Sprintf(", covering %d of %d requirements", c.Covered, c.Total)
 	}
@@ -115,6 +126,9 @@ func (r *Report) Headline() string {
 	}
 	return line + "."
 }
+
+// WhyCarried says why a carried test is not run.
+func (r *Report) WhyCarried() string { return "passed in " + r.Continues + " or before it" }
 
 // Facts lists what an auditor needs, as pairs of name and value.
 func (r *Report) Facts() (facts [][2]string) {
@@ -126,6 +140,14 @@ func (r *Report) Facts() (facts [][2]string) {
 	}
 	if r.Asked != nil {
 		add("Asked by", "%s", Signed(r.Asked))
+	}
+	switch {
+	case r.Continues != "":
+		add("Continues", "%s", r.Continues)
+	case r.Line != "":
+		add("Builds on", "%s, on a line of its own", r.From)
+	case r.From != "":
+		add("Follows", "%s", r.From)
 	}
 	m := r.Method
 	add("Method", "strategy %s version %d, %s similarity, %s text, seed %d", m.Strategy, max(1, m.StrategyVersion), m.Similarity, m.Preprocess, m.Seed)
@@ -168,14 +190,14 @@ type Row struct {
 // Total is the number of the requirement's tests.
 func (r Row) Total() int { return len(r.Kept) + len(r.Dropped) }
 
-// Matrix returns the requirements in scope, each with its tests.
+// Matrix returns the requirements in scope, each with its tests. Carried ones count as kept.
 func (r *Report) Matrix() []Row {
 	all := r.Suite.AllRequirements()
 	rows, byID := make([]Row, len(all)), make(map[string]*Row, len(all))
 	for i, requirement := range all {
 		rows[i].Requirement, byID[requirement.ID] = requirement, &rows[i]
 	}
-	for _, id := range r.Selected {
+	for _, id := range slices.Concat(r.Selected, r.Carried) {
 		for _, link := range r.tests[id].Requirements {
 			byID[link].Kept = append(byID[link].Kept, id)
 		}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"path"
@@ -65,6 +66,8 @@ func (r *Report) Check(format string) (warning string, err error) {
 	tests, others := r.runnable(u)
 	cause := fmt.Sprintf("no location in a %s file that %s can be given", u.extensions[0], u.name)
 	switch {
+	case len(r.Selected) == 0:
+		return "", errors.New("format: there is no test to run, and an empty list would run all tests")
 	case len(tests) == 0:
 		return "", fmt.Errorf("format: every selected test has %s, and an empty list would run all tests; "+
 			"read the suite from those files, or give it a column location", cause)
@@ -76,7 +79,7 @@ func (r *Report) Check(format string) (warning string, err error) {
 
 func (r *Report) runnable(u runner) (tests []*suite.Test, others []string) {
 	for _, id := range r.Selected {
-		if u.canRun(r.tests[id]) {
+		if r.tests[id] != nil && u.canRun(r.tests[id]) {
 			tests = append(tests, r.tests[id])
 		} else {
 			others = append(others, id)
@@ -91,8 +94,7 @@ func (r *Report) forRunner(w io.Writer, format string) error {
 	}
 	u := runners[format]
 	tests, _ := r.runnable(u)
-	_, err := io.WriteString(w, strings.Join(u.write(r, tests), "\n")+"\n")
-	return err
+	return writeLines(w, u.write(r, tests))
 }
 
 // scenarioLines keeps the lines of each file together. behave would else run the file once for each

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"slices"
 	"strings"
 
@@ -18,10 +17,10 @@ import (
 
 var testHeader = []any{
 	"id", "title", "steps", "requirements", "seconds", "decision", "order", "reason", "nearest", "similarity", "own words",
-	"why", "shard", "priority", "labels", "section", "location", "depends_on",
+	"why", "shard", "priority", "labels", "section", "location", "depends_on", "plan",
 }
 
-// testRows yields a header, the kept tests in the order to run, and the dropped ones, riskiest first.
+// testRows yields a header, the kept tests in the order to run, the carried ones, and the dropped ones, riskiest first.
 func (r *Report) testRows(yield func([]any) bool) {
 	shards := r.shardNumbers()
 	row := func(id string, decision ...any) bool {
@@ -29,12 +28,15 @@ func (r *Report) testRows(yield func([]any) bool) {
 		return yield(slices.Concat(
 			[]any{id, t.Title, t.Steps, strings.Join(t.Requirements, ";"), secondsOf(t)},
 			decision,
-			[]any{cmp.Or(shards[id], ""), t.Priority, strings.Join(t.Labels, ";"), t.Section, t.Location, strings.Join(t.DependsOn, ";")},
+			[]any{cmp.Or(shards[id], ""), t.Priority, strings.Join(t.Labels, ";"), t.Section, t.Location, strings.Join(t.DependsOn, ";"), r.planRef()},
 		))
 	}
 	more := yield(slices.Clone(testHeader))
 	for i, k := range r.Kept {
 		more = more && row(k.ID, "kept", i+1, k.Detail, "", "", "", "")
+	}
+	for _, id := range r.Carried {
+		more = more && row(id, "carried", "", r.WhyCarried(), "", "", "", "")
 	}
 	for _, d := range r.Differences(r.Dropped) {
 		reason := Why(d)
@@ -43,6 +45,10 @@ func (r *Report) testRows(yield func([]any) bool) {
 		}
 		more = more && row(d.ID, "dropped", "", reason, d.Nearest, d.Similarity, OwnWords(d), d.Why)
 	}
+}
+
+func (r *Report) planRef() string {
+	return suite.PlanRef{Project: r.Project, Release: r.Release}.String()
 }
 
 func secondsOf(t *suite.Test) any {
@@ -112,7 +118,7 @@ func (r *Report) xlsx(w io.Writer) (err error) {
 		writeSheet(book, "Gaps", slices.Values(gaps), 28, 40, 80),
 		writeSheet(book, "Summary", slices.Values(summary), 24, 110),
 		r.changeSheet(book),
-		r.shardSheets(book),
+		r.workSheets(book),
 	); err != nil {
 		return err
 	}
@@ -130,51 +136,24 @@ func (r *Report) changeSheet(book *excelize.File) error {
 	return writeSheet(book, "Changes", slices.Values(rows), 16, 60, 60, 9, 36)
 }
 
-// shardSheets gives each tester a sheet to work down, with room for the results.
-func (r *Report) shardSheets(book *excelize.File) error {
-	if len(r.Shards) == 0 {
-		return nil
-	}
+// workSheets gives each tester a sheet to work down, with room for the results. The workbook opens at the first.
+func (r *Report) workSheets(book *excelize.File) error {
+	const resultColumn = "H"
+	first := book.SheetCount
 	for _, list := range r.Lists() {
-		rows := [][]any{{"order", "area", "id", "title", "steps", "seconds", "depends_on", "result", "notes"}}
+		rows := [][]any{{"order", "area", "id", "title", "steps", "seconds", "depends_on", "result", "defects", "notes", "plan"}}
 		for i, k := range list.Kept {
 			t := r.tests[k.ID]
-			rows = append(rows, []any{i + 1, t.Area(), t.ID, t.Title, t.Steps, secondsOf(t), strings.Join(t.DependsOn, ";")})
+			rows = append(rows, []any{i + 1, t.Area(), t.ID, t.Title, t.Steps, secondsOf(t), strings.Join(t.DependsOn, ";"), nil, nil, nil, r.planRef()})
 		}
-		if err := writeSheet(book, list.Name, slices.Values(rows), 7, 24, 16, 50, 70, 9, 16, 10, 30); err != nil {
+		choices := excelize.NewDataValidation(true)
+		choices.SetSqref(fmt.Sprintf("%[1]s2:%[1]s%d", resultColumn, max(2, len(rows))))
+		choices.SetError(excelize.DataValidationErrorStyleStop, "Result", "Choose passed, failed, blocked or skipped, or leave the cell empty.")
+		work := sheet{name: cmp.Or(list.Name, "To run"), widths: []float64{7, 24, 16, 40, 70, 9, 16, 11, 16, 34, 24}, wraps: true, choices: choices}
+		if err := cmp.Or(choices.SetDropList(suite.Statuses), work.write(book, slices.Values(rows))); err != nil {
 			return err
 		}
 	}
+	book.SetActiveSheet(first)
 	return nil
-}
-
-// writeSheet stores text as strings, which a spreadsheet never evaluates.
-func writeSheet(book *excelize.File, name string, rows iter.Seq[[]any], widths ...float64) error {
-	if _, err := book.NewSheet(name); err != nil {
-		return err
-	}
-	bold, styleErr := book.NewStyle(&excelize.Style{Font: &excelize.Font{Bold: true}})
-	sheet, err := book.NewStreamWriter(name)
-	if err = errors.Join(err, styleErr); err != nil {
-		return err
-	}
-	for i, width := range widths {
-		err = errors.Join(err, sheet.SetColWidth(i+1, i+1, width))
-	}
-	err = errors.Join(err, sheet.SetPanes(&excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}))
-	n, style := 0, excelize.RowOpts{StyleID: bold}
-	for row := range rows {
-		for i, value := range row {
-			const room, cut = 32000, "… [cut: a cell holds no more]"
-			if text, ok := value.(string); ok && len(text) > room {
-				row[i] = strings.ToValidUTF8(text[:room], "") + cut
-			}
-		}
-		n++
-		if err := sheet.SetRow(fmt.Sprint("A", n), row, style); err != nil {
-			return err
-		}
-		style = excelize.RowOpts{}
-	}
-	return errors.Join(err, sheet.Flush())
 }

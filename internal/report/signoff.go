@@ -22,21 +22,25 @@ func When(s *schema.Signature) string {
 	return at.Format("2006-01-02 15:04") + " UTC"
 }
 
-// Approved says who approved the answer, or is empty.
-func (r *Report) Approved() string {
-	switch a := r.Approval; {
-	case a == nil:
+// Decided says what someone has done, as in "Approved by QA lead on 2026-12-01 09:30 UTC." It is empty if there is no signature.
+func Decided(done string, s *schema.Signature) string {
+	switch {
+	case s == nil:
 		return ""
-	case a.Note != "":
-		return "Approved by " + Signed(a) + ": " + a.Note
-	default:
-		return "Approved by " + Signed(a) + "."
+	case s.Note != "":
+		return done + " by " + Signed(s) + ": " + s.Note
 	}
+	return done + " by " + Signed(s) + "."
 }
 
-// Superseded says that another answer stands for the release, or is empty.
+// Approved says who approved the answer, or is empty.
+func (r *Report) Approved() string { return Decided("Approved", r.Approval) }
+
+// Superseded says that the answer does not stand for the release, or is empty.
 func (r *Report) Superseded() string {
 	switch {
+	case r.Withdrawn != nil:
+		return Decided("This answer counts as no release. It was withdrawn", r.Withdrawn)
 	case r.SupersededBy != nil:
 		return "This answer is superseded by that to a later request, " + r.SupersededBy.ID + "."
 	case r.ApprovedInstead != nil:

@@ -35,6 +35,7 @@ type Service struct {
 	Previews *answers.Previews
 	Verifier *answers.Verifier
 	Replays  *answers.Replays
+	Testing  answers.Progress
 	// These say what projects have.
 	Projects queries.Projects
 	Current  queries.Current
@@ -122,6 +123,7 @@ func (s *Service) addAnswers(c *Config, cache *state.Cache) *answers.Answerer {
 	backlog := answers.Backlog{Store: c.Store, Progress: s.Progress, Cache: cache}
 	s.Models = &models.Catalog{Keeper: keeper}
 	s.Previews = &answers.Previews{Backlog: backlog, Answerer: answerer, Metrics: s.metrics, Room: semaphore.NewWeighted(int64(c.Workers))}
+	s.Testing = answers.Progress{Stored: s.Answers, Intake: s.Progress}
 	s.Verifier = &answers.Verifier{Store: c.Store, Models: keeper, Log: c.Log}
 	s.Replays = &answers.Replays{Backlog: backlog, Models: keeper, Log: c.Log, Metrics: s.metrics, Timeout: c.JobTimeout}
 	return answerer

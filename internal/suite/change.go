@@ -94,6 +94,17 @@ type Release struct {
 	// Total is how many tests were in scope, and Selected how many of them were recommended.
 	Total    int `json:"total"`
 	Selected int `json:"selected"`
+	// IsImported is true of a release from before the project's first request. Its suite is not known.
+	IsImported bool `json:"-"`
+}
+
+// After returns the release with all that its earlier candidates had too.
+func (r Release) After(earlier *Release) Release {
+	r.Changes = Identified(slices.Concat(earlier.Changes, r.Changes))
+	r.Added = slices.Compact(slices.Sorted(slices.Values(slices.Concat(earlier.Added, r.Added))))
+	edited, _ := Difference(r.Added, slices.Concat(earlier.Edited, r.Edited))
+	r.Edited = slices.Compact(slices.Sorted(slices.Values(edited)))
+	return r
 }
 
 // IsEmpty reports whether nothing is known to have changed.

@@ -37,6 +37,11 @@ type Result struct {
 	Location string   `json:"location,omitempty"`
 	IDs      []string `json:"ids,omitempty"`
 
+	// Sheet and Note are as in schema.Result.
+	Sheet string `json:"sheet,omitempty"`
+	Note  string `json:"note,omitempty" memo:"-"`
+	// IsOutdated is true of a result of no release, from before the last release, that newer results have followed.
+	IsOutdated bool `json:"-"`
 	// Time is when it ran, if a file says so.
 	Time time.Time `json:"time,omitzero" memo:"-"`
 	// Key is equal each time that a result is read from the same report.

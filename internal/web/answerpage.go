@@ -101,7 +101,8 @@ func (s *server) renderAnswer(w http.ResponseWriter, r *http.Request, v *answerV
 
 func baseOf(a answers.Answer) schema.Release {
 	m := a.Recommendation.Method
-	return schema.Release{Release: a.Recommendation.Release, Changes: a.Changes, Settings: schema.Settings{
+	base := schema.Release{Release: a.Recommendation.Release, Changes: a.Asked.Changes, Tests: a.Asked.Tests, Without: a.Asked.Without, Touched: a.Asked.Touched}
+	base.Settings = schema.Settings{
 		Strategy:   m.Strategy,
 		Embedder:   m.Embedder,
 		MatchWith:  m.MatchWith,
@@ -112,7 +113,8 @@ func baseOf(a answers.Answer) schema.Release {
 		Repair:     &m.Repair,
 		Seed:       &m.Seed,
 		Rules:      m.Rules,
-	}}
+	}
+	return base
 }
 
 // Testers is how many the answer is split for.

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"mime"
 	"net/http"
 	"net/url"
@@ -131,12 +132,17 @@ func (f form) respond(w http.ResponseWriter, a answers.Answer) error {
 	if warning != "" {
 		w.Header().Set(api.WarningHeader, url.PathEscape(fmt.Sprintf("%.1000s", warning)))
 	}
+	return download(w, written.Name(), format, func(w io.Writer) error { return written.Write(w, format, f.explain) })
+}
+
+// download responds with a report in one of its formats.
+func download(w http.ResponseWriter, name, format string, write func(io.Writer) error) error {
 	w.Header().Set("Content-Type", cmp.Or(contentTypes[format], "text/plain; charset=utf-8"))
 	if format != "json" && contentTypes[format] != "" {
-		w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": written.Name() + "." + format}))
+		w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name + "." + format}))
 	}
 	out := bufio.NewWriter(w)
-	if err := errors.Join(written.Write(out, format, f.explain), out.Flush()); err != nil {
+	if err := errors.Join(write(out), out.Flush()); err != nil {
 		panic(http.ErrAbortHandler) // so that half a report does not pass for a whole one
 	}
 	return nil

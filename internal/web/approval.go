@@ -70,6 +70,9 @@ func (s *server) postApproval(w http.ResponseWriter, r *http.Request, token *Tok
 	if rec == nil {
 		return refuse(http.StatusConflict, "This request has no recommendation to approve.")
 	}
+	if rec.Withdrawn != nil {
+		return refuse(http.StatusConflict, "This release was withdrawn, so there is nothing to approve.")
+	}
 	if seen := seenOf(a); seen != form.Seen {
 		return respond(w, http.StatusConflict, map[string]string{"error": whatHappened(a), "seen": seen})
 	}

@@ -17,6 +17,7 @@ type lists struct {
 	Pager pager
 
 	Kept         []keptRow
+	Carried      []string
 	Dropped      []schema.Dropped
 	Requirements []report.Row
 	Changes      []report.ChangeRow
@@ -75,12 +76,12 @@ func where[T any](items []T, keep func(T) bool) []T {
 }
 
 // addTab counts a list's rows, and returns a page of them if its tab is the open one.
-func addTab[T any](v *answerView, name, label string, rows []T) []T {
+func addTab[T any](f frame, v *lists, name, label string, rows []T) []T {
 	v.Tabs = append(v.Tabs, listTab{Name: name, Label: label, Rows: len(rows)})
 	if v.Tab != name {
 		return nil
 	}
-	rows, v.Pager = paged(v.frame, rows)
+	rows, v.Pager = paged(f, rows)
 	return rows
 }
 
@@ -97,15 +98,18 @@ func (v *answerView) fillLists() {
 			}
 		}
 	}
-	v.Kept = addTab(v, "kept", "To run", kept)
+	v.Kept = addTab(v.frame, &v.lists, "kept", "To run", kept)
+	if len(r.Carried) > 0 {
+		v.Carried = addTab(v.frame, &v.lists, "carried", "Carried", where(r.Carried, s.findsTest))
+	}
 	dropped := where(r.Dropped, func(d schema.Dropped) bool { return s.findsTest(d.ID) })
-	v.Dropped = r.Differences(addTab(v, "skipped", "Skipped", dropped))
+	v.Dropped = r.Differences(addTab(v.frame, &v.lists, "skipped", "Skipped", dropped))
 	if len(r.Changes) > 0 {
 		changes := where(r.ChangeRows(), func(c report.ChangeRow) bool { return s.finds(c.ID, c.Title) || s.finds(c.Tests...) })
-		v.Changes = addTab(v, "changes", "Changes", changes)
+		v.Changes = addTab(v.frame, &v.lists, "changes", "Changes", changes)
 	}
 	requirements := where(r.Matrix(), func(row report.Row) bool { return s.finds(row.ID, row.Title) })
-	v.Requirements = addTab(v, "requirements", "Requirements", requirements)
+	v.Requirements = addTab(v.frame, &v.lists, "requirements", "Requirements", requirements)
 	var gaps []gapRow
 	for _, list := range r.GapLists() {
 		for _, gap := range list.Gaps {
@@ -114,7 +118,7 @@ func (v *answerView) fillLists() {
 			}
 		}
 	}
-	v.Gaps = addTab(v, "gaps", "Gaps", gaps)
+	v.Gaps = addTab(v.frame, &v.lists, "gaps", "Gaps", gaps)
 }
 
 // Elsewhere returns the other tabs in which the search finds something.

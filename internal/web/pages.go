@@ -44,13 +44,17 @@ func (s *server) addPages(routes map[string]route) {
 	routes["POST /projects/{project}/preview"] = route{toRead, s.previewPage}
 	routes["POST /projects/{project}/request"] = route{toWrite, s.postRequest}
 	routes["POST /projects/{project}/releases/{release}/approve"] = route{toWrite, s.postApproval}
+	routes["GET /projects/{project}/releases/{release}/progress"] = route{toRead, s.progressPage}
+	routes["POST /projects/{project}/releases/{release}/waive"] = route{toWrite, s.postWaiver}
+	routes["POST /projects/{project}/releases/{release}/withdraw"] = route{toWrite, s.postWithdrawal}
+	routes["GET /projects/{project}/tests/{id...}"] = route{toRead, s.testPage}
 	routes["POST /session"] = route{nothing, s.signIn}
 	routes["GET /style.css"] = route{nothing, func(w http.ResponseWriter, _ *http.Request, _ *Token) error {
 		w.Header().Set("Content-Type", "text/css; charset=utf-8")
 		_, err := w.Write([]byte(report.Style))
 		return err
 	}}
-	for _, file := range []string{"/pages.js", "/common.js", "/upload.js", "/answer.js", "/icon.svg"} {
+	for _, file := range []string{"/pages.js", "/common.js", "/upload.js", "/answer.js", "/progress.js", "/icon.svg"} {
 		routes["GET "+file] = route{nothing, func(w http.ResponseWriter, r *http.Request, _ *Token) error {
 			http.ServeFileFS(w, r, pageFiles, "pages"+file)
 			return nil

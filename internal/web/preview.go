@@ -9,6 +9,9 @@ import (
 	"time"
 
 	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/service/failure"
+	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -71,4 +74,22 @@ func takeAsLongAsNeeded(w http.ResponseWriter) {
 	// These fail only for a writer that has no deadlines.
 	_ = controller.SetReadDeadline(time.Time{})
 	_ = controller.SetWriteDeadline(time.Now().Add(ample))
+}
+
+func (s *server) postSuite(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	if _, err := jsonType(r); err != nil {
+		return err
+	}
+	request, _, err := s.readPreview(w, r)
+	if errors.As(err, new(event.RequestError)) {
+		return mistake("%v", err)
+	} else if err != nil {
+		return err
+	}
+	takeAsLongAsNeeded(w)
+	tests, err := s.Service.Previews.Tests(r.Context(), r.PathValue("project"), request)
+	if f := failure.Of(err); f != nil {
+		return mistake("%v", f)
+	}
+	return answer[api.Suite](w, "")(api.Suite{Tests: append([]suite.Test{}, tests...)}, err)
 }

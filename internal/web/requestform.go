@@ -31,6 +31,9 @@ type requestForm struct {
 	Changes  string `json:"changes"`
 	Release  string `json:"release"`
 	By       string `json:"by"`
+	// Relation is "continues" or "from" if the release builds on Parent.
+	Relation string `json:"relation"`
+	Parent   string `json:"parent"`
 }
 
 func mistake(format string, args ...any) error {
@@ -42,8 +45,11 @@ func (f *requestForm) request(project string) (r schema.Release, warnings []stri
 	r = f.Base
 	r.Project = project
 	r.Release = strings.TrimSpace(f.Release)
-	if r.Release != f.Base.Release { // each release has changes of its own
-		r.Changes = nil
+	if r.Release != f.Base.Release { // each release has changes and tests of its own
+		r = schema.Release{Project: project, Release: r.Release, Settings: r.Settings}
+	}
+	if err := f.relate(&r); err != nil {
+		return r, nil, err
 	}
 	r.By = strings.TrimSpace(f.By)
 	if err := suite.CheckID(r.Release); r.Release != "" && err != nil {
@@ -79,6 +85,20 @@ func (f *requestForm) request(project string) (r schema.Release, warnings []stri
 		r.Changes = append(r.Changes, schema.Change(change))
 	}
 	return r, pasted.Warnings, nil
+}
+
+func (f *requestForm) relate(r *schema.Release) error {
+	parent := strings.TrimSpace(f.Parent)
+	switch {
+	case f.Relation == "":
+	case parent == "":
+		return mistake("Name the release that this one builds on.")
+	case f.Relation == "continues":
+		r.Continues = parent
+	default:
+		r.From = parent
+	}
+	return nil
 }
 
 // budget returns the budget of all testers together.

@@ -1,16 +1,13 @@
 package web
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
 	"net/http"
 	"slices"
-	"strings"
 	"time"
 
-	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/history/ledger"
@@ -35,6 +32,8 @@ type uploadAccount struct {
 	Files    []document.Account `json:"files"`
 	Sheets   []string           `json:"sheets,omitempty"`
 	Plan     uploadPlan         `json:"plan"`
+	// Results is nil if the file has none.
+	Results *uploadResults `json:"results,omitempty"`
 	// Refusal says why it is applied only with force, or is empty.
 	Refusal string `json:"refusal,omitempty"`
 	// Checked stands for the plan. An upload that gives it is applied only if its plan is still the same.
@@ -48,7 +47,7 @@ func (s *server) upload(w http.ResponseWriter, r *http.Request, token *Token) er
 	if err := needBytes(r); err != nil {
 		return err
 	}
-	for _, name := range []string{"try", "replace", "force", "overwrite"} {
+	for _, name := range []string{"try", "replace", "force", "overwrite", "results"} {
 		if !slices.Contains([]string{"", "false", "true"}, r.URL.Query().Get(name)) {
 			return refuse(http.StatusBadRequest, "%s: must be true or false", name)
 		}
@@ -109,6 +108,7 @@ func (s *server) tryUpload(r *http.Request, body []byte, account *uploadAccount)
 		return changes, err
 	}
 	account.Warnings = append(account.Warnings, s.repeatNotes(r.Context(), r.PathValue("project"), changes.Results)...)
+	account.Results = s.countResults(r.Context(), r.PathValue("project"), &changes)
 	account.Notes = append([]string{account.Summary}, account.Warnings...)
 	return changes, nil
 }
@@ -195,38 +195,4 @@ func (a *uploadAccount) Headers() (headers []string) {
 	}
 	slices.Sort(headers)
 	return slices.Compact(headers)
-}
-
-func readUpload(r *http.Request, body []byte, account *uploadAccount) (*formats.Import, error) {
-	const tooMany = "the file has more than the limit of %d %s; use winnow send"
-	if max(bytes.Count(body, []byte("\n")), bytes.Count(body, []byte("\r"))) > maxUploadLines {
-		return nil, refuse(http.StatusRequestEntityTooLarge, tooMany, maxUploadLines, "lines")
-	}
-	query := r.URL.Query()
-	options := document.Options{
-		ForProject:       true,
-		Form:             "under “Sheets and columns”",
-		RequirementsFrom: query.Get("from"),
-		Encoding:         query.Get("encoding"),
-		Sheets:           query["sheet"],
-		SheetsFound:      &account.Sheets,
-		Columns:          map[string][]string{},
-		MaxUnpacked:      MaxBody,
-		MaxExpanded:      maxUploadText,
-	}
-	for _, column := range query["column"] {
-		field, header, _ := strings.Cut(column, "=")
-		options.Columns[field] = append(options.Columns[field], header)
-	}
-	read, err := formats.ReadOne(account.Name, bytes.NewReader(body), options)
-	if err != nil {
-		return nil, refuse(http.StatusBadRequest, "%v", err)
-	}
-	switch n := read.Size(); {
-	case n == 0:
-		return nil, refuse(http.StatusBadRequest, "the file has no tests, requirements or results")
-	case n > maxUploadItems:
-		return nil, refuse(http.StatusRequestEntityTooLarge, tooMany, maxUploadItems, "tests, requirements and results")
-	}
-	return read, nil
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 	"golang.org/x/sync/semaphore"
 
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service"
@@ -78,32 +79,35 @@ type route struct {
 func (s *server) routes() map[string]route {
 	metrics := promhttp.HandlerFor(s.Service.Metrics(), promhttp.HandlerOpts{})
 	routes := map[string]route{
-		"POST /v1/events":                                       {toWrite, s.postEvents},
-		"GET /v1/projects":                                      {toRead, s.getProjects},
-		"GET /v1/projects/{project}":                            {toRead, s.getProject},
-		"GET /v1/projects/{project}/tests":                      {toRead, s.getTests},
-		"GET /v1/projects/{project}/inventory":                  {toRead, s.getInventory},
-		"GET /v1/projects/{project}/sources/{source}":           {toRead, s.getSent},
-		"POST /v1/projects/{project}/repeats":                   {toRead, s.postRepeats},
-		"GET /v1/projects/{project}/defaults":                   {toRead, s.getDefaults},
-		"GET /v1/projects/{project}/models":                     {toRead, s.getModels},
-		"GET /v1/projects/{project}/models/{embedder}/vectors":  {toRead, s.getWordVectors},
-		"GET /v1/projects/{project}/vocabulary":                 {toRead, s.getVocabulary},
-		"GET /v1/projects/{project}/limits":                     {toRead, s.getLimits},
-		"GET /v1/projects/{project}/imports/{import}":           {toRead, s.getImport},
-		"GET /v1/projects/{project}/draft":                      {toRead, s.getAnswer},
-		"GET /v1/projects/{project}/releases":                   {toRead, s.getReleases},
-		"GET /v1/projects/{project}/releases/{release}":         {toRead, s.getAnswer},
-		"GET /v1/projects/{project}/releases/{release}/compare": {toRead, s.getComparison},
-		"GET /v1/projects/{project}/releases/{release}/verify":  {toRead, s.getVerdict},
-		"POST /v1/projects/{project}/preview":                   {toRead, s.postPreview},
-		"POST /v1/projects/{project}/match":                     {toRead, s.postMatch},
-		"GET /v1/projects/{project}/replay":                     {toRead, s.getReplay},
-		"GET /v1/dead-letters":                                  {toRead, s.getDeadLetters},
-		"POST /v1/dead-letters/{id}/retry":                      {toWrite, s.retryDeadLetter},
-		"GET /v1/status":                                        {toReadAll, s.getStatus},
-		"GET /healthz":                                          {nothing, isAlive},
-		"GET /readyz":                                           {nothing, s.getReady},
+		"POST /v1/events":                                        {toWrite, s.postEvents},
+		"GET /v1/projects":                                       {toRead, s.getProjects},
+		"GET /v1/projects/{project}":                             {toRead, s.getProject},
+		"GET /v1/projects/{project}/tests":                       {toRead, s.getTests},
+		"GET /v1/projects/{project}/inventory":                   {toRead, s.getInventory},
+		"GET /v1/projects/{project}/sources/{source}":            {toRead, s.getSent},
+		"POST /v1/projects/{project}/repeats":                    {toRead, s.postRepeats},
+		"GET /v1/projects/{project}/defaults":                    {toRead, s.getDefaults},
+		"GET /v1/projects/{project}/models":                      {toRead, s.getModels},
+		"GET /v1/projects/{project}/models/{embedder}/vectors":   {toRead, s.getWordVectors},
+		"GET /v1/projects/{project}/vocabulary":                  {toRead, s.getVocabulary},
+		"GET /v1/projects/{project}/limits":                      {toRead, s.getLimits},
+		"GET /v1/projects/{project}/imports/{import}":            {toRead, s.getImport},
+		"GET /v1/projects/{project}/draft":                       {toRead, s.getAnswer},
+		"GET /v1/projects/{project}/releases":                    {toRead, s.getReleases},
+		"GET /v1/projects/{project}/releases/{release}":          {toRead, s.getAnswer},
+		"GET /v1/projects/{project}/releases/{release}/compare":  {toRead, s.getComparison},
+		"GET /v1/projects/{project}/releases/{release}/verify":   {toRead, s.getVerdict},
+		"GET /v1/projects/{project}/releases/{release}/progress": {toRead, s.getProgress},
+		"GET /v1/projects/{project}/tests/{id...}":               {toRead, s.getTest},
+		"POST /v1/projects/{project}/suite":                      {toRead, s.postSuite},
+		"POST /v1/projects/{project}/preview":                    {toRead, s.postPreview},
+		"POST /v1/projects/{project}/match":                      {toRead, s.postMatch},
+		"GET /v1/projects/{project}/replay":                      {toRead, s.getReplay},
+		"GET /v1/dead-letters":                                   {toRead, s.getDeadLetters},
+		"POST /v1/dead-letters/{id}/retry":                       {toWrite, s.retryDeadLetter},
+		"GET /v1/status":                                         {toReadAll, s.getStatus},
+		"GET /healthz":                                           {nothing, isAlive},
+		"GET /readyz":                                            {nothing, s.getReady},
 		"GET /metrics": {toReadAll, func(w http.ResponseWriter, r *http.Request, _ *Token) error {
 			metrics.ServeHTTP(w, r)
 			return nil
@@ -134,7 +138,7 @@ func (s *server) serve(route route) http.HandlerFunc {
 func checkNames(r *http.Request) error {
 	query := r.URL.Query()
 	for _, name := range []string{
-		r.PathValue("project"), r.PathValue("release"), r.PathValue("import"), r.PathValue("embedder"), r.PathValue("source"),
+		r.PathValue("project"), r.PathValue("release"), r.PathValue("import"), r.PathValue("embedder"), r.PathValue("source"), r.PathValue("id"),
 		query.Get("request"), query.Get("with"), query.Get("with_request"),
 	} {
 		if err := suite.CheckID(name); name != "" && err != nil {
@@ -170,7 +174,7 @@ func (s *server) fail(w http.ResponseWriter, r *http.Request, err error) {
 		f.status = http.StatusTooManyRequests
 	case errors.Is(err, answers.ErrNoRecommendation), errors.Is(err, state.ErrImporting), errors.Is(err, models.ErrNoWordVectors):
 		f.status = http.StatusConflict
-	case errors.Is(err, answers.ErrCannotReplay):
+	case errors.Is(err, answers.ErrCannotReplay), engine.IsRequestError(err):
 		f.status = http.StatusUnprocessableEntity
 	case r.Context().Err() != nil:
 		return

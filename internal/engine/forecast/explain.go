@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/winnow/winnow/internal/engine/match"
+	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/support/parallel"
 )
 
@@ -91,7 +92,7 @@ func (f *Forecast) speakers(ctx context.Context, kept []bool, reasons bool) []Sp
 				return
 			}
 			matcher.Match(f.moment.queries[change])
-			speaking := f.withAkin(matcher.StrongHits(), change)
+			speaking := withAkin(matcher.StrongHits(), f.moment.queries[change].Meaning, f.moment.meanings)
 			all := len(speaking)
 			speaking = slices.DeleteFunc(speaking, func(hit match.Hit) bool { return !kept[hit.Test] })
 			speakers[change].Skipped = all - len(speaking)
@@ -108,9 +109,31 @@ func (f *Forecast) speakers(ctx context.Context, kept []bool, reasons bool) []Sp
 	return speakers
 }
 
+// Speaking returns the tests that speak to each of some changes, most alike first, before there is any forecast.
+// index is of the tests, earlier has the project's other changes, and meanings may be nil.
+func Speaking(ctx context.Context, index *match.Index, tests []suite.Test, changes, earlier []suite.ProductChange, meanings *match.Meanings) [][]int32 {
+	queries := queriesOf(changes, meanings)
+	var habits *match.Habits
+	habits = habits.With(queriesOf(earlier, nil)).With(queries)
+	ofTests := sync.OnceValue(func() []match.Meaning { return meaningsOf(tests, meanings) })
+	speaking := make([][]int32, len(changes))
+	parallel.Workers(len(changes), func() func(int) {
+		matcher := index.NewMatcher(habits)
+		return func(change int) {
+			if ctx.Err() != nil {
+				return
+			}
+			matcher.Match(queries[change])
+			for _, hit := range withAkin(matcher.StrongHits(), queries[change].Meaning, ofTests) {
+				speaking[change] = append(speaking[change], hit.Test)
+			}
+		}
+	})
+	return speaking
+}
+
 // withAkin adds the tests that speak to a change by their meaning alone. They come last, with no likeness in words.
-func (f *Forecast) withAkin(speaking []match.Hit, change int) []match.Hit {
-	meaning := f.moment.queries[change].Meaning
+func withAkin(speaking []match.Hit, meaning match.Meaning, ofTests func() []match.Meaning) []match.Hit {
 	if meaning == nil {
 		return speaking
 	}
@@ -118,7 +141,7 @@ func (f *Forecast) withAkin(speaking []match.Hit, change int) []match.Hit {
 	for _, hit := range speaking {
 		speaks[hit.Test] = true
 	}
-	for _, hit := range match.Akin(meaning, f.moment.meanings()) {
+	for _, hit := range match.Akin(meaning, ofTests()) {
 		if !speaks[hit.Test] {
 			speaking = append(speaking, match.Hit{Test: hit.Test})
 		}

@@ -66,7 +66,7 @@ func Learn(ctx context.Context, s Suite, in Input, index Indexer) (*Model, error
 // roundsWithResults returns the places of the last of them, up to Window.
 func (p *past) roundsWithResults() (places []int) {
 	for place, r := range slices.Backward(p.rounds) {
-		if r.ranInAll > 0 && len(places) < Window {
+		if r.ranInAll > 0 && !r.isNightly() && len(places) < Window {
 			places = append(places, place)
 		}
 	}

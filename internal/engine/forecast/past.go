@@ -66,13 +66,15 @@ type run struct {
 }
 
 // round is a release and its results. Results that name no release make rounds by
-// counting back: the last run of every test is one, the run before that another.
+// counting back: the last such run of every test is one, the one before that another.
 type round struct {
 	suite.Release
 	// recorded is false if only its results are known.
 	recorded bool
-	edited   []int32
-	queries  []match.Query
+	// isLoose is true if its results name no release.
+	isLoose bool
+	edited  []int32
+	queries []match.Query
 	// ran leaves flaky tests out, as faults does. ranInAll counts them too.
 	ran      []int32
 	ranInAll int
@@ -84,12 +86,16 @@ type round struct {
 	turn  int
 }
 
+// isNightly is true of runs between releases. They say what is failing and what is flaky, but
+// nobody knows what had changed for them, so they teach nothing where releases can.
+func (r *round) isNightly() bool { return r.isLoose && r.after > 0 }
+
 func newPast(s Suite, in Input) *past {
 	p := &past{Suite: s, Input: in, numbers: make(map[string]int32, len(s.Tests)), runs: make([][]run, len(s.Tests))}
 	for t := range s.Tests {
 		p.numbers[s.Tests[t].ID] = int32(t)
 	}
-	p.meanings = sync.OnceValue(p.findMeanings)
+	p.meanings = sync.OnceValue(func() []match.Meaning { return meaningsOf(p.Tests, p.Meanings) })
 	p.Releases = p.Releases[max(0, len(p.Releases)-Window):]
 	p.sortIntoRounds(p.recentRuns())
 	p.flaky = make([]bool, len(p.runs))
@@ -104,16 +110,18 @@ func newPast(s Suite, in Input) *past {
 	return p
 }
 
-// recentRun is a result that counts. back is how many runs of its test came after it.
+// recentRun is a result that counts. back is how many runs of its test and its kind came after it.
 type recentRun struct {
 	*suite.Result
 	test int32
 	back int
 }
 
-// recentRuns returns the last runs of each test, oldest first, and numbers the tests that have left.
+// recentRuns returns the last runs of each test, oldest first, and numbers the tests
+// that have left. Runs of releases, and those of none, are each within a window of their own.
 func (p *past) recentRuns() (recent []recentRun) {
-	later := make([]int, len(p.runs))
+	type counts struct{ ofReleases, loose int }
+	seen := make([]counts, len(p.runs))
 	for i := range slices.Backward(p.Results) {
 		result := &p.Results[i]
 		if !result.Ran() {
@@ -127,12 +135,16 @@ func (p *past) recentRuns() (recent []recentRun) {
 			t = int32(len(p.runs))
 			p.numbers[result.Test] = t
 			p.runs = append(p.runs, nil)
-			later = append(later, 0)
+			seen = append(seen, counts{})
 		}
-		if later[t] < Window {
-			recent = append(recent, recentRun{result, t, later[t]})
+		later := &seen[t].ofReleases
+		if result.Release == "" {
+			later = &seen[t].loose
 		}
-		later[t]++
+		if *later < Window {
+			recent = append(recent, recentRun{result, t, *later})
+		}
+		*later++
 	}
 	slices.Reverse(recent)
 	return recent
@@ -140,8 +152,8 @@ func (p *past) recentRuns() (recent []recentRun) {
 
 func (p *past) sortIntoRounds(recent []recentRun) {
 	type name struct {
-		release string
-		back    int
+		release     string
+		after, back int
 	}
 	named := map[name]*round{}
 	for i, release := range p.Releases {
@@ -155,11 +167,15 @@ func (p *past) sortIntoRounds(recent []recentRun) {
 		key := name{release: result.Release}
 		place := round{after: latest, turn: len(p.rounds) + 1}
 		if result.Release == "" {
-			key.back = result.back
-			place = round{turn: -result.back}
+			key = name{after: latest, back: result.back}
+			place = round{isLoose: true, after: latest, turn: -result.back}
+		}
+		if place.isNightly() {
+			place.turn += Window // it follows the release's own round
 		}
 		if named[key] == nil {
-			named[key] = &round{Release: suite.Release{Total: len(p.Tests)}, after: place.after, turn: place.turn}
+			place.Total = len(p.Tests)
+			named[key] = &place
 			p.rounds = append(p.rounds, named[key])
 		}
 		roundOf[i] = named[key]
@@ -182,20 +198,29 @@ func (p *past) sortIntoRounds(recent []recentRun) {
 }
 
 // editedFor returns, in order, the tests that are new or edited in a release that has
-// so many rounds before it. One that ran before the last of those has only come back.
+// so many rounds before it. One that has only come back is not new.
 func (p *past) editedFor(release *suite.Release, before int) (tests []int32) {
 	for i, id := range slices.Concat(release.Added, release.Edited) {
 		t, known := p.numbers[id]
 		if !known {
 			continue
 		}
-		cameBack := i < len(release.Added) && len(p.runs[t]) > 0 && int(p.runs[t][0].round) < before-1
-		if !cameBack {
+		if i >= len(release.Added) || !p.cameBack(t, before) {
 			tests = append(tests, t)
 		}
 	}
 	slices.Sort(tests)
 	return tests
+}
+
+// cameBack reports whether a test ran before the last release among so many rounds. Where there are no releases, every round stands for one.
+func (p *past) cameBack(test int32, before int) bool {
+	isRelease := func(round int) bool { return !p.rounds[round].isLoose || len(p.Releases) == 0 }
+	last := before - 1
+	for last > 0 && !isRelease(last) {
+		last--
+	}
+	return slices.ContainsFunc(p.runs[test], func(r run) bool { return int(r.round) < last && isRelease(int(r.round)) })
 }
 
 // moment is the project as one release found it.

@@ -46,6 +46,8 @@ type record struct {
 	releases int
 	// partial counts the releases that ran too little to be among them.
 	partial int
+	// imported counts the releases, of either kind, from before the project's first request.
+	imported int
 }
 
 func (r *record) add(l *Lesson, of *round, weights Weights) {
@@ -79,6 +81,9 @@ func (r *record) countPartial(p *past) {
 		round := p.rounds[place]
 		if round.IsPartial(round.ranInAll) {
 			r.partial++
+		}
+		if round.IsImported {
+			r.imported++
 		}
 	}
 }
@@ -183,6 +188,9 @@ func (r *record) basis() string {
 	}
 	if r.partial > 0 {
 		basis += fmt.Sprintf("; %s ran only selected tests, and cannot show what was missed", suite.Count(r.partial, "release"))
+	}
+	if r.imported > 0 {
+		basis += fmt.Sprintf("; %s from before the first request had to be judged on today's suite", suite.Count(r.imported, "release"))
 	}
 	return basis
 }

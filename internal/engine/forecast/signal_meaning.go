@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/winnow/winnow/internal/engine/match"
+	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/support/parallel"
 )
 
@@ -39,10 +40,10 @@ func meaningValues(ctx context.Context, m *moment) []float64 {
 	return m.forAll(values)
 }
 
-func (p *past) findMeanings() []match.Meaning {
-	meanings := make([]match.Meaning, len(p.Tests))
-	for t := range p.Tests {
-		meanings[t] = p.Meanings.Of(match.GistOfTest(&p.Tests[t]))
+func meaningsOf(tests []suite.Test, known *match.Meanings) []match.Meaning {
+	meanings := make([]match.Meaning, len(tests))
+	for t := range tests {
+		meanings[t] = known.Of(match.GistOfTest(&tests[t]))
 	}
 	return meanings
 }

@@ -71,7 +71,7 @@ func exampleOf(r *suite.Result) example {
 	return example{r.Run, r.Configuration, r.Test, r.Class, r.Location}
 }
 
-// lastAttempts leaves out the results that a rerun has taken the place of.
+// lastAttempts leaves out the results that a rerun, or a later value of their row, has taken the place of.
 func lastAttempts(reported []suite.Result) []*suite.Result {
 	last := map[example]int{}
 	for i := range reported {
@@ -85,7 +85,7 @@ func lastAttempts(reported []suite.Result) []*suite.Result {
 			kept = append(kept, r)
 		}
 	}
-	return kept
+	return withoutReplacedRows(kept)
 }
 
 // run is the results of one test in one run.
@@ -135,6 +135,8 @@ func (r *run) summary() suite.Result {
 	for _, result := range r.results {
 		sum.Status = suite.Worse(sum.Status, result.Status)
 		sum.Release = cmp.Or(sum.Release, result.Release)
+		sum.Note = cmp.Or(sum.Note, result.Note)
+		sum.Time = result.Time
 		sum.Attempt = max(sum.Attempt, result.Attempt)
 		for _, defect := range result.Defects {
 			if !slices.Contains(sum.Defects, defect) {

@@ -95,7 +95,11 @@ func (rc *recurrences) advance(key testOn, run string) int {
 // add nothing to those that are logged. Both lists are oldest first, and a new result with a Time takes its place among the logged ones.
 func (m *Matcher) Repeats(logged, next []suite.Result) []bool {
 	rc := newRecurrences()
+	values := rowValues{}
 	isRepeat := func(r *suite.Result) bool {
+		if r.Sheet != "" && values.set(r) {
+			return true
+		}
 		tests := m.Find(r).Tests
 		if len(tests) == 0 {
 			tests = []string{r.Test}
@@ -105,7 +109,7 @@ func (m *Matcher) Repeats(logged, next []suite.Result) []bool {
 			_, ofTest := rc.follow(test, r)
 			ofAll = ofAll && ofTest
 		}
-		return ofAll
+		return ofAll && r.Sheet == ""
 	}
 	repeats := make([]bool, len(next))
 	for i := range next {

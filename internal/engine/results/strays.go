@@ -2,6 +2,7 @@ package results
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -29,14 +30,12 @@ type Account struct {
 // AccountOf words what the user should know of strays, which are given oldest first.
 func AccountOf(strays []Stray) (a Account) {
 	var unknown, ambiguous tally
-	var failures tracker
 	for i := range strays {
 		s := &strays[i]
-		failures.add(s.label(), &s.Result)
 		if len(s.Candidates) > 0 {
-			ambiguous.add(fmt.Sprintf("%s could be %s", s.label(), strings.Join(s.Candidates[:min(3, len(s.Candidates))], " or ")), s)
+			ambiguous.add(fmt.Sprintf("%s could be %s", s.Label(), strings.Join(s.Candidates[:min(3, len(s.Candidates))], " or ")), s)
 		} else {
-			unknown.add(s.label(), s)
+			unknown.add(s.Label(), s)
 		}
 	}
 	if unknown.results > 0 {
@@ -46,13 +45,30 @@ func AccountOf(strays []Stray) (a Account) {
 		a.Warnings = append(a.Warnings, suite.Count(ambiguous.results, "result")+" matched no test, being ambiguous: "+ambiguous.String())
 	}
 	var lost []string
-	for label := range failures.standing() {
-		lost = append(lost, label)
+	for _, s := range StandingAmong(strays) {
+		lost = append(lost, s.Label())
 	}
 	if len(lost) > 0 {
 		a.Lost = suite.Count(len(lost), "failure") + " cannot count, having matched no test: " + suite.Join(sorted(lost))
 	}
 	return a
+}
+
+// StandingAmong returns the last failure of each name that would stand if it had a test, in order of name.
+func StandingAmong(strays []Stray) (standing []Stray) {
+	var failures tracker
+	last := map[string]Stray{}
+	for i := range strays {
+		s := &strays[i]
+		failures.add(s.Label(), &s.Result)
+		if s.Status == suite.Failed {
+			last[s.Label()] = *s
+		}
+	}
+	for _, label := range slices.Sorted(maps.Keys(failures.standing())) {
+		standing = append(standing, last[label])
+	}
+	return standing
 }
 
 // All returns the warnings, and then Lost if there is that.
@@ -63,8 +79,8 @@ func (a Account) All() []string {
 	return append(slices.Clone(a.Warnings), a.Lost)
 }
 
-// label names a stray in a message.
-func (s *Stray) label() string {
+// Label names a stray in a message.
+func (s *Stray) Label() string {
 	if s.Class == "" {
 		return fmt.Sprintf("%.200s", s.Test)
 	}

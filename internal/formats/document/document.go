@@ -97,6 +97,9 @@ type Document struct {
 	// Reported are the results of a runner's report or a table, which are not yet sorted into runs.
 	Reported []Reported
 	IsTable  bool
+	// IsPlan is true of a table that Winnow wrote, and that has results now. Plan is the answer that it names, if any.
+	IsPlan bool
+	Plan   suite.PlanRef
 	// Digest is a hash of the file's bytes, and Batch is shared by the documents of one file or folder.
 	Digest uint64
 	Batch  int

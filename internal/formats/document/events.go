@@ -1,7 +1,10 @@
 package document
 
 import (
+	"slices"
+
 	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/schema"
 )
 
 // Events is a file of Winnow's events, for a reader that wants more than the last suite.
@@ -13,4 +16,11 @@ type Events struct {
 	IDs     map[int64]string
 	// Results is how many of the Import's results are from these events. They come first.
 	Results int
+}
+
+// HasRequestsOrChanges reports whether the file has more of a past than results.
+func (e *Events) HasRequestsOrChanges() bool {
+	return slices.ContainsFunc(e.Headers, func(h ledger.Header) bool {
+		return h.Type == schema.ReleaseRequested || h.Type == schema.ChangeRecorded
+	})
 }

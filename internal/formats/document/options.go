@@ -37,7 +37,10 @@ type Options struct {
 	// Results reads tables as the results of runs, whatever other columns they have. So are those of ResultFiles.
 	Results     bool
 	ResultFiles []string
-	// Run and Configuration are given to the results that name none.
+	// Project, unless empty, is the one that a filled-in plan must be of.
+	Project string
+	// Release, Run and Configuration are given to the results that name none.
+	Release       string
 	Run           string
 	Configuration string
 	// DateOrder is DayFirst or MonthFirst, for a table whose dates do not show which.

@@ -32,10 +32,13 @@ func runsOfTables(rows []document.Reported) []document.Reported {
 	if dated {
 		runsByDate(rows)
 		moveToEndsOfDays(rows)
-	} else {
-		runsByRow(rows)
+		return rows
 	}
-	return rows
+	if rows[0].From.IsPlan {
+		rows = keepWorst(rows)
+	}
+	runsByRow(rows)
+	return asRowsOfSheets(rows)
 }
 
 // runsByRow takes each row that names no run for a run of its own, oldest first.

@@ -164,3 +164,16 @@ func runOf(results []document.Reported) string {
 	slices.Sort(digests)
 	return fmt.Sprintf("%016x", xxhash.Sum64String(fmt.Sprint(slices.Compact(digests))))
 }
+
+// GiveRelease gives the release of some options to a result that names none.
+// A report with no date may be the same in every byte for two releases, and is then two runs.
+func GiveRelease(r *suite.Result, options document.Options) {
+	if r.Release != "" || options.Release == "" {
+		return
+	}
+	r.Release = options.Release
+	if r.Time.IsZero() && r.Run != "" && options.Run == "" {
+		r.KeyRun = cmp.Or(r.KeyRun, r.Run) + " of " + r.Release
+		r.Run += " of " + r.Release
+	}
+}

@@ -10,6 +10,7 @@ import (
 // assign gives each column its field, and the table its layout.
 func (t *Table) assign() {
 	t.vendor = t.findVendor()
+	t.noteIfFilledIn()
 	t.classifyColumns()
 	t.rankColumns()
 	t.setAsideNames()

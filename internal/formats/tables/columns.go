@@ -33,6 +33,7 @@ const (
 	fieldRun           = "run"
 	fieldConfiguration = "configuration"
 	FieldAttempt       = "attempt"
+	fieldNote          = "note"
 	FieldLocation      = "location"
 	FieldDependsOn     = "depends-on"
 	FieldStepNumber    = "step-number"
@@ -53,7 +54,7 @@ var (
 		FieldRequirements, fieldSeconds, FieldPriority, FieldLabels, fieldSection, FieldLocation,
 		FieldDependsOn, FieldStepNumber, FieldRowType, fieldState, FieldIgnore,
 	})
-	resultFields = []string{FieldStatus, fieldDefects, fieldRelease, fieldDate, fieldRun, fieldConfiguration, FieldAttempt}
+	resultFields = []string{FieldStatus, fieldDefects, fieldRelease, fieldDate, fieldRun, fieldConfiguration, FieldAttempt, fieldNote}
 )
 
 // The roles of headers that the readers tell apart within a field. headers/roles.yaml has them all.

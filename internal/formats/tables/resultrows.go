@@ -22,17 +22,27 @@ type resultRows struct {
 
 func (t *resultRows) add(r Row) error {
 	r = withMerged(r)
+	plan, err := t.planOf(r)
+	if err != nil {
+		return err
+	}
 	result := document.Reported{
 		Venue: t.Sheet,
 		Result: suite.Result{
 			Test:          cmp.Or(t.value(r, FieldID), t.value(r, FieldTitle)),
 			Class:         t.value(r, fieldSection),
 			Defects:       t.list(Row{Cells: r.Cells}, fieldDefects, plain.SplitIDs),
-			Release:       plain.OneLine(t.value(r, fieldRelease)),
+			Release:       cmp.Or(plan.Release, plain.OneLine(t.value(r, fieldRelease))),
 			Run:           document.ReportedName(t.value(r, fieldRun)),
 			Configuration: strings.Join(t.list(Row{Cells: r.Cells}, fieldConfiguration, func(s string) []string { return plain.NonEmpty(s) }), ", "),
 			Attempt:       t.attempt(r),
 		},
+	}
+	if t.IsPlan && ownSheet.MatchString(t.Sheet) {
+		result.Venue = ""
+	}
+	if t.isFilledIn {
+		result.Note = fmt.Sprintf("%.2000s", t.value(r, fieldNote))
 	}
 	if step := t.value(r, FieldStepNumber); step != "" { // so that one which passes clears no other
 		result.Configuration = strings.Join(plain.NonEmpty(result.Configuration, "step "+step), ", ")
@@ -71,6 +81,8 @@ func (t *resultRows) addWith(r Row, result document.Reported, word string) (err 
 	switch {
 	case word == "" && len(result.Defects) > 0 && result.Test != "":
 		result.Status = suite.Failed
+	case word == "" && t.isFilledIn:
+		return nil
 	case word == "" || document.ReportedName(result.Test) == "" || result.Status == "" && footer.MatchString(result.Test):
 		t.Warn("rows with no test or no status were not read", r.Place())
 		return nil

@@ -99,11 +99,8 @@ func (w *sheetReader) hasRead(sheet string) bool {
 
 // read reads the sheets of tests or results, and then those that list their requirements.
 func (w *sheetReader) read(areNamed bool) error {
-	// The other sheets of Winnow's own workbook only repeat that of its tests.
-	at := slices.IndexFunc(w.tables, (*Table).isOurAnswer)
-	if at >= 0 && !areNamed && w.tables[at].Kind != ofResults {
-		w.tables = w.tables[at : at+1]
-		w.refused = nil
+	if !areNamed && slices.ContainsFunc(w.tables, (*Table).isOurPlan) {
+		return w.readOurs()
 	}
 	chosen := slices.DeleteFunc(slices.Clone(w.tables), (*Table).isNamedForRequirements)
 	if len(chosen) == 0 {
@@ -117,6 +114,22 @@ func (w *sheetReader) read(areNamed bool) error {
 	}
 	if err := w.readAll(w.requirementSheets()); err != nil || !areNamed {
 		return err
+	}
+	return w.readAll(w.tables)
+}
+
+// readOurs reads a workbook that Winnow wrote. Its other sheets only repeat that of its tests. What goes to a project is its results alone.
+func (w *sheetReader) readOurs() error {
+	at := slices.IndexFunc(w.tables, (*Table).isOurAnswer)
+	w.refused = nil
+	switch {
+	case w.options.ForProject || w.options.Results:
+		w.tables = slices.DeleteFunc(w.tables, func(t *Table) bool { return !t.isFilledIn })
+	case at >= 0:
+		w.tables = w.tables[at : at+1]
+	}
+	if len(w.tables) == 0 {
+		return fmt.Errorf("it is a plan with no column of results; add one named result, or choose its sheet Tests %s to send those", w.options.With("--sheet"))
 	}
 	return w.readAll(w.tables)
 }

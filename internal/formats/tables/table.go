@@ -65,6 +65,8 @@ type Table struct {
 	guessed bool
 	// isHeadless is true if its rows have no columns in common either.
 	isHeadless bool
+	// isFilledIn is true of a list of tests with a column for their results, in which an empty cell says nothing.
+	isFilledIn bool
 	// hasVerdicts is true if a column of statuses has passes or failures.
 	hasVerdicts bool
 	// timeOfDay is a column that goes with the one of dates, if there is such.

@@ -46,7 +46,7 @@ var vendors = []vendor{
 // plainHeaders are those of the plain CSV, and answerHeaders those that Winnow adds when it writes one.
 var (
 	plainHeaders  = []string{"", "id", "title", "steps", "requirements", "seconds", "priority", "labels", "location", "dependson"}
-	answerHeaders = []string{"decision", "order", "reason", "nearest", "similarity", "ownwords", "section", "why", "shard"}
+	answerHeaders = []string{"decision", "order", "reason", "nearest", "similarity", "ownwords", "section", "why", "shard", "plan"}
 )
 
 func (t *Table) hasKeys(keys ...string) bool {

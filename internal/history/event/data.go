@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
@@ -64,6 +63,8 @@ var readers = map[string]func(*Checked) error{
 	schema.ReleaseRequested:    reader(readRequest),
 	schema.ReleaseCancelled:    reader(readCancellation),
 	schema.ReleaseApproved:     reader(readApproval),
+	schema.ReleaseWithdrawn:    reader(readWithdrawal),
+	schema.TestWaived:          reader(readWaiver),
 }
 
 // IsTaken reports whether a type is one of the events that Winnow reads.
@@ -71,13 +72,18 @@ func IsTaken(eventType string) bool { return readers[eventType] != nil }
 
 func readTest(c *Checked, t *testData) error {
 	c.Subject = Subject{Project: t.Project, Entity: t.ID, Version: t.Version, Import: t.Import, Overwrite: t.Overwrite}
+	err := cmp.Or(checkTest(data, &t.Test), c.readKeep(schema.TestUpserted, t.Keep))
+	c.Text, c.Title = Fingerprints(t.Title, string(t.Steps), c.Keep)
+	return err
+}
+
+func checkTest(prefix string, t *schema.Test) error {
 	return cmp.Or(
-		checkIDs(data, "id", t.ID),
-		checkList("requirements", t.Requirements),
-		checkList("labels", t.Labels),
-		checkSeconds(t.Seconds),
-		checkText("steps", len(t.Title)+len(t.Steps)),
-		c.readKeep(schema.TestUpserted, t.Keep),
+		checkIDs(prefix, "id", t.ID),
+		checkList(prefix, "requirements", t.Requirements),
+		checkList(prefix, "labels", t.Labels),
+		checkSeconds(prefix, t.Seconds),
+		checkText(prefix, "steps", len(t.Title)+len(t.Steps)),
 	)
 }
 
@@ -86,7 +92,7 @@ func readRequirement(c *Checked, r *requirementData) error {
 	if r.MinTests < 0 {
 		return fmt.Errorf("data.min_tests: %d is negative", r.MinTests)
 	}
-	return cmp.Or(checkIDs(data, "id", r.ID), checkText("text", len(r.Title)+len(r.Text)), c.readKeep(schema.RequirementUpserted, r.Keep))
+	return cmp.Or(checkIDs(data, "id", r.ID), checkText(data, "text", len(r.Title)+len(r.Text)), c.readKeep(schema.RequirementUpserted, r.Keep))
 }
 
 // readKeep notes the fields that an event of a type leaves as they are. A name that
@@ -157,7 +163,7 @@ func readConfiguration(c *Checked, p *checkedConfiguration) error {
 	if len(p.Maintain) > settings.MaxMaintained {
 		return fmt.Errorf("data.maintain: has %d embedders, and the limit is %d", len(p.Maintain), settings.MaxMaintained)
 	}
-	return cmp.Or(checkSettings(data, p.Settings), checkList("maintain", p.Maintain), c.readKeep(schema.ProjectConfigured, p.Keep))
+	return cmp.Or(checkSettings(data, p.Settings), checkList(data, "maintain", p.Maintain), c.readKeep(schema.ProjectConfigured, p.Keep))
 }
 
 // configurationData is the data of a schema.ProjectConfigured event, as it may have been stored.
@@ -180,70 +186,6 @@ func readProjectDeletion(c *Checked, d *ProjectDeletion) error {
 	return nil
 }
 
-// requestData is the data of a schema.ReleaseRequested event, as it is checked.
-type requestData struct {
-	schema.Release
-	By        loose[string] `json:"by"`
-	TokenName loose[string] `json:"token_name"`
-}
-
-func readRequest(c *Checked, request *requestData) error {
-	r := &request.Release
-	c.Subject = Subject{Project: r.Project, Entity: r.Release}
-	return cmp.Or(checkIDs(data, "release", r.Release), checkAsked(data, r))
-}
-
-func checkAsked(prefix string, r *schema.Release) error {
-	if err := checkSettings(prefix, r.Settings); err != nil {
-		return err
-	}
-	for i, c := range r.Changes {
-		if err := checkChange(fmt.Sprintf("%schanges[%d].", prefix, i), c); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// DecodePreview reads the body of a preview, which is a request's data with an optional name. The error names the field.
-func DecodePreview(body []byte) (r schema.Release, err error) {
-	if err := unmarshalAnySize(body, &r, ""); err != nil {
-		return r, InvalidError{err}
-	}
-	if r.Release != "" {
-		err = checkIDs("", "release", r.Release)
-	}
-	if err = cmp.Or(err, checkAsked("", &r)); err != nil {
-		return r, RequestError{err}
-	}
-	return r, nil
-}
-
-// RequestError is DecodePreview's for a body that is well formed, and asks for what cannot be. Any other is an InvalidError.
-type RequestError struct{ error }
-
-func readCancellation(c *Checked, r *schema.Cancellation) error {
-	c.Subject = Subject{Project: r.Project, Entity: r.Release}
-	if r.Request != "" {
-		return checkIDs(data, "release", r.Release, "request", r.Request)
-	}
-	return checkIDs(data, "release", r.Release)
-}
-
-func readApproval(c *Checked, a *schema.Approval) error {
-	const longestNote = 10_000
-	c.Subject = Subject{Project: a.Project, Entity: a.Release}
-	if len(a.Note) > longestNote {
-		return fmt.Errorf("data.note: %w: %d bytes, and the limit is %d", ErrTooLarge, len(a.Note), longestNote)
-	}
-	if a.Request != "" {
-		if err := checkIDs(data, "request", a.Request); err != nil {
-			return err
-		}
-	}
-	return checkIDs(data, "release", a.Release, "by", strings.TrimSpace(a.By))
-}
-
 func checkSettings(prefix string, s schema.Settings) error {
 	if err := settings.Check(s); err != nil {
 		return fmt.Errorf("%s%w", prefix, err)
@@ -251,25 +193,25 @@ func checkSettings(prefix string, s schema.Settings) error {
 	return nil
 }
 
-func checkList(field string, ids []string) error {
+func checkList(prefix, field string, ids []string) error {
 	for i, id := range ids {
 		if err := suite.CheckID(id); err != nil {
-			return fmt.Errorf("%s%s[%d]: %w", data, field, i, err)
+			return fmt.Errorf("%s%s[%d]: %w", prefix, field, i, err)
 		}
 	}
 	return nil
 }
 
-func checkSeconds(seconds float64) error {
+func checkSeconds(prefix string, seconds float64) error {
 	if seconds < 0 || seconds > suite.MaxSeconds {
-		return fmt.Errorf("data.seconds: %v is not from 0 to %d (a year)", seconds, suite.MaxSeconds)
+		return fmt.Errorf("%sseconds: %v is not from 0 to %d (a year)", prefix, seconds, suite.MaxSeconds)
 	}
 	return nil
 }
 
-func checkText(field string, size int) error {
+func checkText(prefix, field string, size int) error {
 	if size > suite.MaxText {
-		return fmt.Errorf("%s%s: %w: %d bytes of text, and the limit is %d", data, field, ErrTooLarge, size, suite.MaxText)
+		return fmt.Errorf("%s%s: %w: %d bytes of text, and the limit is %d", prefix, field, ErrTooLarge, size, suite.MaxText)
 	}
 	return nil
 }

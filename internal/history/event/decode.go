@@ -50,9 +50,12 @@ type Subject struct {
 	Count   int
 	Replace bool
 	Failed  bool
-	// Series and Run come with a result, and are as in ledger.Header.
-	Series int64
-	Run    int64
+	// Series, Run and Release come with a result, and Text and Title with a test. They are as in ledger.Header.
+	Series  int64
+	Run     int64
+	Release int64
+	Text    int64
+	Title   int64
 }
 
 // IsOwn reports whether the event has one of Winnow's types.

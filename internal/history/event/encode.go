@@ -37,7 +37,7 @@ func New(source, id, eventType string, data any) schema.Event {
 func NewID() string { return rand.Text() }
 
 // Value reads the data of a checked event as a suite.Test, suite.Requirement, suite.Result, suite.ProductChange,
-// schema.Configuration, schema.Release, schema.Approval or schema.Cancellation. The other types have none.
+// schema.Configuration, schema.Release, schema.Approval, schema.Withdrawal, schema.Waiver or schema.Cancellation. The other types have none.
 func Value(eventType string, data []byte) (value any, err error) {
 	switch eventType {
 	case schema.TestUpserted:
@@ -62,6 +62,10 @@ func Value(eventType string, data []byte) (value any, err error) {
 		return as[schema.Release](data)
 	case schema.ReleaseApproved:
 		return as[schema.Approval](data)
+	case schema.ReleaseWithdrawn:
+		return as[schema.Withdrawal](data)
+	case schema.TestWaived:
+		return as[schema.Waiver](data)
 	case schema.ReleaseCancelled:
 		return as[schema.Cancellation](data)
 	}

@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -111,7 +112,7 @@ func TestModesReadAlike(t *testing.T) {
 	const data = `{"project": "p", "id": "T", "version": 3, "steps": [{"action": "a", "expected": "b"}], "unknown": 1}`
 	want := Checked{
 		Event:   schema.Event{SpecVersion: "1.0", ID: "1", Source: "s", Type: schema.TestUpserted, Data: []byte(data)},
-		Subject: Subject{Project: "p", Entity: "T", Version: 3},
+		Subject: Subject{Project: "p", Entity: "T", Version: 3, Text: ledger.Fingerprint("a\nb")},
 	}
 	for body, attribute := range map[string]func(string) string{
 		data: inBinaryMode(schema.TestUpserted),

@@ -1,6 +1,7 @@
 package event
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"regexp"
 
@@ -25,12 +26,24 @@ func (c *Checked) Header(at ledger.Position) ledger.Header {
 		ImportFailed:  c.Failed,
 		Series:        c.Series,
 		Run:           c.Run,
+		Release:       c.Release,
+		Text:          c.Text,
+		Title:         c.Title,
 		Size:          len(c.Data),
 	}
 	if !c.At.IsZero() {
 		h.EventTime = c.At.UnixMicro()
 	}
 	return h
+}
+
+// Fingerprints returns the Text and the Title of a test's header. A test with no steps has its title for its text.
+func Fingerprints(title, steps string, keep ledger.Fields) (text, ofTitle int64) {
+	ofTitle = ledger.Fingerprint(title)
+	if keep.Has(schema.TestUpserted, "steps") {
+		return 0, ofTitle
+	}
+	return cmp.Or(ledger.Fingerprint(steps), ofTitle), ofTitle
 }
 
 // headerFields are the fields of an upsert that its header keeps. Within a

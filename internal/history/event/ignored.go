@@ -19,6 +19,8 @@ var fieldsOf = map[string][]string{
 	schema.ChangeRecorded:      fieldNames(reflect.TypeFor[schema.RecordedChange]()),
 	schema.ProjectConfigured:   fieldNames(reflect.TypeFor[schema.Configuration]()),
 	schema.ReleaseApproved:     fieldNames(reflect.TypeFor[schema.Approval]()),
+	schema.ReleaseWithdrawn:    fieldNames(reflect.TypeFor[schema.Withdrawal]()),
+	schema.TestWaived:          fieldNames(reflect.TypeFor[schema.Waiver]()),
 	schema.ReleaseRequested:    fieldNames(reflect.TypeFor[schema.Release]()),
 }
 

@@ -84,7 +84,7 @@ func Import(source, project, name string, c Update) []schema.Event {
 		})
 	}
 	for i := range c.Tests {
-		upsert := upsertOf(project, &c.Tests[i])
+		upsert := c.Tests[i].Upsert(project)
 		upsert.Import = name
 		upsert.Overwrite = c.Overwrite
 		upsert.Keep = c.KeptOf(&c.Tests[i])

@@ -51,6 +51,8 @@ func (shardList) spread(whole *schema.Recommendation, partFor func(size int) *sc
 var lists = []list{
 	shardList{func(r *schema.Recommendation) *[]schema.Shard { return &r.Shards }},
 	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Selected }),
+	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Carried }),
+	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Newer }),
 	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Requirements.Untested }),
 	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Requirements.Missed }),
 	listOf[string](func(r *schema.Recommendation) *[]string { return &r.Method.Pin }),

@@ -7,8 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cespare/xxhash/v2"
-
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
@@ -22,6 +21,8 @@ type resultData struct {
 	Class         loose[string]   `json:"class"`
 	Location      loose[string]   `json:"location"`
 	IDs           loose[[]string] `json:"ids"`
+	Sheet         loose[string]   `json:"sheet"`
+	Note          loose[string]   `json:"note"`
 }
 
 func (r *resultData) value() suite.Result {
@@ -37,16 +38,18 @@ func (r *resultData) value() suite.Result {
 		Class:         r.Class.value,
 		Location:      r.Location.value,
 		IDs:           r.IDs.value,
+		Sheet:         r.Sheet.value,
+		Note:          r.Note.value,
 	}
 }
 
 func readResult(c *Checked, data *resultData) error {
 	r := data.value()
-	c.Subject = Subject{Project: data.Project, Entity: r.Test, Series: seriesOf(&r), Run: fingerprint(r.Run)}
+	c.Subject = Subject{Project: data.Project, Entity: r.Test, Series: seriesOf(&r), Run: ledger.Fingerprint(r.Run), Release: ledger.Fingerprint(r.Release)}
 	if !slices.Contains(suite.Statuses, r.Status) {
 		return fmt.Errorf("data.status: %.40q is not passed, failed, blocked or skipped", r.Status)
 	}
-	return cmp.Or(checkIDs("data.", "test", r.Test), checkSeconds(r.Seconds))
+	return cmp.Or(checkIDs("data.", "test", r.Test), checkSeconds("data.", r.Seconds))
 }
 
 // seriesOf parts the results of one name that must not push each other out of the recent ones.
@@ -55,15 +58,7 @@ func seriesOf(r *suite.Result) int64 {
 	if r.Ran() && r.Class == "" && r.Configuration == "" && len(r.IDs) == 0 {
 		return 0
 	}
-	return fingerprint(fmt.Sprintf("%t %q %q %q", r.Ran(), r.Class, r.Configuration, r.IDs))
-}
-
-// fingerprint is 0 only for no text.
-func fingerprint(s string) int64 {
-	if s == "" {
-		return 0
-	}
-	return int64(xxhash.Sum64String(s)>>1) | 1
+	return ledger.Fingerprint(fmt.Sprintf("%t %q %q %q", r.Ran(), r.Class, r.Configuration, r.IDs))
 }
 
 // ResultData returns the data that records a result.
@@ -81,6 +76,8 @@ func ResultData(project string, r *suite.Result) schema.Result {
 		Class:         r.Class,
 		Location:      r.Location,
 		IDs:           r.IDs,
+		Sheet:         r.Sheet,
+		Note:          r.Note,
 	}
 }
 

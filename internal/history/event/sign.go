@@ -3,12 +3,14 @@ package event
 import (
 	"encoding/json"
 	"maps"
+	"slices"
 	"strings"
 
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/schema"
 )
 
-// Sign sets the token's name in a request or an approval, in place of any that its sender gave. name may be empty.
+// Sign sets the token's name in a request or a decision, in place of any that its sender gave. name may be empty.
 func (c *Checked) Sign(name string) {
 	const field = "token_name"
 	if !c.takesSignature() {
@@ -28,10 +30,10 @@ func (c *Checked) Sign(name string) {
 }
 
 func (c *Checked) takesSignature() bool {
-	return c.Type == schema.ReleaseRequested || c.Type == schema.ReleaseApproved
+	return c.Type == schema.ReleaseRequested || slices.Contains(ledger.Decisions, c.Type)
 }
 
-// IsSigned reports whether a request or an approval has a token's name, whoever put it there.
+// IsSigned reports whether a request or a decision has a token's name, whoever put it there.
 func (c *Checked) IsSigned() bool {
 	if !c.takesSignature() {
 		return false

@@ -17,39 +17,13 @@ type testData struct {
 }
 
 func (t *testData) value() suite.Test {
-	return suite.Test{
-		ID:           t.ID,
-		Title:        t.Title,
-		Steps:        string(t.Steps),
-		Requirements: t.Requirements,
-		Seconds:      t.Seconds,
-		Priority:     t.Priority,
-		Labels:       t.Labels,
-		Section:      t.Section.value,
-		Location:     t.Location.value,
-		Rule:         t.Rule.value,
-		Examples:     t.Examples.value,
-		DependsOn:    t.DependsOn,
-	}
-}
-
-// upsertOf returns the data that gives a test.
-func upsertOf(project string, t *suite.Test) schema.Test {
-	return schema.Test{
-		Project:      project,
-		ID:           t.ID,
-		Title:        t.Title,
-		Steps:        schema.Steps(t.Steps),
-		Requirements: t.Requirements,
-		Seconds:      t.Seconds,
-		Priority:     t.Priority,
-		Labels:       t.Labels,
-		Section:      t.Section,
-		Location:     t.Location,
-		Rule:         t.Rule,
-		Examples:     t.Examples,
-		DependsOn:    t.DependsOn,
-	}
+	test := suite.TestOf(&t.Test)
+	test.Section = t.Section.value
+	test.Location = t.Location.value
+	test.Rule = t.Rule.value
+	test.Examples = t.Examples.value
+	test.DependsOn = t.DependsOn
+	return test
 }
 
 // requirementData is the data of a schema.RequirementUpserted event, as it is read.

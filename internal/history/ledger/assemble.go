@@ -69,7 +69,7 @@ func Assemble(inputs []*Entry) *Project {
 	}
 	slices.Sort(p.TestSeqs)
 
-	sortResults(results)
+	SortResults(results)
 	for _, c := range results {
 		result, _ := c.Value.(suite.Result)
 		p.Results = append(p.Results, result)

@@ -8,7 +8,7 @@ import (
 
 // checkpointFormat must rise with any change to state, or to the rules that fill it.
 // A checkpoint only saves time, so one of another format is simply not used.
-const checkpointFormat = 3
+const checkpointFormat = 4
 
 type checkpoint struct {
 	Format int

@@ -46,6 +46,11 @@ func ParseFields(eventType string, names []string) (Fields, error) {
 	return set, nil
 }
 
+// Has reports whether the set has a field of a type of event.
+func (f Fields) Has(eventType, name string) bool {
+	return f.has(slices.Index(FieldNames[eventType], name))
+}
+
 func (f Fields) has(place int) bool { return f&(1<<place) != 0 }
 
 // fieldIndexes says where each of FieldNames is in the value of a Change.

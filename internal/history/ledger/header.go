@@ -9,6 +9,9 @@ package ledger
 
 import (
 	"cmp"
+	"time"
+
+	"github.com/cespare/xxhash/v2"
 
 	"github.com/winnow/winnow/schema"
 )
@@ -72,7 +75,12 @@ type Header struct {
 	Series int64
 	Run    int64
 
-	// Vouched is true of a request or an approval whose token's name the service itself has set.
+	// Release is the Fingerprint of the release that a result names, or Unreadable.
+	Release int64
+	// Text and Title are the fingerprints by which a test is known under another id. They are 0 if an upsert does not give them.
+	Text  int64
+	Title int64
+	// Vouched is true of a request or a decision whose token's name the service itself has set.
 	Vouched bool
 	// Quiet marks a change read again by a rebuild, which causes no output.
 	Quiet bool
@@ -82,13 +90,27 @@ type Header struct {
 	Received int64
 }
 
+// Unreadable is the Release of a result whose data was pruned before headers had that field. Such a result counts for nothing.
+const Unreadable = -1
+
+// Fingerprint stands for a text in a header. It is above 0, but for no text. It is stored, so it must not change.
+func Fingerprint(s string) int64 {
+	if s == "" {
+		return 0
+	}
+	return int64(xxhash.Sum64String(s)>>1) | 1
+}
+
 // time is the EventTime, but a result is never later than when it was logged.
 func (h *Header) time() int64 {
 	if h.Type != schema.ResultRecorded {
 		return h.EventTime
 	}
-	return min(h.EventTime, h.arrival())
+	return h.Happened()
 }
+
+// Happened is the EventTime, or when the event was logged if that is earlier.
+func (h *Header) Happened() int64 { return min(h.EventTime, h.arrival()) }
 
 // arrival is when a change was logged, in microseconds. A producer's clock cannot put that after it was stored.
 func (h *Header) arrival() int64 {
@@ -109,6 +131,9 @@ func Compare(a, b *Header) int {
 
 // follows reports whether a comes after b in the log. Compare breaks ties.
 func follows(a, b *Header) bool { return cmp.Or(Order(a.Position, b.Position), Compare(a, b)) > 0 }
+
+// Decisions are the types of event in which someone decides on a release. Their Entity is its name.
+var Decisions = []string{schema.ReleaseApproved, schema.ReleaseWithdrawn, schema.TestWaived}
 
 // The kinds of entity.
 const (
@@ -163,4 +188,14 @@ func (f frontier) all(relation func(a, b Position) bool, p Position) bool {
 		}
 	}
 	return true
+}
+
+// Signature says who sent a request or a decision. It has the time of the log, and only
+// a token's name that the service has set, since the sender of an event can give any.
+func (h *Header) Signature(by, tokenName, note string) *schema.Signature {
+	signed := &schema.Signature{By: by, Time: time.UnixMilli(h.Logged).UTC().Format(time.RFC3339), Note: note}
+	if h.Vouched {
+		signed.TokenName = tokenName
+	}
+	return signed
 }

@@ -69,7 +69,7 @@ func (l *Log) Append(headers []Header, upTo int64) (lost []*Header) {
 
 func matters(h *Header) bool {
 	_, ofEntity := KeyOf(h)
-	return ofEntity || h.ImportName != "" || h.Type == schema.ResultRecorded
+	return ofEntity || h.ImportName != "" || h.Type == schema.ResultRecorded && h.Release != Unreadable
 }
 
 // learn notes a change's import, and reports whether the log must start over.

@@ -17,12 +17,14 @@ const (
 type series struct {
 	Name   string
 	Series int64
+	// OfReleases keeps the results that name a release apart, so that no number of nightly runs pushes them out.
+	OfReleases bool
 }
 
 // addResult also keeps the latest result that no longer counts. It marks where those end,
 // so that they are the same in whichever order they were folded.
 func (s *state) addResult(h *Header) {
-	key := series{h.Entity, h.Series}
+	key := series{Name: h.Entity, Series: h.Series, OfReleases: h.Release != 0}
 	old, _ := s.Results.get(key)
 	at, _ := slices.BinarySearchFunc(old, h, Compare)
 	results := slices.Concat(old[:at], []*Header{h}, old[at:])
@@ -45,8 +47,23 @@ func recent(results []*Header) []*Header {
 	return results
 }
 
-// sortResults puts results in the order in which they ran.
-func sortResults(results []*Entry) {
+// Recent returns those of some results that a View of them would have, in the order in which they ran.
+func Recent(results []*Entry) []*Entry {
+	var s state
+	for _, c := range results {
+		s.addResult(&c.Header)
+	}
+	counts := map[*Header]bool{}
+	for h := range (&View{state: &s}).inputs {
+		counts[h] = true
+	}
+	results = slices.DeleteFunc(slices.Clone(results), func(c *Entry) bool { return !counts[&c.Header] })
+	SortResults(results)
+	return results
+}
+
+// SortResults puts results in the order in which they ran.
+func SortResults(results []*Entry) {
 	placed := placeMisdatedPasses(results)
 	header := func(c *Entry) *Header {
 		if h := placed[c]; h != nil {

@@ -66,6 +66,8 @@ type entity struct {
 	// FirstOfVersion is the earliest change with the winner's version, and FirstUpsert the earliest upsert.
 	FirstOfVersion *Header
 	FirstUpsert    *Header
+	// LastText is the best upsert that gives a test's text. It stays when the test is deleted.
+	LastText *Header
 	// Overwrite is the last change that overwrote. Those logged before it count for nothing.
 	Overwrite *Header
 	// ListedBy has the imports that upserted it, of those that may yet delete what they lack.
@@ -76,6 +78,9 @@ func (s *state) addToEntity(key Key, e importedHeader) (lost bool) {
 	known, _ := s.Entities.get(key)
 	if e.Type == schema.TestUpserted {
 		known.FirstUpsert = earliest(known.FirstUpsert, e.Header)
+		if e.Text != 0 && (known.LastText == nil || Compare(e.Header, known.LastText) > 0) {
+			known.LastText = e.Header
+		}
 		if e.ImportName != "" {
 			known.ListedBy = s.list(known.ListedBy, e.Import)
 		}

@@ -176,9 +176,13 @@ func (v *View) InputsOf(keys map[Key]bool) (seqs []int64) {
 }
 
 // Revivable returns the upserts of tests that can be Inputs later on, whether or not they
-// are now: an import that has a test brings back what an earlier import had replaced.
+// are now: an import that has a test brings back what an earlier import had replaced. The
+// last text of a deleted test is among them, since the test may come back under another id.
 func (v *View) Revivable() (seqs []int64) {
 	for _, t := range v.state.Entities.all() {
+		if t.LastText != nil && isDeletion(t.Winner) {
+			seqs = append(seqs, t.LastText.Seq)
+		}
 		for _, h := range append(headersOf(t.Beneath), t.Winner) {
 			if h.Type == schema.TestUpserted {
 				seqs = append(seqs, h.Seq)
@@ -227,17 +231,6 @@ func (v *View) inputs(yield func(*Header) bool) {
 			}
 		}
 	}
-}
-
-// Deleted returns the tests, among some, that once existed, and no longer do.
-func (v *View) Deleted(ids []string) map[string]bool {
-	deleted := map[string]bool{}
-	for _, id := range ids {
-		if e, known := v.Entity(Key{Test, id}); known && !e.Live {
-			deleted[id] = true
-		}
-	}
-	return deleted
 }
 
 // Import is an import that has neither finished nor failed.

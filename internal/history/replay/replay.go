@@ -35,7 +35,7 @@ type Options struct {
 }
 
 // ErrNoReleases is returned for a log in which none succeeded.
-var ErrNoReleases = errors.New("there is no release to replay: a history needs requests for releases, and their results")
+var ErrNoReleases = errors.New("there is no release to replay: a history needs results that name their releases")
 
 // Run replays a log.
 func Run(ctx context.Context, log *history.Log, options Options) (*Report, error) {
@@ -51,13 +51,20 @@ func Run(ctx context.Context, log *history.Log, options Options) (*Report, error
 		p.warnings = append(p.warnings, "retention has dropped "+suite.Count(pruned, "result")+" of these releases, so some of their faults may be missing")
 	}
 	wanted := map[int64]bool{}
+	imported := 0
 	for _, o := range outcomes {
 		p.outcomes[o.Name] = o
 		wanted[o.Request] = true
+		if o.IsImported() {
+			imported++
+		}
 	}
+	if imported > 0 {
+		p.warnings = append(p.warnings, "today's suite was used for "+suite.Count(imported, "release")+" from before the project's first request")
+	}
+
 	done := 0
-	walk := history.WalkOptions{Maintain: options.Maintain, StoredAnswer: options.StoredAnswer, Recompute: p.recompute}
-	err = log.Walk(ctx, wanted, walk, func(q *history.Question, answered history.Record) error {
+	play := func(q *history.Question, answered history.Record) error {
 		if options.Progress != nil {
 			options.Progress("replaying", done, len(outcomes))
 		}
@@ -68,8 +75,12 @@ func Run(ctx context.Context, log *history.Log, options Options) (*Report, error
 			return nil
 		}
 		return err
-	})
-	if err != nil {
+	}
+	walk := history.WalkOptions{Maintain: options.Maintain, StoredAnswer: options.StoredAnswer, Recompute: p.recompute}
+	if err := log.WalkImported(ctx, outcomes, walk, play); err != nil {
+		return nil, err
+	}
+	if err := log.Walk(ctx, wanted, walk, play); err != nil {
 		return nil, err
 	}
 	if done < len(outcomes) {

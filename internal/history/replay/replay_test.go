@@ -96,7 +96,7 @@ func TestReplay(t *testing.T) {
 	p.release("1", "door")
 	p.run("1", "door", parts...)
 	p.release("2", "lamp")
-	p.run("", "lamp", parts...)
+	p.run("2", "lamp", parts...)
 	p.release("3", "horn")
 	p.run("3", "roof", parts...)
 	p.log("release.requested", fields{"release": "3", "budget": "100%"})
@@ -180,7 +180,7 @@ func TestAHistoryOfSelectedTestsIsNoProof(t *testing.T) {
 	}
 
 	p.release("whole", "door")
-	p.log("result.recorded", fields{"test": "lamp", "status": "failed", "defects": []string{"new"}})
+	p.log("result.recorded", fields{"test": "lamp", "status": "failed", "defects": []string{"new"}, "release": "whole"})
 	p.run("whole", "", parts...)
 	if r := p.report(0); !r.Proof || r.Faults != 1 || !strings.Contains(fmt.Sprint(r.Warnings), "10 releases ran only selected tests") {
 		t.Errorf("%s %v", r.Headline(), r.Warnings)

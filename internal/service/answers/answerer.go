@@ -23,20 +23,18 @@ type Answerer struct {
 // Task is one recommendation to make.
 type Task struct {
 	Project *state.Project
-	// Earlier are the project's releases so far.
-	Earlier *state.Releases
 	// Lease is nil for a preview, which may write nothing.
 	Lease *store.Lease
 	// Request has no name for the draft. It sees up to Mark, which is Visible.
 	Request schema.Release
-	Mark    history.Mark
+	Mark    ledger.Mark
 	Visible history.Visible
 	Explain bool
 }
 
 // Computed is a recommendation, and what it was made from.
 type Computed struct {
-	*schema.Recommendation
+	engine.Answer
 	Question *history.Question
 	Prepared *engine.Prepared
 }
@@ -51,11 +49,11 @@ func (a *Answerer) Compute(ctx context.Context, t Task) (made Computed, err erro
 }
 
 func (a *Answerer) recommend(ctx context.Context, t Task) (made Computed, err error) {
-	request, err := t.Project.NextRequest(ctx, t.Request, t.Mark)
+	request, err := t.Project.Past().NextRequest(ctx, t.Request, t.Mark)
 	if err != nil {
 		return made, err
 	}
-	builder := t.Project.Past(t.Earlier).Builder()
+	builder := t.Project.Past().Builder()
 	builder.Maintain = a.Models.Maintain
 	builder.MostChangeBytes = a.Limits.ProjectBytes
 	if made.Question, err = builder.Question(ctx, t.Visible, request); err != nil {
@@ -64,15 +62,19 @@ func (a *Answerer) recommend(ctx context.Context, t Task) (made Computed, err er
 
 	e := a.Models.Engine
 	e.Models = models.Warm{Keeper: a.Models, State: t.Project, Lease: t.Lease, Project: made.Question.Project, Unseen: t.Visible.View.Unseen}
+	if made.Question.HasOwnSuite() { // the project's models must not learn it
+		e.Models = a.Models.Afresh(t.Project)
+	}
 	if made.Prepared, err = e.Prepare(ctx, made.Question.Question); err != nil {
 		return made, err
 	}
-	if made.Recommendation, err = made.Prepared.Recommend(ctx, t.Explain); err != nil {
+	if made.Answer, err = made.Prepared.Answer(ctx, t.Explain); err != nil {
 		return made, err
 	}
 	made.Project = t.Project.Name
 	made.Release = t.Request.Release
 	made.addWarnings(t.Visible.View)
+	made.Question.Describe(made.Recommendation)
 	return made, nil
 }
 
@@ -82,9 +84,6 @@ func (c *Computed) addWarnings(view *ledger.View) {
 	c.Shortfalls = append(c.Shortfalls, ofImports...)
 	c.Warnings = append(c.Warnings, ofImports...)
 	c.Warnings = append(c.Warnings, c.Question.Project.Ignored...)
-	if unused := c.Question.UnusedChanges; unused > 0 {
-		c.Warnings = append(c.Warnings, "the request's changes stand in place of "+suite.Count(unused, "recorded change")+" that the release has")
-	}
 }
 
 // MovesTheDraft reports whether the draft may be another once this release is the last.
@@ -93,5 +92,5 @@ func (c *Computed) MovesTheDraft() bool {
 	isNews := func(r suite.Release) bool { return !r.IsEmpty() }
 	hasHistory := isNews(q.Facts.Release) || slices.ContainsFunc(q.Facts.Earlier, isNews) || len(q.Facts.Results) > 0
 	draftLooksBack := history.AnswersNeeded(q.Project.Defaults) > 0 || engine.NeedsBaseline(q.Project.Defaults.Rules)
-	return hasHistory || q.Request.Changes != nil || draftLooksBack
+	return hasHistory || q.Request.Changes != nil || draftLooksBack || q.HasOwnSuite()
 }

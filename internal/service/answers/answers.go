@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/winnow/winnow/internal/engine/forecast"
 	"github.com/winnow/winnow/internal/service/failure"
 	"github.com/winnow/winnow/internal/service/state"
 	"github.com/winnow/winnow/internal/suite"
@@ -21,12 +22,15 @@ type Answer struct {
 	Waiting string
 	// Suite is what an explained recommendation was made from.
 	Suite *suite.Suite
-	// Changes are those that the request of an explained release gave, or nil.
-	Changes []schema.Change
+	// Asked is the request of an explained release or preview.
+	Asked schema.Release
 	// Newer is a later request for the same release, if this answer is approved and that one is not.
 	Newer *schema.Request
 	// Standing says which answer stands for the release, if this is a recommendation for a release.
 	Standing Standing
+
+	// odds come with an explained release, if it has them.
+	odds *forecast.Odds
 }
 
 // Standing says which of a release's recommendations is the latest, and which was approved last.

@@ -44,17 +44,17 @@ func TestWhichChangesAReleaseHas(t *testing.T) {
 			t.Errorf("its title is %q", title)
 		}
 	})
-	t.Run("a request's own stand in their place, and it still claims them", func(t *testing.T) {
+	t.Run("a request's own stand in their place, and leave the others to the next", func(t *testing.T) {
 		r.Change("third", nil)
 		r.Release("3", fields{"changes": []fields{{"id": "own", "text": "x"}}})
 		r.ExpectChanges("3", "own")
-		if warnings := fmt.Sprint(r.Await("3").Recommendation.Warnings); !strings.Contains(warnings, "in place of 1 recorded change") {
+		if warnings := fmt.Sprint(r.Await("3").Recommendation.Warnings); !strings.Contains(warnings, "leave 1 recorded change to the next release") {
 			t.Errorf("the warnings are %s", warnings)
 		}
 		r.Release("4", nil)
-		r.ExpectChanges("4", "")
+		r.ExpectChanges("4", "third")
 		r.Release("3", nil)
-		r.ExpectChanges("3", "third")
+		r.ExpectChanges("3", "")
 		r.Release("3", fields{"changes": []fields{}})
 		r.ExpectChanges("3", "")
 	})

@@ -2,15 +2,19 @@ package answers
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/service/failure"
 	"github.com/winnow/winnow/internal/service/ingest"
 	"github.com/winnow/winnow/internal/service/metrics"
 	"github.com/winnow/winnow/internal/service/state"
+	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/support/wait"
 	"github.com/winnow/winnow/schema"
 	"github.com/winnow/winnow/store"
@@ -76,7 +80,7 @@ func (p *Previews) Preview(ctx context.Context, project string, request schema.R
 	} else if err != nil {
 		return Answer{}, err
 	}
-	return Answer{Recommendation: made.Recommendation, Suite: &made.Question.Project.Suite, Changes: request.Changes}, nil
+	return Answer{Recommendation: made.Recommendation, Suite: made.Question.Suite(), Asked: request}, nil
 }
 
 func (p *Previews) compute(ctx context.Context, project string, request schema.Release, explained bool) (made Computed, err error) {
@@ -93,13 +97,33 @@ func (p *Previews) compute(ctx context.Context, project string, request schema.R
 	err = p.Backlog.Cache.WithWhole(ctx, project, func(current *state.Project) (err error) {
 		made, err = p.Answerer.Compute(ctx, Task{
 			Project: current,
-			Earlier: state.NewReleases(p.Backlog.Store, project),
 			Request: request,
-			Mark:    history.End(current.Ledger.Seq()),
+			Mark:    ledger.End(current.Ledger.Seq()),
 			Visible: history.See(current.Ledger.Current()),
 			Explain: explained,
 		})
 		return err
 	})
 	return made, err
+}
+
+// Tests returns those of the suite that a request would have now, if it laid none of its own over it. There are none in an unknown project.
+func (p *Previews) Tests(ctx context.Context, project string, request schema.Release) (tests []suite.Test, err error) {
+	if err := p.Backlog.Await(ctx, project); err != nil {
+		return nil, err
+	}
+	err = p.Backlog.Cache.WithWhole(ctx, project, func(current *state.Project) error {
+		visible := history.See(current.Ledger.Current())
+		return p.Answerer.Limits.Within(ctx, current, nil, visible.Bytes, func(ctx context.Context) error {
+			placed, err := current.Past().NextRequest(ctx, request, ledger.End(current.Ledger.Seq()))
+			if err == nil {
+				tests, err = current.Past().Builder().Tests(ctx, visible, placed)
+			}
+			return err
+		})
+	})
+	if errors.Is(err, engine.ErrNoTests) {
+		return nil, nil
+	}
+	return tests, err
 }

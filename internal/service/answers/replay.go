@@ -101,11 +101,11 @@ func ReadWholeLog(ctx context.Context, db *store.Store, p *state.Project) (whole
 	}
 
 	digests := make(map[int64][]byte, len(requests))
-	answered := make(map[int64]string, len(requests))
+	answered := make(map[int64]history.Success, len(requests))
 	for _, r := range requests {
 		digests[r.Seq] = r.Digest
 		if r.State == store.Answered {
-			answered[r.Seq] = r.EventID
+			answered[r.Seq] = history.Success{EventID: r.EventID, IsOnMainLine: r.Line == ""}
 		}
 	}
 	for i := range headers {
@@ -114,7 +114,7 @@ func ReadWholeLog(ctx context.Context, db *store.Store, p *state.Project) (whole
 		}
 	}
 	whole.StoredAnswer = func(ctx context.Context, request int64, explained bool) (*schema.Recommendation, error) {
-		return p.Answer(ctx, digests[request], explained)
+		return p.Past().AnswerOf(ctx, state.IDOf(digests[request]), explained)
 	}
 	whole.Log, err = history.NewLog(ctx, headers, p.Read, answered)
 	return whole, err

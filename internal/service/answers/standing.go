@@ -13,7 +13,7 @@ import (
 // withStanding returns a copy of a request's answer that says how it stands.
 func withStanding(standing *state.Standing, r *store.Request, a Answer) Answer {
 	good := standing.Good()
-	if a.Failure != nil && good != nil {
+	if a.Failure != nil && good != nil && standing.Withdrawal(good) == nil {
 		address := api.Path(good.Project, "releases", good.Name) + "?request=" + url.QueryEscape(good.EventID)
 		a.Failure.LastGood = &schema.Link{Request: *state.RequestOf(good), URL: address}
 	}
@@ -25,6 +25,7 @@ func withStanding(standing *state.Standing, r *store.Request, a Answer) Answer {
 		rec.Asked = &schema.Signature{By: rec.Asked.By, Time: rec.Asked.Time}
 	}
 	rec.Approval = standing.Signature(r)
+	rec.Withdrawn = standing.Withdrawal(r)
 	rec.Warnings = append(slices.Clip(rec.Warnings), standing.Warnings...)
 	if good != r && state.Supersedes(good, r) {
 		rec.SupersededBy = state.RequestOf(good)

@@ -1,12 +1,14 @@
 package answers
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"slices"
 	"time"
 
+	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/service/failure"
 	"github.com/winnow/winnow/internal/service/state"
 	"github.com/winnow/winnow/internal/web/api"
@@ -29,7 +31,7 @@ func (s *Stored) Releases(ctx context.Context, project string) ([]api.ReleaseSum
 	byRelease, err := state.Standings(ctx, s.Store, project, requests)
 	standing := map[string]bool{}
 	for _, own := range byRelease {
-		if good := own.Good(); good != nil {
+		if good := own.Good(); good != nil && own.Withdrawal(good) == nil {
 			standing[string(good.Digest)] = true
 		}
 	}
@@ -42,6 +44,9 @@ func (s *Stored) Releases(ctx context.Context, project string) ([]api.ReleaseSum
 			Requested: time.UnixMilli(r.Received).UTC(),
 			Stands:    standing[string(r.Digest)],
 			Approval:  byRelease[r.Name].Signature(&r),
+			Withdrawn: byRelease[r.Name].Withdrawal(&r),
+			Line:      r.Line,
+			Chain:     r.Chain,
 		})
 	}
 	slices.SortStableFunc(summaries, func(a, b api.ReleaseSummary) int { return b.Requested.Compare(a.Requested) })
@@ -78,14 +83,32 @@ func (s *Stored) answerTo(ctx context.Context, r *store.Request, explained bool)
 		if err != nil || !explained {
 			return answer, err
 		}
-		request, err := state.NewEntries(s.Store, r.Project).Request(ctx, r.Seq)
-		answer.Changes = request.Changes
+		if release.Odds != nil {
+			err = store.Unpack(release.Odds, &answer.odds)
+		}
+		err = cmp.Or(err, s.addAsked(ctx, r, &answer))
 		return answer, err
 	}
 	if !explained {
 		return read()
 	}
 	return s.reports.get(reportKey{project: r.Project, seq: r.Seq, request: string(r.Digest)}, read)
+}
+
+// addAsked gives an explained answer what its request gave, and the tests that were laid over its suite.
+func (s *Stored) addAsked(ctx context.Context, r *store.Request, a *Answer) error {
+	p := state.NewProject(s.Store, r.Project)
+	request, err := p.Request(ctx, r.Seq)
+	if err != nil {
+		return err
+	}
+	a.Asked = request.Release
+	place, err := p.Past().PlaceOf(ctx, state.IDOf(r.Digest))
+	if err != nil {
+		return err
+	}
+	a.Suite.Tests, err = history.Source(p.Read).Layered(ctx, a.Suite.Tests, place.Lineage.AllLayers())
+	return err
 }
 
 func (s *Stored) draft(ctx context.Context, project string, explained bool) (Answer, error) {

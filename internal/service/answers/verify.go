@@ -11,6 +11,7 @@ import (
 
 	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/service/failure"
 	"github.com/winnow/winnow/internal/service/models"
 	"github.com/winnow/winnow/internal/service/state"
@@ -56,7 +57,7 @@ func (v *Verifier) Verify(ctx context.Context, ref Ref) (api.Verdict, error) {
 	if c.cut, err = state.CutOf(r); err != nil {
 		return api.Verdict{}, err
 	}
-	if c.stored, err = c.project.Answer(ctx, r.Digest, false); err != nil {
+	if c.stored, err = c.project.Past().AnswerOf(ctx, state.IDOf(r.Digest), false); err != nil {
 		return api.Verdict{}, err
 	}
 	c.Verdict = api.Verdict{Stored: c.stored.Audit, Selected: len(c.stored.Selected), Differences: []string{}}
@@ -90,11 +91,15 @@ func (c *check) run(ctx context.Context) error {
 	}
 	isOfEarlierReading := c.cut.Reading < state.CurrentReading
 	switch {
-	case c.hasStoredInput(q.Question):
+	case isOfEarlierReading && c.hasStoredInput(asLogged(q)):
+		if !readsAlike(q) {
+			c.NotRecomputed = "results of no requested release, and tests that were renamed, count in another way than they did then"
+			return nil
+		}
 	case isOfEarlierReading && c.hasStoredInput(withResultsByDate(q)):
 		c.NotRecomputed = "it took results that were dated in the future for the latest, which Winnow no longer does"
 		return nil
-	default:
+	case !c.hasStoredInput(q.Question):
 		c.differ("the log gives other tests, requirements, results or changes than the answer was made from")
 	}
 	if c.cut.Reading < firstReadingOfTodaysMethod {
@@ -107,7 +112,8 @@ func (c *check) run(ctx context.Context) error {
 // question returns what the release was asked. If the log has since come to be read in another way, it takes the inputs that were stored.
 func (c *check) question(ctx context.Context) (*history.Question, error) {
 	r := c.request
-	record, err := c.project.Record(ctx, r.Digest)
+	past := c.project.Past()
+	place, err := past.PlaceOf(ctx, state.IDOf(r.Digest))
 	if err != nil {
 		return nil, err
 	}
@@ -119,19 +125,37 @@ func (c *check) question(ctx context.Context) (*history.Question, error) {
 	if err != nil {
 		return nil, err
 	}
-	past := c.project.PastAt(c.cut)
 	visible := history.See(view)
 	if c.cut.Reading < state.CurrentReading {
-		if visible.Inputs, err = past.InputsOf(ctx, string(r.Digest)); err != nil {
+		if visible.Inputs, err = past.InputsOf(ctx, state.IDOf(r.Digest)); err != nil {
 			return nil, err
 		}
 	}
-	mark := history.Mark{Position: r.Position, Head: c.cut.Seq, Seq: r.Seq}
-	return past.Builder().Question(ctx, visible, history.Request{Release: logged.Release, Mark: mark, Claim: record.Claim})
+	mark := ledger.Mark{Position: r.Position, Head: c.cut.Seq, Seq: r.Seq}
+	builder := past.Builder()
+	builder.Lookups = c.cut.Lookups()
+	return builder.Question(ctx, visible, history.Request{Release: logged.Release, Mark: mark, Place: place})
 }
 
 func (c *check) hasStoredInput(q engine.Question) bool {
 	return engine.InputDigest(&q, &c.stored.Method) == c.stored.Audit.Input
+}
+
+// asLogged returns a question with every result of its inputs, whatever release that names. Digests of format 5 have them so.
+func asLogged(q *history.Question) engine.Question {
+	logged := q.Question
+	logged.Facts.Results = q.Project.Results
+	return logged
+}
+
+// readsAlike reports whether a question of format 5 has today the past that it had then. It has if
+// no test was renamed, and each result names a release that it looked back on, or there is none to name.
+func readsAlike(q *history.Question) bool {
+	isKnown := map[string]bool{q.Request.Release.Release: true, "": len(q.Earlier) == 0}
+	for _, earlier := range q.Earlier {
+		isKnown[earlier.Name] = true
+	}
+	return !q.HasRenames() && !slices.ContainsFunc(q.Project.Results, func(r suite.Result) bool { return !isKnown[r.Release] })
 }
 
 // withResultsByDate orders results by the times of their events, even those in the future. Digests of formats 1 and 5 have them so.
@@ -153,7 +177,7 @@ func withResultsByDate(q *history.Question) engine.Question {
 	byDate := q.Question
 	byDate.Facts.Results = nil
 	for _, place := range places {
-		byDate.Facts.Results = append(byDate.Facts.Results, q.Facts.Results[place])
+		byDate.Facts.Results = append(byDate.Facts.Results, q.Project.Results[place])
 	}
 	return byDate
 }
@@ -165,6 +189,9 @@ func (c *check) recompute(ctx context.Context, q *history.Question) error {
 	e := c.models.Engine
 	e.Models = c.models.AsOf(c.project, q.Project, method.Generation)
 
+	if q.HasOwnSuite() {
+		e.Models = c.models.Afresh(c.project)
+	}
 	plan, err := e.Plan(ctx, q.Settings)
 	switch {
 	case engine.IsRequestError(err):

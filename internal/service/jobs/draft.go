@@ -57,7 +57,7 @@ func (j drafter) refresh(ctx context.Context) (overtaken bool, err error) {
 		return false, j.confirm(ctx)
 	}
 	watched, stopWatching := j.untilOvertaken(ctx)
-	made, err := j.compute(watched, schema.Release{}, history.End(j.head.Head), visible)
+	made, err := j.compute(watched, schema.Release{}, ledger.End(j.head.Head), visible)
 	overtaken = err != nil && errors.Is(context.Cause(watched), errOvertaken)
 	stopWatching()
 	switch f := failure.Of(err); {

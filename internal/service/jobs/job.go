@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/winnow/winnow/internal/history"
+	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/service/answers"
 	"github.com/winnow/winnow/internal/service/failure"
 	"github.com/winnow/winnow/internal/service/state"
@@ -26,8 +27,7 @@ type job struct {
 	project *state.Project
 	began   time.Time
 	// head is the project's log as last read. The project's state and its current suite reflect all of it.
-	head    store.Project
-	earlier *state.Releases
+	head store.Project
 }
 
 // RunJob does what is due in a project, until it is done or turn ends, and hands the lease back.
@@ -40,7 +40,6 @@ func (r *Runner) RunJob(turn context.Context, lease *store.Lease) {
 		lease:   lease,
 		project: project,
 		began:   time.Now(),
-		earlier: state.NewReleases(r.Store, lease.Project),
 	}
 	err := failure.Guard(j.log, func() error { return j.run(ctx) })
 	isLost := errors.Is(context.Cause(ctx), store.ErrLeaseLost) || errors.Is(err, store.ErrLeaseLost)
@@ -106,10 +105,9 @@ func (j *job) followEdits(ctx context.Context) error {
 }
 
 // compute makes the explained recommendation for a request that sees up to a mark.
-func (j *job) compute(ctx context.Context, request schema.Release, mark history.Mark, visible history.Visible) (answers.Computed, error) {
+func (j *job) compute(ctx context.Context, request schema.Release, mark ledger.Mark, visible history.Visible) (answers.Computed, error) {
 	return j.Answerer.Compute(ctx, answers.Task{
 		Project: j.project,
-		Earlier: j.earlier,
 		Lease:   j.lease,
 		Request: request,
 		Mark:    mark,

@@ -159,7 +159,7 @@ func (j releaser) answerFrom(ctx context.Context, r *release, visible history.Vi
 	case err != nil:
 		return err
 	}
-	return j.recommend(ctx, r, made, visible.Inputs)
+	return j.recommend(ctx, r, made)
 }
 
 func (j releaser) computeFor(ctx context.Context, r *store.Request, visible history.Visible) (made answers.Computed, err error) {
@@ -167,7 +167,7 @@ func (j releaser) computeFor(ctx context.Context, r *store.Request, visible hist
 	if err != nil {
 		return made, err
 	}
-	mark := history.Mark{Position: r.Position, Head: j.head.Head, Seq: r.Seq}
+	mark := ledger.Mark{Position: r.Position, Head: j.head.Head, Seq: r.Seq}
 	if made, err = j.compute(ctx, logged.Release, mark, visible); err != nil {
 		return made, err
 	}
@@ -178,9 +178,9 @@ func (j releaser) computeFor(ctx context.Context, r *store.Request, visible hist
 }
 
 // recommend stores a release's recommendation, with the messages that publish it and all that later releases need of it.
-func (j releaser) recommend(ctx context.Context, r *release, made answers.Computed, inputs []int64) error {
+func (j releaser) recommend(ctx context.Context, r *release, made answers.Computed) error {
 	rec := made.Recommendation
-	outcome := state.EncodeOutcome(rec, inputs)
+	outcome := state.EncodeOutcome(rec, made.Question.Inputs)
 	messages, tooLarge := j.Outbox.Recommendation(r.Request, rec)
 	if tooLarge != nil {
 		return j.fail(ctx, r, tooLarge)
@@ -191,15 +191,18 @@ func (j releaser) recommend(ctx context.Context, r *release, made answers.Comput
 	if made.MovesTheDraft() {
 		j.lease.Drafted = 0
 	}
-	for _, earlier := range made.Question.Earlier {
-		r.cut.Earlier = append(r.cut.Earlier, []byte(earlier.ID))
-	}
+	r.cut.Keep(made.Question.Lookups)
 	r.State = store.Answered
-	r.Record = store.Pack(made.Question.Record(len(rec.Selected), rec.Total))
+	record := made.Question.Record(len(rec.Selected)+len(rec.Carried), rec.Total)
+	r.Record = store.Pack(record)
+	r.Line = record.Lineage.Line
+	r.Chain = record.Lineage.Chain()
+	if odds := made.Odds(); odds != nil {
+		r.Odds = store.Pack(odds)
+	}
 	r.Outcome = outcome
 	stored, err := j.settle(ctx, r, messages)
 	if stored {
-		j.earlier.Add(*r.Request)
 		j.log.Info("release answered", "release", r.Name, "tests", rec.Total, "selected", len(rec.Selected))
 	}
 	return err
@@ -222,6 +225,7 @@ func (j releaser) settle(ctx context.Context, r *release, messages []store.Messa
 	stored, err = j.lease.Answer(ctx, r.Release, messages)
 	r.Outcome = store.Outcome{} // a long queue must not hold them all
 	r.Record = nil
+	r.Odds = nil
 	if err != nil || !stored {
 		return false, err
 	}

@@ -89,7 +89,7 @@ func TestAReplaySaysThatResultsWerePruned(t *testing.T) {
 	r.Upsert(nil, "A")
 	r.Release("1", nil)
 	for range ledger.RecentRuns + 2 {
-		r.Log("result.recorded", fields{"test": "A", "status": "passed"})
+		r.Log("result.recorded", fields{"test": "A", "status": "passed", "release": "nightly"})
 	}
 	r.Start()
 	testbed.Eventually(t, "the replay warns of them", func() bool {

@@ -31,7 +31,7 @@ func needsSnapshot(e plugins.Embedder) bool {
 func (k *Keeper) SaveSnapshot(ctx context.Context, lease *store.Lease, answered *engine.Prepared) error {
 	plan := answered.Plan
 	embedded := answered.Embedded
-	if !needsSnapshot(plan.Embedder) {
+	if !needsSnapshot(plan.Embedder) || embedded.Generation == 0 { // the second is made afresh
 		return nil
 	}
 	stored, err := k.Store.HasSnapshot(ctx, lease.Project, embedded.Generation)

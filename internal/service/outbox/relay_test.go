@@ -66,7 +66,7 @@ func TestANoticeThatIsTooLargeForItsTopicIsCut(t *testing.T) {
 func TestARefusedAnswerHoldsUpNoOther(t *testing.T) {
 	t.Parallel()
 	r := servicetest.New(t, service.Config{Pace: jobs.Pace{Quiet: time.Hour}, Broker: &servicetest.Broker{Fault: func(_ context.Context, value []byte) error {
-		if bytes.Contains(value, []byte("unwelcome")) {
+		if bytes.Contains(value, []byte(`"release":"unwelcome"`)) {
 			return &event.Refusal{Cause: errors.New("not authorized")}
 		}
 		return nil

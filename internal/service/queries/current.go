@@ -39,17 +39,21 @@ func (c Current) Project(ctx context.Context, project string) (*ledger.Project, 
 	}
 	current := &ledger.Project{}
 	err := c.Cache.WithCurrent(ctx, project, func(p *state.Project) (err error) {
-		inputs, bytes := p.Ledger.Current().InputSeqs()
-		if err := state.CheckSize(bytes, c.ProjectBytes); err != nil {
-			return fmt.Errorf("%w: %w", event.ErrTooLarge, err)
-		}
-		current, err = p.AssembleOnce(ctx, inputs)
+		current, err = c.assemble(ctx, p)
 		return err
 	})
 	if errors.Is(err, engine.ErrNoTests) {
 		return current, nil
 	}
 	return current, err
+}
+
+func (c Current) assemble(ctx context.Context, p *state.Project) (*ledger.Project, error) {
+	inputs, bytes := p.Ledger.Current().InputSeqs()
+	if err := state.CheckSize(bytes, c.ProjectBytes); err != nil {
+		return nil, fmt.Errorf("%w: %w", event.ErrTooLarge, err)
+	}
+	return p.AssembleOnce(ctx, inputs)
 }
 
 // Matcher returns the matcher of results that a release of the project would use.

@@ -4,7 +4,9 @@ import (
 	"encoding/json"
 	"time"
 
+	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/history/lines"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/store"
 )
@@ -19,12 +21,30 @@ type Cut struct {
 	// Seq is the head of the log that was folded, and Reading the CurrentReading of the program that folded it.
 	Seq     int64 `json:"seq,omitempty"`
 	Reading int   `json:"reading,omitempty"`
-	// Earlier are the digests of the releases that it looked back on, latest first.
-	Earlier [][]byte `json:"earlier,omitempty"`
+	// Earlier are the digests of the releases that it looked back on, latest first. Kin is as in history.Lookups.
+	Earlier [][]byte             `json:"earlier,omitempty"`
+	Kin     map[string]lines.Kin `json:"kin,omitempty"`
+}
+
+// Keep notes what a release has looked up.
+func (c *Cut) Keep(lookups history.Lookups) {
+	c.Kin = lookups.Kin
+	for _, id := range lookups.Earlier {
+		c.Earlier = append(c.Earlier, DigestOf(id))
+	}
+}
+
+// Lookups returns what Keep noted.
+func (c *Cut) Lookups() *history.Lookups {
+	lookups := &history.Lookups{Kin: c.Kin}
+	for _, digest := range c.Earlier {
+		lookups.Earlier = append(lookups.Earlier, IDOf(digest))
+	}
+	return lookups
 }
 
 // CurrentReading must rise when the same log comes to give another answer, through the ledger's rules or the engine's.
-const CurrentReading = 4
+const CurrentReading = 5
 
 // CutOf returns the Cut of a request. It is empty until the project's job has seen the request.
 func CutOf(r *store.Request) (c Cut, err error) {

@@ -185,7 +185,7 @@ type LoggedRequest struct {
 func (e *Entries) Request(ctx context.Context, seq int64) (r LoggedRequest, err error) {
 	err = e.ReadAll(ctx, []int64{seq}, func(entry *ledger.Entry) {
 		r.Release, _ = entry.Value.(schema.Release)
-		r.Signature = signature(&entry.Header, r.By, r.TokenName)
+		r.Signature = entry.Signature(r.By, r.TokenName, "")
 		r.Ignored = entry.Ignored
 	})
 	return r, err

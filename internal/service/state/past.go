@@ -4,9 +4,12 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"maps"
+	"slices"
 
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/history/lines"
 	"github.com/winnow/winnow/internal/service/failure"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
@@ -15,32 +18,19 @@ import (
 
 var errExpired = failure.New(schema.CodePruned, errors.New("a release that it looked back on has expired (--release-retention)"))
 
-// Past is the history.Past of a project in the database. The id of a release is the digest of its request.
-type Past struct {
-	project *Project
-	// earlier returns the digests of up to n releases before a request, latest first.
-	earlier func(ctx context.Context, r *history.Request, n int) ([][]byte, error)
-}
+// Past is the history.Past of a project in the database.
+type Past struct{ project *Project }
 
-// Past returns the past of a request which follows all that have been answered.
-func (p *Project) Past(releases *Releases) Past {
-	return Past{project: p, earlier: func(ctx context.Context, r *history.Request, n int) ([][]byte, error) {
-		earlier, err := releases.Before(ctx, r.Release.Release, r.Mark.Position, n)
-		return DigestsOf(earlier), err
-	}}
-}
-
-// PastAt returns the Past as an answered request had it.
-func (p *Project) PastAt(cut Cut) Past {
-	return Past{project: p, earlier: func(context.Context, *history.Request, int) ([][]byte, error) { return cut.Earlier, nil }}
-}
+// Past returns the project's past, with all that has been answered so far.
+func (p *Project) Past() Past { return Past{project: p} }
 
 // Builder returns the builder of the project's questions.
 func (p Past) Builder() history.Builder { return history.Builder{Past: p, Edits: p.project.edits} }
 
-// Read implements history.Past.
-func (p Past) Read(ctx context.Context, seqs []int64, visit func(*ledger.Entry)) error {
-	return p.project.Read(ctx, seqs, visit)
+// NextRequest returns a request that sees up to a mark, with its place after all that have been answered.
+func (p Past) NextRequest(ctx context.Context, data schema.Release, mark ledger.Mark) (history.Request, error) {
+	place, err := lines.Locate(ctx, p, lines.Ask{Release: &data, Mark: mark})
+	return history.Request{Release: data, Mark: mark, Place: place}, err
 }
 
 // Project implements history.Past.
@@ -48,32 +38,24 @@ func (p Past) Project(ctx context.Context, inputs []int64) (*ledger.Project, err
 	return p.project.AssembleOnce(ctx, inputs)
 }
 
-// Recorded implements history.Past.
-func (p Past) Recorded(ctx context.Context, r *history.Request) ([]ledger.Header, error) {
-	return p.project.db.RecordedChanges(ctx, p.project.Name, r.Release.Release, r.Claim.Since.Seq, r.Claim.Since.Logged)
+// FirstRequest implements history.Past.
+func (p Past) FirstRequest(ctx context.Context) (*ledger.Header, error) {
+	return p.project.db.FirstRequest(ctx, p.project.Name)
 }
 
-// Earlier implements history.Past. It remembers the releases' records in place of the last.
-func (p Past) Earlier(ctx context.Context, r *history.Request, n int) ([]history.EarlierRelease, error) {
-	digests, err := p.earlier(ctx, r, n)
-	if err != nil {
-		return nil, err
-	}
-	records, err := p.project.findRecords(ctx, digests...)
-	if err != nil {
-		return nil, err
-	}
-	p.project.records = records
-	earlier := make([]history.EarlierRelease, len(digests))
-	for i, digest := range digests {
-		earlier[i] = history.EarlierRelease{ID: string(digest), Record: records[string(digest)]}
-	}
-	return earlier, nil
+// ResultsOf implements history.Past.
+func (p Past) ResultsOf(ctx context.Context, releases []string) ([]ledger.Header, error) {
+	return p.project.db.ResultsOf(ctx, p.project.Name, releases)
+}
+
+// ResultsBetween implements progress.Past.
+func (p Past) ResultsBetween(ctx context.Context, after, before int64) ([]ledger.Header, error) {
+	return p.project.db.ResultsBetween(ctx, p.project.Name, after, before)
 }
 
 // InputsOf implements history.Past.
 func (p Past) InputsOf(ctx context.Context, id string) ([]int64, error) {
-	inputs, err := p.project.db.Inputs(ctx, []byte(id))
+	inputs, err := p.project.db.Inputs(ctx, DigestOf(id))
 	if errors.Is(err, store.ErrNotFound) {
 		return nil, errExpired
 	}
@@ -82,12 +64,7 @@ func (p Past) InputsOf(ctx context.Context, id string) ([]int64, error) {
 
 // AnswerOf implements history.Past.
 func (p Past) AnswerOf(ctx context.Context, id string, explained bool) (*schema.Recommendation, error) {
-	return p.project.Answer(ctx, []byte(id), explained)
-}
-
-// Answer returns the stored recommendation of the request with a digest.
-func (p *Project) Answer(ctx context.Context, digest []byte, explained bool) (*schema.Recommendation, error) {
-	release, err := p.db.Release(ctx, digest, explained)
+	release, err := p.project.db.Release(ctx, DigestOf(id), explained)
 	if errors.Is(err, store.ErrNotFound) {
 		return nil, errExpired
 	} else if err != nil {
@@ -96,39 +73,56 @@ func (p *Project) Answer(ctx context.Context, digest []byte, explained bool) (*s
 	return DecodeOutcome(release.Outcome, explained)
 }
 
-// Record returns what later releases know of the release with a digest.
-func (p *Project) Record(ctx context.Context, digest []byte) (history.Record, error) {
-	records, err := p.findRecords(ctx, digest)
-	return records[string(digest)], err
+// Record returns what later releases know of one.
+func (p Past) Record(ctx context.Context, id string) (history.Record, error) {
+	records, err := p.Records(ctx, []string{id})
+	if err != nil {
+		return history.Record{}, err
+	}
+	return records[0], nil
 }
 
-// findRecords returns records by digest, and reads only those that are not remembered.
-func (p *Project) findRecords(ctx context.Context, digests ...[]byte) (map[string]history.Record, error) {
-	records := make(map[string]history.Record, len(digests))
+// Records implements history.Past. It remembers the last few dozen.
+func (p Past) Records(ctx context.Context, ids []string) ([]history.Record, error) {
+	held := p.project.records
+	if len(held) > len(ids)+catalogPage {
+		maps.DeleteFunc(held, func(id string, _ history.Record) bool { return !slices.Contains(ids, id) })
+	}
 	var missing [][]byte
-	for _, digest := range digests {
-		if record, ok := p.records[string(digest)]; ok {
-			records[string(digest)] = record
-		} else {
-			missing = append(missing, digest)
+	for _, id := range ids {
+		if _, isHeld := held[id]; !isHeld {
+			missing = append(missing, DigestOf(id))
 		}
 	}
-	if len(missing) == 0 {
-		return records, nil
-	}
-	requests, err := p.db.Records(ctx, missing)
-	if err != nil {
+	if err := p.readRecords(ctx, missing); err != nil {
 		return nil, err
 	}
-	if len(requests) < len(missing) {
-		return nil, errExpired
-	}
-	for i := range requests {
-		if records[string(requests[i].Digest)], err = decodeRecord(&requests[i]); err != nil {
-			return nil, err
-		}
+	records := make([]history.Record, len(ids))
+	for i, id := range ids {
+		records[i] = held[id]
 	}
 	return records, nil
+}
+
+func (p Past) readRecords(ctx context.Context, digests [][]byte) error {
+	if len(digests) == 0 {
+		return nil
+	}
+	requests, err := p.project.db.Records(ctx, digests)
+	if err != nil {
+		return err
+	}
+	if len(requests) < len(digests) {
+		return errExpired
+	}
+	for i := range requests {
+		record, err := decodeRecord(&requests[i])
+		if err != nil {
+			return err
+		}
+		p.project.records[IDOf(requests[i].Digest)] = record
+	}
+	return nil
 }
 
 // decodeRecord makes a record up for a release of format 1, which stored none and had no changes.
@@ -142,31 +136,4 @@ func decodeRecord(r *store.Request) (record history.Record, err error) {
 	record.Release = suite.Release{Name: r.Name, Total: answer.Total, Selected: len(answer.Selected)}
 	record.Claim.Until.Position = r.Position
 	return record, err
-}
-
-// NextRequest returns a request that sees up to a mark, with its claim as it follows all that have been answered.
-func (p *Project) NextRequest(ctx context.Context, data schema.Release, mark history.Mark) (history.Request, error) {
-	r := history.Request{Release: data, Mark: mark}
-	last, _, err := p.lastClaim(ctx, "")
-	r.Claim = history.NewClaim(mark, nil, last)
-	if err != nil || data.Release == "" {
-		return r, err
-	}
-	same, found, err := p.lastClaim(ctx, data.Release)
-	if found {
-		r.Claim = history.NewClaim(mark, &same, last)
-	}
-	return r, err
-}
-
-// lastClaim returns the claim of a release's last success, or of the project's if name is empty.
-func (p *Project) lastClaim(ctx context.Context, name string) (_ history.Claim, found bool, err error) {
-	digest, err := p.db.LastRecommended(ctx, p.Name, name)
-	if errors.Is(err, store.ErrNotFound) {
-		return history.Claim{}, false, nil
-	} else if err != nil {
-		return history.Claim{}, false, err
-	}
-	record, err := p.Record(ctx, digest)
-	return record.Claim, true, err
 }

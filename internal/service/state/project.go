@@ -36,7 +36,7 @@ type Project struct {
 	deletion int64
 	// checkpointed is how much of the Ledger the store has.
 	checkpointed int64
-	// records are those of the last releases that were looked back on, by their requests' digests.
+	// records are those of the last releases that were looked back on, by their ids.
 	records map[string]history.Record
 	edits   *history.EditsCache
 	// matcher is the last that a sender asked for, of the tests matcherOf.
@@ -57,7 +57,7 @@ type Vectors struct {
 
 // NewProject returns a Project that holds nothing yet.
 func NewProject(db *store.Store, name string) *Project {
-	return &Project{Entries: NewEntries(db, name), Name: name, edits: &history.EditsCache{}}
+	return &Project{Entries: NewEntries(db, name), Name: name, records: map[string]history.Record{}, edits: &history.EditsCache{}}
 }
 
 // Follow makes p the state of the project as it is now. After a deletion it starts afresh.

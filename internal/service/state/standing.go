@@ -2,75 +2,68 @@ package state
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"slices"
-	"time"
 
-	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/history/lines"
 	"github.com/winnow/winnow/schema"
 	"github.com/winnow/winnow/store"
 )
-
-type approval struct {
-	schema.Approval
-	header  ledger.Header
-	ignored []string
-}
-
-// signature has the time of the log, and only a token's name that the service has set, since the sender of an event can give any.
-func signature(h *ledger.Header, by, tokenName string) *schema.Signature {
-	signed := &schema.Signature{By: by, Time: time.UnixMilli(h.Logged).UTC().Format(time.RFC3339)}
-	if h.Vouched {
-		signed.TokenName = tokenName
-	}
-	return signed
-}
-
-// readApprovals returns the approvals of one release, or of all if name is empty. Each release's are in log order.
-func readApprovals(ctx context.Context, db *store.Store, project, name string) (map[string][]approval, error) {
-	byRelease := map[string][]approval{}
-	err := db.Approvals(ctx, project, name, func(h ledger.Header, data []byte) {
-		a := approval{header: h, ignored: event.Ignored(h.Type, data)}
-		_ = json.Unmarshal(data, &a.Approval) // it was checked, and is never pruned
-		byRelease[h.Entity] = append(byRelease[h.Entity], a)
-	})
-	for _, approvals := range byRelease {
-		slices.SortStableFunc(approvals, func(a, b approval) int { return ledger.Order(a.header.Position, b.header.Position) })
-	}
-	return byRelease, err
-}
 
 // Standing says which of one release's requests counts.
 type Standing struct {
 	requests []store.Request
 	// Approved is the request that was approved last, or nil.
 	Approved *store.Request
-	// signatures has the last approval of each request, by its digest.
-	signatures map[string]*schema.Signature
+	// signatures has the last approval of each request, and withdrawals what has undone it, by its digest.
+	signatures  map[string]*schema.Signature
+	withdrawals map[string]*schema.Signature
 	// Warnings are of the approval that counts, and of later ones that had no effect.
 	Warnings []string
 }
 
-func newStanding(requests []store.Request, approvals []approval) *Standing {
-	s := &Standing{requests: requests, signatures: map[string]*schema.Signature{}}
-	for _, a := range approvals {
-		r := s.Latest(func(r *store.Request) bool {
-			return IsAnswered(r) && history.CanName(a.Request, a.header.Position, r.EventID, r.Position)
-		})
-		if r == nil {
-			s.Warnings = append(s.Warnings, fmt.Sprintf("an approval by %s had no effect, since it names no request with a recommendation", a.By))
-			continue
+func newStanding(requests []store.Request, decisions []*ledger.Entry) *Standing {
+	s := &Standing{requests: requests, signatures: map[string]*schema.Signature{}, withdrawals: map[string]*schema.Signature{}}
+	slices.SortStableFunc(decisions, func(a, b *ledger.Entry) int { return ledger.Order(a.Position, b.Position) })
+	for _, c := range decisions {
+		switch decision := c.Value.(type) {
+		case schema.Approval:
+			s.approve(c, &decision)
+		case schema.Withdrawal:
+			s.withdraw(c, &decision)
 		}
-		signed := signature(&a.header, a.By, a.TokenName)
-		signed.Note = a.Note
-		s.signatures[string(r.Digest)] = signed
-		s.Approved = r
-		s.Warnings = slices.Clone(a.ignored)
 	}
 	return s
+}
+
+func (s *Standing) approve(c *ledger.Entry, a *schema.Approval) {
+	r := s.Latest(func(r *store.Request) bool {
+		return IsAnswered(r) && s.Withdrawal(r) == nil && lines.CanName(a.Request, c.Position, r.EventID, r.Position)
+	})
+	if r == nil {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("an approval by %s had no effect, since it names no request with a recommendation", a.By))
+		return
+	}
+	s.signatures[string(r.Digest)] = c.Signature(a.By, a.TokenName, a.Note)
+	s.Approved = r
+	s.Warnings = slices.Clone(c.Ignored)
+}
+
+func (s *Standing) withdraw(c *ledger.Entry, w *schema.Withdrawal) {
+	for i := range s.requests {
+		if r := &s.requests[i]; r.Seq != 0 && s.Withdrawal(r) == nil && ledger.LoggedBefore(r.Position, c.Position) {
+			s.withdrawals[string(r.Digest)] = c.Signature(w.By, w.TokenName, w.Note)
+		}
+	}
+	if s.Approved != nil && s.Withdrawal(s.Approved) != nil {
+		s.Approved = nil
+	}
+}
+
+// Withdrawal returns what has undone a request, or nil.
+func (s *Standing) Withdrawal(r *store.Request) *schema.Signature {
+	return s.withdrawals[string(r.Digest)]
 }
 
 // IsAnswered reports whether a request got a recommendation.
@@ -94,7 +87,7 @@ func Supersedes(r, other *store.Request) bool {
 	return ledger.LoggedBefore(other.Position, r.Position)
 }
 
-// Good returns the request whose recommendation stands for the release, or nil.
+// Good returns the request whose recommendation the release is read by, or nil. It stands for the release unless it is withdrawn.
 func (s *Standing) Good() *store.Request {
 	if s.Approved != nil {
 		return s.Approved
@@ -126,20 +119,24 @@ func StandingOf(ctx context.Context, db *store.Store, project, release string) (
 	if err != nil {
 		return nil, err
 	}
-	approvals, err := readApprovals(ctx, db, project, release)
-	return newStanding(requests, approvals[release]), err
+	decisions, err := readDecisions(ctx, db, project, []string{release})
+	return newStanding(requests, decisions), err
 }
 
 // Standings returns the Standing of each release of a project, from all its requests.
 func Standings(ctx context.Context, db *store.Store, project string, requests []store.Request) (map[string]*Standing, error) {
-	approvals, err := readApprovals(ctx, db, project, "")
+	ofProject, err := readDecisions(ctx, db, project, nil)
+	decisions := map[string][]*ledger.Entry{}
+	for _, c := range ofProject {
+		decisions[c.Entity] = append(decisions[c.Entity], c)
+	}
 	byRelease := map[string][]store.Request{}
 	for _, r := range requests {
 		byRelease[r.Name] = append(byRelease[r.Name], r)
 	}
 	all := make(map[string]*Standing, len(byRelease))
 	for name, own := range byRelease {
-		all[name] = newStanding(own, approvals[name])
+		all[name] = newStanding(own, decisions[name])
 	}
 	return all, err
 }

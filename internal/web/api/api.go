@@ -94,6 +94,11 @@ type ReleaseSummary struct {
 	// Stands is true of the recommendation that counts for its release: the one approved last, or else the latest.
 	Stands   bool              `json:"stands,omitempty"`
 	Approval *schema.Signature `json:"approval,omitempty"`
+	// Withdrawn is set once the request has been undone.
+	Withdrawn *schema.Signature `json:"withdrawn,omitempty"`
+	// Line is the first release of its line, unless that is the main one. Chain is the first candidate that it continues.
+	Line  string `json:"line,omitempty"`
+	Chain string `json:"chain,omitempty"`
 }
 
 // Path returns the API's path for a project, and for what lies under it.

@@ -10,22 +10,17 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"net/url"
 	"strings"
 	"time"
 
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/support/httpclient"
 	"github.com/winnow/winnow/internal/support/wait"
-	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/schema"
 )
 
 // Client is one service.
 type Client struct {
-	// Warn is told of each warning that comes beside an answer. It may be nil.
-	Warn func(string)
-
 	base, token string
 	http        *http.Client
 }
@@ -81,9 +76,6 @@ func (c *Client) Do(ctx context.Context, method, path, contentType string, body 
 		return 0, nil, fmt.Errorf("is `winnow serve` running at %s? %w", c.base, cmp.Or(errors.Unwrap(err), err))
 	}
 	defer response.Body.Close()
-	if warning, _ := url.PathUnescape(response.Header.Get(api.WarningHeader)); warning != "" && c.Warn != nil {
-		c.Warn(warning)
-	}
 	answer, err = io.ReadAll(response.Body)
 	if err == nil && response.StatusCode >= http.StatusMultipleChoices {
 		refusal := &Error{Message: "the service answered " + response.Status}

@@ -4,12 +4,14 @@ import { $, call, nameIn, on, pageOf, postJSON, projectPath, say, sleep, swap } 
 const form = $("#request");
 const project = projectPath($("main").dataset.project);
 // A release's name counts too, since it decides which changes and earlier releases it has.
-const previewed = ["budget", "per", "testers", "duration", "changes", "release"];
+const previewed = ["budget", "per", "testers", "duration", "changes", "release", "relation", "parent"];
 
 // What the user has changed is kept until a request succeeds: fields by name, and marks by test as "pin", "exclude" or "".
-const key = location.pathname + " " + form?.dataset.request;
+// An address with a relation starts a new release that builds on this one.
+const relation = new URLSearchParams(location.search).get("relation");
+const key = [location.pathname, form?.dataset.request, relation].join(" ");
 const saved = JSON.parse(sessionStorage.getItem(key)) ?? {};
-const fields = saved.fields ?? {};
+const fields = saved.fields ?? (form && relation ? { relation, parent: form.elements.release.value, release: "" } : {});
 const marks = new Map(saved.marks);
 const base = JSON.parse(form?.dataset.base ?? "{}");
 
@@ -79,8 +81,13 @@ function budgetAt(percent) {
   return Math.ceil((seconds * percent) / 100 / 60 / testers) + " minutes";
 }
 
+function showParent() {
+  form.elements.parent.hidden = !form.elements.relation.value;
+}
+
 function followForm() {
   let timer;
+  showParent();
   form.addEventListener("input", ({ target }) => {
     let field = target;
     if (target.id === "slider") {
@@ -88,6 +95,7 @@ function followForm() {
       field.value = budgetAt(Math.max(1, target.valueAsNumber));
     }
     fields[field.name] = field.value;
+    showParent();
     save();
     if (previewed.includes(field.name)) {
       $("main").setAttribute("aria-busy", true);
@@ -192,7 +200,8 @@ if (form) {
   on("click", "#reset", () => {
     sessionStorage.removeItem(key);
     form.reset();
-    location.reload();
+    if (relation) location.search = "";
+    else location.reload();
   });
   showMarks();
   if (isPreview()) show();

@@ -2,6 +2,7 @@
 import { $, on, pageOf, post, sleep } from "/common.js";
 import "/upload.js";
 import "/answer.js";
+import "/progress.js";
 
 on("submit", "#session", async (form) => {
   await post("/session", "application/octet-stream", form.elements.token?.value ?? "");

@@ -12,6 +12,10 @@ function upload() {
   for (const [name, value] of new FormData(form)) {
     if (name !== "file" && name !== "project") query.append(name, value);
   }
+  if (query.get("replace") === "results") {
+    query.delete("replace");
+    query.set("results", true);
+  }
   for (const input of form.querySelectorAll("[data-column]")) {
     if (input.value) query.append("column", `${input.dataset.column}=${input.value}`);
   }
@@ -63,6 +67,10 @@ async function apply(button) {
 
 on("click", "#apply", async (button) => {
   await apply(button);
+  if ("stay" in form.dataset) {
+    form.reset();
+    return location.reload();
+  }
   // With Kafka, a new project exists only once its events have come back.
   for (let tries = 0; tries < 50 && (await fetch("/v1" + tried.project)).status === 404; tries++) {
     await sleep(200);

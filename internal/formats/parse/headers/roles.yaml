@@ -56,3 +56,4 @@
 - {name: configuration, field: configuration, results: true}
 - {name: attempt, field: attempt, results: true}
 - {name: class, field: section, results: true}
+- {name: note, field: note, results: true}

@@ -124,11 +124,11 @@ func (p *player) play(ctx context.Context, r *release) (err error) {
 			return err
 		}
 	}
-	record := history.NewRecord(facts.Release, history.Claim{})
+	record := history.Abridge(facts.Release)
 	record.Name = fmt.Sprint(r.Number)
 	record.Total = len(r.embedded.Tests)
 	record.Selected = len(kept)
-	p.earlier = append(p.earlier, record.Release)
+	p.earlier = append(p.earlier, record)
 	p.earlier = p.earlier[max(0, len(p.earlier)-history.Window):]
 	p.results = recent(slices.Concat(p.results, p.run(r, record.Name, kept)))
 	return nil

@@ -106,6 +106,7 @@ columns:
     - dataset
   attempt: ['attempt (no|number)?', try, retry, retries, 'reruns?']
   class: ['class (name)?']
+  note: ['notes?', 'comments?', 'remarks?']
 values:
   passed: ['pass(ed)?', ok, 'success(ful)?', succeeded, p, flaky]
   failed: ['fail(ed|ure)?', 'error(ed)?', broken, ko, nok, not ok, not passed, f]
