@@ -9,11 +9,12 @@ from accuracy import ceiling, exactness, quality
 from changes import changes, preview
 from common import SHARED, WEB
 from edits import edits
+from progress import progress
 from service import ingest, service
 from speed import dense, fasttext, glove, growth, large, million, minilm, wmd, word2vec
 
 SPEED = (large, million, growth, changes, preview, edits, word2vec, fasttext, glove, minilm, wmd, dense)
-EVERY = (*SPEED, ingest, service, exactness, quality, ceiling)
+EVERY = (*SPEED, ingest, service, progress, exactness, quality, ceiling)
 ROWS = {row.__name__: row for row in EVERY}
 
 if __name__ == "__main__":

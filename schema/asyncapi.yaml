@@ -30,6 +30,8 @@ channels:
       winnow.release.requested: {$ref: '#/components/messages/winnow.release.requested'}
       winnow.release.cancelled: {$ref: '#/components/messages/winnow.release.cancelled'}
       winnow.release.approved: {$ref: '#/components/messages/winnow.release.approved'}
+      winnow.release.withdrawn: {$ref: '#/components/messages/winnow.release.withdrawn'}
+      winnow.test.waived: {$ref: '#/components/messages/winnow.test.waived'}
   recommendations:
     address: winnow.recommendations
     description: Set by --out-topic. Keyed by project.
@@ -96,6 +98,12 @@ components:
     winnow.release.approved:
       summary: A recommendation was signed.
       payload: {$ref: 'events/winnow.release.approved.json'}
+    winnow.release.withdrawn:
+      summary: A release was asked for by mistake.
+      payload: {$ref: 'events/winnow.release.withdrawn.json'}
+    winnow.test.waived:
+      summary: A known failure was accepted.
+      payload: {$ref: 'events/winnow.test.waived.json'}
     winnow.suite.recommended:
       summary: The answer to a release request.
       payload: {$ref: 'events/winnow.suite.recommended.json'}

@@ -31,8 +31,10 @@ var (
 		schema.ResultRecorded: schema.Result{}, schema.ImportStarted: schema.Import{}, schema.ImportFinished: schema.Import{},
 		schema.ProjectConfigured: schema.Configuration{}, schema.ReleaseRequested: schema.Release{},
 		schema.ProjectDeleted: event.ProjectDeletion{}, schema.ReleaseCancelled: schema.Cancellation{},
-		schema.ReleaseApproved: schema.Approval{},
-		schema.ChangeRecorded:  schema.RecordedChange{},
+		schema.ReleaseApproved:  schema.Approval{},
+		schema.ReleaseWithdrawn: schema.Withdrawal{},
+		schema.TestWaived:       schema.Waiver{},
+		schema.ChangeRecorded:   schema.RecordedChange{},
 	}
 	published = map[string]any{
 		schema.SuiteRecommended: schema.Recommendation{}, schema.SuiteFailed: schema.Failure{},
@@ -112,6 +114,7 @@ func TestExamples(t *testing.T) {
 
 func TestSchemasMatchTheGoTypes(t *testing.T) {
 	match(t, "Event", compile(t, "types.json#/$defs/Event"), reflect.TypeFor[schema.Event]())
+	match(t, "Progress", compile(t, "types.json#/$defs/Progress"), reflect.TypeFor[schema.Progress]())
 	for eventType, data := range all() {
 		match(t, eventType, compile(t, fileOf(eventType)).Properties["data"].Ref, reflect.TypeOf(data))
 	}
@@ -156,6 +159,7 @@ func match(t *testing.T, path string, s *jsonschema.Schema, goType reflect.Type)
 			case field.Anonymous:
 			case properties[name] == nil:
 				t.Errorf("%s.%s is not in the schema", path, name)
+			case path == schema.TestUpserted && name == "project": // the tests of a request have the same Go type, and no project
 			case slices.Contains(required, name) != (options == ""):
 				t.Errorf("%s.%s is optional on one side only", path, name)
 			default:

@@ -81,6 +81,25 @@ paths:
         '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/tests/{id}:
+    get:
+      operationId: getTest
+      summary: Get a test, with its recent results and the recent releases that kept it
+      description: It sees every event that was accepted before.
+      parameters:
+        - $ref: '#/components/parameters/project'
+        - {name: id, in: path, required: true, schema: {type: string}}
+      responses:
+        '200':
+          description: The test.
+          content: {application/json: {schema: {$ref: '#/components/schemas/TestWithPast'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/Busy'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /v1/projects/{project}/inventory:
     get:
       operationId: getInventory
@@ -335,6 +354,57 @@ paths:
         '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
         '409': {$ref: '#/components/responses/Conflict'}
+        '429': {$ref: '#/components/responses/Busy'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/releases/{release}/progress:
+    get:
+      operationId: getProgress
+      summary: Say how far the testing of a release is
+      description: It sees every event that was accepted before, and waits up to a minute for an answer that is being made.
+      parameters:
+        - $ref: '#/components/parameters/project'
+        - $ref: '#/components/parameters/release'
+        - {name: format, in: query, schema: {type: string, enum: [table, json, html, xlsx], default: json}}
+      responses:
+        '200':
+          description: The progress of the answer that stands, in the format asked for.
+          content:
+            application/json: {schema: {$ref: 'types.json#/$defs/Progress'}}
+            text/plain: {schema: {type: string}}
+            text/html: {schema: {type: string}}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '429': {$ref: '#/components/responses/Busy'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/suite:
+    post:
+      operationId: getSuite
+      summary: Get the tests that a request would start from
+      description: It passes over the request's own tests. It stores nothing, so a read-only token may call it.
+      parameters:
+        - $ref: '#/components/parameters/project'
+      requestBody:
+        description: With no body, the Content-Type must still be JSON.
+        content: {application/json: {schema: {$ref: 'types.json#/$defs/Preview'}}}
+      responses:
+        '200':
+          description: The tests. An unknown project has none.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Suite'}}}
+        '409':
+          description: An import is arriving.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+        '422':
+          description: A request would fail.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Error'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '415': {$ref: '#/components/responses/WrongType'}
         '429': {$ref: '#/components/responses/Busy'}
         '503': {$ref: '#/components/responses/Unavailable'}
   /v1/projects/{project}/preview:
@@ -625,6 +695,8 @@ components:
         - $ref: 'events/winnow.release.requested.json'
         - $ref: 'events/winnow.release.cancelled.json'
         - $ref: 'events/winnow.release.approved.json'
+        - $ref: 'events/winnow.release.withdrawn.json'
+        - $ref: 'events/winnow.test.waived.json'
     Batch: {type: array, maxItems: 10000, items: {$ref: '#/components/schemas/Event'}}
     Error:
       type: object
@@ -658,6 +730,32 @@ components:
       required: [tests]
       properties:
         tests: {type: array, items: {type: string}}
+    Suite:
+      type: object
+      required: [tests]
+      properties:
+        tests: {type: array, items: {$ref: 'types.json#/$defs/TestFields'}}
+    TestWithPast:
+      type: object
+      allOf: [{$ref: 'types.json#/$defs/Test'}]
+      required: [results, releases]
+      properties:
+        former_ids: {type: array, items: {type: string}, description: Those that it had before it was renamed or moved.}
+        releases: {type: array, items: {type: string}, description: 'Those of the last 20 that selected or carried it, latest first.'}
+        results:
+          type: array
+          description: Its recent ones, latest first.
+          items:
+            type: object
+            required: [status, time]
+            properties:
+              status: {type: string, enum: [passed, failed, blocked, skipped]}
+              time: {type: string, format: date-time}
+              release: {type: string}
+              seconds: {type: number}
+              defects: {type: array, items: {type: string}}
+              configuration: {type: string}
+              note: {type: string}
     Inventory:
       type: object
       required: [tests, requirements]
@@ -738,6 +836,9 @@ components:
         requested: {type: string, format: date-time}
         stands: {type: boolean, description: 'Its recommendation counts for the release: it was approved last, or else is the latest.'}
         approval: {$ref: 'types.json#/$defs/Signature'}
+        withdrawn: {$ref: 'types.json#/$defs/Signature'}
+        line: {type: string, description: 'The first release of its line, unless that is the main one.'}
+        chain: {type: string, description: The first candidate that it continues.}
     Comparison:
       type: object
       required: [from, to, same, added, removed]

@@ -105,7 +105,7 @@ func TestAFileOfEventsHasItsHistory(t *testing.T) {
 	log("change.recorded", fields{"id": "a", "text": "lamp"})
 	log("release.requested", fields{"release": "1", "budget": "1"})
 	for id, status := range map[string]string{"door": "passed", "lamp": "failed", "horn": "passed"} {
-		log("result.recorded", fields{"test": id, "status": status})
+		log("result.recorded", fields{"test": id, "status": status, "release": "1"})
 	}
 	log("change.recorded", fields{"id": "b", "text": "horn", "release": "2"})
 	events := clitest.Write(t, "events.jsonl", strings.Join(lines, "\n"))

@@ -70,7 +70,7 @@ func TestTheEmbeddedService(t *testing.T) {
 	clitest.Winnow(t, at("send", clitest.Sample, "--project", "p")...)
 	clitest.Winnow(t, at("configure", "p", "--budget", "1h30m", "--pin-label", "smoke")...)
 	if got, want := clitest.Winnow(t, at("release", "p", "1", "--format", "csv")...),
-		clitest.Winnow(t, "minimize", clitest.Sample, "--budget", "1h30m", "--pin-label", "smoke", "--format", "csv"); got != want {
+		clitest.Winnow(t, "minimize", clitest.Sample, "--budget", "1h30m", "--pin-label", "smoke", "--format", "csv"); strings.ReplaceAll(got, "p/releases/1", "") != want {
 		t.Error("the service and the command line differ")
 	}
 

@@ -99,7 +99,7 @@ func (s *Selection) audit() schema.Audit {
 
 // addForecast adds the risk and the tests of each change. With explain it returns what speaks for kept tests.
 func (s *Selection) addForecast(ctx context.Context, rec *schema.Recommendation, kept []bool, explain bool) map[int32]forecast.Reason {
-	changes := s.facts.Release.Changes
+	changes := s.facts.WholeRelease().Changes
 	if s.Gauge != nil {
 		rec.Risk = s.Gauge.Risk(s.withCarried(s.Kept))
 	}

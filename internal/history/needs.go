@@ -63,7 +63,7 @@ func (w *walk) noteNeeds(ctx context.Context, r *Request, ordinal int64, d depth
 		return err
 	}
 	w.needs.add(earlier, itsRecord, ordinal)
-	if w.options.StoredAnswer != nil || w.options.Recompute == nil {
+	if !w.recomputes() {
 		return err
 	}
 	if w.answersNeeded > 0 { // their records then say how many tests they really had

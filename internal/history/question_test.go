@@ -4,12 +4,10 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
@@ -22,31 +20,31 @@ func TestWhatAReleaseKnows(t *testing.T) {
 		want string
 	}{
 		"a first release has no edits": {
-			func(p *past) { p.change("c1", "") },
+			func(p *past) { p.Change("c1", "") },
 			"next: c1",
 		},
 		"a change with no release goes to the next new one": {
 			func(p *past) {
-				p.change("c1", "")
+				p.Change("c1", "")
 				p.release("1")
-				p.change("c2", "")
+				p.Change("c2", "")
 				p.release("1")
 			},
 			"1: c1 | next: c2",
 		},
 		"a change that names a release goes to it alone": {
 			func(p *past) {
-				p.change("c1", "next")
-				p.change("c2", "later")
+				p.Change("c1", "next")
+				p.Change("c2", "later")
 				p.release("1")
 			},
 			"1: | next: c1",
 		},
 		"a name that is asked for again keeps its changes, and is not its own past": {
 			func(p *past) {
-				p.change("c1", "")
+				p.Change("c1", "")
 				p.release("next")
-				p.change("c2", "")
+				p.Change("c2", "")
 			},
 			"next: c1",
 		},
@@ -82,7 +80,7 @@ func TestWhatAReleaseKnows(t *testing.T) {
 				p.release("1")
 				p.upsert("A", "second")
 				p.release("1")
-				p.add("release.approved", fields{"release": "1", "by": "Lead"})
+				p.Add("release.approved", fields{"release": "1", "by": "Lead"})
 				p.upsert("B", "second")
 				p.release("1")
 			},
@@ -90,9 +88,9 @@ func TestWhatAReleaseKnows(t *testing.T) {
 		},
 		"a cancelled request leaves its changes to the next": {
 			func(p *past) {
-				p.change("c1", "")
+				p.Change("c1", "")
 				p.release("1")
-				p.add("release.cancelled", fields{"release": "1"})
+				p.Add("release.cancelled", fields{"release": "1"})
 			},
 			"next: c1",
 		},
@@ -100,21 +98,21 @@ func TestWhatAReleaseKnows(t *testing.T) {
 			func(p *past) {
 				p.release("1")
 				p.upsert("A", "second")
-				p.add("release.cancelled", fields{"release": "1", "request": fmt.Sprint(p.release("1"))})
+				p.Add("release.cancelled", fields{"release": "1", "request": fmt.Sprint(p.release("1"))})
 			},
 			"1: | next: ~A",
 		},
 		"a cancellation after the approval comes too late": {
 			func(p *past) {
 				p.approve("1", p.release("1"))
-				p.add("release.cancelled", fields{"release": "1"})
+				p.Add("release.cancelled", fields{"release": "1"})
 			},
 			"1: | next:",
 		},
 		"a reworded requirement is a change": {
 			func(p *past) {
 				p.release("1")
-				p.add("requirement.upserted", fields{"id": "R", "title": "Doors"})
+				p.Add("requirement.upserted", fields{"id": "R", "title": "Doors"})
 			},
 			"1: | next: R",
 		},
@@ -129,47 +127,16 @@ func TestWhatAReleaseKnows(t *testing.T) {
 	}
 }
 
-func TestGivenChangesTakeThePlaceOfRecordedOnes(t *testing.T) {
-	p := newPast(t)
-	p.change("c1", "")
-	q := p.next(schema.Release{Release: "1", Changes: []schema.Change{{ID: "given", Text: "x"}}}, history.WalkOptions{})
-	if got := describeAll(q); got != "1: given" || q.UnusedChanges != 1 {
-		t.Errorf("it knows %q, and leaves %d unused", got, q.UnusedChanges)
-	}
-}
-
 func TestARequestLiesOverTheDefaults(t *testing.T) {
 	p := newPast(t)
-	p.add("project.configured", fields{"budget": "2", "pin": []string{"A"}})
+	p.Add("project.configured", fields{"budget": "2", "pin": []string{"A"}})
 	request := schema.Release{Settings: schema.Settings{Budget: "1"}}
 	for ignores, want := range map[bool]string{false: "1 [A]", true: "1 []"} {
-		q, err := p.log().Next(t.Context(), history.Request{Release: request, IgnoresDefaults: ignores}, history.WalkOptions{})
+		q, err := p.Log().Next(t.Context(), history.Request{Release: request, IgnoresDefaults: ignores}, history.WalkOptions{})
 		testbed.Must(t, err)
 		if got := fmt.Sprint(q.Settings.Budget, " ", q.Settings.Pin); got != want {
 			t.Errorf("got %s; want %s", got, want)
 		}
-	}
-}
-
-func TestAResultWithNoReleaseIsOfTheLastBeforeIt(t *testing.T) {
-	p := newPast(t)
-	p.result("A", suite.Passed, nil)
-	p.release("1")
-	p.result("A", suite.Passed, nil)
-	p.release("2")
-	p.result("A", suite.Passed, fields{"release": "1"})
-	p.result("A", suite.Passed, nil)
-	p.result("C", suite.Failed, nil)
-	p.add("test.deleted", fields{"id": "C"})
-	q := p.next(schema.Release{Release: "3"}, history.WalkOptions{})
-	var releases []string
-	for _, r := range q.Facts.Results {
-		if r.Test == "A" {
-			releases = append(releases, r.Release)
-		}
-	}
-	if !slices.Equal(releases, []string{"", "1", "1", "2"}) {
-		t.Errorf("the results are of %q", releases)
 	}
 }
 
@@ -224,7 +191,7 @@ func TestAWalkTellsWhatEachRequestKnewThen(t *testing.T) {
 			case 0:
 				p.upsert(string(rune('A'+rng.IntN(5))), fmt.Sprint(n))
 			case 1:
-				p.change(fmt.Sprint("c", n), []string{"", name}[rng.IntN(2)])
+				p.Change(fmt.Sprint("c", n), []string{"", name}[rng.IntN(2)])
 			default:
 				want := describeAll(p.next(schema.Release{Release: name}, history.WalkOptions{}))
 				seq := p.release(name)
@@ -238,7 +205,7 @@ func TestAWalkTellsWhatEachRequestKnewThen(t *testing.T) {
 		for seq := range knew {
 			wanted[seq] = true
 		}
-		err := p.log().Walk(t.Context(), wanted, history.WalkOptions{}, func(q *history.Question, answered history.Record) error {
+		err := p.Log().Walk(t.Context(), wanted, history.WalkOptions{}, func(q *history.Question, answered history.Record) error {
 			seq := q.Request.Mark.Seq
 			if got := describeAll(q); got != knew[seq] || answered.Total != len(q.Tests) {
 				t.Errorf("seed %d: request %d knows\n%s\nand knew\n%s", seed, seq, got, knew[seq])
@@ -298,7 +265,7 @@ func TestHowManyTestsAReleaseIsTakenToHaveSelected(t *testing.T) {
 		want  int
 	}{"budget": {"1", 1}, "confidence": {"90%", 2}} {
 		p := newPast(t)
-		p.add("release.requested", fields{"release": "1", field: c.value})
+		p.Add("release.requested", fields{"release": "1", field: c.value})
 		if got := p.next(schema.Release{}, history.WalkOptions{}).Facts.Earlier[0]; got.Selected != c.want || got.Total != 3 {
 			t.Errorf("under a %s it is %+v", field, got)
 		}
@@ -307,21 +274,12 @@ func TestHowManyTestsAReleaseIsTakenToHaveSelected(t *testing.T) {
 
 func TestTheDefaultsOfALogCanMakeItRecomputeAnswers(t *testing.T) {
 	p := newPast(t)
-	p.add("project.configured", fields{"max_skips": 1})
+	p.Add("project.configured", fields{"max_skips": 1})
 	p.release("1")
 	recompute := func(context.Context, engine.Question) (*schema.Recommendation, error) {
 		return &schema.Recommendation{Dropped: []schema.Dropped{{ID: "C"}}}, nil
 	}
 	if skipped := p.next(schema.Release{}, history.WalkOptions{Recompute: recompute}).Facts.Skipped; len(skipped) != 1 || !skipped[0]["C"] {
 		t.Errorf("it knows of the skips %v", skipped)
-	}
-}
-
-func TestAReleaseThatIsLoggedLateTakesNoChangeTwice(t *testing.T) {
-	at := func(offset int64) ledger.Mark {
-		return ledger.Mark{Position: ledger.Position{Offset: offset}, Head: 9}
-	}
-	if claim := history.NewClaim(at(3), nil, history.Claim{Taken: at(5)}); claim.Taken != at(5) {
-		t.Errorf("it moves what is taken back to %+v", claim.Taken)
 	}
 }

@@ -102,7 +102,10 @@ func (q *Question) lay(beneath []suite.Test) {
 	if len(r.Tests)+len(r.Touched) == 0 {
 		return
 	}
-	edits := Edits(&suite.Suite{Tests: beneath}, &suite.Suite{Tests: q.Tests})
+	var edits suite.Release
+	if len(beneath) > 0 { // else the request brings the whole suite, and none of that is news
+		edits = Edits(&suite.Suite{Tests: beneath}, &suite.Suite{Tests: q.Tests})
+	}
 	q.Facts.Touched = suite.Set(slices.Concat(edits.Added, edits.Edited, r.Touched))
 }
 

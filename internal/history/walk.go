@@ -51,9 +51,13 @@ func (l *Log) Next(ctx context.Context, r Request, options WalkOptions) (_ *Ques
 // It leaves out a request whose suite was pruned. answered is the record that later releases have of it.
 func (l *Log) Walk(ctx context.Context, wanted map[int64]bool, options WalkOptions, visit func(q *Question, answered Record) error) error {
 	w := l.newWalk(options)
+	d := itsQuestion
+	if w.recomputes() && w.answersNeeded > 0 {
+		d = itsAnswer
+	}
 	for _, r := range l.requests {
 		if wanted[r.Seq] {
-			w.needs.add([]string{r.ID}, itsQuestion, r.Ordinal)
+			w.needs.add([]string{r.ID}, d, r.Ordinal)
 		}
 	}
 	return w.run(ctx, func(r *request, q *Question) error {
@@ -87,6 +91,8 @@ func (l *Log) newWalk(options WalkOptions) *walk {
 		builder:       Builder{Past: past, Maintain: options.Maintain},
 	}
 }
+
+func (w *walk) recomputes() bool { return w.options.StoredAnswer == nil && w.options.Recompute != nil }
 
 // run passes the requests that are needed, and hands visit each question that it has built whole.
 func (w *walk) run(ctx context.Context, visit func(*request, *Question) error) error {

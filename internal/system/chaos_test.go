@@ -172,8 +172,8 @@ func (h *havoc) check(s *script) {
 		}
 		return len(answers) >= len(s.releases)
 	})
-	for release, past := range s.releases {
-		want := strings.Fields(clitest.Winnow(t, "minimize", clitest.Write(t, "model.jsonl", past), "--format", "ids"))
+	for release, model := range s.releases {
+		want := strings.Fields(clitest.Winnow(t, append([]string{"minimize", clitest.Write(t, "model.jsonl", model.past), "--format", "ids"}, model.flags...)...))
 		// An answer may be there both whole and in parts, if its relay died between two limits.
 		forms := map[int][]clitest.Published{}
 		for _, e := range answers[release] {

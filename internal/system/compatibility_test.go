@@ -12,6 +12,7 @@ import (
 	"github.com/winnow/winnow/internal/cli/clitest"
 	"github.com/winnow/winnow/internal/history/replay"
 	"github.com/winnow/winnow/internal/testbed"
+	"github.com/winnow/winnow/schema"
 )
 
 var update = flag.Bool("update", false, "add the golden files that are missing")
@@ -62,6 +63,7 @@ func checkGolden(t *testing.T, s *clitest.Instance) {
 	clitest.Contains(t, s.Until("/v1/projects/p/releases/words", 200, ""), "word2vec")
 	for _, release := range []string{"1.0", "words"} {
 		clitest.Winnow(t, s.With("verify", "p", release)...)
+		clitest.Contains(t, clitest.Winnow(t, s.With("progress", "p", release)...), "not run")
 	}
 	s.Until("/v1/projects/p/draft", 200, `"stale": false`)
 }
@@ -83,6 +85,15 @@ func checkFormat5(t *testing.T, s *clitest.Instance) {
 	for _, release := range []string{"1.0", "1.1"} {
 		golden(t, "format-5-release-"+release+".json", s.Until("/v1/projects/r/releases/"+release+"?explain=true", 200, ""))
 		clitest.Winnow(t, s.With("verify", "r", release)...)
+	}
+	for _, release := range []string{"1.0", "1.1"} {
+		p := clitest.Decode[schema.Progress](t, s.Until("/v1/projects/r/releases/"+release+"/progress", 200, ""))
+		if p.Planned == 0 || p.Risk == nil || (p.Approval != nil) != (release == "1.0") || release == "1.0" && p.Passed+p.Failed == 0 {
+			t.Errorf("%s has the progress %+v", release, p)
+		}
+	}
+	for flag, want := range map[string]string{"--from": `"line": "next"`, "--continues": `"carried": [`} {
+		clitest.Contains(t, clitest.Winnow(t, s.With("release", "r", "next", "--preview", flag, "1.0", "--format", "json")...), want)
 	}
 	clitest.Contains(t, s.Until("/v1/projects/r/models", 200, `"stale": false`), `"generation": 3`, `"words": 54`)
 	clitest.Contains(t, s.Until("/v1/projects/r/models/word2vec/vectors", 200, ""), "magnet ")

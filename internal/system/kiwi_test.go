@@ -127,6 +127,28 @@ func TestTheLoopWithKiwi(t *testing.T) {
 	clitest.Contains(t, sync(), "new=1")
 	clitest.Contains(t, clitest.Winnow(t, "release", "p", "4.3", "--keep-failed", "--server", s.URL), "failed when it last ran")
 
+	t.Run("a candidate's run has only what is to be run, and its results show in progress", func(t *testing.T) {
+		setAll := func(executions []fields, status string) {
+			for _, e := range executions {
+				k.call("TestExecution.update", e["id"], fields{"status": k.id("TestExecutionStatus.filter", fields{"name": status})})
+			}
+		}
+		setAll(slices.Delete(slices.Clone(executions), 3, 4), "PASSED")
+		sync()
+		if p := s.Progress("4.2"); p.Passed != 17 || p.Failed != 1 {
+			t.Errorf("4.2 has %+v", p)
+		}
+		candidate := s.Release("4.2-rc2", "--continues", "4.2", "--budget", "3")
+		sync("--release", "4.2-rc2")
+		again := k.call("TestExecution.filter", fields{"run__summary": "4.2-rc2 (Winnow)"})
+		if len(again) != len(candidate.Selected) || len(candidate.Carried) != 17 || len(again) > 3 {
+			t.Errorf("the run has %d cases, for %v beside %v", len(again), candidate.Selected, candidate.Carried)
+		}
+		setAll(again, "PASSED")
+		sync()
+		clitest.Winnow(t, s.With("progress", "p", "4.2-rc2", "--strict")...)
+	})
+
 	preview := func(format string) string {
 		return clitest.Winnow(t, s.With("release", "p", "--preview", "--budget", "100%", "--format", format)...)
 	}

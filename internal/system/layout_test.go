@@ -17,7 +17,7 @@ import (
 // layers has the project's packages from the top down, each by the start of its path, as docs/architecture.md has them.
 // A package is in the layer with the longest start that it has, and imports only from its own layer and those below.
 var layers = [][]string{
-	{"cmd", "bench", "internal/testbed", "internal/service/servicetest", "internal/cli/clitest", "internal/formats/formattest", "internal/history/evaluate/docgen"},
+	{"cmd", "bench", "internal/testbed", "internal/service/servicetest", "internal/cli/clitest", "internal/formats/formattest", "internal/history/historytest", "internal/history/evaluate/docgen"},
 	{"internal/cli"},
 	{"internal/web", "internal/connect", "consumer"},
 	{"internal/service", "internal/web/client"},

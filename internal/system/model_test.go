@@ -22,10 +22,17 @@ type script struct {
 	records []*kgo.Record
 	tests   map[string]map[string]modelTest // by project and id
 	// releases has what each must see, by project/name: a file of events with the suite at it and at each earlier one.
-	releases map[string]string
-	// pasts has that file of each project, with its last request.
-	pasts map[string]string
-	bad   int
+	releases map[string]modelRelease
+	// pasts has that file of each project, with its last request. standing has the project's releases that are not withdrawn.
+	pasts    map[string]string
+	standing map[string][]string
+	bad      int
+}
+
+// modelRelease is a file of events, and the flags that ask it for the release.
+type modelRelease struct {
+	past  string
+	flags []string
 }
 
 type modelTest struct {
@@ -34,7 +41,7 @@ type modelTest struct {
 }
 
 func newScript(c *clitest.Cluster, rng *rand.Rand, events, releases int) *script {
-	s := &script{tests: map[string]map[string]modelTest{}, releases: map[string]string{}, pasts: map[string]string{}}
+	s := &script{tests: map[string]map[string]modelTest{}, releases: map[string]modelRelease{}, pasts: map[string]string{}, standing: map[string][]string{}}
 	start := time.Now().Add(-time.Hour)
 	var good []*kgo.Record
 	for n := range events {
@@ -47,9 +54,10 @@ func newScript(c *clitest.Cluster, rng *rand.Rand, events, releases int) *script
 		var r *kgo.Record
 		switch dice := rng.IntN(100); {
 		case (n+1)%(events/releases) == 0:
-			name := fmt.Sprint("r", n)
-			r = c.Record(key, "release.requested", fields{"project": project, "release": name})
-			s.noteRelease(project, name, n)
+			r = c.Record(key, "release.requested", s.request(rng, project, n))
+			good, next = append(good, r), old
+		case (n+1)%(4*events/releases) == events/releases/2 && len(s.standing[project]) > 0:
+			r = c.Record(key, "release.withdrawn", s.withdrawal(rng, project))
 			good, next = append(good, r), old
 		case dice < 1:
 			r, next = c.Record(key, "test.upserted", fields{"project": project, "id": id, "seconds": "soon"}), old
@@ -74,13 +82,44 @@ func newScript(c *clitest.Cluster, rng *rand.Rand, events, releases int) *script
 	return s
 }
 
-// noteRelease writes the project's whole suite anew, under a version above all that its past has.
-func (s *script) noteRelease(project, name string, version int) {
+// request returns the data of one. Two in three build on an earlier release, if there is one.
+func (s *script) request(rng *rand.Rand, project string, n int) fields {
+	name := fmt.Sprint("r", n)
+	request := fields{"project": project, "release": name}
+	var flags []string
+	if relation := []string{"", "from", "continues"}[rng.IntN(3)]; relation != "" && len(s.standing[project]) > 0 {
+		parent := s.standing[project][rng.IntN(len(s.standing[project]))]
+		request[relation] = parent
+		flags = []string{"--" + relation, parent}
+	}
+	s.noteSuite(project, n)
+	s.releases[project+"/"+name] = modelRelease{past: s.pasts[project], flags: flags}
+	s.pasts[project] += line("release.requested", request)
+	s.standing[project] = append(s.standing[project], name)
+	return request
+}
+
+// withdrawal returns the data of one.
+func (s *script) withdrawal(rng *rand.Rand, project string) fields {
+	at := rng.IntN(len(s.standing[project]))
+	withdrawal := fields{"project": project, "release": s.standing[project][at]}
+	s.standing[project] = slices.Delete(s.standing[project], at, at+1)
+	s.pasts[project] += line("release.withdrawn", withdrawal)
+	return withdrawal
+}
+
+// line writes an event for a file.
+func line(eventType string, data fields) string {
+	data = maps.Clone(data)
+	data["project"] = "p"
+	return string(clitest.Marshal(clitest.CloudEvent(eventType, data))) + "\n"
+}
+
+// noteSuite writes the project's whole suite anew, under a version above all that its past has.
+func (s *script) noteSuite(project string, version int) {
 	var past strings.Builder
 	past.WriteString(s.pasts[project])
-	write := func(eventType string, data fields) {
-		fmt.Fprintf(&past, "%s\n", clitest.Marshal(clitest.CloudEvent(eventType, data)))
-	}
+	write := func(eventType string, data fields) { past.WriteString(line(eventType, data)) }
 	for id, test := range s.tests[project] {
 		if test.steps == "" {
 			write("test.deleted", fields{"id": id, "version": version})
@@ -88,8 +127,6 @@ func (s *script) noteRelease(project, name string, version int) {
 			write("test.upserted", fields{"id": id, "version": version, "steps": test.steps, "requirements": []string{test.requirement}})
 		}
 	}
-	s.releases[project+"/"+name] = past.String()
-	write("release.requested", fields{"release": name})
 	s.pasts[project] = past.String()
 }
 

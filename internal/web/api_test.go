@@ -105,6 +105,8 @@ func TestLifeOfARelease(t *testing.T) {
 		s.want(200, line, "")
 	}
 	s.want(200, p+"/inventory", "")
+	s.want(200, p+"/tests/T-1", "")
+	s.want(200, p+"/releases/1/progress", "")
 	s.want(200, p+"/sources/test", "")
 	for pattern := range s.routes() {
 		if path, gets := strings.CutPrefix(pattern, "GET "); gets && isAPI(path) && !s.seen[pattern+" 200"] {

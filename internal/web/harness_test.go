@@ -188,7 +188,7 @@ var openAPI = sync.OnceValue(func() (doc map[string]any) {
 	readYAML("openapi.yaml", &doc)
 	// Here a field that the document lacks is an error. The tests of schema/ see to that in types.json.
 	for _, s := range dig(doc, "components", "schemas") {
-		if s := s.(map[string]any); s["properties"] != nil {
+		if s := s.(map[string]any); s["properties"] != nil && s["allOf"] == nil {
 			s["additionalProperties"] = false
 		}
 	}

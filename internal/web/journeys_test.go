@@ -84,6 +84,7 @@ func (b tab) requestAndApprove(pinned string) {
 	b.shows("h1", "Release 4.1")
 	b.shows(".lead", promised)
 	b.shows("#summary", "Asked by QA")
+	previewed = strings.ReplaceAll(previewed, "brakes/draft", "brakes/releases/4.1")
 	if requested := string(b.download("csv")); requested != previewed || !strings.Contains(requested, pinned) {
 		b.Errorf("the preview's download was\n%s\nand the release's\n%s", previewed, requested)
 	}
@@ -269,4 +270,49 @@ func TestBrowserAsksBeforeItOverridesAColleague(t *testing.T) {
 	}
 	b.press("#approve button", kb.Enter)
 	b.shows("#approved", "Approved by Me")
+}
+
+func TestBrowserFromResultsToAnOpenGate(t *testing.T) {
+	for name, width := range map[string]int64{"desktop": 1200, "phone": 390} {
+		t.Run(name, func(t *testing.T) {
+			s := newSite(t, service.Config{}).run()
+			s.post(append(sample("p", 3), request("a", "p", "1-rc1", "100%"))...)
+			plan := s.await(200, "GET /v1/projects/p/releases/1-rc1?format=ids").Body.String()
+			b := openTab(s)
+			b.act(chromedp.EmulateViewport(width, 800))
+			b.press("tbody a", kb.Enter)
+			b.press("#releases [aria-label='Progress of 1-rc1']", kb.Enter)
+			b.shows("#verdict", "3 not run")
+			b.fitsTheScreen()
+
+			ids := strings.Fields(plan)
+			b.choose("results.csv", "id,result,defects\n"+ids[0]+",failed,BUG-1\n"+ids[1]+",passed,\n"+ids[2]+",passed,\nboot,failed,\n")
+			b.press("#check", kb.Enter)
+			b.shows("#trial", "2 passed, 2 failed")
+			b.shows("#unmatched", "boot")
+			b.press("#apply", kb.Enter)
+			b.shows("#verdict", "1 failed ("+ids[0]+"); 1 failed outside the plan (boot)")
+
+			b.press("#next-candidate", kb.Enter)
+			b.shows("#summary", "It continues 1-rc1")
+			b.fill("[name=budget]", "1")
+			b.shows(".lead", "and carry 2 that passed")
+			b.press("[name=release]", "1-rc2"+kb.Enter)
+			b.shows("h1", "Release 1-rc2")
+			b.shows("#tab-carried", "2")
+			b.press("#to-progress", kb.Enter)
+			for _, id := range []string{ids[0], "boot"} {
+				b.press("[data-waive='"+id+"']", kb.Enter)
+				b.hasFocusOn("#waive [name=note]")
+				b.press("#waive [name=note]", "Known as "+id)
+				b.press("#waive [name=by]", "QA lead"+kb.Enter)
+				b.shows("#rows", "Known as "+id)
+			}
+			b.shows("#verdict", "1-rc2 is ready")
+			b.fitsTheScreen()
+			b.press("#rows a", kb.Enter)
+			b.shows("#results", "BUG-1")
+			b.shows("#kept-by", "1-rc2")
+		})
+	}
 }

@@ -47,7 +47,7 @@ func (s *server) addPages(routes map[string]route) {
 	routes["GET /projects/{project}/releases/{release}/progress"] = route{toRead, s.progressPage}
 	routes["POST /projects/{project}/releases/{release}/waive"] = route{toWrite, s.postWaiver}
 	routes["POST /projects/{project}/releases/{release}/withdraw"] = route{toWrite, s.postWithdrawal}
-	routes["GET /projects/{project}/tests/{id...}"] = route{toRead, s.testPage}
+	routes["GET /projects/{project}/tests/{id}"] = route{toRead, s.testPage}
 	routes["POST /session"] = route{nothing, s.signIn}
 	routes["GET /style.css"] = route{nothing, func(w http.ResponseWriter, _ *http.Request, _ *Token) error {
 		w.Header().Set("Content-Type", "text/css; charset=utf-8")

@@ -10,7 +10,6 @@ import (
 
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/service/failure"
-	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/schema"
 )
@@ -91,5 +90,9 @@ func (s *server) postSuite(w http.ResponseWriter, r *http.Request, _ *Token) err
 	if f := failure.Of(err); f != nil {
 		return mistake("%v", f)
 	}
-	return answer[api.Suite](w, "")(api.Suite{Tests: append([]suite.Test{}, tests...)}, err)
+	whole := api.Suite{Tests: make([]schema.Test, len(tests))}
+	for i := range tests {
+		whole.Tests[i] = tests[i].Upsert("")
+	}
+	return answer[api.Suite](w, "")(whole, err)
 }

@@ -98,7 +98,7 @@ func (s *server) routes() map[string]route {
 		"GET /v1/projects/{project}/releases/{release}/compare":  {toRead, s.getComparison},
 		"GET /v1/projects/{project}/releases/{release}/verify":   {toRead, s.getVerdict},
 		"GET /v1/projects/{project}/releases/{release}/progress": {toRead, s.getProgress},
-		"GET /v1/projects/{project}/tests/{id...}":               {toRead, s.getTest},
+		"GET /v1/projects/{project}/tests/{id}":                  {toRead, s.getTest},
 		"POST /v1/projects/{project}/suite":                      {toRead, s.postSuite},
 		"POST /v1/projects/{project}/preview":                    {toRead, s.postPreview},
 		"POST /v1/projects/{project}/match":                      {toRead, s.postMatch},

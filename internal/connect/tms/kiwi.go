@@ -171,11 +171,15 @@ func (k *kiwi) readFields(ctx context.Context, cases []Case, listing json.RawMes
 // Results names a result by its execution and the moment that ended, since an execution can be run again.
 func (k *kiwi) Results(ctx context.Context, _ *Progress) (results []Result, err error) {
 	var executions []struct {
-		ID, Case int
-		Status   string `json:"status__name"`
-		Start    string `json:"start_date"`
-		Stop     string `json:"stop_date"`
-		Build    string `json:"build__name"`
+		ID, Case, Run int
+		Status        string `json:"status__name"`
+		Start         string `json:"start_date"`
+		Stop          string `json:"stop_date"`
+		Build         string `json:"build__name"`
+	}
+	ownRuns, err := k.ownRuns(ctx)
+	if err != nil {
+		return nil, err
 	}
 	err = k.rpc(ctx, "TestExecution.filter", &executions, query{"case__category__product__name": k.config.Project})
 	moment := func(s string) time.Time {
@@ -186,7 +190,7 @@ func (k *kiwi) Results(ctx context.Context, _ *Progress) (results []Result, err 
 		r := Result{
 			ID:     strconv.Itoa(e.ID),
 			Form:   "-" + e.Status + "-" + e.Stop,
-			Result: suite.Result{Test: fmt.Sprint("TC-", e.Case), Status: e.Status, Release: e.Build, Time: moment(e.Stop)},
+			Result: suite.Result{Test: fmt.Sprint("TC-", e.Case), Status: e.Status, Release: cmp.Or(ownRuns[e.Run], e.Build), Time: moment(e.Stop)},
 		}
 		if e.Start != "" && e.Stop != "" {
 			r.Seconds = r.Time.Sub(moment(e.Start)).Seconds()
@@ -194,6 +198,20 @@ func (k *kiwi) Results(ctx context.Context, _ *Progress) (results []Result, err 
 		results = append(results, r)
 	}
 	return results, err
+}
+
+// ownRuns returns the name of each run that Winnow made, by its id. The build of such a run says nothing of its release.
+func (k *kiwi) ownRuns(ctx context.Context) (map[int]string, error) {
+	var runs []struct {
+		ID      int
+		Summary string
+	}
+	err := k.rpc(ctx, "TestRun.filter", &runs, query{"plan__product__name": k.config.Project, "summary__contains": " (Winnow"})
+	names := map[int]string{}
+	for _, run := range runs {
+		names[run.ID] = ifOwn(run.Summary)
+	}
+	return names, err
 }
 
 func (k *kiwi) FindRun(ctx context.Context, marker string) (string, error) {

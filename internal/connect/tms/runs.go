@@ -104,6 +104,9 @@ func (s *Syncer) writeStanding(ctx context.Context, r release, cases map[string]
 	if rec.SupersededBy != nil || rec.ApprovedInstead != nil {
 		return errors.New("another answer has come to stand meanwhile, and the next sync makes its run")
 	}
+	if rec.Withdrawn != nil || len(rec.Selected) == 0 { // a candidate may have nothing left to run
+		return nil
+	}
 	name, err := s.nameRun(ctx, r, chosen.Request)
 	if err != nil {
 		return err
@@ -116,6 +119,14 @@ var runSuffix = regexp.MustCompile(` \(Winnow(, plan \d+)?\)$`)
 
 // releaseOf returns the release that a run is named after.
 func releaseOf(runName string) string { return runSuffix.ReplaceAllString(runName, "") }
+
+// ifOwn returns the name of a run if Winnow gave it that, and else nothing.
+func ifOwn(runName string) string {
+	if !runSuffix.MatchString(runName) {
+		return ""
+	}
+	return runName
+}
 
 // nameRun numbers the run of a request if other answers of its release have had runs. Those may hold results, and so stay.
 func (s *Syncer) nameRun(ctx context.Context, r release, own schema.Request) (string, error) {

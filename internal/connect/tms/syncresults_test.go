@@ -217,6 +217,25 @@ func TestARunInXrayThatGoesBackToAnEarlierStatus(t *testing.T) {
 	s.expectFailed("C1")
 }
 
+func TestAResultInXrayIsOfTheReleaseThatItsRunWasMadeFor(t *testing.T) {
+	t.Parallel()
+	s := newSynced(t, "xray", func(query string, _ []byte) any {
+		if !strings.Contains(query, "getExpandedTests") {
+			return nil
+		}
+		run := func(id, summary string) fields {
+			return fields{"id": id, "status": fields{"name": "PASSED"}, "testExecution": fields{"jira": fields{"summary": summary}}}
+		}
+		runs := fields{"results": []fields{run("7", "4.2 (Winnow, plan 2)"), run("8", "Smoke test")}}
+		test := fields{"issueId": "1", "jira": fields{"key": "C1", "summary": "Door"}, "testRuns": runs}
+		return fields{"data": fields{"field": fields{"total": 1, "results": []fields{test}}}}
+	})
+	s.sync()
+	if body := s.Until("/v1/projects/p/tests/C1", 200, `"release": "4.2"`); strings.Contains(body, "Smoke") {
+		t.Errorf("got %s", body)
+	}
+}
+
 func TestTestRailListingsThatAreBareLists(t *testing.T) {
 	t.Parallel()
 	for name, c := range map[string]struct {

@@ -14,7 +14,7 @@ import (
 	"github.com/winnow/winnow/internal/support/dates"
 )
 
-const xrayRunFields = `id status { name } startedOn finishedOn defects testExecution { testEnvironments }`
+const xrayRunFields = `id status { name } startedOn finishedOn defects testExecution { testEnvironments jira(fields: ["summary"]) }`
 
 type xrayRuns struct {
 	Total   int
@@ -28,7 +28,10 @@ type xrayRun struct {
 	FinishedOn    xrayDate
 	Defects       []string
 	Test          struct{ IssueID string }
-	TestExecution struct{ TestEnvironments []string }
+	TestExecution struct {
+		TestEnvironments []string
+		Jira             struct{ Summary string }
+	}
 }
 
 // xrayDate is text of no promised form. One that cannot be read counts as none.
@@ -51,6 +54,7 @@ func (run *xrayRun) result(test string) Result {
 			Test:          test,
 			Status:        run.Status.Name,
 			Defects:       run.Defects,
+			Release:       ifOwn(run.TestExecution.Jira.Summary),
 			Configuration: strings.Join(slices.Sorted(slices.Values(run.TestExecution.TestEnvironments)), ", "),
 			Time:          cmp.Or(run.FinishedOn.Time, run.StartedOn.Time),
 		},

@@ -23,6 +23,14 @@ func parse(text string) (all []suite.Result) {
 				r.Run = value
 			case "on":
 				r.Configuration = value
+			case "in":
+				r.Release = value
+			case "sheet":
+				r.Sheet = value
+			case "defect":
+				r.Defects = []string{value}
+			case "note":
+				r.Note = value
 			case "attempt":
 				r.Attempt, _ = strconv.Atoi(value)
 			case "seconds":

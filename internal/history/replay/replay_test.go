@@ -9,9 +9,7 @@ import (
 
 	"github.com/winnow/winnow/embedders/tfidf"
 	"github.com/winnow/winnow/internal/engine"
-	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/history/event"
-	"github.com/winnow/winnow/internal/history/ledger"
+	"github.com/winnow/winnow/internal/history/historytest"
 	"github.com/winnow/winnow/internal/testbed/plugintest"
 	"github.com/winnow/winnow/plugins/host"
 )
@@ -23,43 +21,20 @@ type fields = map[string]any
 var parts = strings.Fields("door lamp brake wiper horn mirror seat belt window roof")
 
 // past is a made-up log of a suite with a test for each of parts.
-type past struct {
-	t       *testing.T
-	headers []ledger.Header
-	values  map[int64]any
-	ids     map[int64]string
-}
+type past struct{ *historytest.Events }
 
 func newPast(t *testing.T) *past {
-	p := &past{t: t, values: map[int64]any{}, ids: map[int64]string{}}
+	p := &past{historytest.New(t)}
 	for _, part := range parts {
-		p.log("test.upserted", fields{"id": part, "title": "Check the " + part})
+		p.Add("test.upserted", fields{"id": part, "title": "Check the " + part})
 	}
 	return p
 }
 
-// log returns the id of the event.
-func (p *past) log(eventType string, data fields) string {
-	data["project"] = "p"
-	e, err := event.Decode(event.JSON(event.New("test", event.NewID(), "winnow."+eventType, data)), nil)
-	if err != nil {
-		p.t.Fatal(err)
-	}
-	seq := int64(len(p.headers) + 1)
-	h := e.Header(ledger.Position{Offset: seq})
-	h.Seq = seq
-	p.headers = append(p.headers, h)
-	if p.values[seq], err = event.Value(e.Type, e.Data); err != nil {
-		p.t.Fatal(err)
-	}
-	p.ids[seq] = e.ID
-	return e.ID
-}
-
 // release asks for one test, after a change to a part.
 func (p *past) release(name, changed string) {
-	p.log("change.recorded", fields{"id": "c", "text": "Rework the " + changed})
-	p.log("release.requested", fields{"release": name, "budget": "1"})
+	p.Add("change.recorded", fields{"id": "c", "text": "Rework the " + changed})
+	p.Add("release.requested", fields{"release": name, "budget": "1"})
 }
 
 // run records results. The release may be empty.
@@ -70,23 +45,19 @@ func (p *past) run(release, failed string, tests ...string) {
 			result["status"] = "failed"
 			result["defects"] = []string{"<b>" + test}
 		}
-		p.log("result.recorded", result)
+		p.Add("result.recorded", result)
 	}
 }
 
 func (p *past) replay(last int) (*Report, error) {
-	log, err := history.FromFile(p.t.Context(), history.File{Headers: p.headers, Values: p.values, IDs: p.ids})
-	if err != nil {
-		p.t.Fatal(err)
-	}
-	plugs := plugintest.Host(p.t, host.Config{})
-	return Run(p.t.Context(), log, Options{Engine: engine.Engine{Plugins: plugs}, Last: last})
+	plugs := plugintest.Host(p.T, host.Config{})
+	return Run(p.T.Context(), p.Log(), Options{Engine: engine.Engine{Plugins: plugs}, Last: last})
 }
 
 func (p *past) report(last int) *Report {
 	r, err := p.replay(last)
 	if err != nil {
-		p.t.Fatal(err)
+		p.T.Fatal(err)
 	}
 	return r
 }
@@ -99,7 +70,7 @@ func TestReplay(t *testing.T) {
 	p.run("2", "lamp", parts...)
 	p.release("3", "horn")
 	p.run("3", "roof", parts...)
-	p.log("release.requested", fields{"release": "3", "budget": "100%"})
+	p.Add("release.requested", fields{"release": "3", "budget": "100%"})
 	p.release("4", "seat")
 	r := p.report(0)
 
@@ -137,7 +108,7 @@ func TestReplay(t *testing.T) {
 
 func TestResultsLoggedAheadOfTheRequestAreNotSeen(t *testing.T) {
 	p := newPast(t)
-	p.log("project.configured", fields{"keep_failed": true})
+	p.Add("project.configured", fields{"keep_failed": true})
 	p.run("1", "roof", parts...)
 	p.release("1", "door")
 	if r := p.report(0); r.Faults != 1 || r.Caught != 0 {
@@ -148,7 +119,7 @@ func TestResultsLoggedAheadOfTheRequestAreNotSeen(t *testing.T) {
 func TestTheProjectsRulesHold(t *testing.T) {
 	t.Run("an exclusion", func(t *testing.T) {
 		p := newPast(t)
-		p.log("project.configured", fields{"exclude": []string{"door"}})
+		p.Add("project.configured", fields{"exclude": []string{"door"}})
 		p.release("1", "door")
 		p.run("1", "door", parts...)
 		r := p.report(0)
@@ -158,7 +129,7 @@ func TestTheProjectsRulesHold(t *testing.T) {
 	})
 	t.Run("rotation", func(t *testing.T) {
 		p := newPast(t)
-		p.log("project.configured", fields{"max_skips": 1})
+		p.Add("project.configured", fields{"max_skips": 1})
 		p.release("1", "door")
 		p.release("2", "door")
 		p.run("2", "roof", parts...)
@@ -180,7 +151,7 @@ func TestAHistoryOfSelectedTestsIsNoProof(t *testing.T) {
 	}
 
 	p.release("whole", "door")
-	p.log("result.recorded", fields{"test": "lamp", "status": "failed", "defects": []string{"new"}, "release": "whole"})
+	p.Add("result.recorded", fields{"test": "lamp", "status": "failed", "defects": []string{"new"}, "release": "whole"})
 	p.run("whole", "", parts...)
 	if r := p.report(0); !r.Proof || r.Faults != 1 || !strings.Contains(fmt.Sprint(r.Warnings), "10 releases ran only selected tests") {
 		t.Errorf("%s %v", r.Headline(), r.Warnings)
@@ -198,7 +169,7 @@ func TestWhatDoesNotMakeAReleaseWhole(t *testing.T) {
 	})
 	t.Run("a large selection whose size the events do not say", func(t *testing.T) {
 		p := newPast(t)
-		p.log("release.requested", fields{"release": "1", "confidence": "50%"})
+		p.Add("release.requested", fields{"release": "1", "confidence": "50%"})
 		p.run("1", "door", parts[:9]...)
 		if r := p.report(0); r.Proof {
 			t.Errorf("got %+v", r)
@@ -226,33 +197,33 @@ func TestALogWithNoRelease(t *testing.T) {
 func TestTheApprovedAnswerIsReplayed(t *testing.T) {
 	whole := fields{"release": "1", "budget": "100%"}
 	approve := func(p *past, request string) {
-		p.log("release.approved", fields{"release": "1", "by": "Lead", "request": request})
+		p.Add("release.approved", fields{"release": "1", "by": "Lead", "request": request})
 	}
 	for name, c := range map[string]struct {
 		afterThePlan func(p *past)
 		selected     int
 	}{
-		"with no approval, the latest": {func(p *past) { p.log("release.requested", whole) }, 10},
+		"with no approval, the latest": {func(p *past) { p.Add("release.requested", whole) }, 10},
 		"not a later request": {func(p *past) {
 			approve(p, "")
-			p.log("release.requested", whole)
+			p.Add("release.requested", whole)
 		}, 1},
 		"nor after an approval of nothing": {func(p *past) {
 			approve(p, "")
-			p.log("release.requested", whole)
+			p.Add("release.requested", whole)
 			approve(p, "unknown")
 		}, 1},
 		"the one that was approved last": {func(p *past) {
 			approve(p, "")
-			approve(p, p.log("release.requested", whole))
+			approve(p, fmt.Sprint(p.Add("release.requested", whole)))
 		}, 10},
 		"whatever is cancelled after it": {func(p *past) {
 			approve(p, "")
-			p.log("release.requested", whole)
-			p.log("release.cancelled", fields{"release": "1"})
+			p.Add("release.requested", whole)
+			p.Add("release.cancelled", fields{"release": "1"})
 		}, 1},
 		"a cancellation of one request leaves the other": {func(p *past) {
-			p.log("release.cancelled", fields{"release": "1", "request": p.log("release.requested", whole)})
+			p.Add("release.cancelled", fields{"release": "1", "request": fmt.Sprint(p.Add("release.requested", whole))})
 		}, 1},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -270,12 +241,24 @@ func TestTheApprovedAnswerIsReplayed(t *testing.T) {
 func TestALaterReleaseLooksBackOnTheApprovedAnswer(t *testing.T) {
 	p := newPast(t)
 	p.release("1", "door")
-	p.log("release.approved", fields{"release": "1", "by": "Lead"})
-	p.log("test.upserted", fields{"id": "roof", "title": "Check the roof again"})
-	p.log("release.requested", fields{"release": "1"})
-	p.log("release.requested", fields{"release": "2", "budget": "1", "keep_changed": true})
+	p.Add("release.approved", fields{"release": "1", "by": "Lead"})
+	p.Add("test.upserted", fields{"id": "roof", "title": "Check the roof again"})
+	p.Add("release.requested", fields{"release": "1"})
+	p.Add("release.requested", fields{"release": "2", "budget": "1", "keep_changed": true})
 	p.run("2", "roof", parts...)
 	if r := p.report(1); r.Faults != 1 || r.Caught != 1 {
 		t.Errorf("the edit since the approved answer was not seen: %+v", r)
+	}
+}
+
+func TestOldReportsAloneCanBeReplayed(t *testing.T) {
+	p := newPast(t)
+	for _, part := range parts[:3] {
+		p.Add("change.recorded", fields{"id": "c", "text": "Rework the " + part, "release": "v " + part})
+		p.run("v "+part, part, parts...)
+	}
+	r := p.report(0)
+	if !r.Proof || r.Faults != 3 || r.Caught != 3 || !strings.Contains(fmt.Sprint(r.Warnings), "today's suite was used for 3 releases") {
+		t.Errorf("got %+v", r)
 	}
 }

@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -15,6 +17,7 @@ import (
 	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/history/progress"
 	"github.com/winnow/winnow/internal/history/replay"
 	"github.com/winnow/winnow/internal/service"
 	"github.com/winnow/winnow/internal/service/answers"
@@ -23,6 +26,7 @@ import (
 	"github.com/winnow/winnow/internal/service/state"
 	"github.com/winnow/winnow/internal/testbed"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // The service looks back through its database, a replay through the stored log, and a file through its events alone.
@@ -44,7 +48,7 @@ func TestTheServiceAReplayAndAFileGiveTheSameAnswers(t *testing.T) {
 			events := randomHistory(r, rand.New(rand.NewPCG(uint64(len(name)), 1)), c.defaults)
 			r.LogAll(events...)
 			r.Start()
-			next, err := r.Previews.Preview(t.Context(), r.Project, schema.Release{Release: "r3"}, true)
+			next, err := r.Previews.Preview(t.Context(), r.Project, schema.Release{Release: "1.3"}, true)
 			testbed.Must(t, err)
 
 			stored, err := answers.ReadWholeLog(t.Context(), r.Config.Store, state.NewProject(r.Config.Store, r.Project))
@@ -60,7 +64,7 @@ func TestTheServiceAReplayAndAFileGiveTheSameAnswers(t *testing.T) {
 				"a replay": {stored.Log, history.WalkOptions{Maintain: c.maintain, StoredAnswer: stored.StoredAnswer}},
 				"a file":   {logOfFile(t, events), history.WalkOptions{Maintain: c.maintain, Recompute: recompute}},
 			} {
-				requests := requestsAmong(events)
+				requests := answeredIn(t, r)
 				err := walk.log.Walk(t.Context(), requests, walk.options, func(q *history.Question, _ history.Record) error {
 					want, err := stored.StoredAnswer(t.Context(), q.Request.Mark.Seq, true)
 					expectSame(t, way+" of "+q.Request.Release.Release, e, q, want)
@@ -70,11 +74,14 @@ func TestTheServiceAReplayAndAFileGiveTheSameAnswers(t *testing.T) {
 				if err != nil || len(requests) > 0 {
 					t.Errorf("%s left out %v: %v", way, requests, err)
 				}
-				q, err := walk.log.Next(t.Context(), history.Request{Release: schema.Release{Release: "r3"}}, walk.options)
+				q, err := walk.log.Next(t.Context(), history.Request{Release: schema.Release{Release: "1.3"}}, walk.options)
 				testbed.Must(t, err)
 				expectSame(t, way+" of the next release", e, q, next.Recommendation)
 			}
 			expectSameReplays(t, r, logOfFile(t, events))
+			if c.maintain == nil { // a file knows nothing of the operator's
+				expectSameProgress(t, r, logOfFile(t, events))
+			}
 		})
 	}
 }
@@ -83,8 +90,9 @@ func expectSame(t *testing.T, what string, e engine.Engine, q *history.Question,
 	t.Helper()
 	got, err := e.Recommend(t.Context(), q.Question, true)
 	testbed.Must(t, err)
+	q.Describe(got)
 	essence := func(rec *schema.Recommendation) string {
-		return string(event.JSON([]any{rec.Kept, rec.Changes, rec.Risk, rec.Audit, rec.Method.MatchWith}))
+		return string(event.JSON([]any{rec.Kept, rec.Changes, rec.Risk, rec.Audit, rec.Method.MatchWith, rec.Carried, rec.Newer, rec.From, rec.Line}))
 	}
 	if essence(got) != essence(want) {
 		t.Fatalf("%s gives\n%s\nand the service\n%s", what, essence(got), essence(want))
@@ -105,15 +113,43 @@ func expectSameReplays(t *testing.T, r *servicetest.Rig, file *history.Log) {
 	}
 }
 
-// requestsAmong returns the Seq that each request has once the events are a project's log.
-func requestsAmong(events []schema.Event) map[int64]bool {
-	requests := map[int64]bool{}
-	for i, e := range events {
-		if e.Type == schema.ReleaseRequested {
-			requests[int64(i+1)] = true
+// answeredIn returns the Seq of each request that got a recommendation. The log must have lines, chains and refusals.
+func answeredIn(t *testing.T, r *servicetest.Rig) map[int64]bool {
+	requests, err := r.Config.Store.Requests(t.Context(), store.Filter{Project: r.Project})
+	testbed.Must(t, err)
+	answered := map[int64]bool{}
+	kinds := map[string]bool{}
+	for _, request := range requests {
+		kinds[fmt.Sprint(request.State, request.Line != "", request.Chain != "")] = true
+		if request.State == store.Answered {
+			answered[request.Seq] = true
 		}
 	}
-	return requests
+	if len(kinds) < 4 {
+		t.Fatalf("the log has only requests of the kinds %v", kinds)
+	}
+	return answered
+}
+
+// expectSameProgress compares that of the latest releases, but for what only the service knows: ids, and when events were logged.
+func expectSameProgress(t *testing.T, r *servicetest.Rig, file *history.Log) {
+	t.Helper()
+	latest, err := file.Catalog().Before(t.Context(), math.MaxInt64)
+	testbed.Must(t, err)
+	essence := func(p *schema.Progress) string {
+		p.Project = ""
+		p.Request = nil
+		return regexp.MustCompile(`"time":"[^"]*"`).ReplaceAllString(string(event.JSON(p)), "")
+	}
+	for _, request := range latest[:3] {
+		served, err := r.Testing.Of(t.Context(), r.Project, request.Name)
+		testbed.Must(t, err)
+		fromFile, err := progress.OfLog(t.Context(), file, request.Name, engine.Engine{Plugins: r.Config.Plugins})
+		testbed.Must(t, err)
+		if essence(served) != essence(fromFile) {
+			t.Errorf("the service has the progress\n%s\nand a file\n%s", essence(served), essence(fromFile))
+		}
+	}
 }
 
 func logOfFile(t *testing.T, events []schema.Event) *history.Log {
@@ -128,7 +164,8 @@ func logOfFile(t *testing.T, events []schema.Event) *history.Log {
 	return log
 }
 
-// randomHistory has more releases than an answer looks back on. Some are requested again, and some approved.
+// randomHistory has more releases than an answer looks back on. Some are requested again, approved
+// or withdrawn. Some are candidates or hotfixes, by name or by a field, and some have tests or changes of their own.
 func randomHistory(r *servicetest.Rig, rng *rand.Rand, defaults fields) (events []schema.Event) {
 	words := strings.Fields("door lamp brake wiper horn mirror seat belt car vehicle")
 	phrase := func() string { return words[rng.IntN(len(words))] + " " + words[rng.IntN(len(words))] }
@@ -136,10 +173,14 @@ func randomHistory(r *servicetest.Rig, rng *rand.Rand, defaults fields) (events 
 	add := func(eventType string, data fields) { events = append(events, r.Event(eventType, data)) }
 	add("project.configured", defaults)
 	add("test.upserted", fields{"id": "always", "title": phrase()})
+	var asked []string
 	for step := range 12 * history.Window {
-		release := fmt.Sprint("r", max(0, step/8-rng.IntN(4)))
+		recent := func() string {
+			return fmt.Sprint("1.", max(0, step/8-rng.IntN(4))) + []string{"", "", "", ".1"}[rng.IntN(4)]
+		}
+		release := recent()
 		maybe := []string{"", release}[rng.IntN(2)]
-		switch rng.IntN(10) {
+		switch rng.IntN(13) {
 		case 0, 1:
 			add("test.upserted", fields{"id": test(), "title": phrase(), "requirements": []string{fmt.Sprint("R", rng.IntN(3))}})
 		case 2:
@@ -157,8 +198,22 @@ func randomHistory(r *servicetest.Rig, rng *rand.Rand, defaults fields) (events 
 			}
 		case 7:
 			add("release.approved", fields{"release": release, "by": "Lead"})
+		case 8:
+			add([]string{"release.withdrawn", "test.waived"}[rng.IntN(2)], fields{"release": release, "test": test(), "by": "Lead", "note": "x"})
 		default:
-			add("release.requested", fields{"release": release})
+			request := fields{"release": release}
+			if len(asked) > 0 && rng.IntN(3) == 0 {
+				request[[]string{"continues", "continues", "from"}[rng.IntN(3)]] = asked[max(0, len(asked)-1-rng.IntN(3))]
+			}
+			switch rng.IntN(6) {
+			case 0:
+				request["tests"] = []fields{{"id": test() + "x", "title": phrase()}}
+				request["without"] = []string{test()}
+			case 1:
+				request["changes"] = []fields{{"id": fmt.Sprint("c", rng.IntN(30)), "text": phrase()}}
+			}
+			asked = append(asked, release)
+			add("release.requested", request)
 		}
 	}
 	return events

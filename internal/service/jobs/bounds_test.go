@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/service"
 	"github.com/winnow/winnow/internal/service/answers"
 	"github.com/winnow/winnow/internal/service/jobs"
@@ -236,5 +237,34 @@ func TestQueuedRequestsCostTheSameEach(t *testing.T) {
 	many := answerQueue(t, 400)
 	if many > 12*few {
 		t.Errorf("eight times the requests allocate %d bytes against %d", many, few)
+	}
+}
+
+func TestProgressCostsTheSameHoweverManyReleasesAreStored(t *testing.T) {
+	cost := func(releases int) uint64 {
+		r := servicetest.New(t, service.Config{Pace: jobs.Pace{Quiet: time.Hour}})
+		r.Upsert(nil, "A")
+		var events []schema.Event
+		for n := range releases {
+			name := fmt.Sprint(n)
+			events = append(events, r.Event("release.requested", fields{"release": name}), r.Event("result.recorded", fields{"test": "A", "status": "passed", "release": name}))
+		}
+		r.LogAll(events...)
+		r.Start()
+		last := fmt.Sprint(releases - 1)
+		r.Await(last)
+		r.Stop()
+		look := func() {
+			found, err := r.Testing.Of(t.Context(), "p", last)
+			test, testErr := r.Current.Test(t.Context(), "p", "A")
+			if testbed.Must(t, errors.Join(err, testErr)); !found.Ready || len(test.Releases) != history.Window {
+				t.Errorf("got %+v and %+v", found, test)
+			}
+		}
+		look()
+		return testbed.Allocated(look)
+	}
+	if few, many := cost(50), cost(250); many > few*3/2 {
+		t.Errorf("it allocates %d bytes with 250 releases, and %d with 50", many, few)
 	}
 }

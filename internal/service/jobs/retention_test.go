@@ -145,3 +145,28 @@ func TestADeletedProjectStartsAfresh(t *testing.T) {
 		t.Errorf("counts %+v, %v", counts, err)
 	}
 }
+
+func TestAHotfixWorksHoweverLongAgoItsBaseWasAnswered(t *testing.T) {
+	t.Parallel()
+	r := servicetest.New(t, service.Config{Pace: jobs.Pace{Retention: time.Millisecond, ReleaseRetention: time.Millisecond}})
+	r.Upsert(nil, "A", "B")
+	r.Release("1.0-rc1", nil)
+	r.Log("result.recorded", fields{"test": "B", "status": "failed", "release": "1.0-rc1"})
+	r.Release("1.0", fields{"continues": "1.0-rc1", "tests": []fields{{"id": "X", "title": "own"}}})
+	r.Upsert(fields{"title": "edited"}, "A", "B", "N")
+	r.Release("2.0", nil)
+	for n := range jobs.KeptReleases + history.Window + 1 {
+		name := fmt.Sprint("week ", n)
+		r.Release(name, nil)
+		r.Log("result.recorded", fields{"test": "B", "status": "passed", "release": name})
+	}
+	r.Start()
+	testbed.Eventually(t, "old releases expire", func() bool {
+		_, err := r.Answers.Answer(t.Context(), answers.Ref{Project: "p", Release: "week 0"}, false)
+		return errors.Is(err, store.ErrNotFound)
+	})
+	r.Release("1.0.1", nil)
+	r.Expect("1.0.1", "A B X")
+	r.Release("1.0.2", fields{"budget": "1", "keep_failed": true})
+	r.Expect("1.0.2", "B")
+}

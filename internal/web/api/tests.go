@@ -3,7 +3,6 @@ package api
 import (
 	"time"
 
-	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -30,5 +29,5 @@ type TestResult struct {
 
 // Suite has the tests that a request would start from.
 type Suite struct {
-	Tests []suite.Test `json:"tests"`
+	Tests []schema.Test `json:"tests"`
 }

@@ -21,5 +21,9 @@ func (c *Client) Suite(ctx context.Context, request *schema.Release) ([]suite.Te
 	}
 	var answer api.Suite
 	err = json.Unmarshal(body, &answer)
-	return answer.Tests, err
+	tests := make([]suite.Test, len(answer.Tests))
+	for i := range tests {
+		tests[i] = suite.TestOf(&answer.Tests[i])
+	}
+	return tests, err
 }
