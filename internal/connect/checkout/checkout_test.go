@@ -75,6 +75,7 @@ func TestABranchLaysItsFilesOverTheSuite(t *testing.T) {
 		"features/a.feature": feature("A", "one", "two", "three"),
 		"features/b.feature": feature("B", "gone"),
 		"features/c.feature": feature("C", "same"),
+		"examples/e.feature": feature("C", "same"),
 	})
 	testbed.WriteFile(t, "features/a.feature", feature("A", "new", "one", "two/edited"))
 	testbed.WriteFile(t, "features/deep/d.feature", feature("D", "added"))

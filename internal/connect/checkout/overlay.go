@@ -80,7 +80,7 @@ func (c *Checkout) testsIn(file, content string) []suite.Test {
 }
 
 // ownership returns a test of whether a file, which had some tests, is part of the known suite.
-// It is if the suite has one of those, or has a file of its kind under the same top folder.
+// It is if the suite has a file of its kind under the same top folder, or one of those tests from no file at hand.
 func (c *Checkout) ownership() func(file string, had []suite.Test) bool {
 	kindOf := func(file string) [2]string {
 		top, _, isInFolder := strings.Cut(file, "/")
@@ -95,7 +95,10 @@ func (c *Checkout) ownership() func(file string, had []suite.Test) bool {
 	}
 	known := suite.Index(c.Known)
 	return func(file string, had []suite.Test) bool {
-		isKnown := func(t suite.Test) bool { return known[t.ID] != nil && known[t.ID].Title == t.Title }
+		isKnown := func(t suite.Test) bool {
+			own := known[t.ID]
+			return own != nil && own.Title == t.Title && !exists(fileOf(own))
+		}
 		return !robot.IsPassedOver(file) && (kinds[kindOf(file)] || slices.ContainsFunc(had, isKnown))
 	}
 }
