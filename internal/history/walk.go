@@ -104,11 +104,7 @@ func (w *walk) run(ctx context.Context, visit func(*request, *Question) error) e
 			continue
 		}
 		w.past.answered = r.Ordinal - 1
-		whole, err := w.pass(ctx, r)
-		if err == nil && whole != nil {
-			err = visit(r, whole)
-		}
-		if err != nil {
+		if err := w.pass(ctx, r, visit); err != nil {
 			return err
 		}
 		maps.DeleteFunc(w.past.passed, func(id string, _ *passed) bool { return w.needs[id].until <= r.Ordinal })
@@ -116,29 +112,29 @@ func (w *walk) run(ctx context.Context, visit func(*request, *Question) error) e
 	return nil
 }
 
-// pass notes a request for those after it. It returns its question if that is needed, and the log still has its suite.
-func (w *walk) pass(ctx context.Context, r *request) (whole *Question, err error) {
+// pass notes a request for those after it. It hands visit its question if that is needed, and the log still has its suite.
+func (w *walk) pass(ctx context.Context, r *request, visit func(*request, *Question) error) error {
 	view, err := w.log.viewAt(w.folded, r.Position)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	asked := Request{Mark: w.log.markOf(r), Place: r.place}
 	err = w.log.source(ctx, []int64{r.Seq}, func(entry *ledger.Entry) { asked.Release, _ = entry.Value.(schema.Release) })
 	if err != nil {
-		return nil, err
+		return err
 	}
 	wanted := w.needs[r.ID].depth
 	q, reached, err := w.question(ctx, See(view), asked, wanted)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	own := &passed{inputs: q.Inputs, Record: Record{Release: suite.Release{Name: r.Name}, Place: r.place}}
 	w.past.passed[r.ID] = own
 	if reached < itsRecord {
-		return nil, nil
+		return nil
 	}
 	if own.answer, err = w.answer(ctx, r, q, reached); err != nil {
-		return nil, err
+		return err
 	}
 	if own.answer != nil {
 		own.Record = q.Record(len(engine.Planned(own.answer)), own.answer.Total)
@@ -147,9 +143,9 @@ func (w *walk) pass(ctx context.Context, r *request) (whole *Question, err error
 		own.Record = q.Record(estimateSelected(q.Settings, total), total)
 	}
 	if reached < itsQuestion {
-		return nil, nil
+		return nil
 	}
-	return q, nil
+	return visit(r, q)
 }
 
 // question works a request out to a depth, or as far as pruning allows.

@@ -161,8 +161,9 @@ func (l locator) undoneSince(ctx context.Context, since ledger.Mark) (claims []C
 // repeated returns those of some recorded changes that the request gives too, by their id or by their text.
 // A hotfix's commit often has the text of one that the main line is still to get, so there an id decides alone.
 func (l locator) repeated(ctx context.Context, recorded []ledger.Header, isMain bool) (map[int64]bool, error) {
+	isRepeated := map[int64]bool{}
 	if len(l.ask.Changes) == 0 {
-		return nil, nil
+		return isRepeated, nil
 	}
 	ids := map[string]bool{}
 	texts := map[string]bool{}
@@ -172,7 +173,6 @@ func (l locator) repeated(ctx context.Context, recorded []ledger.Header, isMain 
 			texts[text] = true
 		}
 	}
-	isRepeated := map[int64]bool{}
 	err := l.catalog.Read(ctx, ledger.SeqsOf(recorded), func(entry *ledger.Entry) {
 		c, _ := entry.Value.(suite.ProductChange)
 		isRepeated[entry.Seq] = ids[c.ID] || texts[strings.TrimSpace(c.Text)]
