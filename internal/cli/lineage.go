@@ -64,6 +64,9 @@ func (l *lineageFlags) lay(ctx context.Context, request *schema.Release, ranges 
 		}
 	}
 	for _, files := range touched {
+		if files.IsElsewhere {
+			l.say("warning: --git: the end of the range is not checked out, so its tests are read as the checkout has them")
+		}
 		foreign, err := here.LayTouched(ctx, request, files)
 		if err != nil {
 			return fmt.Errorf("--git: %w", err)

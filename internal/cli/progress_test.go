@@ -81,7 +81,9 @@ func TestTheGate(t *testing.T) {
 	clitest.Contains(t, clitest.Winnow(t, waive("C")...), "is not ready")
 	clitest.Contains(t, clitest.Winnow(t, waive("boot")...), "is ready")
 	clitest.Contains(t, clitest.Winnow(t, gate...), "Waived by Lead", "It ships")
-	clitest.Winnow(t, s.With("progress", "p", "4.10", "-o", filepath.Join(t.TempDir(), "record.xlsx"))...)
+	record := filepath.Join(t.TempDir(), "record.xlsx")
+	clitest.Winnow(t, s.With("progress", "p", "4.10", "-o", record)...)
+	clitest.Fails(t, s.With("send", record, "--project", "p"), "the record of a release's progress")
 
 	clitest.Contains(t, clitest.Winnow(t, s.With("withdraw", "p", "4.10")...), "Withdrew 4.10")
 	clitest.Contains(t, clitest.Winnow(t, s.With("withdraw", "p", "4.10")...), "Nothing to withdraw")
@@ -143,5 +145,9 @@ func TestAPullRequestRunsItsOwnScenarios(t *testing.T) {
 	}
 	if tag := s.Release("1", "--suite", "features/a.feature", "features/b.feature"); tag.Total != 4 || strings.Contains(s.Whole("p", "ids"), "roof") {
 		t.Errorf("the release has %d tests, and the project %s", tag.Total, s.Whole("p", "ids"))
+	}
+	results := clitest.Write(t, "results.csv", "id,result\nA: roof,passed\nboot,passed\n")
+	if _, said, _ := clitest.Try(s.With("send", results, "--project", "p", "--release", "1")...); !strings.Contains(said, "1 result matched no test: boot") {
+		t.Errorf("a test that only the release has is taken for none: %s", said)
 	}
 }

@@ -98,7 +98,7 @@ func (s *sender) run(ctx context.Context, paths []string) error {
 			suite.Count(len(i.Results)-len(repeats), "result"), s.project)
 	}
 	if len(repeats) > 0 {
-		s.printf("%s. If this is another run, name it with --run.\n", repeats.Note())
+		s.printf("%s. %s\n", repeats.Note(), howToCountAgain(repeats))
 	}
 	s.reportStrays(ctx, x.Results)
 	if s.changes.given() {

@@ -9,6 +9,7 @@ import (
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/internal/web/client"
+	"github.com/winnow/winnow/schema"
 )
 
 // Results count the same whatever the service says of them here, so nothing in this file is an error.
@@ -29,6 +30,13 @@ func (s *sender) findRepeats(ctx context.Context, reported []suite.Result) (repe
 	return repeated
 }
 
+func howToCountAgain(repeated api.Repeated) string {
+	if repeated[0].Sheet != "" {
+		return "If a test has run again with the same result, give its row a new note."
+	}
+	return "If this is another run, name it with --run."
+}
+
 // reportStrays names the results that are of none of the project's tests. Call it once they have been sent.
 func (s *sender) reportStrays(ctx context.Context, reported []suite.Result) {
 	if len(reported) == 0 {
@@ -37,6 +45,10 @@ func (s *sender) reportStrays(ctx context.Context, reported []suite.Result) {
 	var strays []results.Stray
 	err := s.ask(ctx, func(ctx context.Context, c *client.Client) (err error) {
 		strays, err = c.Strays(ctx, s.project, reported)
+		strays = results.StraysInTheirReleases(strays, func(release string) []suite.Test {
+			tests, _ := c.Suite(ctx, &schema.Release{Project: s.project, From: release}) // one that was never answered has none
+			return tests
+		})
 		return err
 	})
 	if err != nil {

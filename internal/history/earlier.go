@@ -64,7 +64,9 @@ func (b Builder) baseline(ctx context.Context, q *Question) (*suite.Suite, error
 		return nil, err
 	}
 	baseline := ledger.Assemble(entries).Suite
-	baseline.Tests, err = b.source().Layered(ctx, baseline.Tests, q.Request.Place.Lineage.Layers)
+	if q.parent != nil {
+		baseline.Tests, err = b.source().Layered(ctx, baseline.Tests, q.Request.Place.Lineage.Layers, q.parent.Overtaken)
+	}
 	q.renamed.tests(baseline.Tests)
 	return &baseline, err
 }
@@ -119,7 +121,7 @@ func (b Builder) addCandidate(ctx context.Context, q *Question) error {
 	if err != nil {
 		return err
 	}
-	reported, err := b.source().Results(ctx, q.Request.Mark.Seen(headers))
+	reported, _, err := b.source().Results(ctx, q.Request.Mark.Seen(headers))
 	for _, r := range q.Request.MoreResults {
 		if slices.Contains(lineage.Candidates, r.Release) {
 			reported = append(reported, r)

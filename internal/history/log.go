@@ -46,7 +46,7 @@ type Success struct {
 }
 
 // NewLog takes headers in order of Seq, and the requests among them that succeeded, by their Seq.
-// One with no tests, or that builds on a release that it cannot build on, counts as a failure all the same.
+// One that lacks its tests, or that builds on a release that it cannot build on, counts as a failure all the same.
 func NewLog(ctx context.Context, headers []ledger.Header, source Source, succeeded map[int64]Success) (*Log, error) {
 	l := &Log{
 		headers:   headers,
@@ -71,7 +71,7 @@ func NewLog(ctx context.Context, headers []ledger.Header, source Source, succeed
 		if err != nil {
 			return nil, err
 		}
-		if err := l.add(ctx, entry, success, hasTests(view)); err != nil {
+		if err := l.add(ctx, entry, success, view); err != nil {
 			return nil, err
 		}
 	}
@@ -113,7 +113,7 @@ func (l *Log) index(ctx context.Context) (requests []*ledger.Entry, err error) {
 }
 
 // add places a request after those so far, unless it must have failed.
-func (l *Log) add(ctx context.Context, entry *ledger.Entry, success Success, projectHasTests bool) error {
+func (l *Log) add(ctx context.Context, entry *ledger.Entry, success Success, view *ledger.View) error {
 	data, _ := entry.Value.(schema.Release)
 	r := &request{Answered: lines.Answered{Name: entry.Entity, EventID: success.EventID, Position: entry.Position, Seq: entry.Seq}}
 	place, err := lines.Locate(ctx, l.Catalog(), lines.Ask{Release: &data, Mark: l.markOf(r), IsOnMainLine: success.IsOnMainLine})
@@ -122,7 +122,7 @@ func (l *Log) add(ctx context.Context, entry *ledger.Entry, success Success, pro
 	} else if err != nil {
 		return err
 	}
-	if !projectHasTests && len(data.Tests) == 0 && place.Lineage.Parent == "" {
+	if len(data.Tests)+len(place.Lineage.Layers) == 0 && lacksTests(view, &data, &place.Lineage) {
 		return nil
 	}
 	r.place = place
@@ -159,6 +159,15 @@ func (l *Log) viewAt(folded *ledger.Log, request ledger.Position) (*ledger.View,
 		return ledger.Fold(l.headers).At(request)
 	}
 	return view, err
+}
+
+// lacksTests reports whether a request with no layers must fail: for a pin of a test that never was, or for having no suite.
+func lacksTests(view *ledger.View, r *schema.Release, lineage *lines.Lineage) bool {
+	neverWas := func(id string) bool {
+		_, isKnown := view.Entity(ledger.Key{Kind: ledger.Test, ID: id})
+		return !isKnown
+	}
+	return slices.ContainsFunc(r.Pin, neverWas) || lineage.IsMain() && !hasTests(view)
 }
 
 func hasTests(view *ledger.View) bool {

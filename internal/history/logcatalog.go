@@ -95,12 +95,12 @@ func (c LogCatalog) Read(ctx context.Context, seqs []int64, visit func(*ledger.E
 	return c.log.source(ctx, seqs, visit)
 }
 
-// FirstRequest implements Past.
+// FirstRequest implements lines.Catalog.
 func (c LogCatalog) FirstRequest(context.Context) (*ledger.Header, error) {
 	return c.log.firstRequest, nil
 }
 
-// ResultsOf implements Past.
+// ResultsOf implements lines.Catalog.
 func (c LogCatalog) ResultsOf(_ context.Context, releases []string) (headers []ledger.Header, _ error) {
 	for name := range suite.Set(releases) {
 		for _, h := range c.log.results[ledger.Fingerprint(name)] {

@@ -140,7 +140,7 @@ func (l *Log) gather(ctx context.Context, requested map[string]*Outcome) (import
 		case !result.Ran():
 		case requested[name] != nil:
 			requested[name].add(c)
-		case len(l.named[name]) == 0 && predates(&c.Header, l.firstRequest):
+		case len(l.named[name]) == 0 && lines.Predates(&c.Header, l.firstRequest):
 			if byName[name] == nil {
 				byName[name] = newOutcome(name)
 				byName[name].older = slices.Clip(imported)

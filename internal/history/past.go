@@ -17,10 +17,6 @@ type Past interface {
 	lines.Catalog
 	// Project assembles the inputs of a view. The error is ErrPruned if one has lost its data.
 	Project(ctx context.Context, inputs []int64) (*ledger.Project, error)
-	// FirstRequest returns the first that was logged, whatever came of it. It is nil if there is none.
-	FirstRequest(ctx context.Context) (*ledger.Header, error)
-	// ResultsOf returns the results that name one of some releases.
-	ResultsOf(ctx context.Context, releases []string) ([]ledger.Header, error)
 
 	// Records returns that of each of some answered requests.
 	Records(ctx context.Context, ids []string) ([]Record, error)
@@ -44,10 +40,11 @@ func (source Source) read(ctx context.Context, seqs []int64) ([]*ledger.Entry, e
 	return entries, err
 }
 
-// Results reads some results, in the order in which they ran.
-func (source Source) Results(ctx context.Context, headers []ledger.Header) ([]suite.Result, error) {
+// Results reads some results, and returns them with their headers in the order in which they ran.
+func (source Source) Results(ctx context.Context, headers []ledger.Header) ([]suite.Result, []*ledger.Header, error) {
 	entries, err := source.read(ctx, ledger.SeqsOf(headers))
-	return ledger.Assemble(entries).Results, err
+	read := ledger.Assemble(entries)
+	return read.Results, read.ResultHeaders, err
 }
 
 // changes reads recorded changes. Of those with one id, the latest stands.

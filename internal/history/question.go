@@ -47,6 +47,8 @@ type Question struct {
 	changes []suite.ProductChange
 	// unusedChanges counts the changes that name the release, and that those of the request leave out.
 	unusedChanges int
+	// overtaken has the tests for which the layers that it inherits no longer hold.
+	overtaken []string
 	// renamed has the present id of each test that has had another.
 	renamed renaming
 }
@@ -109,15 +111,15 @@ func (b Builder) outline(ctx context.Context, visible Visible, r Request) (*Ques
 	if err != nil {
 		return nil, err
 	}
+	if err := b.addParent(ctx, q); err != nil {
+		return nil, err
+	}
 	if q.HasOwnSuite() {
 		if err := b.addSuite(ctx, q); err != nil {
 			return nil, err
 		}
 	}
 	if q.renamed, err = b.renaming(ctx, visible.View, q); err != nil {
-		return nil, err
-	}
-	if err := b.addParent(ctx, q); err != nil {
 		return nil, err
 	}
 	edits, err := b.edits(ctx, visible.View, q)
@@ -179,6 +181,12 @@ func (q *Question) Describe(rec *schema.Recommendation) {
 		rec.From = q.Earlier[0].Name
 	}
 	warn := func(format string, args ...any) { rec.Warnings = append(rec.Warnings, fmt.Sprintf(format, args...)) }
+	if lineage.IsMain() && lineage.From == "" && lines.IsOfOlderSeries(q.Request.Release.Release, rec.From) {
+		warn("it follows %s on the main line; if it is a hotfix of an older release, withdraw it, and ask with --from", rec.From)
+	}
+	if lineage.Base.IsImported {
+		warn("the suite of %s is not known, since it is from before the project's first request, so a later one was used", lineage.Base.First)
+	}
 	if lineage.Precursor != "" {
 		warn("if this is the next candidate of %[1]s, ask with --continues %[1]s, so that the results so far count", lineage.Precursor)
 	}

@@ -21,6 +21,8 @@ type Record struct {
 	lines.Place
 	// Fingerprints stand for all of its changes, of which Release has only some.
 	Fingerprints []int64 `json:"fingerprints,omitempty"`
+	// Overtaken has the tests for which its layers no longer hold, since the project has edited them.
+	Overtaken []string `json:"overtaken,omitempty"`
 	// Renames are given for a later candidate, whose results so far may be under former ids.
 	Renames []ledger.Rename `json:"renames,omitempty"`
 }
@@ -56,6 +58,11 @@ func (q *Question) Record(planned, total int) Record {
 		record.Release = record.After(new(q.renamed.release(q.parent.Release)))
 		record.Renames = q.renamed.renames
 	}
+	laid := suite.Set(q.Request.Without)
+	for i := range q.Request.Tests {
+		laid[q.Request.Tests[i].ID] = true
+	}
+	record.Overtaken = slices.DeleteFunc(slices.Clone(q.overtaken), func(id string) bool { return laid[id] })
 	record.Release = Abridge(record.Release)
 	record.Selected = planned
 	record.Total = total

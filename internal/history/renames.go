@@ -23,11 +23,30 @@ type renaming struct {
 // renaming returns that of a question. In a suite of its own, a test may still have its former id.
 func (b Builder) renaming(ctx context.Context, view *ledger.View, q *Question) (renaming, error) {
 	renames := view.Renames()
-	if len(renames) > 0 && q.HasOwnSuite() {
+	if q.HasOwnSuite() {
 		has := suite.Index(q.Tests)
 		renames = slices.DeleteFunc(renames, func(rename ledger.Rename) bool { return has[rename.From] != nil || has[rename.To] == nil })
+		renames = append(renames, q.renamesInLayers()...)
 	}
 	return b.source().renaming(ctx, renames)
+}
+
+// renamesInLayers pairs each test that the layers leave out with the one that they add with its steps, if there is just one.
+func (q *Question) renamesInLayers() (renames []ledger.Rename) {
+	had := suite.Index(q.Project.Tests)
+	added := map[string][]string{}
+	for i := range q.Tests {
+		if t := &q.Tests[i]; had[t.ID] == nil && t.Steps != "" {
+			added[t.Steps] = append(added[t.Steps], t.ID)
+		}
+	}
+	has := suite.Index(q.Tests)
+	for _, entry := range q.Project.Entities {
+		if t, isTest := entry.Value.(suite.Test); isTest && has[t.ID] == nil && len(added[t.Steps]) == 1 {
+			renames = append(renames, ledger.Rename{From: t.ID, To: added[t.Steps][0], Seq: entry.Seq})
+		}
+	}
+	return renames
 }
 
 func (source Source) renaming(ctx context.Context, renames []ledger.Rename) (r renaming, err error) {

@@ -44,10 +44,13 @@ type sorter struct {
 	kin   map[string]lines.Kin
 	// firstRequest is nil if the project has had none.
 	firstRequest *ledger.Header
+	// isFromImported is true on a line that set out from an imported release. Its inputs have results from after that.
+	isFromImported bool
 }
 
 func (b Builder) newSorter(ctx context.Context, q *Question) (s sorter, err error) {
 	s.names = map[string]string{}
+	s.isFromImported = q.Request.Place.Lineage.Base.IsImported
 	name := func(release string, lineage *lines.Lineage) {
 		for _, candidate := range append(slices.Clip(lineage.Candidates), release) {
 			s.names[candidate] = cmp.Or(release, lineage.From)
@@ -84,31 +87,25 @@ func (b Builder) newSorter(ctx context.Context, q *Question) (s sorter, err erro
 
 // releaseOf returns the release that a result counts as of, which is empty if it is loose.
 func (s sorter) releaseOf(named string, result *ledger.Header) (release string, counts bool) {
-	if name := s.names[named]; name != "" || named == "" {
-		return name, true
-	}
 	kin, wasAnswered := s.kin[named]
 	switch {
+	case s.names[named] != "":
+		return s.names[named], true
 	case s.names[kin.First] != "":
 		return s.names[kin.First], true
-	case kin.IsOnSide:
+	case s.isImported(named, result):
+		return named, true
+	case kin.IsOnSide || s.isFromImported:
 		return "", false
 	case wasAnswered && !kin.IsWithdrawn:
 		return cmp.Or(kin.First, named), true
-	case s.isImported(named, result):
-		return named, true
 	}
 	return "", true
 }
 
 func (s sorter) isImported(named string, result *ledger.Header) bool {
 	_, wasAnswered := s.kin[named]
-	return named != "" && s.names[named] == "" && !wasAnswered && predates(result, s.firstRequest)
-}
-
-// predates reports whether a result is older than a project's first request, which may be nil.
-func predates(result, request *ledger.Header) bool {
-	return request == nil || ledger.StrictlyBefore(result.Position, request.Position) || result.Happened() < request.Happened()
+	return named != "" && s.names[named] == "" && !wasAnswered && lines.Predates(result, s.firstRequest)
 }
 
 // sorted are results as they count, oldest first, each with its header.

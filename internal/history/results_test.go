@@ -210,6 +210,7 @@ func TestAnAnswerSaysWhatItBuiltOn(t *testing.T) {
 	}{
 		{schema.Release{Release: "2.1"}, "2.0-rc1||", nil},
 		{schema.Release{Release: "1.0.1"}, "1.0||1.0.1", nil},
+		{schema.Release{Release: "1.0.1-rc1"}, "2.0-rc1||", []string{"ask with --from"}},
 		{schema.Release{Release: "2.0-rc2", Continues: "2.0-rc1"}, "2.0-rc1|2.0-rc1|", nil},
 		{
 			schema.Release{Release: "2.0-rc2", Changes: []schema.Change{}},

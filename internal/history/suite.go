@@ -28,7 +28,7 @@ func (q *Question) Suite() *suite.Suite {
 // inputs returns the entries that a release is made from. On another line those are its parent's, with today's defaults.
 func (b Builder) inputs(ctx context.Context, visible Visible, q *Question) ([]int64, error) {
 	lineage := &q.Request.Place.Lineage
-	if lineage.IsMain() {
+	if lineage.IsMain() || lineage.Parent == "" { // the suite of an imported release is not known
 		return visible.Inputs, nil
 	}
 	inherited, err := b.Past.InputsOf(ctx, lineage.Parent)
@@ -81,6 +81,9 @@ func (b Builder) Tests(ctx context.Context, visible Visible, r Request) ([]suite
 	if err != nil {
 		return nil, err
 	}
+	if err := b.addParent(ctx, q); err != nil {
+		return nil, err
+	}
 	err = b.addSuite(ctx, q)
 	return q.Tests, err
 }
@@ -89,10 +92,30 @@ func (b Builder) addSuite(ctx context.Context, q *Question) (err error) {
 	if q.Project, err = b.Past.Project(ctx, q.Inputs); err != nil {
 		return err
 	}
-	inherited, err := b.source().Layered(ctx, q.Project.Tests, q.Request.Place.Lineage.Layers)
+	if q.overtaken, err = b.overtaken(ctx, q); err != nil {
+		return err
+	}
+	inherited, err := b.source().Layered(ctx, q.Project.Tests, q.Request.Place.Lineage.Layers, q.overtaken)
 	q.lay(inherited)
 	q.Facts.Requirements = q.Project.Requirements
 	return err
+}
+
+// overtaken returns the tests that the project has added, edited or deleted since the layers
+// that a question inherits were laid. The project's form of those is the newer one.
+func (b Builder) overtaken(ctx context.Context, q *Question) ([]string, error) {
+	lineage := &q.Request.Place.Lineage
+	if len(lineage.Layers) == 0 {
+		return nil, nil
+	}
+	inputs, err := b.Past.InputsOf(ctx, lineage.Parent)
+	if err != nil {
+		return nil, err
+	}
+	before, err := b.source().tests(ctx, inputs)
+	edits := Edits(&suite.Suite{Tests: before}, &suite.Suite{Tests: q.Project.Tests})
+	deleted := Edits(&suite.Suite{Tests: q.Project.Tests}, &suite.Suite{Tests: before}).Added
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(q.parent.Overtaken, edits.Added, edits.Edited, deleted)))), err
 }
 
 // lay gives a question some tests with those of its request over them, and notes which the request adds or edits.
@@ -110,7 +133,8 @@ func (q *Question) lay(beneath []suite.Test) {
 }
 
 // Layered returns some tests with those of some requests laid over them. The requests are given by their Seq, oldest first.
-func (source Source) Layered(ctx context.Context, tests []suite.Test, layers []int64) ([]suite.Test, error) {
+// What they say of the tests in overtaken has no effect.
+func (source Source) Layered(ctx context.Context, tests []suite.Test, layers []int64, overtaken []string) ([]suite.Test, error) {
 	if len(layers) == 0 {
 		return tests, nil
 	}
@@ -119,8 +143,12 @@ func (source Source) Layered(ctx context.Context, tests []suite.Test, layers []i
 	if err != nil || len(requests) < len(layers) {
 		return nil, cmp.Or(err, ErrPruned)
 	}
+	isOvertaken := suite.Set(overtaken)
 	for _, seq := range layers {
-		tests = Lay(tests, new(requests[seq]))
+		tests = Lay(tests, &schema.Release{
+			Tests:   slices.DeleteFunc(slices.Clone(requests[seq].Tests), func(t schema.Test) bool { return isOvertaken[t.ID] }),
+			Without: slices.DeleteFunc(slices.Clone(requests[seq].Without), func(id string) bool { return isOvertaken[id] }),
+		})
 	}
 	return tests, nil
 }

@@ -111,3 +111,46 @@ func TestARequestCanBringTheWholeSuite(t *testing.T) {
 		t.Errorf("it has %v, touches %v, and follows %v", q.Tests, q.Facts.Touched, q.Earlier)
 	}
 }
+
+func TestALaterEditInTheProjectOvertakesAnInheritedTest(t *testing.T) {
+	p := newPast(t)
+	p.Ask("rc1", fields{"tests": []fields{{"id": "A", "steps": "own"}, {"id": "B", "steps": "own"}}})
+	p.upsert("A", "second")
+	p.upsert("B", "first") // sent again, and no edit
+	stepsOf := func(q *history.Question) string {
+		return suite.Index(q.Tests)["A"].Steps + " " + suite.Index(q.Tests)["B"].Steps
+	}
+
+	q := p.next(schema.Release{Release: "rc2", Continues: "rc1"}, history.WalkOptions{})
+	expect(t, "the second candidate", stepsOf(q)+" "+describe(q.Facts.Release), "second own rc2: ~A")
+	p.Ask("rc2", fields{"continues": "rc1"})
+	q = p.next(schema.Release{Release: "rc3", Continues: "rc2"}, history.WalkOptions{})
+	expect(t, "the third", stepsOf(q)+" "+describe(q.Facts.Release), "second own rc3:")
+	p.Ask("rc3", fields{"continues": "rc2", "tests": []fields{{"id": "A", "steps": "anew"}}})
+	expect(t, "the fourth", stepsOf(p.next(schema.Release{Continues: "rc3"}, history.WalkOptions{})), "anew own")
+	expect(t, "a hotfix of the first", stepsOf(p.next(schema.Release{From: "rc1"}, history.WalkOptions{})), "own own")
+}
+
+func TestAHotfixOfAnImportedReleaseHasALineOfItsOwn(t *testing.T) {
+	p := newPast(t)
+	p.Fail("B", "v1.0")
+	p.release("v2.0")
+	p.Fail("A", "v2.0")
+	p.Fail("C", "")
+	p.Change("later", "")
+	q := p.nextAs("v1.0.1")
+	expect(t, "the hotfix", describeAll(q)+"; "+describeResults(q), "v1.0: | v1.0.1:; B failed in v1.0")
+
+	p.release("v1.0.1")
+	p.Pass("A", "v1.0.1")
+	expect(t, "the next hotfix", describeResults(p.nextAs("v1.0.2")), "B failed in v1.0, A passed in v1.0.1")
+	q = p.nextAs("v2.1")
+	expect(t, "the main line", describe(q.Facts.Release)+"; "+describeResults(q), "v2.1: later; B failed in v1.0, A failed in v2.0, C failed in none")
+}
+
+func TestARequestThatPinsAnUnknownTestHasFailed(t *testing.T) {
+	p := newPast(t)
+	p.Change("c", "")
+	p.Ask("1", fields{"pin": []string{"typo"}})
+	expect(t, "the next release", describeAll(p.nextAs("2")), "2: c")
+}

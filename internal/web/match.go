@@ -8,6 +8,7 @@ import (
 	"github.com/winnow/winnow/internal/engine/results"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/web/api"
+	"github.com/winnow/winnow/schema"
 )
 
 const mostMatches = 10_000
@@ -58,9 +59,21 @@ func (s *server) strayNotes(ctx context.Context, project string, reported []suit
 	if len(reported) == 0 {
 		return nil
 	}
-	matcher, err := s.Service.Current.Matcher(ctx, project)
+	strays, err := s.strays(ctx, project, reported)
 	if err != nil {
 		return []string{"It is not known yet whether each result has a test; the next answer will say."}
 	}
-	return results.AccountOf(results.Strays(reported, matcher.Find)).All()
+	return results.AccountOf(strays).All()
+}
+
+// strays returns the results that are of no test of the project, nor of their release.
+func (s *server) strays(ctx context.Context, project string, reported []suite.Result) ([]results.Stray, error) {
+	matcher, err := s.Service.Current.Matcher(ctx, project)
+	if err != nil {
+		return nil, err
+	}
+	return results.StraysInTheirReleases(results.Strays(reported, matcher.Find), func(release string) []suite.Test {
+		tests, _ := s.Service.Previews.Tests(ctx, project, schema.Release{From: release}) // one that was never answered has none
+		return tests
+	}), nil
 }

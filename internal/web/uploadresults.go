@@ -39,12 +39,12 @@ func (s *server) countResults(ctx context.Context, project string, changes *even
 	u.Releases = slices.AppendSeq(u.Releases, maps.Keys(releases))
 	slices.Sort(u.Releases)
 
-	matcher, err := s.Service.Current.Matcher(ctx, project)
+	strays, err := s.strays(ctx, project, changes.Results)
 	if err != nil { // applying the file says so
 		return u
 	}
 	ofFile := results.NewMatcher(changes.Tests)
-	for _, stray := range results.Strays(changes.Results, matcher.Find) {
+	for _, stray := range strays {
 		if len(ofFile.Find(&stray.Result).Tests) == 0 {
 			u.Unmatched.add(&suite.Test{ID: stray.Label(), Title: stray.Status})
 		}

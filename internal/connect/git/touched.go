@@ -12,6 +12,8 @@ import (
 type Touched struct {
 	// Paths are from the folder that was asked in, with slashes, in order.
 	Paths []string
+	// IsElsewhere is true if the checkout does not have the end of the range, so that its files are others.
+	IsElsewhere bool
 
 	clone clone
 	// base is the commit that the range sets out from.
@@ -31,6 +33,7 @@ func TouchedBy(ctx context.Context, dir, revisions string, extensions ...string)
 		return t, ctx.Err()
 	}
 	t.base = strings.TrimSpace(base)
+	t.IsElsewhere = !t.clone.isEmpty(ctx, "HEAD.."+end)
 
 	args := []string{"-c", "diff.relative=false", "diff", "-z", "--name-only", "--no-renames", "--no-ext-diff", "--end-of-options", t.base, end, "--"}
 	for _, extension := range extensions {

@@ -13,7 +13,10 @@ func TestARowOfASheetHasOneValue(t *testing.T) {
 	for _, c := range []struct{ name, results, runs string }{
 		{"a changed row replaces its value", "failed sheet=s run=f; passed sheet=s run=p", "passed"},
 		{"a failure with a defect was still found", "failed sheet=s run=f defect=D; passed sheet=s run=p", "failed passed"},
-		{"unless it only turns out blocked", "failed sheet=s run=f defect=D; blocked sheet=s run=b", "blocked"},
+		{"a skip or a block clears no failure", "failed sheet=s run=f; skipped sheet=s run=k; blocked sheet=s run=b", "failed blocked"},
+		{"but replaces a pass", "passed sheet=s run=p; blocked sheet=s run=b", "blocked"},
+		{"a stale pass changes nothing", "passed sheet=s run=p; failed sheet=s run=f; passed sheet=s run=q seconds=40", "failed"},
+		{"one with a new note does", "passed sheet=s run=p; failed sheet=s run=f; passed sheet=s run=q note=OK", "passed"},
 		{"an unchanged failure does not come back", "failed sheet=s run=f; passed; failed sheet=s run=f", "failed passed"},
 		{"one with a new note does", "failed sheet=s run=f; passed; failed sheet=s run=g note=again", "passed failed"},
 		{"and so does one that was a pass meanwhile", "failed sheet=s run=f; passed sheet=s run=p; failed sheet=s run=f", "failed"},
@@ -52,7 +55,7 @@ func TestVerdictsOfTheSecondCandidate(t *testing.T) {
 		{"failed in=1; passed in=2", false, "passed"},
 		{"failed in=1; blocked in=2", false, "failed"},
 		{"failed in=2; passed in=1", true, "failed"},
-		{"passed in=2; failed in=1", false, "failed"},
+		{"passed in=2; failed in=1", false, "passed"},
 		{"passed in=2; skipped in=2", false, "passed"},
 		{"blocked in=2", false, "blocked"},
 	} {

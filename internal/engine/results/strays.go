@@ -19,6 +19,18 @@ func Strays(reported []suite.Result, find func(*suite.Result) Match) (strays []S
 	return strays
 }
 
+// StraysInTheirReleases drops the strays that are of a test which only their release has. testsOf is asked of the first few releases.
+func StraysInTheirReleases(strays []Stray, testsOf func(release string) []suite.Test) []Stray {
+	const mostAsked = 3
+	matchers := map[string]*Matcher{}
+	return slices.DeleteFunc(strays, func(s Stray) bool {
+		if s.Release != "" && matchers[s.Release] == nil && len(matchers) < mostAsked {
+			matchers[s.Release] = NewMatcher(testsOf(s.Release))
+		}
+		return matchers[s.Release] != nil && len(matchers[s.Release].Find(&s.Result).Tests) > 0
+	})
+}
+
 // Account puts strays into words.
 type Account struct {
 	// Warnings count and name them all.

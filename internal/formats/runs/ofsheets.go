@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -21,7 +22,7 @@ func asRowsOfSheets(results []document.Reported) []document.Reported {
 	for i := range results {
 		r := &results[i]
 		release := cmp.Or(r.Release, r.From.Options.Release)
-		if release == "" || r.Run != "" || r.From.Options.Run != "" {
+		if release == "" || r.Run != "" || r.From.Options.Run != "" && !r.From.IsPlan {
 			continue
 		}
 		r.Release = release
@@ -35,6 +36,18 @@ func asRowsOfSheets(results []document.Reported) []document.Reported {
 		r.Key = fmt.Sprintf("%q %s", name, r.Run)
 	}
 	return results
+}
+
+// rowsOfPlan takes a filled-in plan for a sheet, whatever dates or runs were added to it. Those would make a stale copy look new.
+func rowsOfPlan(results []document.Reported) []document.Reported {
+	for i := range results {
+		results[i].Time = time.Time{}
+		results[i].Run = ""
+	}
+	placeOnVenues(results, oneOfSeveral.MatchString)
+	results = keepWorst(results)
+	runsByRow(results)
+	return asRowsOfSheets(results)
 }
 
 func nameOfRow(r *document.Reported) [4]string {

@@ -20,6 +20,9 @@ var oneOfSeveral = regexp.MustCompile(`(?i)^(\d|v ?\d|rc ?\d|r\d|sheet|tabelle|f
 
 // runsOfTables sorts the rows of one table, or of a workbook's sheets, into runs.
 func runsOfTables(rows []document.Reported) []document.Reported {
+	if rows[0].From.IsPlan {
+		return rowsOfPlan(rows)
+	}
 	dated := slices.ContainsFunc(rows, func(r document.Reported) bool { return !r.Time.IsZero() })
 	if placeOnVenues(rows, oneOfSeveral.MatchString) {
 		rows[0].From.Warn("the names of its sheets were read as configurations, so a pass in one clears no failure in another")
@@ -33,9 +36,6 @@ func runsOfTables(rows []document.Reported) []document.Reported {
 		runsByDate(rows)
 		moveToEndsOfDays(rows)
 		return rows
-	}
-	if rows[0].From.IsPlan {
-		rows = keepWorst(rows)
 	}
 	runsByRow(rows)
 	return asRowsOfSheets(rows)

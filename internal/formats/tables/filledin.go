@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/winnow/winnow/internal/formats/parse/headers"
 	"github.com/winnow/winnow/internal/formats/parse/plain"
@@ -46,7 +48,7 @@ func (t *Table) noteIfFilledIn() {
 	switch {
 	case t.isOurPlan() && (o.Results || o.ForProject):
 		t.notePlan()
-	case !o.NeedsTests && t.hasOnlyResults():
+	case (o.Results || !o.NeedsTests) && t.hasOnlyResults():
 		t.isFilledIn = true
 		o.Results = true
 	}
@@ -65,7 +67,7 @@ func (t *Table) notePlan() {
 			own = append(own, header)
 		case isForResults(Classify(i, header, *o)):
 			isNamed = true
-		case added < 0 && t.holdsStatuses(i):
+		case added < 0 && Classify(i, header, *o).Field == "" && slices.ContainsFunc(t.Sampled(i), startsWithVerdict):
 			added = i
 		}
 	}
@@ -96,7 +98,7 @@ func (t *Table) hasOnlyResults() bool {
 		switch {
 		case isForResults(c):
 			isYetEmpty := len(t.Sampled(i)) == 0 && c.Key != "status" && t.Options.ForProject
-			isOfOutcomes := t.holdsStatuses(i) || c.Key != "status" && t.mostly(i, func(s string) bool { return plain.Status(s) != "" })
+			isOfOutcomes := t.holdsStatuses(i) || c.Key != "status" && t.isHalfStatuses(i)
 			if !isYetEmpty && !isOfOutcomes {
 				return false
 			}
@@ -109,6 +111,24 @@ func (t *Table) hasOnlyResults() bool {
 	}
 	return hasIDs && hasResults
 }
+
+// firstWord is empty if there is none.
+func firstWord(cell string) string {
+	words := strings.FieldsFunc(cell, func(r rune) bool { return !unicode.IsLetter(r) })
+	return append(words, "")[0]
+}
+
+// startsWithVerdict is also true of "failed: see BUG-1", which is then refused by its row rather than read as a test's text.
+func startsWithVerdict(cell string) bool { return isVerdict(cell) || isVerdict(firstWord(cell)) }
+
+func (t *Table) isHalfStatuses(column int) bool {
+	values := t.Sampled(column)
+	isMeantAsOne := func(cell string) bool { return plain.Status(cell) != "" || startsWithVerdict(cell) }
+	return len(values) > 0 && 2*plain.CountIf(values, isMeantAsOne) >= len(values)
+}
+
+// isOurRecord reports whether the table lists how the tests of a release stand, as the workbook of its progress does.
+func (t *Table) isOurRecord() bool { return t.hasKeys("test", "standsas", "remarks") }
 
 // planOf returns the answer that a row is of. A row that names none is of the same as the one above it.
 func (t *resultRows) planOf(r Row) (suite.PlanRef, error) {

@@ -49,6 +49,8 @@ func TestListsOfTestsThatAreFilledIn(t *testing.T) {
 			File: ownCSV + ",result\n" + ownRow("A", plan, ",passed"), Fails: []string{"row 2", "of 4.10, and not of 4.1"},
 		},
 		{Name: "ids, titles and results", File: "id,title,result\nA,Door,failed\nB,Lamp,\n", Want: []string{"result A|failed|"}},
+		{Name: "a typo among them", File: "id,title,result\nA,Door,passed\nB,Lamp,pased\n", Fails: []string{"row 3", `"pased"`}},
+		{Name: "an odd cell under any header", Options: toProject, File: ownCSV + ",Anna\n" + ownRow("A", plan, ",fail - see BUG"), Fails: []string{"row 2"}},
 		{Name: "only blocked ones", File: "id,title,result,tester\nA,Door,blocked,Anna\n", Want: []string{"result A|blocked|"}},
 		{Name: "none yet", Options: toProject, File: "id,title,result\nA,Door,\n"},
 		{Name: "expected results are text", File: "id,title,result\nA,Door,It opens\n", Want: []string{"A|Door|It opens|"}},
@@ -71,5 +73,26 @@ func TestOnlyARowThatHasChangedIsANewResult(t *testing.T) {
 	ofNext, _ := read("2", "A,Door,passed,\nB,Lamp,passed,dim\n")
 	if again[2].ID != first[0].ID || again[1].ID == first[1].ID || ofNext[0].ID == first[0].ID {
 		t.Errorf("the ids are %v, and then %v and %v", first, again, ofNext)
+	}
+}
+
+func TestAStaleCopyOfAPlanIsNoNewerForItsColumns(t *testing.T) {
+	read := func(headers, cells string, options document.Options) suite.Result {
+		options.ForProject = true
+		x, err := formats.ReadOne("file", strings.NewReader(ownCSV+headers+"\n"+ownRow("A", "p/releases/1", cells)), options)
+		testbed.Must(t, err)
+		return x.Results[0]
+	}
+	id := func(r suite.Result) string { return event.Results("p", []suite.Result{r})[0].ID }
+	first := read(",result", ",passed", document.Options{})
+	if id(read(",result,Tested on", ",passed,2026-03-09", document.Options{})) != id(first) {
+		t.Error("a date makes it new")
+	}
+	timed := first
+	if timed.Seconds = 40; id(timed) != id(first) {
+		t.Error("a duration makes it new")
+	}
+	if got := read(",result,notes", ",passed,OK", document.Options{Run: "retest"}); got.Sheet != "1" || got.Note != "OK" {
+		t.Errorf("got %+v", got)
 	}
 }

@@ -108,6 +108,8 @@ func (t *Table) fits(c Column) bool {
 	switch c.Field {
 	case fieldDate:
 		return len(t.Sampled(c.index)) == 0 || t.mostly(c.index, func(s string) bool { return strings.ContainsAny(s, "0123456789") && !timeOfDay.MatchString(s) })
+	case fieldNote:
+		return t.isFilledIn || !t.holdsStatuses(c.index)
 	case FieldAttempt:
 		return t.mostly(c.index, isNumber.MatchString)
 	}

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/formats/parse/headers"
 	"github.com/winnow/winnow/internal/formats/parse/plain"
@@ -42,7 +44,7 @@ func (t *resultRows) add(r Row) error {
 		result.Venue = ""
 	}
 	if t.isFilledIn {
-		result.Note = fmt.Sprintf("%.2000s", t.value(r, fieldNote))
+		result.Note = fmt.Sprintf("%.2000s", norm.NFC.String(plain.OneLine(t.value(r, fieldNote)))) // so that saving it elsewhere is no change
 	}
 	if step := t.value(r, FieldStepNumber); step != "" { // so that one which passes clears no other
 		result.Configuration = strings.Join(plain.NonEmpty(result.Configuration, "step "+step), ", ")

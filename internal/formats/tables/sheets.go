@@ -99,6 +99,9 @@ func (w *sheetReader) hasRead(sheet string) bool {
 
 // read reads the sheets of tests or results, and then those that list their requirements.
 func (w *sheetReader) read(areNamed bool) error {
+	if slices.ContainsFunc(slices.Concat(w.tables, w.refused), (*Table).isOurRecord) {
+		return fmt.Errorf("%w: it is the record of a release's progress; results are entered in the workbook of its plan", document.ErrUnknownFormat)
+	}
 	if !areNamed && slices.ContainsFunc(w.tables, (*Table).isOurPlan) {
 		return w.readOurs()
 	}

@@ -99,6 +99,9 @@ func reported(project string, r *suite.Result) schema.Event {
 	data := ResultData(project, r)
 	identity := data
 	identity.Run = cmp.Or(r.KeyRun, r.Run)
+	if r.Sheet != "" { // a row is no other for having been timed
+		identity.Seconds = 0
+	}
 	id := fmt.Sprintf("%.16x", sha256.Sum256(append([]byte(r.Key), JSON(identity)...)))
 	if r.MayRecur {
 		data.Run = cmp.Or(r.Run, r.Key)

@@ -30,6 +30,10 @@ type Catalog interface {
 	Withdrawals(ctx context.Context) ([]ledger.Header, error)
 	// Recorded returns the changes to the product that name a release, or none if that is empty. It may leave out those that since sees.
 	Recorded(ctx context.Context, release string, since ledger.Mark) ([]ledger.Header, error)
+	// FirstRequest returns the first that was logged, whatever came of it. It is nil if there is none.
+	FirstRequest(ctx context.Context) (*ledger.Header, error)
+	// ResultsOf returns the results that name one of some releases.
+	ResultsOf(ctx context.Context, releases []string) ([]ledger.Header, error)
 	// Headers returns some entries without their data.
 	Headers(ctx context.Context, seqs []int64) ([]ledger.Header, error)
 	// Read hands visit those of the given entries that still have their data, in any order.

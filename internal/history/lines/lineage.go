@@ -10,7 +10,7 @@ import (
 
 // Lineage says what a release builds on. It is zero for one that simply follows the main line.
 type Lineage struct {
-	// From is the release that it was placed after, and Parent the id of the request that stood for that.
+	// From is the release that it was placed after, and Parent the id of the request that stood for that, if it had one.
 	From   string `json:"from,omitempty"`
 	Parent string `json:"parent,omitempty"`
 	// Candidates are those that it continues, oldest first.
@@ -37,6 +37,8 @@ type Base struct {
 	// First is the first candidate of its chain.
 	First   string `json:"first"`
 	Ordinal int64  `json:"ordinal"`
+	// IsImported is true of one that was never answered. It has no Ordinal, and is in no Trail.
+	IsImported bool `json:"imported,omitempty"`
 }
 
 // IsMain reports whether the release is on the main line.
@@ -102,7 +104,13 @@ func (l locator) descend(ctx context.Context, from string, continues bool) (Line
 	if continues {
 		field = "continues"
 	}
+	line := cmp.Or(l.ask.Release.Release, "preview")
 	parent, inherited, err := l.parent(ctx, field, from)
+	if engine.IsRequestError(err) && !continues && from != line {
+		if imported, lookErr := l.firstImported(ctx, from); imported != "" || lookErr != nil {
+			return fromImported(line, from), lookErr
+		}
+	}
 	if err != nil {
 		return Lineage{}, err
 	}
@@ -113,7 +121,7 @@ func (l locator) descend(ctx context.Context, from string, continues bool) (Line
 		own.Line = inherited.Line
 		own.Candidates = append(slices.Clip(inherited.Candidates), from)
 	} else {
-		own.Line = cmp.Or(l.ask.Release.Release, "preview")
+		own.Line = line
 		own.Trail = slices.Concat([]string{parent.ID}, inherited.Trail)
 	}
 	if !continues && inherited.IsMain() {

@@ -51,7 +51,27 @@ func (r *Releases) patched(ctx context.Context, name string) (string, error) {
 	if slices.Compare(highest[:], own.series[:]) <= 0 {
 		return "", err
 	}
-	return latest[own.series].Name, err
+	if answered, exists := latest[own.series]; exists || err != nil {
+		return answered.Name, err
+	}
+	return r.firstImported(ctx, own.earlierNames()...)
+}
+
+// earlierNames returns those that the last releases before a patch version would have, latest first.
+func (v version) earlierNames() (names []string) {
+	const most = 20
+	series := fmt.Sprint(v.series[0], ".", v.series[1])
+	for patch := v.patch - 1; patch >= max(0, v.patch-most); patch-- {
+		names = append(names, fmt.Sprint(series, ".", patch), fmt.Sprint("v", series, ".", patch))
+	}
+	return append(names, series, "v"+series)
+}
+
+// IsOfOlderSeries reports whether two names are versions, of which the first has the lower X.Y.
+func IsOfOlderSeries(name, than string) bool {
+	own, isVersion := versionOf(name)
+	other, _ := versionOf(than)
+	return isVersion && slices.Compare(own.series[:], other.series[:]) < 0
 }
 
 // LatestOfEachSeries returns the releases that a patch version can be from by its name alone.

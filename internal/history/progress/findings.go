@@ -20,8 +20,8 @@ type findings struct {
 	runs []suite.Result
 	// failures has the others that stand on its line: by the test's id, or by the name that matched none.
 	failures map[string]suite.Result
-	// loose counts the results since its request that name no release.
-	loose int
+	// homeless is as in logged.
+	homeless int
 }
 
 type gatherer struct {
@@ -31,29 +31,69 @@ type gatherer struct {
 	plan     *Plan
 }
 
-func (g gatherer) findings(ctx context.Context) (f findings, err error) {
-	candidates := g.plan.candidates()
-	headers, err := g.past.ResultsOf(ctx, candidates)
+// logged are results, oldest first, each with its header.
+type logged struct {
+	results []suite.Result
+	headers []*ledger.Header
+	// homeless counts those that name no release which stands.
+	homeless int
+}
+
+// read returns the results that bear on the release, under the ids that its tests have.
+func (g gatherer) read(ctx context.Context) (l logged, err error) {
+	own, err := g.past.ResultsOf(ctx, g.plan.candidates())
 	if err != nil {
-		return f, err
+		return l, err
 	}
 	others, err := g.othersInItsTime(ctx)
 	if err != nil {
-		return f, err
+		return l, err
 	}
 	source := history.Source(g.past.Read)
-	reported, err := source.Results(ctx, g.mark.Seen(append(headers, others...)))
+	reported, headers, err := source.Results(ctx, g.mark.Seen(append(own, others...)))
 	if err != nil {
-		return f, err
+		return l, err
 	}
-	if reported, err = g.onItsLine(ctx, reported); err != nil {
-		return f, err
+	kin, err := g.kinOf(ctx, reported)
+	if err != nil {
+		return l, err
 	}
-	err = source.Rename(ctx, g.plan.Record.Renames, reported, g.plan.Suite.Tests)
+	for i, r := range reported {
+		of, wasAnswered := kin[r.Release]
+		if of.IsOnSide {
+			continue
+		}
+		if !wasAnswered || of.IsWithdrawn {
+			l.homeless++
+		}
+		l.results = append(l.results, r)
+		l.headers = append(l.headers, headers[i])
+	}
+	return l, source.Rename(ctx, g.plan.Record.Renames, l.results, g.plan.Suite.Tests)
+}
 
-	matcher := results.NewMatcher(g.plan.Suite.Tests)
+// kinOf returns that of the releases which some results name. The release's own candidates count as standing on its line.
+func (g gatherer) kinOf(ctx context.Context, reported []suite.Result) (map[string]lines.Kin, error) {
+	names := map[string]bool{}
+	for i := range reported {
+		names[reported[i].Release] = true
+	}
+	delete(names, "")
+	kin, err := g.releases.Kin(ctx, slices.Collect(maps.Keys(names)))
+	if err != nil {
+		return nil, err
+	}
+	for _, name := range g.plan.candidates() {
+		kin[name] = lines.Kin{}
+	}
+	return kin, nil
+}
+
+func findingsOf(plan *Plan, l logged, matcher *results.Matcher) (f findings) {
+	candidates := plan.candidates()
+	reported := results.ByCandidate(l.results, candidates)
 	own := slices.DeleteFunc(slices.Clone(reported), func(r suite.Result) bool { return !slices.Contains(candidates, r.Release) })
-	f.verdicts = matcher.Verdicts(own, candidates, suite.Set(g.plan.Answer.Carried))
+	f.verdicts = matcher.Verdicts(own, candidates, suite.Set(plan.Answer.Carried))
 	ofChain := matcher.Resolve(own, nil)
 	f.runs = ofChain.Runs
 	for i := range ofChain.Strays {
@@ -62,12 +102,8 @@ func (g gatherer) findings(ctx context.Context) (f findings, err error) {
 	// A pass in a nightly run clears a failure of one, but no failure of the release itself.
 	f.failures = standingIn(matcher.Resolve(reported, nil))
 	maps.Copy(f.failures, standingIn(ofChain))
-	for i := range reported {
-		if reported[i].Release == "" {
-			f.loose++
-		}
-	}
-	return f, err
+	f.homeless = l.homeless
+	return f
 }
 
 func standingIn(h *results.History) map[string]suite.Result {
@@ -125,19 +161,6 @@ func (g gatherer) othersInItsTime(ctx context.Context) ([]ledger.Header, error) 
 		headers = append(headers, entry.Header)
 	}
 	return headers, err
-}
-
-// onItsLine drops the results of releases on other lines.
-func (g gatherer) onItsLine(ctx context.Context, reported []suite.Result) ([]suite.Result, error) {
-	others := map[string]bool{}
-	for i := range reported {
-		others[reported[i].Release] = true
-	}
-	for _, name := range append(g.plan.candidates(), "") {
-		delete(others, name)
-	}
-	kin, err := g.releases.Kin(ctx, slices.Collect(maps.Keys(others)))
-	return slices.DeleteFunc(reported, func(r suite.Result) bool { return kin[r.Release].IsOnSide }), err
 }
 
 // isOldReport reports whether a result was only sent after some requests, and ran well before them in any time zone.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/winnow/winnow/internal/engine/forecast"
+	"github.com/winnow/winnow/internal/engine/results"
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/history/lines"
@@ -17,8 +18,6 @@ import (
 // Past is a project's log, as far as progress needs it.
 type Past interface {
 	lines.Catalog
-	// ResultsOf returns the results that name one of some releases.
-	ResultsOf(ctx context.Context, releases []string) ([]ledger.Header, error)
 	// ResultsBetween returns the results that were logged after one Seq and before another.
 	ResultsBetween(ctx context.Context, after, before int64) ([]ledger.Header, error)
 }
@@ -45,7 +44,7 @@ func Of(ctx context.Context, past Past, mark ledger.Mark, plan *Plan) (*schema.P
 	if err != nil {
 		return nil, err
 	}
-	found, err := gatherer{past: past, releases: releases, mark: mark, plan: plan}.findings(ctx)
+	reported, err := gatherer{past: past, releases: releases, mark: mark, plan: plan}.read(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -53,5 +52,8 @@ func Of(ctx context.Context, past Past, mark ledger.Mark, plan *Plan) (*schema.P
 	if err != nil {
 		return nil, err
 	}
-	return newTally(plan, found, decide(plan, decisions)).progress(), nil
+	matcher := results.NewMatcher(plan.Suite.Tests)
+	decided := decide(plan, decisions)
+	decided.noteResults(reported, matcher)
+	return newTally(plan, findingsOf(plan, reported, matcher), decided).progress(), nil
 }

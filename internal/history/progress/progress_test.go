@@ -121,7 +121,33 @@ func TestWhenAReleaseIsReady(t *testing.T) {
 			},
 			"true [boot waived door waived roof waived]",
 		},
-		"but not for another release": {
+		"a waiver covers the same failure again": {
+			func(p project) {
+				p.Fail("door", "1", "BUG-1")
+				p.Fail("lamp", "1")
+				p.waive("door", "1")
+				p.waive("lamp", "1")
+				p.Pass("door", "1")
+				p.Fail("door", "1", "BUG-1")
+				p.Fail("lamp", "1", "BUG-2")
+			},
+			"true [door waived lamp waived]",
+		},
+		"and no new one": {
+			func(p project) {
+				p.Fail("door", "1", "BUG-1")
+				p.Fail("lamp", "1")
+				for _, id := range []string{"door", "lamp", "horn"} {
+					p.waive(id, "1")
+				}
+				p.Fail("door", "1", "BUG-2")
+				p.Pass("lamp", "1")
+				p.Fail("lamp", "1")
+				p.Fail("horn", "1")
+			},
+			"false [door failed horn failed lamp failed]",
+		},
+		"nor one of another release": {
 			func(p project) {
 				p.Fail("door", "1")
 				p.waive("door", "0")
@@ -203,10 +229,11 @@ func TestProgressAddsUp(t *testing.T) {
 func TestNightlyPassesTickNothingOff(t *testing.T) {
 	p := newProject(t)
 	p.passAll("")
+	p.Pass("door", "v1")
 	p.waive("typo", "1")
 	found := p.progress("1")
 	expect(t, "release 1", describe(found), "false [door not_run horn not_run lamp not_run]")
-	if !slices.EqualFunc(found.Warnings, []string{"3 results since the request named no release", "typo"}, strings.Contains) {
+	if !slices.EqualFunc(found.Warnings, []string{"4 results since the request named no release", "typo"}, strings.Contains) {
 		t.Errorf("it warns %q", found.Warnings)
 	}
 }
@@ -224,6 +251,7 @@ func TestProgressSpansTheChain(t *testing.T) {
 	expect(t, "after late results of the first", describe(p.progress("2")), "false [horn not_run lamp not_run]")
 
 	p.Pass("horn", "2")
+	p.Fail("horn", "1") // of the old build too
 	p.waive("lamp", "1")
 	found := p.progress("2")
 	expect(t, "at last", describe(found), "true [lamp waived]")
@@ -269,4 +297,16 @@ func TestOnlyWhatHoldsAReleaseUpCanBeWaived(t *testing.T) {
 			t.Errorf("%s: %v", test, err)
 		}
 	}
+}
+
+func TestAFailureIsMendedUnderTheIDThatABranchGivesItsTest(t *testing.T) {
+	p := newProject(t)
+	p.Add("test.upserted", fields{"id": "horn", "title": "Check the horn", "steps": "Press it"})
+	p.passAll("1")
+	p.Fail("Check the horn", "1")
+	renamed := []fields{{"id": "hooter", "title": "Sound the hooter", "steps": "Press it"}}
+	p.Ask("2", fields{"continues": "1", "budget": "1", "tests": renamed, "without": []string{"horn"}})
+	expect(t, "before it has run", describe(p.progress("2")), "false [hooter failed]")
+	p.Pass("hooter", "2")
+	expect(t, "at last", describe(p.progress("2")), "true []")
 }

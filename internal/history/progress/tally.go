@@ -79,7 +79,7 @@ func (t *tally) test(id string) schema.TestProgress {
 	if known := t.tests[id]; known != nil {
 		test.Title = known.Title
 	}
-	if waiver := t.waivers[id]; waiver != nil && test.Status != suite.Passed {
+	if waiver := t.waiverOf(id, test.Status); waiver != nil {
 		test.Waiver = waiver
 		test.WaivedStatus = test.Status
 		test.Status = schema.Waived
@@ -196,18 +196,24 @@ func (t *tally) risk() *schema.Risk {
 
 func (t *tally) warnings(p *schema.Progress) []string {
 	warnings := []string{}
-	if t.loose > 0 && p.NotRun > 0 {
-		warnings = append(warnings, fmt.Sprintf("%s since the request named no release, so none of them ticks off the plan: "+
-			"send a release's results with --release %s", suite.Count(t.loose, "result"), p.Release))
+	if t.homeless > 0 && p.NotRun > 0 {
+		warnings = append(warnings, fmt.Sprintf("%s since the request named no release, or one that does not stand, and ticked nothing off: "+
+			"send this release's results with --release %s", suite.Count(t.homeless, "result"), p.Release))
 	}
-	var idle []string
-	for id := range t.waivers {
-		if t.tests[id] == nil && !slices.ContainsFunc(t.runs, func(r suite.Result) bool { return r.Test == id }) && t.failures[id].Test == "" {
+	var idle, lapsed []string
+	for _, id := range slices.Sorted(maps.Keys(t.waivers)) {
+		w := t.waivers[id]
+		if t.tests[id] == nil && len(w.before)+len(w.after) == 0 {
 			idle = append(idle, id)
+		} else if t.test(id).Status == suite.Failed {
+			lapsed = append(lapsed, id)
 		}
 	}
-	if slices.Sort(idle); len(idle) > 0 {
+	if len(idle) > 0 {
 		warnings = append(warnings, "waivers name no test and no failure of the release: "+suite.Join(idle))
+	}
+	if len(lapsed) > 0 {
+		warnings = append(warnings, "these have failed in a way that was not known when they were waived: "+suite.Join(lapsed))
 	}
 	return warnings
 }

@@ -57,11 +57,19 @@ func (p Progress) standing(ctx context.Context, project, release string) (*store
 		case err != nil:
 			return nil, err
 		case standing.Good() == nil && r.State == store.Failed:
-			return nil, ErrNoRecommendation
+			return nil, p.whyNone(ctx, r)
 		case r.State == store.Answered || r.State == store.Failed:
 			return standing.Good(), nil
 		case !wait.For(waiting, wait.Poll):
 			return nil, fmt.Errorf("%w: it waited for the release %s", failure.ErrBusy, release)
 		}
 	}
+}
+
+func (p Progress) whyNone(ctx context.Context, failed *store.Request) error {
+	answer, err := p.Stored.answerTo(ctx, failed, false)
+	if err != nil {
+		return err
+	}
+	return fmt.Errorf("%w, since the request for %s failed: %s", ErrNoRecommendation, failed.Name, answer.Failure.Error)
 }

@@ -103,11 +103,11 @@ func (s *Stored) addAsked(ctx context.Context, r *store.Request, a *Answer) erro
 		return err
 	}
 	a.Asked = request.Release
-	place, err := p.Past().PlaceOf(ctx, state.IDOf(r.Digest))
+	record, err := p.Past().Record(ctx, state.IDOf(r.Digest))
 	if err != nil {
 		return err
 	}
-	a.Suite.Tests, err = history.Source(p.Read).Layered(ctx, a.Suite.Tests, place.Lineage.AllLayers())
+	a.Suite.Tests, err = history.Source(p.Read).Layered(ctx, a.Suite.Tests, record.Lineage.AllLayers(), record.Overtaken)
 	return err
 }
 

@@ -103,3 +103,13 @@ func (p Past) Headers(ctx context.Context, seqs []int64) (headers []ledger.Heade
 func (p Past) Read(ctx context.Context, seqs []int64, visit func(*ledger.Entry)) error {
 	return p.project.Read(ctx, seqs, visit)
 }
+
+// FirstRequest implements lines.Catalog.
+func (p Past) FirstRequest(ctx context.Context) (*ledger.Header, error) {
+	return p.project.db.FirstRequest(ctx, p.project.Name)
+}
+
+// ResultsOf implements lines.Catalog.
+func (p Past) ResultsOf(ctx context.Context, releases []string) ([]ledger.Header, error) {
+	return p.project.db.ResultsOf(ctx, p.project.Name, releases)
+}

@@ -38,16 +38,6 @@ func (p Past) Project(ctx context.Context, inputs []int64) (*ledger.Project, err
 	return p.project.AssembleOnce(ctx, inputs)
 }
 
-// FirstRequest implements history.Past.
-func (p Past) FirstRequest(ctx context.Context) (*ledger.Header, error) {
-	return p.project.db.FirstRequest(ctx, p.project.Name)
-}
-
-// ResultsOf implements history.Past.
-func (p Past) ResultsOf(ctx context.Context, releases []string) ([]ledger.Header, error) {
-	return p.project.db.ResultsOf(ctx, p.project.Name, releases)
-}
-
 // ResultsBetween implements progress.Past.
 func (p Past) ResultsBetween(ctx context.Context, after, before int64) ([]ledger.Header, error) {
 	return p.project.db.ResultsBetween(ctx, p.project.Name, after, before)
