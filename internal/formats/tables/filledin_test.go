@@ -49,7 +49,7 @@ func TestListsOfTestsThatAreFilledIn(t *testing.T) {
 			File: ownCSV + ",result\n" + ownRow("A", plan, ",passed"), Fails: []string{"row 2", "of 4.10, and not of 4.1"},
 		},
 		{Name: "ids, titles and results", File: "id,title,result\nA,Door,failed\nB,Lamp,\n", Want: []string{"result A|failed|"}},
-		{Name: "a typo among them", File: "id,title,result\nA,Door,passed\nB,Lamp,pased\n", Fails: []string{"row 3", `"pased"`}},
+		{Name: "a typo among them", File: "id,title,result\nA,Door,passed\nB,Lamp,pssd\n", Fails: []string{"row 3", `"pssd"`}},
 		{Name: "an odd cell under any header", Options: toProject, File: ownCSV + ",Anna\n" + ownRow("A", plan, ",fail - see BUG"), Fails: []string{"row 2"}},
 		{Name: "only blocked ones", File: "id,title,result,tester\nA,Door,blocked,Anna\n", Want: []string{"result A|blocked|"}},
 		{Name: "none yet", Options: toProject, File: "id,title,result\nA,Door,\n"},
