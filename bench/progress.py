@@ -26,8 +26,9 @@ def fill(url: str, project: str, releases: int) -> None:
         events = [
             event("change.recorded", project=project, id=name, text=f"Fix {tests[number % TESTS]['title']}"),
             event("release.requested", project=project, release=name),
-            *(event("result.recorded", project=project, release=name, test=test["id"], status="passed") for test in tests),
         ]
+        for test in tests:
+            events.append(event("result.recorded", project=project, release=name, test=test["id"], status="passed"))
         fetch(url + "/v1/events", events)
         if number % FEW == FEW - 1:
             wait(lambda: '"releases": 0' in fetch(url + "/v1/status"))
@@ -49,5 +50,6 @@ def progress() -> None:
             ("a test's page", f"few/tests/{test}", f"many/tests/{test}"),
         ):
             pairs = [(seconds(of_few), seconds(of_many)) for _ in range(51)]
-            few, many = (statistics.median(times) for times in zip(*pairs, strict=True))
-            report(f"{name}: time with 2,000 releases over 20", many / few, "<= 1.25", f"{many * 1e3:.1f} ms; {few * 1e3:.1f} ms")
+            few, many = (statistics.median(taken) for taken in zip(*pairs, strict=True))
+            times = f"{many * 1e3:.1f} ms; {few * 1e3:.1f} ms"
+            report(f"{name}: time with 2,000 releases over 20", many / few, "<= 1.25", times)
