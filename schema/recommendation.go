@@ -187,8 +187,8 @@ type Kept struct {
 
 // The values of Dropped.Why.
 const (
-	Redundant = "redundant" // a kept test is much like it, and expects the same
-	ForBudget = "budget"    // nothing like it runs
+	Redundant = "redundant" // a kept test is so like it that it is safe to skip
+	ForBudget = "budget"    // no kept test is sure to find its faults
 	Excluded  = "excluded"  // a rule excludes it, or a test that it depends on
 )
 
@@ -196,6 +196,8 @@ const (
 type Dropped struct {
 	ID  string `json:"id"`
 	Why string `json:"why"`
+	// Alike is true if it is skipped for the budget, though Nearest reads like it and expects the same.
+	Alike bool `json:"alike,omitempty"`
 	// Opposite is true if Nearest reads like it and yet cannot stand in for it, as where only one of them expects a refusal.
 	Opposite bool `json:"opposite,omitempty"`
 	// Nearest is the most similar selected test.

@@ -13,12 +13,14 @@ import (
 )
 
 const (
-	// Alike is the least similarity, under the default model, of a test that can stand in for another. It is a cosine of 0.5.
-	Alike = 2.0 / 3
-	// nearlyEqual is the least for a test of another requirement, since the same steps often try another feature there.
-	nearlyEqual = 0.85
+	// alike is the least similarity, under the default model, of a test that reads like another. It is a cosine of 0.5.
+	alike = 2.0 / 3
+	// alikeElsewhere is the least for a test of another requirement, since the same steps often try another feature there.
+	alikeElsewhere = 0.85
 	// alikeInWords is the share of their words that two tests must have in common where the model has no such scale.
 	alikeInWords = 0.6
+	// interchangeable is the least similarity at which a test nearly always finds the faults of another. docs/evaluation.md has the figures.
+	interchangeable = 0.9
 )
 
 func (s *Selection) dropped(index *similarity.Index, kept []bool, sides sideAccount) []schema.Dropped {
@@ -49,8 +51,10 @@ func (s *Selection) dropped(index *similarity.Index, kept []bool, sides sideAcco
 		case !s.areAlike(t, n.Test, d.Similarity):
 		case sides.lost[t] || contrast.Opposed(&s.traits.get()[t], &s.traits.get()[n.Test]):
 			d.Opposite = contrast.Counterparts(&s.traits.get()[t], &s.traits.get()[n.Test])
-		default:
+		case s.standsIn(n.Test, t, d.Similarity):
 			d.Why = schema.Redundant
+		default:
+			d.Alike = true
 		}
 		dropped[i] = d
 	}
@@ -67,12 +71,23 @@ func (s *Selection) areAlike(a, b int32, score float64) bool {
 	switch {
 	case s.stubs()[a] || s.stubs()[b] || isCosine && score < unrelated:
 		return false
-	case isCosine && score < nearlyEqual && s.areOfOtherRequirements(a, b):
+	case isCosine && score < alikeElsewhere && s.areOfOtherRequirements(a, b):
 		return false
 	case isCosine && s.plan.Embedder.Sparse:
-		return score >= Alike || contrast.SameButForNumbers(&s.traits.get()[a], &s.traits.get()[b])
+		return score >= alike || contrast.SameButForNumbers(&s.traits.get()[a], &s.traits.get()[b])
 	}
 	return len(s.columns()[a]) > 0 && s.overlap.reaches(alikeInWords, s.columns()[a], s.columns()[b])
+}
+
+// standsIn reports whether a kept test makes it safe to skip one that is like it. No test of another requirement does.
+func (s *Selection) standsIn(kept, skipped int32, score float64) bool {
+	switch {
+	case s.areOfOtherRequirements(skipped, kept):
+		return false
+	case s.plan.Method.Similarity == settings.Cosine && s.plan.Embedder.Sparse:
+		return score >= interchangeable
+	}
+	return s.overlap.reaches(nearDuplicate, s.columns()[skipped], s.columns()[kept])
 }
 
 func (s *Selection) areOfOtherRequirements(a, b int32) bool {
@@ -87,7 +102,7 @@ func FillWhy(rec *schema.Recommendation) {
 		case d.Why != "":
 		case d.Excluded:
 			d.Why = schema.Excluded
-		case d.Similarity >= Alike && rec.Method.Embedder == settings.DefaultEmbedder:
+		case d.Similarity >= interchangeable && rec.Method.Embedder == settings.DefaultEmbedder:
 			d.Why = schema.Redundant
 		default:
 			d.Why = schema.ForBudget

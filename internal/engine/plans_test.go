@@ -84,7 +84,8 @@ func TestOpposites(t *testing.T) {
 func TestReasonsAndGapsAreTrue(t *testing.T) {
 	tests := []suite.Test{
 		ofR("kept", "Open the door", "Pull the handle of the front door"),
-		ofR("twin", "Open the door", "Pull the handle of the front door again"),
+		ofR("twin", "Open the door", "Pull the handle of the front door"),
+		ofR("similar", "Open the door", "Pull the handle of the front door again"),
 		ofR("stranger", "Change colours", "Choose a theme"),
 		{ID: "stub", Title: "Export", Steps: "NEEDS Steps", Requirements: []string{"S"}},
 		{ID: "barred", Title: "Import", Steps: "Load a file", Requirements: []string{"T"}},
@@ -93,9 +94,9 @@ func TestReasonsAndGapsAreTrue(t *testing.T) {
 	rec := planner(t)(tests, schema.Settings{Budget: "2", Rules: rules}, Facts{})
 	why := map[string]string{}
 	for _, d := range rec.Dropped {
-		why[d.ID] = d.Why
+		why[d.ID] = fmt.Sprint(d.Why, "/", d.Alike)
 	}
-	if got := fmt.Sprint(why); got != "map[barred:excluded stranger:budget twin:redundant]" {
+	if got := fmt.Sprint(why); got != "map[barred:excluded/false similar:budget/true stranger:budget/false twin:redundant/false]" {
 		t.Errorf("got %s", got)
 	}
 	if got := fmt.Sprint(rec.Gaps.Uncovered, rec.Gaps.Stubs, rec.Warnings); !strings.HasPrefix(got, "[T] [stub]") || !strings.Contains(got, "only by a stub, whose steps are yet to be written: S (stub)") {
@@ -245,11 +246,11 @@ func TestNoiseInDurationsMovesFewTests(t *testing.T) {
 	}
 }
 
-func TestATestOfAnotherRequirementMustBeNearlyEqualToStandIn(t *testing.T) {
+func TestNoTestOfAnotherRequirementMakesOneRedundant(t *testing.T) {
 	const steps = "Sign in\nOpen a public channel\nClick the video icon"
 	recommend := planner(t)
 	for requirement, want := range map[string]string{"R": schema.Redundant, "S": schema.ForBudget} {
-		tests := []suite.Test{ofR("A", "Start a call", steps), {ID: "B", Title: "Start a webinar", Steps: steps, Requirements: []string{requirement}}}
+		tests := []suite.Test{ofR("A", "Start a call", steps), {ID: "B", Title: "Start a call", Steps: steps, Requirements: []string{requirement}}}
 		rec := recommend(tests, schema.Settings{Budget: "1", Rules: schema.Rules{Coverage: "none"}}, Facts{})
 		if d := rec.Dropped[0]; d.Why != want {
 			t.Errorf("with %s it dropped %+v", requirement, d)

@@ -122,10 +122,10 @@ func (m move) whyAdded(id string) string {
 	if len(causes) > 0 {
 		return strings.Join(causes, ", and ")
 	}
-	if edit := m.edit(before.Nearest); before.Why == schema.Redundant && edit != "" {
+	if edit := m.edit(before.Nearest); hasLike(before) && edit != "" {
 		return "its stand-in " + before.Nearest + " was " + edit
 	}
-	if before.Why == schema.Redundant && m.to.dropped[before.Nearest].Excluded {
+	if hasLike(before) && m.to.dropped[before.Nearest].Excluded {
 		return "its stand-in " + before.Nearest + " is excluded"
 	}
 	return m.otherCause(len(m.to.Selected) > len(m.from.Selected)) + "; it is kept as: " + now.Detail
@@ -150,8 +150,8 @@ func (m move) whyRemoved(id string) string {
 	case edit != "":
 		return edit + ", and " + Why(now)
 	}
-	if edit := m.edit(now.Nearest); now.Why == schema.Redundant && edit != "" {
-		return now.Nearest + " is " + edit + ", and stands in for it"
+	if edit := m.edit(now.Nearest); hasLike(now) && edit != "" {
+		return now.Nearest + " is " + edit + ", and takes its place"
 	}
 	return m.otherCause(len(m.to.Selected) < len(m.from.Selected)) + ", and " + Why(now)
 }

@@ -31,7 +31,7 @@ func TestCompareGivesTheCause(t *testing.T) {
 	}{
 		"an edit": {
 			func(_, to *Report) { to.Test("B").Steps = "more" },
-			"edited", "B is edited, and stands in for it", "B edited",
+			"edited", "B is edited, and takes its place", "B edited",
 		},
 		"a deletion": {
 			func(_, to *Report) { delete(to.tests, "A") },
@@ -39,7 +39,7 @@ func TestCompareGivesTheCause(t *testing.T) {
 		},
 		"a new test": {
 			func(from, _ *Report) { delete(from.tests, "B") },
-			"new", "B is new, and stands in for it", "B new",
+			"new", "B is new, and takes its place", "B new",
 		},
 		"an exclusion that lapsed": {
 			func(from, _ *Report) { exclude(from) },
@@ -85,7 +85,7 @@ func TestReportsSayWhyAndWhatIsUncovered(t *testing.T) {
 	for format, wants := range map[string][]string{
 		"table": {"0 redundant, and 1 for the budget", "nothing like it runs", "Requirements with no kept test: R-7"},
 		"html":  {"0 redundant, and 1 for the budget", "nothing like it runs", "no kept test</dt><dd>R-7"},
-		"csv":   {"nothing like it runs"},
+		"csv":   {"nothing like it runs; the nearest is A"},
 	} {
 		t.Run(format, func(t *testing.T) {
 			got := write(r, format).String()
@@ -95,5 +95,15 @@ func TestReportsSayWhyAndWhatIsUncovered(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestASimilarTestIsNotSaidToStandIn(t *testing.T) {
+	r := keeping("A", "B")
+	r.Dropped[0].Why = schema.ForBudget
+	r.Dropped[0].Alike = true
+	got := write(r, "table").String()
+	if !strings.Contains(got, "1 for the budget (1 with a similar test that runs)") || !strings.Contains(got, "A is similar, but may miss its faults") {
+		t.Errorf("got %s", got)
 	}
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/schema"
 )
 
 var testHeader = []any{
@@ -39,11 +38,7 @@ func (r *Report) testRows(yield func([]any) bool) {
 		more = more && row(id, "carried", "", r.WhyCarried(), "", "", "", "")
 	}
 	for _, d := range r.Differences(r.Dropped) {
-		reason := Why(d)
-		if d.Why == schema.Redundant {
-			reason = "another test stands in for it"
-		}
-		more = more && row(d.ID, "dropped", "", reason, d.Nearest, d.Similarity, OwnWords(d), d.Why)
+		more = more && row(d.ID, "dropped", "", Why(d), d.Nearest, d.Similarity, OwnWords(d), d.Why)
 	}
 }
 

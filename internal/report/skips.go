@@ -9,18 +9,23 @@ import (
 	"github.com/winnow/winnow/schema"
 )
 
-const nothingLikeIt = "nothing like it runs"
-
 // Skips says in a sentence why tests are skipped. It is empty if none is, or the report is not explained.
 func (r *Report) Skips() string {
 	if len(r.Dropped) == 0 {
 		return ""
 	}
 	counts := map[string]int{}
+	alike := 0
 	for _, d := range r.Dropped {
 		counts[d.Why]++
+		if d.Alike {
+			alike++
+		}
 	}
-	line := fmt.Sprintf("Skipped: %d redundant, and %d for the budget, where nothing like them runs", counts[schema.Redundant], counts[schema.ForBudget])
+	line := fmt.Sprintf("Skipped: %d redundant, and %d for the budget", counts[schema.Redundant], counts[schema.ForBudget])
+	if alike > 0 {
+		line += fmt.Sprintf(" (%d with a similar test that runs)", alike)
+	}
 	if n := counts[schema.Excluded]; n > 0 {
 		line += fmt.Sprintf("; %d excluded", n)
 	}
@@ -35,13 +40,18 @@ func Why(d schema.Dropped) string {
 	case d.Why == schema.Redundant:
 		return d.Nearest + " stands in for it"
 	case d.Opposite:
-		return nothingLikeIt + ": " + d.Nearest + " reads alike, but has another outcome or value"
+		return d.Nearest + " reads alike, but has another outcome or value"
+	case d.Alike:
+		return d.Nearest + " is similar, but may miss its faults"
 	}
-	return nothingLikeIt
+	return "nothing like it runs; the nearest is " + d.Nearest
 }
 
-// IsNear reports whether a skipped test is near enough to a kept one for their differences to say something.
-func IsNear(d schema.Dropped) bool { return d.Why == schema.Redundant || d.Opposite }
+// IsNear reports whether a skipped test is near enough to a kept one that its own steps are few, and worth listing.
+func IsNear(d schema.Dropped) bool { return hasLike(d) || d.Opposite }
+
+// hasLike reports whether a test was skipped for another that expects the same.
+func hasLike(d schema.Dropped) bool { return d.Why == schema.Redundant || d.Alike }
 
 // Gap is a flaw in the suite or in the selection.
 type Gap struct {

@@ -48,10 +48,6 @@ func (r *Report) keptTable(w io.Writer) {
 func (r *Report) droppedTable(w io.Writer) {
 	fmt.Fprintln(w, "\nDROPPED, RISKIEST FIRST\tWHY\tSIMILARITY\tWORDS THAT ONLY IT HAS")
 	for _, d := range r.Differences(r.Dropped) {
-		own := ""
-		if IsNear(d) {
-			own = OwnWords(d)
-		}
-		fmt.Fprintf(w, "%s\t%s\t%.2f\t%s\n", Printable(d.ID), Cell(Why(d), 80), d.Similarity, Cell(own, 60))
+		fmt.Fprintf(w, "%s\t%s\t%.2f\t%s\n", Printable(d.ID), Cell(Why(d), 80), d.Similarity, Cell(OwnWords(d), 60))
 	}
 }
