@@ -11,9 +11,9 @@ from common import SHARED, WEB
 from edits import edits
 from progress import progress
 from service import ingest, service
-from speed import dense, fasttext, glove, growth, large, million, minilm, wmd, word2vec
+from speed import dense, fasttext, glove, growth, large, million, minilm, review, wmd, word2vec
 
-SPEED = (large, million, growth, changes, preview, edits, word2vec, fasttext, glove, minilm, wmd, dense)
+SPEED = (large, million, growth, review, changes, preview, edits, word2vec, fasttext, glove, minilm, wmd, dense)
 EVERY = (*SPEED, ingest, service, progress, exactness, quality, ceiling)
 ROWS = {row.__name__: row for row in EVERY}
 

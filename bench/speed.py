@@ -42,6 +42,13 @@ def large() -> None:
     report("rtm 200,000: time over scikit-learn's", rtm.seconds / theirs.seconds, "<= 2", detail)
 
 
+def review() -> None:
+    suite = grown(50_000)
+    planned, reviewed = medians(partial(minimize, suite), partial(run, WINNOW, "review", suite, "--format", "json"))
+    detail = f"{reviewed.seconds:.1f} s; minimize {planned.seconds:.1f} s"
+    report("review 50,000: time over minimize's", reviewed.seconds / planned.seconds, "<= 2", detail)
+
+
 def million() -> None:
     files = parted(grown(1_000_000), 5)
     fifth, whole = medians(partial(minimize, files[0]), partial(minimize, *files))

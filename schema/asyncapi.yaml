@@ -32,6 +32,7 @@ channels:
       winnow.release.approved: {$ref: '#/components/messages/winnow.release.approved'}
       winnow.release.withdrawn: {$ref: '#/components/messages/winnow.release.withdrawn'}
       winnow.test.waived: {$ref: '#/components/messages/winnow.test.waived'}
+      winnow.finding.dismissed: {$ref: '#/components/messages/winnow.finding.dismissed'}
   recommendations:
     address: winnow.recommendations
     description: Set by --out-topic. Keyed by project.
@@ -104,6 +105,9 @@ components:
     winnow.test.waived:
       summary: A known failure was accepted.
       payload: {$ref: 'events/winnow.test.waived.json'}
+    winnow.finding.dismissed:
+      summary: A finding of the review was dismissed.
+      payload: {$ref: 'events/winnow.finding.dismissed.json'}
     winnow.suite.recommended:
       summary: The answer to a release request.
       payload: {$ref: 'events/winnow.suite.recommended.json'}

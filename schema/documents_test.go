@@ -34,6 +34,7 @@ var (
 		schema.ReleaseApproved:  schema.Approval{},
 		schema.ReleaseWithdrawn: schema.Withdrawal{},
 		schema.TestWaived:       schema.Waiver{},
+		schema.FindingDismissed: schema.Dismissal{},
 		schema.ChangeRecorded:   schema.RecordedChange{},
 	}
 	published = map[string]any{
@@ -115,6 +116,7 @@ func TestExamples(t *testing.T) {
 func TestSchemasMatchTheGoTypes(t *testing.T) {
 	match(t, "Event", compile(t, "types.json#/$defs/Event"), reflect.TypeFor[schema.Event]())
 	match(t, "Progress", compile(t, "types.json#/$defs/Progress"), reflect.TypeFor[schema.Progress]())
+	match(t, "Review", compile(t, "types.json#/$defs/Review"), reflect.TypeFor[schema.Review]())
 	for eventType, data := range all() {
 		match(t, eventType, compile(t, fileOf(eventType)).Properties["data"].Ref, reflect.TypeOf(data))
 	}

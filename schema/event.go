@@ -25,6 +25,7 @@ const (
 	ReleaseApproved     = "winnow.release.approved"     // Approval
 	ReleaseWithdrawn    = "winnow.release.withdrawn"    // Withdrawal
 	TestWaived          = "winnow.test.waived"          // Waiver
+	FindingDismissed    = "winnow.finding.dismissed"    // Dismissal
 )
 
 // The types of the events that Winnow publishes.

@@ -380,6 +380,30 @@ paths:
         '409': {$ref: '#/components/responses/Conflict'}
         '429': {$ref: '#/components/responses/Busy'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/review:
+    get:
+      operationId: getReview
+      summary: List what could go from the suite for good, and what it lacks
+      description: It sees every event that was accepted before.
+      parameters:
+        - $ref: '#/components/parameters/project'
+        - {name: format, in: query, schema: {type: string, enum: [table, json, html, xlsx], default: json}}
+      responses:
+        '200':
+          description: The review, in the format asked for.
+          content:
+            application/json: {schema: {$ref: 'types.json#/$defs/Review'}}
+            text/plain: {schema: {type: string}}
+            text/html: {schema: {type: string}}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/Busy'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /v1/projects/{project}/suite:
     post:
       operationId: getSuite
@@ -697,6 +721,7 @@ components:
         - $ref: 'events/winnow.release.approved.json'
         - $ref: 'events/winnow.release.withdrawn.json'
         - $ref: 'events/winnow.test.waived.json'
+        - $ref: 'events/winnow.finding.dismissed.json'
     Batch: {type: array, maxItems: 10000, items: {$ref: '#/components/schemas/Event'}}
     Error:
       type: object

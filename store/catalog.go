@@ -14,6 +14,7 @@ import (
 const (
 	isDecision   = "type IN ('" + schema.ReleaseApproved + "', '" + schema.ReleaseWithdrawn + "', '" + schema.TestWaived + "')"
 	isWithdrawal = "type = '" + schema.ReleaseWithdrawn + "'"
+	isDismissal  = "type = '" + schema.FindingDismissed + "'"
 	isRequest    = "type = '" + schema.ReleaseRequested + "'"
 	isResult     = "type = '" + schema.ResultRecorded + "'"
 )
@@ -63,6 +64,11 @@ func (s *Store) Decisions(ctx context.Context, project string, names []string, v
 // Withdrawals returns all that a project has.
 func (s *Store) Withdrawals(ctx context.Context, project string) ([]ledger.Header, error) {
 	return fewHeaders(s.read(ctx).Where("project = ? AND "+isWithdrawal, project))
+}
+
+// Dismissals returns those of a project's findings, with those that undo them.
+func (s *Store) Dismissals(ctx context.Context, project string) ([]ledger.Header, error) {
+	return fewHeaders(s.read(ctx).Where("project = ? AND "+isDismissal, project))
 }
 
 // FirstRequest returns the first request for a release that was logged, whatever came of it. It is nil if there is none.

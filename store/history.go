@@ -96,7 +96,8 @@ func (s *Store) HasLogged(ctx context.Context, project string, after int64, type
 
 // SuiteIsCurrent reports whether the stored entities reflect every logged change that could move them.
 func (s *Store) SuiteIsCurrent(ctx context.Context, project string) (current bool, err error) {
-	harmless := append([]string{schema.ResultRecorded, schema.ChangeRecorded, schema.ReleaseRequested, schema.ReleaseCancelled}, ledger.Decisions...)
+	harmless := []string{schema.ResultRecorded, schema.ChangeRecorded, schema.ReleaseRequested, schema.ReleaseCancelled, schema.FindingDismissed}
+	harmless = append(harmless, ledger.Decisions...)
 	err = s.read(ctx).Raw(`SELECT NOT EXISTS (SELECT 1 FROM changes
 		WHERE project = @p AND seq > (SELECT applied FROM jobs WHERE project = @p) AND type NOT IN @harmless)`,
 		map[string]any{"p": project, "harmless": harmless}).Scan(&current).Error

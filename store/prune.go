@@ -11,7 +11,7 @@ import (
 )
 
 // Prune drops the data of the project's changes that came before the given time,
-// except those in keep, changes to the product, decisions, the results of stored releases, and what a stored
+// except those in keep, changes to the product, decisions, dismissals, the results of stored releases, and what a stored
 // release, draft or model was made from. Their headers stay, and with them deletions and the ids that were seen.
 func (l *Lease) Prune(ctx context.Context, before int64, keep Seqs) (pruned int, err error) {
 	unneeded, err := l.unneeded(ctx, before, keep)
@@ -83,7 +83,7 @@ func (l *Lease) oldChanges(db *gorm.DB, before int64) (map[int64]bool, error) {
 	old := map[int64]bool{}
 	query := db.Raw(`SELECT seq, release_key FROM changes WHERE project = @p AND received < @before AND seq <= @applied
 		AND (data IS NOT NULL OR same_as IS NOT NULL) AND seq NOT IN (SELECT seq FROM releases WHERE project = @p)
-		AND NOT `+isRecorded+` AND NOT `+isDecision,
+		AND NOT `+isRecorded+` AND NOT `+isDecision+` AND NOT `+isDismissal,
 		map[string]any{"p": l.Project, "before": before, "applied": l.Applied})
 	err := eachRow(query, func() {
 		if !isStored[release] {

@@ -95,7 +95,7 @@ var commandSections = []struct {
 	title    string
 	commands []newCommand
 }{
-	{"On files, with no service", []newCommand{minimizeCommand, inspectCommand, similarityCommand, vectorsCommand}},
+	{"On files, with no service", []newCommand{minimizeCommand, reviewCommand, inspectCommand, similarityCommand, vectorsCommand}},
 	{"Feeding a project", []newCommand{sendCommand, syncCommand, mapCommand, configureCommand}},
 	{"Releases", []newCommand{releaseCommand, approveCommand, progressCommand, waiveCommand, cancelCommand, withdrawCommand, compareCommand, verifyCommand}},
 	{"Checking Winnow on your own past", []newCommand{replayCommand, evaluateCommand}},

@@ -32,6 +32,12 @@ func (o *output) pathFlag(f *pflag.FlagSet) {
 	f.StringVarP(&o.path, "output", "o", "", "write to `FILE` rather than standard output")
 }
 
+// recordFlags are those of a command that writes one of report.RecordFormats.
+func (o *output) recordFlags(f *pflag.FlagSet) {
+	choice(f, &o.format, "format", "the output (default table, or by the extension of -o)", report.RecordFormats...)
+	o.pathFlag(f)
+}
+
 func (o *output) reportFlags(f *pflag.FlagSet) {
 	section(f, "Output", func(f *pflag.FlagSet) {
 		choice(f, &o.format, "format", "the output (default table, or by the extension of -o)", report.Formats...)
@@ -53,7 +59,7 @@ func checkExtension(cmd *cobra.Command) error {
 		return nil
 	}
 	extension := strings.TrimPrefix(strings.ToLower(filepath.Ext(path.Value.String())), ".")
-	writesWorkbooks := cmd.Flags().Lookup("strict") != nil
+	writesWorkbooks := cmd.Flags().Lookup("strict") != nil || cmd.Name() == "review"
 	switch {
 	case !slices.Contains(binaryExtensions, extension) || extension == "xlsx" && writesWorkbooks:
 		return nil
@@ -73,6 +79,17 @@ func (o *output) settle() error {
 	}
 	if o.format == "xlsx" && o.path == "" && isTerminal(o.Stdout) {
 		return usagef("a workbook cannot be shown on a terminal: add -o FILE.xlsx")
+	}
+	return nil
+}
+
+// settleRecord is settle for recordFlags. what names the record.
+func (o *output) settleRecord(what string) error {
+	if err := o.settle(); err != nil {
+		return err
+	}
+	if !slices.Contains(report.RecordFormats, o.format) {
+		return usagef("%s can be written as %s", what, strings.Join(report.RecordFormats, ", "))
 	}
 	return nil
 }

@@ -5,8 +5,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -41,8 +39,7 @@ A release is ready once every planned test has passed or is waived, and no other
 	}
 	f := cmd.Flags()
 	f.SortFlags = false
-	choice(f, &p.output.format, "format", "the output (default table, or by the extension of -o)", report.ProgressFormats...)
-	p.output.pathFlag(f)
+	p.output.recordFlags(f)
 	f.BoolVar(&p.output.strict, "strict", false, "exit with 1 unless the release is ready; the record is written all the same")
 	p.server.flags(f)
 	p.plugins.flags(f)
@@ -50,11 +47,8 @@ A release is ready once every planned test has passed or is waived, and no other
 }
 
 func (p *progressReader) run(ctx context.Context, subject, release string) error {
-	if err := cmp.Or(p.output.settle(), p.output.spare([]string{subject})); err != nil {
+	if err := cmp.Or(p.output.settleRecord("progress"), p.output.spare([]string{subject})); err != nil {
 		return err
-	}
-	if !slices.Contains(report.ProgressFormats, p.output.format) {
-		return usagef("progress can be written as %s", strings.Join(report.ProgressFormats, ", "))
 	}
 	read := p.server.progress
 	if isEventFile(subject) {

@@ -25,8 +25,16 @@ func settingsFlags(f *pflag.FlagSet, s *schema.Settings) {
 func budgetFlags(f *pflag.FlagSet, s *schema.Settings) {
 	f.StringVar(&s.Budget, "budget", "", "a share (30%), a count (120), a time (8h) or min (default 50%)")
 	f.StringVar(&s.Confidence, "confidence", "", "in place of a budget: the fewest tests that are expected to catch this `SHARE` of faults, such as 90%")
-	optional(f, &s.DefaultSeconds, "default-duration", "duration", "the `TIME` of a test that has no run and no estimate, such as 10m", plain.Seconds)
+	defaultDurationFlag(f, s)
 	optional(f, &s.Split, "split", "int", "part the selection into `N` shards of equal time, for as many testers", strconv.Atoi)
+}
+
+func defaultDurationFlag(f *pflag.FlagSet, s *schema.Settings) {
+	optional(f, &s.DefaultSeconds, "default-duration", "duration", "the `TIME` of a test that has no run and no estimate, such as 10m", plain.Seconds)
+}
+
+func priorityScaleFlag(f *pflag.FlagSet, s *schema.Settings) {
+	f.StringSliceVar(&s.PriorityScale, "priority-scale", nil, "your own `PRIORITIES`, highest first, such as Gold,Silver,Bronze")
 }
 
 func ruleFlags(f *pflag.FlagSet, s *schema.Settings) {
@@ -59,7 +67,7 @@ func coverageFlags(f *pflag.FlagSet, s *schema.Settings) {
 func strategyFlags(f *pflag.FlagSet, s *schema.Settings) {
 	choice(f, &s.Strategy, "strategy", "how tests are chosen (default winnow)", settings.Strategies...)
 	f.IntVar(&s.StrategyVersion, "strategy-version", 0, "an earlier `VERSION` of the strategy; 1 ranks by text alone (default the latest)")
-	f.StringSliceVar(&s.PriorityScale, "priority-scale", nil, "your own `PRIORITIES`, highest first, such as Gold,Silver,Bronze")
+	priorityScaleFlag(f, s)
 	f.StringVar(&s.MatchWith, "match-with", "", "also match changes with tests by meaning, with the embedder of this `NAME`, such as minilm; or none")
 	optional(f, new(*int), "init", "int", "for rtm: the paper's initialisation, 1, 2 or 3 (default 2)", func(text string) (_ int, err error) {
 		s.Init, err = strconv.Atoi(text)

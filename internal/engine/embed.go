@@ -84,7 +84,7 @@ func (e *Embedded) Next(ctx context.Context, plan *Plan, tests []suite.Test, sou
 	}
 	next.sums = perTest(e.sums.peek(), origins, next.newSummer)
 	next.traits = perTest(e.traits.peek(), origins, next.newTraitsReader)
-	next.placeholders = perTest(e.placeholders.peek(), origins, func() func(int) bool { return next.hasOnlyPlaceholders })
+	next.placeholders = perTest(e.placeholders.peek(), origins, next.newPlaceholderReader)
 	next.digest = sync.OnceValue(func() [sha256.Size]byte { return digestSums(next.sums.get()) })
 	next.stubs = sync.OnceValue(next.findStubs)
 	next.requires = sync.OnceValues(next.readDependencies)

@@ -7,7 +7,9 @@ import (
 	"unicode"
 
 	"github.com/winnow/winnow/internal/engine/search"
+	"github.com/winnow/winnow/internal/engine/text"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/support/parallel"
 )
 
 // placeholder is a line that stands for steps which are yet to be written.
@@ -16,26 +18,41 @@ var placeholder = regexp.MustCompile(`(?i)^[\W\d_]*((steps?|expected( results?)?
 	`(steps? )?(to (be (defined|determined|written|done|added)|do|come|follow)|needed|missing|pending)|` +
 	`(todo|fixme|tbd|tba|tbc|wip)\b.{0,60}|placeholder|stub|dummy|n/?a|none|xxx+|lorem ipsum.*|not (yet )?(implemented|written)( yet)?|coming soon)?[\W_]*$`)
 
-// findStubs finds the tests with nothing but placeholders for steps. One with no steps at all is a stub only where nearly all have some.
+// Stubs says of each test whether it has nothing but placeholders for steps. One with no steps at all is a stub only where nearly all have some.
+func Stubs(tests []suite.Test) []bool {
+	placeholders := make([]bool, len(tests))
+	parallel.For(len(tests), func(t int) { placeholders[t] = hasOnlyPlaceholders(&tests[t]) })
+	return stubsAmong(tests, placeholders, func(t int) bool { return text.Blank(tests[t].Title) })
+}
+
+// findStubs is Stubs, but reads only the tests that are new to e.
 func (e *Embedded) findStubs() []bool {
+	return stubsAmong(e.Tests, e.placeholders.get(), e.Space.Blank)
+}
+
+func stubsAmong(tests []suite.Test, placeholders []bool, isBlank func(test int) bool) []bool {
 	stepless := 0
-	for t := range e.Tests {
-		if strings.TrimSpace(e.Tests[t].Steps) == "" {
+	for t := range tests {
+		if strings.TrimSpace(tests[t].Steps) == "" {
 			stepless++
 		}
 	}
-	stubs := slices.Clone(e.placeholders.get())
-	for t := range e.Tests {
-		if strings.TrimSpace(e.Tests[t].Steps) == "" {
-			stubs[t] = 10*stepless <= len(e.Tests) && !e.Space.Blank(t)
+	stubs := slices.Clone(placeholders)
+	for t := range tests {
+		if strings.TrimSpace(tests[t].Steps) == "" {
+			stubs[t] = 10*stepless <= len(tests) && !isBlank(t)
 		}
 	}
 	return stubs
 }
 
-func (e *Embedded) hasOnlyPlaceholders(test int) bool {
+func (e *Embedded) newPlaceholderReader() func(test int) bool {
+	return func(t int) bool { return hasOnlyPlaceholders(&e.Tests[t]) }
+}
+
+func hasOnlyPlaceholders(t *suite.Test) bool {
 	const longest = 200
-	steps := strings.TrimSpace(e.Tests[test].Steps)
+	steps := strings.TrimSpace(t.Steps)
 	return len(steps) <= longest && isPlaceholder(steps)
 }
 

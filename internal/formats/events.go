@@ -91,7 +91,7 @@ func (l *eventLog) fold(doc *document.Document) error {
 		switch h.Type {
 		case schema.ProjectConfigured, schema.ReleaseCancelled, schema.ReleaseApproved, schema.ReleaseWithdrawn, schema.TestWaived:
 			doc.Ignore(h.Type)
-		case schema.ReleaseRequested, schema.ChangeRecorded:
+		case schema.ReleaseRequested, schema.ChangeRecorded, schema.FindingDismissed:
 			doc.Ignore(h.Type) // for the suite
 			hasHistory = true
 		case schema.ResultRecorded:

@@ -17,17 +17,21 @@ type File struct {
 
 // FromFile returns the log of a file of events.
 func FromFile(ctx context.Context, file File) (*Log, error) {
-	places := make(map[int64]int, len(file.Headers))
-	for i, h := range file.Headers {
+	return NewLog(ctx, file.Headers, file.Source(), file.answered())
+}
+
+// Source returns the reader of the file's data.
+func (f File) Source() Source {
+	places := make(map[int64]int, len(f.Headers))
+	for i, h := range f.Headers {
 		places[h.Seq] = i
 	}
-	source := func(ctx context.Context, seqs []int64, visit func(*ledger.Entry)) error {
+	return func(ctx context.Context, seqs []int64, visit func(*ledger.Entry)) error {
 		for _, seq := range seqs {
-			visit(&ledger.Entry{Header: file.Headers[places[seq]], Value: file.Values[seq]})
+			visit(&ledger.Entry{Header: f.Headers[places[seq]], Value: f.Values[seq]})
 		}
 		return ctx.Err()
 	}
-	return NewLog(ctx, file.Headers, source, file.answered())
 }
 
 // answered returns the requests that got a recommendation, as far as a file tells: all

@@ -16,6 +16,9 @@ var (
 
 	//go:embed report.html
 	reportHTML string
+	// Parts defines the templates that reports and pages share.
+	//go:embed parts.html
+	Parts string
 )
 
 // Functions are what Winnow's templates share.
@@ -23,6 +26,7 @@ var Functions = template.FuncMap{
 	"join":        strings.Join,
 	"some":        suite.Join,
 	"duration":    suite.FormatSeconds,
+	"hours":       hours,
 	"next":        func(i int) int { return i + 1 },
 	"percent":     Percent,
 	"why":         Why,

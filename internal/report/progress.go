@@ -1,6 +1,7 @@
 package report
 
 import (
+	_ "embed"
 	"fmt"
 	"html/template"
 	"io"
@@ -9,12 +10,10 @@ import (
 
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
-
-	_ "embed"
 )
 
-// ProgressFormats lists what Progress.Write can write.
-var ProgressFormats = []string{"table", "json", "html", "xlsx"}
+// RecordFormats lists what a Progress and a Review can be written as.
+var RecordFormats = []string{"table", "json", "html", "xlsx"}
 
 //go:embed progress.html
 var progressHTML string
@@ -24,7 +23,7 @@ var progressPage = template.Must(template.New("").Funcs(Functions).Parse(progres
 // Progress is the record of how far a release is.
 type Progress struct{ *schema.Progress }
 
-// Write writes the record in one of ProgressFormats.
+// Write writes the record in one of RecordFormats.
 func (p Progress) Write(w io.Writer, format string) error {
 	switch format {
 	case "json":

@@ -59,14 +59,9 @@ func writeRows(w io.Writer, header string, rows []string) {
 }
 
 // unverified returns the rows of the first few that are not verified.
-func unverified(items []schema.RequirementProgress) (rows []string) {
-	const most = 20
+func unverified(items []schema.RequirementProgress) []string {
 	items = slices.DeleteFunc(items, func(item schema.RequirementProgress) bool { return item.State == schema.StateVerified })
-	for _, item := range items[:min(len(items), most)] {
-		rows = append(rows, tabbed(Cell(item.ID, 40), Cell(item.Title, 56), item.State))
-	}
-	if len(items) > most {
-		rows = append(rows, fmt.Sprintf("and %d more", len(items)-most))
-	}
-	return rows
+	return firstRows(items, func(item schema.RequirementProgress) string {
+		return tabbed(Cell(item.ID, 40), Cell(item.Title, 56), item.State)
+	})
 }

@@ -101,6 +101,15 @@ func formOf(r *http.Request) (form, error) {
 	return f, nil
 }
 
+// recordFormatOf returns the format in which a caller wants a release's progress, or a review.
+func recordFormatOf(r *http.Request) (string, error) {
+	format := cmp.Or(r.URL.Query().Get("format"), "json")
+	if !slices.Contains(report.RecordFormats, format) {
+		return "", refuse(http.StatusBadRequest, "format: must be one of %s", strings.Join(report.RecordFormats, ", "))
+	}
+	return format, nil
+}
+
 func (f form) needsSuite() bool { return report.NeedsSuite(f.format, f.explain) }
 
 func (s *server) getAnswer(w http.ResponseWriter, r *http.Request, _ *Token) error {

@@ -33,7 +33,10 @@ func TestEveryRouteChecksItsToken(t *testing.T) {
 	if err := s.config.Service.Ingest.Consume(t.Context(), store.Stretch{From: place(0), Next: 1}, []event.Record{{Value: bad}}); err != nil {
 		t.Fatal(err)
 	}
-	open := []string{"GET /healthz", "GET /readyz", "GET /style.css", "GET /pages.js", "GET /common.js", "GET /upload.js", "GET /answer.js", "GET /progress.js", "GET /icon.svg", "POST /session"}
+	open := []string{
+		"GET /healthz", "GET /readyz", "GET /style.css", "GET /pages.js", "GET /common.js", "GET /upload.js", "GET /answer.js",
+		"GET /progress.js", "GET /review.js", "GET /icon.svg", "POST /session",
+	}
 	s.run()
 	filtered := map[string]int{"GET /v1/projects": 200, "GET /{$}": 200, "GET /v1/dead-letters": 200, "POST /v1/dead-letters/{id}/retry": 404}
 	for pattern := range s.routes() {

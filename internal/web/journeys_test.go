@@ -316,3 +316,19 @@ func TestBrowserFromResultsToAnOpenGate(t *testing.T) {
 		})
 	}
 }
+
+func TestBrowserReviewsASuite(t *testing.T) {
+	b := openTab(withACopy(t))
+	b.act(chromedp.EmulateViewport(390, 800))
+	b.press("table a", kb.Enter)
+	b.press("#review", kb.Enter)
+	b.shows(".pair mark", "Pull")
+	b.fitsTheScreen()
+	b.press("[name=note]", "Two benches"+kb.Enter)
+	b.press("[data-finding]", kb.Enter)
+	b.shows("#headline", "0 can be deleted")
+	b.press("#tab-dismissed", kb.Enter)
+	b.shows("#findings", "Two benches")
+	b.press("[data-undo]", kb.Enter)
+	b.shows("#headline", "1 can be deleted")
+}

@@ -22,7 +22,7 @@ import (
 //go:embed pages
 var pageFiles embed.FS
 
-var templates = template.Must(template.New("").Funcs(report.Functions).Funcs(template.FuncMap{
+var templates = template.Must(template.Must(template.New("").Funcs(report.Functions).Parse(report.Parts)).Funcs(template.FuncMap{
 	"segment": url.PathEscape, "count": suite.Count, "words": words, "sentence": sentence,
 }).ParseFS(pageFiles, "pages/*.html"))
 
@@ -48,13 +48,15 @@ func (s *server) addPages(routes map[string]route) {
 	routes["POST /projects/{project}/releases/{release}/waive"] = route{toWrite, s.postWaiver}
 	routes["POST /projects/{project}/releases/{release}/withdraw"] = route{toWrite, s.postWithdrawal}
 	routes["GET /projects/{project}/tests/{id}"] = route{toRead, s.testPage}
+	routes["GET /projects/{project}/review"] = route{toRead, s.reviewPage}
+	routes["POST /projects/{project}/review/dismiss"] = route{toWrite, s.postDismissal}
 	routes["POST /session"] = route{nothing, s.signIn}
 	routes["GET /style.css"] = route{nothing, func(w http.ResponseWriter, _ *http.Request, _ *Token) error {
 		w.Header().Set("Content-Type", "text/css; charset=utf-8")
 		_, err := w.Write([]byte(report.Style))
 		return err
 	}}
-	for _, file := range []string{"/pages.js", "/common.js", "/upload.js", "/answer.js", "/progress.js", "/icon.svg"} {
+	for _, file := range []string{"/pages.js", "/common.js", "/upload.js", "/answer.js", "/progress.js", "/review.js", "/icon.svg"} {
 		routes["GET "+file] = route{nothing, func(w http.ResponseWriter, r *http.Request, _ *Token) error {
 			http.ServeFileFS(w, r, pageFiles, "pages"+file)
 			return nil

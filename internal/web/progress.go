@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"io"
 	"net/http"
-	"slices"
 	"strings"
 
 	"github.com/winnow/winnow/internal/history/progress"
@@ -18,9 +17,9 @@ func (s *server) progressOf(r *http.Request) (report.Progress, error) {
 }
 
 func (s *server) getProgress(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	format := cmp.Or(r.URL.Query().Get("format"), "json")
-	if !slices.Contains(report.ProgressFormats, format) {
-		return refuse(http.StatusBadRequest, "format: must be one of %s", strings.Join(report.ProgressFormats, ", "))
+	format, err := recordFormatOf(r)
+	if err != nil {
+		return err
 	}
 	record, err := s.progressOf(r)
 	if err != nil {

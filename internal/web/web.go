@@ -51,7 +51,7 @@ type Config struct {
 
 type server struct {
 	Config
-	held, decoding, uploading *semaphore.Weighted
+	held, decoding, uploading, reviewing *semaphore.Weighted
 	// approving is held from looking at a release until its approval is in the log.
 	approving sync.Mutex
 }
@@ -59,7 +59,13 @@ type server struct {
 // NewServer returns a server with its time-outs set.
 func NewServer(c Config) *http.Server {
 	c.Log = cmp.Or(c.Log, slog.New(slog.DiscardHandler))
-	s := &server{Config: c, held: semaphore.NewWeighted(maxHeld), decoding: semaphore.NewWeighted(maxDecoding), uploading: semaphore.NewWeighted(1)}
+	s := &server{
+		Config:    c,
+		held:      semaphore.NewWeighted(maxHeld),
+		decoding:  semaphore.NewWeighted(maxDecoding),
+		uploading: semaphore.NewWeighted(1),
+		reviewing: semaphore.NewWeighted(1),
+	}
 	mux := http.NewServeMux()
 	for pattern, r := range s.routes() {
 		mux.Handle(pattern, s.serve(r))
@@ -99,6 +105,7 @@ func (s *server) routes() map[string]route {
 		"GET /v1/projects/{project}/releases/{release}/verify":   {toRead, s.getVerdict},
 		"GET /v1/projects/{project}/releases/{release}/progress": {toRead, s.getProgress},
 		"GET /v1/projects/{project}/tests/{id}":                  {toRead, s.getTest},
+		"GET /v1/projects/{project}/review":                      {toRead, s.getReview},
 		"POST /v1/projects/{project}/suite":                      {toRead, s.postSuite},
 		"POST /v1/projects/{project}/preview":                    {toRead, s.postPreview},
 		"POST /v1/projects/{project}/match":                      {toRead, s.postMatch},

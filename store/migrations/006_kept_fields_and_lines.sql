@@ -27,6 +27,7 @@ DROP INDEX approvals;
 CREATE INDEX decisions ON changes (project, entity)
     WHERE type IN ('winnow.release.approved', 'winnow.release.withdrawn', 'winnow.test.waived');
 CREATE INDEX withdrawals ON changes (project) WHERE type = 'winnow.release.withdrawn';
+CREATE INDEX dismissals ON changes (project) WHERE type = 'winnow.finding.dismissed';
 CREATE INDEX requests ON changes (project, seq) WHERE type = 'winnow.release.requested';
 
 -- line is empty on the main line, and chain is the first candidate of a later one. odds give the risk of any part of the plan.

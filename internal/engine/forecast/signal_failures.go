@@ -72,6 +72,11 @@ func decayed(all []run, before int) (failures, runs float64) {
 	return failures, runs
 }
 
+// Flaky says of each test whether its recent runs show it to be flaky. runs are as Input.Results.
+func Flaky(tests []suite.Test, runs []suite.Result) []bool {
+	return newPast(Suite{Tests: tests}, Input{Results: runs}).flaky
+}
+
 // isFlaky reports whether a test has often gone from failing back to passing with no
 // new defect to explain it: the failure had none, or only those that it had got over before.
 // A pass on a rerun is such a turn too.

@@ -65,6 +65,7 @@ var readers = map[string]func(*Checked) error{
 	schema.ReleaseApproved:     reader(readApproval),
 	schema.ReleaseWithdrawn:    reader(readWithdrawal),
 	schema.TestWaived:          reader(readWaiver),
+	schema.FindingDismissed:    reader(readDismissal),
 }
 
 // IsTaken reports whether a type is one of the events that Winnow reads.
@@ -174,6 +175,11 @@ type configurationData struct {
 
 func (c configurationData) value() schema.Configuration {
 	return schema.Configuration{Settings: c.Settings, Maintain: c.Maintain.value}
+}
+
+func readDismissal(c *Checked, d *schema.Dismissal) error {
+	c.Subject = Subject{Project: d.Project, Entity: d.Finding}
+	return cmp.Or(checkIDs(data, "finding", d.Finding), checkNote(d.Note))
 }
 
 // ProjectDeletion is the data of a schema.ProjectDeleted event.

@@ -37,7 +37,8 @@ func New(source, id, eventType string, data any) schema.Event {
 func NewID() string { return rand.Text() }
 
 // Value reads the data of a checked event as a suite.Test, suite.Requirement, suite.Result, suite.ProductChange,
-// schema.Configuration, schema.Release, schema.Approval, schema.Withdrawal, schema.Waiver or schema.Cancellation. The other types have none.
+// schema.Configuration, schema.Release, schema.Approval, schema.Withdrawal, schema.Waiver, schema.Dismissal or schema.Cancellation.
+// The other types have none.
 func Value(eventType string, data []byte) (value any, err error) {
 	switch eventType {
 	case schema.TestUpserted:
@@ -66,6 +67,8 @@ func Value(eventType string, data []byte) (value any, err error) {
 		return as[schema.Withdrawal](data)
 	case schema.TestWaived:
 		return as[schema.Waiver](data)
+	case schema.FindingDismissed:
+		return as[schema.Dismissal](data)
 	case schema.ReleaseCancelled:
 		return as[schema.Cancellation](data)
 	}

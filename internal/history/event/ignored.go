@@ -21,6 +21,7 @@ var fieldsOf = map[string][]string{
 	schema.ReleaseApproved:     fieldNames(reflect.TypeFor[schema.Approval]()),
 	schema.ReleaseWithdrawn:    fieldNames(reflect.TypeFor[schema.Withdrawal]()),
 	schema.TestWaived:          fieldNames(reflect.TypeFor[schema.Waiver]()),
+	schema.FindingDismissed:    fieldNames(reflect.TypeFor[schema.Dismissal]()),
 	schema.ReleaseRequested:    fieldNames(reflect.TypeFor[schema.Release]()),
 }
 

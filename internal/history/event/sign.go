@@ -30,7 +30,7 @@ func (c *Checked) Sign(name string) {
 }
 
 func (c *Checked) takesSignature() bool {
-	return c.Type == schema.ReleaseRequested || slices.Contains(ledger.Decisions, c.Type)
+	return c.Type == schema.ReleaseRequested || c.Type == schema.FindingDismissed || slices.Contains(ledger.Decisions, c.Type)
 }
 
 // IsSigned reports whether a request or a decision has a token's name, whoever put it there.

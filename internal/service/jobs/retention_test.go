@@ -170,3 +170,20 @@ func TestAHotfixWorksHoweverLongAgoItsBaseWasAnswered(t *testing.T) {
 	r.Release("1.0.2", fields{"budget": "1", "keep_failed": true})
 	r.Expect("1.0.2", "B")
 }
+
+func TestPruningKeepsDismissals(t *testing.T) {
+	t.Parallel()
+	r := servicetest.New(t, service.Config{Pace: jobs.Pace{Retention: time.Millisecond}})
+	r.Log("finding.dismissed", fields{"finding": "f", "note": "Two benches"})
+	r.Upsert(nil, "A")
+	r.Upsert(fields{"steps": "edited"}, "A")
+	r.Start()
+	testbed.Eventually(t, "the first upsert is pruned", func() bool {
+		_, err := state.NewEntries(r.Config.Store, "p").Fetch(t.Context(), []int64{2})
+		return errors.Is(err, history.ErrPruned)
+	})
+	in, err := r.Current.ToReview(t.Context(), "p")
+	if err != nil || in.Dismissed["f"].Note != "Two benches" {
+		t.Errorf("got %+v, %v", in.Dismissed, err)
+	}
+}

@@ -3,6 +3,7 @@ import { $, on, pageOf, post, sleep } from "/common.js";
 import "/upload.js";
 import "/answer.js";
 import "/progress.js";
+import "/review.js";
 
 on("submit", "#session", async (form) => {
   await post("/session", "application/octet-stream", form.elements.token?.value ?? "");
