@@ -65,9 +65,9 @@ func (r *run) findDoubts(ctx context.Context) error {
 	changes := suite.ByID(news.Changes)
 	for i, tests := range forecast.Speaking(ctx, index, r.Tests, changes, r.facts.earlierChanges(), r.facts.Meanings) {
 		if !slices.ContainsFunc(tests, func(t int32) bool { return r.problem.Status[t] != search.Barred }) {
-			r.unspoken = append(r.unspoken, changes[i].ID)
+			r.unspoken = append(r.unspoken, changes[i].Name())
 		}
-		why := schema.Kept{Reason: forecast.Matches, Detail: "matches " + changes[i].ID + ", which is new since " + candidate.Of}
+		why := schema.Kept{Reason: forecast.Matches, Detail: "matches " + changes[i].Name() + ", which is new since " + candidate.Of}
 		for _, t := range tests {
 			r.doubts[r.Tests[t].ID] = cmp.Or(r.doubts[r.Tests[t].ID], why)
 		}

@@ -64,6 +64,8 @@ type GapList struct {
 	// One and Many name the kind.
 	One, Many string
 	Gaps      []Gap
+	// isOfChanges is true if each gap's Detail is the title of a change.
+	isOfChanges bool
 	// IsMinor is true of a flaw in the suite that does not weaken the selection.
 	IsMinor bool
 }
@@ -74,6 +76,8 @@ func (l GapList) IDs() (texts []string) {
 		text := suite.Join(gap.IDs)
 		if len(gap.IDs) > 1 {
 			text = "[" + text + "]"
+		} else if l.isOfChanges {
+			text = suite.ChangeName(text, gap.Detail)
 		}
 		texts = append(texts, text)
 	}
@@ -113,7 +117,12 @@ func (r *Report) GapLists() (lists []GapList) {
 		duplicates = append(duplicates, Gap{IDs: group, Detail: ofTest(group[0])})
 	}
 	if len(r.Changes) > 0 {
-		lists = append(lists, GapList{One: "change that no kept test speaks to", Many: "Changes that no kept test speaks to", Gaps: each(r.Unmatched(), ofChange)})
+		lists = append(lists, GapList{
+			One:         "change that no kept test speaks to",
+			Many:        "Changes that no kept test speaks to",
+			Gaps:        each(r.Unmatched(), ofChange),
+			isOfChanges: true,
+		})
 	}
 	return append(lists,
 		GapList{One: "requirement with no kept test", Many: "Requirements with no kept test", Gaps: each(r.Requirements.Missed, ofRequirement)},

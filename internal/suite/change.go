@@ -25,7 +25,25 @@ type ProductChange struct {
 func (c *ProductChange) Title() string {
 	const most = 120
 	line, _, _ := strings.Cut(strings.TrimSpace(c.Text), "\n")
-	line = strings.TrimSpace(line)
+	return shortened(strings.TrimSpace(line), most)
+}
+
+// Name is what people know the change by.
+func (c *ProductChange) Name() string { return ChangeName(c.ID, c.Title()) }
+
+// hash is an id that says nothing to people, as that of a commit does.
+var hash = regexp.MustCompile(`^[0-9a-f]{7,64}$`)
+
+// ChangeName is a change's id, such as the key of a ticket, but the start of its title in the place of a hash.
+func ChangeName(id, title string) string {
+	const most = 48
+	if title == "" || !hash.MatchString(id) {
+		return id
+	}
+	return `"` + shortened(title, most) + `"`
+}
+
+func shortened(line string, most int) string {
 	if utf8.RuneCountInString(line) > most {
 		return string([]rune(line)[:most-1]) + "…"
 	}
@@ -35,9 +53,12 @@ func (c *ProductChange) Title() string {
 // ticketKey is how trackers name a requirement, as in REQ-7 or SYS_BRK_012.
 var ticketKey = regexp.MustCompile(`\b[A-Za-z][A-Za-z0-9]*(?:[-_][A-Za-z]+)*[-_]\d+(?:\.\d+)*\b`)
 
+// KeysIn returns what could be the keys of tickets or requirements in a text.
+func KeysIn(text string) []string { return ticketKey.FindAllString(text, -1) }
+
 // Links returns the requirements that a change names: in its list, or by a key in its id or its text. Not all need exist.
 func (c *ProductChange) Links() []string {
-	return slices.Concat(c.Requirements, ticketKey.FindAllString(c.ID+"\n"+c.Text, -1))
+	return slices.Concat(c.Requirements, KeysIn(c.ID+"\n"+c.Text))
 }
 
 // Check returns the first mistake in c, whose id may be empty. The error names the field.

@@ -58,3 +58,15 @@ func TestWhichRunsArePartial(t *testing.T) {
 		}
 	}
 }
+
+func TestPeopleKnowACommitByItsTitleAndATicketByItsKey(t *testing.T) {
+	for want, c := range map[string]ProductChange{
+		`"Reset passwords"`: {ID: "9f2c1ab07e", Text: "Reset passwords\n\nWith a link."},
+		"BRK-311":           {ID: "BRK-311", Text: "Reset passwords"},
+		"9f2c1ab07e":        {ID: "9f2c1ab07e", Paths: []string{"a.go"}},
+	} {
+		if got := c.Name(); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}

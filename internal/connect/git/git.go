@@ -21,8 +21,8 @@ const (
 // idLength is the same in every clone, which git's own abbreviation is not.
 const idLength = 10
 
-// Changes returns the commits of a range, such as v4.1..HEAD, oldest first. Merges are left out.
-// dir is within the repository, or empty for the working directory.
+// Changes returns the commits of a range, such as v4.1..HEAD, oldest first. A merge is no change, but its title and
+// keys go to the commits that it brought in. dir is within the repository, or empty for the working directory.
 func Changes(ctx context.Context, dir, revisions string) ([]suite.ProductChange, error) {
 	c := clone{dir}
 	if err := c.check(ctx, revisions); err != nil {
@@ -30,12 +30,23 @@ func Changes(ctx context.Context, dir, revisions string) ([]suite.ProductChange,
 	}
 	out, err := c.git(ctx,
 		"-c", "log.showSignature=false", "-c", "log.showRoot=true", "-c", "diff.relative=false",
-		"log", "-z", "--reverse", "--date-order", "--no-merges", "--no-renames", "--no-color", "--name-only", "--encoding=UTF-8",
-		"--format=%x00%H%x00%B", revisions, "--")
+		"log", "-z", "--reverse", "--date-order", "--no-renames", "--no-color", "--name-only", "--encoding=UTF-8",
+		"--format=%x00%H %P%x00%B", revisions, "--")
 	if err != nil {
 		return nil, fmt.Errorf("git cannot list %s: %w", revisions, err)
 	}
-	return parse(strings.ToValidUTF8(out, "\uFFFD")), nil
+	return changesOf(parse(strings.ToValidUTF8(out, "\uFFFD"))), nil
+}
+
+func changesOf(commits []commit) []suite.ProductChange {
+	changes := []suite.ProductChange{}
+	notes := mergeNotes(commits)
+	for _, c := range commits {
+		if !c.isMerge() && (c.message != "" || len(c.paths) > 0) {
+			changes = append(changes, suite.ProductChange{ID: c.hash[:idLength], Text: notes[c.hash].addTo(c.message), Paths: sample(c.paths)})
+		}
+	}
+	return changes
 }
 
 // clone is a repository, as the git program sees it from a folder.
@@ -60,25 +71,19 @@ func (c clone) git(ctx context.Context, args ...string) (string, error) {
 	return string(out), nil
 }
 
-// parse reads fields that end in NUL. Each commit has an empty one, its hash, its message, and then its paths.
-func parse(out string) []suite.ProductChange {
-	changes := []suite.ProductChange{}
+// parse reads fields that end in NUL. Each commit has an empty one, its hash with those of its parents, its message, and then its paths.
+func parse(out string) (commits []commit) {
 	fields := strings.Split(out, "\x00")
 	for len(fields) >= 3 {
+		hashes := strings.Fields(fields[1])
 		message := strings.TrimSpace(fields[2])
-		c := suite.ProductChange{
-			ID:   fields[1][:min(idLength, len(fields[1]))],
-			Text: strings.ToValidUTF8(message[:min(len(message), mostText)], ""),
-		}
+		c := commit{hash: hashes[0], parents: hashes[1:], message: strings.ToValidUTF8(message[:min(len(message), mostText)], "")}
 		for fields = fields[3:]; len(fields) > 0 && fields[0] != ""; fields = fields[1:] {
-			c.Paths = append(c.Paths, strings.TrimPrefix(fields[0], "\n"))
+			c.paths = append(c.paths, strings.TrimPrefix(fields[0], "\n"))
 		}
-		c.Paths = sample(c.Paths)
-		if c.Text != "" || len(c.Paths) > 0 {
-			changes = append(changes, c)
-		}
+		commits = append(commits, c)
 	}
-	return changes
+	return commits
 }
 
 // sample takes evenly from a list that is too long, which keeps the share that each folder has.

@@ -83,5 +83,5 @@ func matchReason(f *Forecast, test int32) Reason {
 	if !ok {
 		return Reason{}
 	}
-	return Reason{Matches, fmt.Sprintf("matches %s (%s)", f.changes[best.change].ID, strings.Join(best.shared, ", "))}
+	return Reason{Matches, fmt.Sprintf("matches %s (%s)", f.changes[best.change].Name(), strings.Join(best.shared, ", "))}
 }
