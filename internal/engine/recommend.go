@@ -125,32 +125,6 @@ func (s *Selection) addForecast(ctx context.Context, rec *schema.Recommendation,
 	return explanation.Reasons
 }
 
-// curve follows the ranking from its floor to its end.
-func (s *Selection) curve() (points []schema.Point) {
-	const steps = 40
-	if s.ranking == nil {
-		return nil
-	}
-	ranking := s.ranking.Closed()
-	from := max(1, ranking.Floor)
-	var total int64
-	counted := 0
-	for step := range steps + 1 {
-		n := from + (len(ranking.Order)-from)*step/steps
-		if n == counted {
-			continue
-		}
-		for ; counted < n; counted++ {
-			if s.seconds != nil {
-				total += ticks(s.seconds[ranking.Order[counted]])
-			}
-		}
-		caught := s.Gauge.Caught(s.withCarried(ranking.Order[:n]))
-		points = append(points, schema.Point{Tests: n, Seconds: float64(total) / ticksPerSecond, Caught: caught})
-	}
-	return points
-}
-
 // sortByDistance puts a selection that has no order of its own in one: pinned
 // tests, then those furthest from any other kept test.
 func (s *Selection) sortByDistance(nearest []similarity.Neighbour) {
