@@ -1,6 +1,7 @@
 package git
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -28,8 +29,10 @@ var (
 	// routine is the subject that git and the hosts write. Its group is the branch that was merged, or else the title of an Azure pull request.
 	routine = regexp.MustCompile(`^Merge(?: pull request #\d+ (?:in \S+ )?from (\S+)|d in (\S+)|d PR \d+:(.*)|` +
 		` (?:remote-tracking )?(?:branch|branches|tag|commit) '([^']*)'| (\S+) into \S+$| \S+$)`)
+	// keyEnd is where a key runs on into the rest of a branch's name, as in REQ-15_lock_out.
+	keyEnd = regexp.MustCompile(`(\d)_`)
 	// filler starts a line of a merge's body that is no title.
-	filler = regexp.MustCompile(`^(?:#|\* |Conflicts:|See merge request|\S+-by: |Related work items:)`)
+	filler = regexp.MustCompile(`^(?:#\s|#$|\* |Conflicts:|See merge request|\S+-by: |Related work items:)`)
 )
 
 // noteOf passes over the branch that was merged into, since a merge of the main branch into a feature's has nothing to do with that feature.
@@ -39,7 +42,8 @@ func noteOf(message string) (note mergeNote) {
 	if found == nil {
 		return mergeNote{title: subject, keys: suite.KeysIn(message)}
 	}
-	note.keys = suite.KeysIn(strings.Join(found[1:], " ") + "\n" + body)
+	branch := keyEnd.ReplaceAllString(strings.Join(found[1:], " "), "$1 ")
+	note.keys = suite.KeysIn(branch + "\n" + body)
 	note.title = strings.TrimSpace(found[3])
 	if first, _, _ := strings.Cut(strings.TrimSpace(body), "\n"); note.title == "" && !filler.MatchString(first) {
 		note.title = strings.TrimSpace(first)
@@ -47,7 +51,16 @@ func noteOf(message string) (note mergeNote) {
 	return note
 }
 
-// mergeNotes returns, for each commit that was merged, the note of the nearest merge that has anything to say. commits are oldest first.
+// within takes what a note lacks from that of the merge around it.
+func (note mergeNote) within(outer mergeNote) mergeNote {
+	note.title = cmp.Or(note.title, outer.title)
+	if note.keys == nil {
+		note.keys = outer.keys
+	}
+	return note
+}
+
+// mergeNotes returns, for each commit that was merged, the title and the keys of the nearest merges that have them. commits are oldest first.
 func mergeNotes(commits []commit) map[string]mergeNote {
 	unseen := make(map[string]*commit, len(commits))
 	for i := range commits {
@@ -67,9 +80,9 @@ func mergeNotes(commits []commit) map[string]mergeNote {
 				notes[c.hash] = inherited
 				continue
 			}
-			note := noteOf(c.message)
-			if note.title == "" && note.keys == nil {
-				note = inherited
+			note := inherited
+			if len(c.parents) == 2 { // a merge of more branches does not say which it means
+				note = noteOf(c.message).within(inherited)
 			}
 			for _, parent := range c.parents[1:] {
 				follow(parent, note)

@@ -16,6 +16,7 @@ func TestWhatAMergeSays(t *testing.T) {
 		"REQ-7: Reset passwords (#12)":                                                                   "wip (REQ-7: Reset passwords (#12))",
 		"Merge the baskets of two devices":                                                               "wip (Merge the baskets of two devices)",
 		"Merge branch 'main' into REQ-7\n\n# Conflicts:\n#\ta.go":                                        "wip",
+		"Merge branch 'REQ-15_lock_out' into 'main'\n\n#42 Lock accounts":                                "wip (#42 Lock accounts)\n\nREQ-15",
 		"Merge 1a2b3c4 into 5d6e7f8":                                                                     "wip",
 		"Merge pull request #12 from team/wip\n\nwip":                                                    "wip",
 	} {
@@ -51,7 +52,7 @@ func TestAMergeSpeaksOnlyOfTheCommitsThatItBroughtIn(t *testing.T) {
 	for _, c := range changes {
 		got[strings.Join(c.Paths, " ")] = c.Text
 	}
-	want := map[string]string{"a": "wip (Reset passwords)\n\nREQ-7", "b": "typo (Send the link)", "c": "Other work", "d": "Later work"}
+	want := map[string]string{"a": "wip (Reset passwords)\n\nREQ-7", "b": "typo (Send the link)\n\nREQ-7", "c": "Other work", "d": "Later work"}
 	if !maps.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
