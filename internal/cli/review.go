@@ -76,6 +76,8 @@ func (r *reviewer) run(ctx context.Context, paths []string) error {
 		return usagef("give the files of a suite, or --project")
 	case len(r.input.results()) > 0:
 		return usagef("a project is reviewed with its own results; add these to it with winnow send")
+	case r.settings.DefaultSeconds != nil || r.settings.PriorityScale != nil || r.input.options.RequirementsFrom != "":
+		r.say("warning: a project is reviewed with its own links and defaults, so the flags for reading files have no effect")
 	}
 	return r.ofProject(ctx)
 }
@@ -103,6 +105,9 @@ func (r *reviewer) ofFiles(ctx context.Context, paths []string) error {
 	}
 	made := report.NewReview(review.Of(in), &in.Suite)
 	r.warn(made.Warnings)
+	if r.note != "" {
+		r.say("warning: files keep no dismissal and no note; list the findings under dismiss in a --config file")
+	}
 	if unknown := unknownFindings(made.Review, slices.Concat(r.dismiss, r.restore)); len(unknown) > 0 {
 		r.say("warning: these are no findings, perhaps since their tests have changed: %s", suite.Join(unknown))
 	}

@@ -4,10 +4,13 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/winnow/winnow/internal/engine/contrast"
 	"github.com/winnow/winnow/internal/engine/search"
 	"github.com/winnow/winnow/internal/engine/similarity"
+	"github.com/winnow/winnow/internal/engine/text"
+	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/schema"
 )
@@ -81,13 +84,33 @@ func (s *Selection) areAlike(a, b int32, score float64) bool {
 
 // standsIn reports whether a kept test makes it safe to skip one that is like it. No test of another requirement does.
 func (s *Selection) standsIn(kept, skipped int32, score float64) bool {
+	var isClose bool
 	switch {
 	case s.areOfOtherRequirements(skipped, kept):
 		return false
 	case s.plan.Method.Similarity == settings.Cosine && s.plan.Embedder.Sparse:
-		return score >= interchangeable
+		isClose = score >= interchangeable
+	default:
+		isClose = s.overlap.reaches(nearDuplicate, s.columns()[skipped], s.columns()[kept])
 	}
-	return s.overlap.reaches(nearDuplicate, s.columns()[skipped], s.columns()[kept])
+	return isClose && !differUnseen(s.Tests[skipped].Text(), s.Tests[kept].Text())
+}
+
+// differUnseen reports whether two texts have a line that differs only in what the similarity cannot see: signs, letter case or spaces.
+func differUnseen(a, b string) bool {
+	linesOf := func(s string) (lines []string) {
+		for line := range strings.Lines(s) {
+			lines = append(lines, strings.TrimSuffix(strings.TrimSpace(line), "."))
+		}
+		return lines
+	}
+	seen := func(line string) string { return text.Spaced(strings.ToLower(line)) }
+	theirs, ours := suite.Difference(linesOf(a), linesOf(b))
+	isTheirs := map[string]bool{}
+	for _, line := range theirs {
+		isTheirs[seen(line)] = true
+	}
+	return slices.ContainsFunc(ours, func(line string) bool { return isTheirs[seen(line)] })
 }
 
 func (s *Selection) areOfOtherRequirements(a, b int32) bool {

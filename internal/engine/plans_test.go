@@ -257,3 +257,19 @@ func TestNoTestOfAnotherRequirementMakesOneRedundant(t *testing.T) {
 		}
 	}
 }
+
+func TestASignOrACapitalKeepsATestFromBeingRedundant(t *testing.T) {
+	recommend := planner(t)
+	for steps, want := range map[[2]string]string{
+		{"Enter 5", "Enter 5."}:                schema.Redundant,
+		{"Enter 5", "Enter -5"}:                schema.ForBudget,
+		{"Keep speed < 50", "Keep speed > 50"}: schema.ForBudget,
+		{`Enter "secret"`, `Enter "SECRET"`}:   schema.ForBudget,
+		{`Enter ""`, `Enter " "`}:              schema.ForBudget,
+	} {
+		tests := []suite.Test{ofR("A", "Fill in the form", steps[0]), ofR("B", "Fill in the form", steps[1])}
+		if d := recommend(tests, schema.Settings{Budget: "1"}, Facts{}).Dropped[0]; d.Why != want {
+			t.Errorf("of %q it dropped %+v", steps, d)
+		}
+	}
+}

@@ -107,11 +107,14 @@ func (r Review) Advice(f schema.Finding) string {
 	tests := suite.Join(f.Tests)
 	switch f.Kind {
 	case schema.FindingDuplicate:
-		return fmt.Sprintf("Keep %s, and delete %s.%s", f.Keep, suite.Join(f.Tests[1:]), r.linksToMove(f))
+		return fmt.Sprintf("Keep %s, and delete %s.%s%s", f.Keep, suite.Join(f.Tests[1:]), r.linksToMove(f), r.otherFolders(f))
 	case schema.FindingContained:
 		return fmt.Sprintf("Delete %s, since %s starts with all its steps.", f.Tests[1], f.Keep)
 	case schema.FindingVariants:
-		return fmt.Sprintf("Make one test with a table of %s.", tests)
+		if hasOtherSteps := func(id string) bool { return r.tests[id].Steps != r.tests[f.Tests[0]].Steps }; slices.ContainsFunc(f.Tests, hasOtherSteps) {
+			return fmt.Sprintf("Make one test with a table of %s.", tests)
+		}
+		return fmt.Sprintf("Only their titles tell %s apart. Make them one test, with a table if the titles matter.", tests)
 	case schema.FindingStub:
 		return fmt.Sprintf("Write the steps of %s.", tests)
 	case schema.FindingUnlinked:
@@ -136,6 +139,19 @@ func (r Review) linksToMove(f schema.Finding) string {
 		return ""
 	}
 	return fmt.Sprintf(" Link %s to %s first.", f.Keep, suite.Join(lacking))
+}
+
+// otherFolders says so if some duplicates are filed apart, since a folder may stand for a platform. It is empty, or follows a sentence.
+func (r Review) otherFolders(f schema.Finding) string {
+	var sections []string
+	for _, id := range f.Tests {
+		sections = append(sections, cmp.Or(r.tests[id].Section, "(none)"))
+	}
+	slices.Sort(sections)
+	if sections = slices.Compact(sections); len(sections) == 1 {
+		return ""
+	}
+	return fmt.Sprintf(" Check that their folders make no difference: %s.", suite.Join(sections))
 }
 
 // Sides returns the first few tests of a finding that compares some, with their differences marked.

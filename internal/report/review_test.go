@@ -15,8 +15,8 @@ import (
 func writeReview(t *testing.T, text, format string) *bytes.Buffer {
 	t.Helper()
 	s := &suite.Suite{Tests: []suite.Test{
-		{ID: "A", Title: text, Steps: "Pull the handle", Requirements: []string{"R"}, Seconds: 1800, Section: text},
-		{ID: "B", Title: text, Steps: "Pull the HANDLE", Requirements: []string{"S"}, Seconds: 1800, Section: text},
+		{ID: "A", Title: text, Steps: "Walk up to the front door and pull the handle", Requirements: []string{"R"}, Seconds: 1800, Section: "Front"},
+		{ID: "B", Title: text, Steps: "Walk up to the front door and pull the HANDLE", Requirements: []string{"S"}, Seconds: 1800, Section: text},
 		{ID: "C", Title: "Lamp", Steps: "Switch", Requirements: []string{"S"}, Seconds: 3600},
 	}}
 	var written bytes.Buffer
@@ -27,7 +27,7 @@ func writeReview(t *testing.T, text, format string) *bytes.Buffer {
 }
 
 func TestAReviewSaysWhatToDoAndWhatItSaves(t *testing.T) {
-	const advice, headline = "Keep A, and delete B. Link A to S first.", "1 can be deleted, which saves 30m of 2h in each full run"
+	const advice, headline = "Keep A, and delete B. Link A to S first. Check that their folders", "1 can be deleted, which saves 30m of 2h in each full run"
 	for format, wants := range map[string][]string{"table": {advice, headline}, "html": {advice, headline, "Delete: B", "<mark>HANDLE</mark>"}} {
 		got := writeReview(t, "Door", format).String()
 		for _, want := range wants {
@@ -52,7 +52,7 @@ func TestAReviewKeepsTextAsText(t *testing.T) {
 	}
 	folders, _ := book.GetRows("Folders")
 	deletions, _ := book.GetRows("To delete")
-	if got := fmt.Sprint(folders[1:], deletions[1][1:4]); got != "[[=1+1 1 1 0.5]] [B =1+1\nPull the HANDLE A]" {
+	if got := fmt.Sprint(folders[1:], deletions[1][1:4]); got != "[[=1+1 1 1 0.5]] [B =1+1\nWalk up to the front door and pull the HANDLE A]" {
 		t.Errorf("the workbook has %q", got)
 	}
 	if formula, _ := book.GetCellFormula("Folders", "A2"); formula != "" {

@@ -17,7 +17,7 @@ func (r Review) table(w io.Writer) error {
 	t := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	for _, list := range r.Lists() {
 		writeRows(t, strings.ToUpper(list.Name)+"\tTITLE\tWHAT TO DO\tSAVES", firstRows(list.Findings, func(f schema.Finding) string {
-			return tabbed(f.ID, Cell(r.Title(f), 48), Cell(r.Advice(f), 100), saving(f.Seconds))
+			return tabbed(f.ID, Cell(r.Title(f), 48), Printable(r.Advice(f)), saving(f.Seconds))
 		}))
 	}
 	writeRows(t, "FOLDER\tFINDINGS\tCAN GO\tSAVES", firstRows(r.Folders, func(f schema.Folder) string {

@@ -2,8 +2,12 @@ package review
 
 import (
 	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/winnow/winnow/internal/engine/contrast"
+	"github.com/winnow/winnow/internal/engine/text"
+	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -41,12 +45,32 @@ func (r *reviewer) bestContainer(test int32, containers []int32) (int32, bool) {
 	for _, other := range slices.Backward(containers) {
 		lacks := func(id string) bool { return !slices.Contains(r.tests[other].Requirements, id) }
 		canReplace := !slices.ContainsFunc(r.tests[test].Requirements, lacks) &&
+			r.hasLabelsOf(other, test) &&
+			r.context(other) == r.context(test) &&
 			r.level(other) >= r.level(test) &&
 			!contrast.Opposed(&r.traits[test], &r.traits[other]) &&
-			!r.titleHasOwnValue(test, other)
+			!titleSaysMore(&r.tests[test], &r.tests[other])
 		if canReplace {
 			return other, true
 		}
 	}
 	return 0, false
+}
+
+// titleSaysMore reports whether a test's title has a value, or a name such as that of a browser, that another test has nowhere.
+func titleSaysMore(test, other *suite.Test) bool {
+	words := text.Tokens(test.Title)
+	startsWith := func(is func(rune) bool) func(string) bool {
+		return func(word string) bool { return strings.IndexFunc(word, is) == 0 }
+	}
+	// In a title that gives every word a capital, none marks a name.
+	hasNames := slices.ContainsFunc(words, startsWith(unicode.IsLower))
+	theirs := suite.Set(text.Tokens(strings.ToLower(other.Text())))
+	for i, word := range words {
+		isName := hasNames && i > 0 && startsWith(unicode.IsUpper)(word)
+		if (isName || !isPlainWord(word)) && !theirs[strings.ToLower(word)] {
+			return true
+		}
+	}
+	return false
 }

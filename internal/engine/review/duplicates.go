@@ -5,74 +5,42 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/engine/contrast"
+	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/suite/priority"
 	"github.com/winnow/winnow/schema"
 )
 
-// duplicates finds the tests with the same steps, whose titles do not tell them apart.
+// duplicates finds the tests with the same title and the same steps, which nothing else tells apart.
 func (r *reviewer) duplicates() (found []finding) {
-	for _, sameSteps := range groupBy(r.remaining(), func(t int32) uint64 { return r.readings[t].steps.exact }) {
-		sets := groupBy(sameSteps, func(t int32) uint64 { return r.readings[t].title.exact })
-		if r.areReworded(sets) {
-			sets = [][]int32{sameSteps}
-		}
-		for _, set := range sets {
-			if f, ok := r.keepOneOf(set); ok {
-				found = append(found, f)
-			}
+	type identity struct {
+		title, steps uint64
+		context      string
+	}
+	identityOf := func(t int32) identity {
+		return identity{r.readings[t].title.exact, r.readings[t].steps.exact, r.context(t)}
+	}
+	for _, equals := range groupBy(r.remaining(), identityOf) {
+		if f, ok := r.keepOneOf(equals); ok {
+			found = append(found, f)
 		}
 	}
 	return found
 }
 
-// areReworded reports whether some tests with the same steps, parted by their titles, are one test that was written again under another name.
-func (r *reviewer) areReworded(sets [][]int32) bool {
-	// Steps that more titles share are a routine, and each title says what it is applied to.
-	const mostTitles = 2
-	if len(sets) != mostTitles || !r.readings[sets[0][0]].isSubstantial() {
-		return false
+// context is what a test's text leaves unsaid: the tests that set it up and, if it says as little as "The page loads", its subject.
+func (r *reviewer) context(test int32) string {
+	context := strings.Join(r.tests[test].DependsOn, "\x00")
+	if !r.readings[test].isSubstantial() {
+		context += "\x01" + r.subject(test)
 	}
-	a, b := sets[0][0], sets[1][0]
-	// Under another title, a space or a capital may be the very thing that is tried.
-	differs := func(t int32) bool {
-		return r.subject(t) != r.subject(a) || !slices.Equal(strings.Fields(r.tests[t].Steps), strings.Fields(r.tests[a].Steps))
-	}
-	return !slices.ContainsFunc(slices.Concat(sets...), differs) &&
-		!contrast.Opposed(&r.traits[a], &r.traits[b]) &&
-		!r.titleHasOwnValue(a, b) && !r.titleHasOwnValue(b, a) &&
-		!differInADetail(r.tests[a].Title, r.tests[b].Title)
+	return context
 }
 
-// differInADetail reports whether two titles have so much in common that what they do not share is meant, as in "Login on Chrome" and "Login on Firefox".
-func differInADetail(a, b string) bool {
-	isSign := func(p piece) bool { return p.kind == sign }
-	ours := slices.DeleteFunc(titlePieces(a), isSign)
-	theirs := slices.DeleteFunc(titlePieces(b), isSign)
-	shared := 0
-	for _, p := range ours {
-		if slices.Contains(theirs, p) {
-			shared++
-		}
-	}
-	return shared > 0 && 2*shared >= min(len(ours), len(theirs)) && !slices.Equal(ours, theirs)
-}
-
-// titleHasOwnValue reports whether a test's title names a value that another test has nowhere.
-func (r *reviewer) titleHasOwnValue(test, other int32) bool {
-	var theirs []piece
-	for _, p := range titlePieces(r.tests[test].Title) {
-		if p.kind != value {
-			continue
-		}
-		if theirs == nil {
-			theirs = piecesOf(r.tests[other].Text())
-		}
-		if !slices.Contains(theirs, p) {
-			return true
-		}
-	}
-	return false
+// hasLabelsOf reports whether a test has all the labels of another. A label may name a platform, or a run that the test is part of.
+func (r *reviewer) hasLabelsOf(test, other int32) bool {
+	return !slices.ContainsFunc(r.tests[other].Labels, func(label string) bool {
+		return !strings.HasPrefix(label, suite.AliasLabel) && !slices.Contains(r.tests[test].Labels, label)
+	})
 }
 
 // keepOneOf offers all but the best of some equal tests. Those that must stay are left out of the finding.
@@ -83,7 +51,7 @@ func (r *reviewer) keepOneOf(equals []int32) (f finding, ok bool) {
 	keep := slices.MinFunc(equals, r.byMerit)
 	f = finding{kind: schema.FindingDuplicate, tests: []int32{keep}}
 	for _, t := range equals {
-		if t != keep && r.guard.offer(t, keep) {
+		if t != keep && r.hasLabelsOf(keep, t) && r.guard.offer(t, keep) {
 			f.tests = append(f.tests, t)
 			f.removable = append(f.removable, t)
 		}
@@ -96,6 +64,7 @@ func (r *reviewer) byMerit(a, b int32) int {
 	ours, theirs := &r.tests[a], &r.tests[b]
 	return cmp.Or(
 		trueFirst(r.guard.mustStay(a), r.guard.mustStay(b)),
+		cmp.Compare(len(theirs.Labels), len(ours.Labels)),
 		cmp.Compare(r.level(b), r.level(a)),
 		cmp.Compare(len(theirs.Requirements), len(ours.Requirements)),
 		trueFirst(r.hasRun[a], r.hasRun[b]),

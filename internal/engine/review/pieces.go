@@ -2,6 +2,7 @@ package review
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -32,35 +33,44 @@ const (
 	inProse style = iota
 	// inKeywords is Robot Framework's: a keyword, and then values that wide gaps set apart.
 	inKeywords
-	// verbatim is a line of a quoted block.
+	// inTable is a row, whose cells are values.
+	inTable
+	// verbatim is a line that is one value, as those of a quoted block are.
 	verbatim
 )
 
 var (
-	// lead is what only numbers a step, or joins it to the one before.
-	lead = regexp.MustCompile(`(?i)^\s*(?:(?:step\s*\d+\s*[.):]|\d+[.)]|[-*•])\s+)?(?:(?:given|when|then|and|but)\s+)?`)
-	// part is a quotation, a number with its sign, a word or a name, or any other sign.
-	part = regexp.MustCompile(`"[^"]*"|\B'[^']*'\B|` + "`[^`]*`" + `|“[^”]*”|„[^“]*“|«[^»]*»|` +
+	// lead is what only numbers or marks a step. A dash before a number may be its sign.
+	lead = regexp.MustCompile(`(?i)^(?:(?:step\s*\d+\s*[.):]|\d+[.)]|[*•])\s+|(?:\d+[.)]|-\s)\s*(\pL))`)
+	// part is a quotation, an option such as -R, a number with its sign, a word or a name, or any other sign.
+	part = regexp.MustCompile(`"[^"]*"|\B'[^']*'\B|` + "`[^`]*`" + `|«[^»]*»|\B--?\pL[\pL\pN]*|` +
 		`(?:\B[-−+])?\d+(?:[.,:/-]\d+)*\b|[\pL\pN\pM_]+(?:[./@][\pL\pN\pM_]+)*|[^\s\pZ]`)
+	fullStop = regexp.MustCompile(`([^\s.])(?:\.(?:[\s\pZ]|$)|。)`)
+	// straight undoes what word processors do to quotation marks.
+	straight = strings.NewReplacer("“", `"`, "”", `"`, "„", `"`, "‘", "'", "’", "'")
+	// bits is a unit that only its case tells from one of bytes.
+	bits    = regexp.MustCompile(`^[KMGT]b(?:ps|it)?$`)
 	wideGap = regexp.MustCompile(`\t\s*| \s+`)
-	// copyMark is what tools add to the title of a copy.
+	// copyMark is what tools and people add to the title of a copy.
 	copyMark = regexp.MustCompile(`(?i)^\s*(?:copy of\s|(?:copy|clone)\s*[-:–]|[(\[](?:copy|clone|duplicate)[)\]])|` +
-		`(?:\s[-–]\s*copy|[(\[](?:copy|clone|duplicate)(?: \d+)?[)\]])\s*$`)
+		`(?:(?:\s[-–])?\scopy|[(\[](?:copy|clone|duplicate)(?: \d+)?[)\]]|\(\d\))\s*$`)
+	// formula starts a title, and adds nothing to it.
+	formula = regexp.MustCompile(`(?i)^\s*(?:(?:verify|ensure)(?: that)?|(?:check|test) that)\s`)
 )
 
-func titlePieces(title string) []piece { return piecesOf(copyMark.ReplaceAllString(title, "")) }
+func titlePieces(title string) []piece {
+	return piecesOf(formula.ReplaceAllString(copyMark.ReplaceAllString(title, ""), ""))
+}
 
 func stepPieces(step string, s style) []piece {
 	trimmed := strings.TrimSpace(step)
-	switch {
-	case trimmed == "":
-		return nil
-	case s == verbatim:
+	switch s {
+	case verbatim:
 		return []piece{{step, value}}
-	case strings.HasPrefix(trimmed, "|"):
+	case inTable:
 		return valuesOf(strings.Split(trimmed, "|"))
 	}
-	step = strings.TrimSpace(step[len(lead.FindString(step)):])
+	step = lead.ReplaceAllString(trimmed, "$1")
 	if s == inProse {
 		return piecesOf(step)
 	}
@@ -79,15 +89,19 @@ func valuesOf(cells []string) (pieces []piece) {
 	return pieces
 }
 
-// piecesOf leaves out spaces and full stops.
+// piecesOf leaves out spaces, and the full stops that end sentences.
 func piecesOf(text string) (pieces []piece) {
-	for _, found := range part.FindAllString(norm.NFC.String(text), -1) {
+	text = straight.Replace(norm.NFC.String(text))
+	stops := fullStop.FindAllStringSubmatchIndex(text, -1)
+	for _, at := range part.FindAllStringIndex(text, -1) {
+		found := text[at[0]:at[1]]
 		first, size := utf8.DecodeRuneInString(found)
+		_, isStop := slices.BinarySearchFunc(stops, at[0], func(stop []int, start int) int { return stop[3] - start })
 		switch {
-		case found == "." || found == "。":
+		case isStop:
 		case size == len(found) && !unicode.IsLetter(first) && !unicode.IsNumber(first):
 			pieces = append(pieces, piece{found, sign})
-		case isPlainWord(found):
+		case isPlainWord(found) && !bits.MatchString(found):
 			pieces = append(pieces, piece{strings.ToLower(found), prose})
 		default:
 			pieces = append(pieces, piece{found, value})

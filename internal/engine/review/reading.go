@@ -1,6 +1,8 @@
 package review
 
 import (
+	"iter"
+	"regexp"
 	"strings"
 
 	"github.com/cespare/xxhash/v2"
@@ -13,7 +15,7 @@ type reading struct {
 	title wording
 	// steps is the wording of all of them, wherever their lines break.
 	steps wording
-	// starts has a number for the first step, for the first two, and so on.
+	// starts has a number for the first step, for the first two, and so on. A table or a quoted block is part of the step before it.
 	starts []uint64
 }
 
@@ -65,8 +67,8 @@ func (r *reading) isBlank() bool { return r.title.words+r.steps.words == 0 }
 
 // isSubstantial is true of steps that say what a test does. Where they do not, as in "See the attachment", the title is the test.
 func (r *reading) isSubstantial() bool {
-	const leastSteps, leastWords = 2, 8
-	return len(r.starts) >= leastSteps && r.steps.words >= leastWords
+	const leastWords = 8
+	return r.steps.words >= leastWords
 }
 
 // reader reads tests one after another. It is not safe for concurrent use.
@@ -83,25 +85,52 @@ type line struct {
 
 func (r *reader) read(t *suite.Test) reading {
 	own := reading{title: wordingOf(titlePieces(t.Title))}
-	usual := inProse
-	if strings.Contains(t.Location, ".robot") || strings.Contains(t.Steps, "${") {
-		usual = inKeywords
+	if len(t.Examples) > 0 { // any word of an outline may have come from its table
+		own.title = wordingOf([]piece{{t.Title, value}})
 	}
-	isQuoted := false
-	for text := range strings.Lines(t.Steps) {
-		step := line{strings.TrimRight(text, "\r\n"), usual}
-		if isFence(text) {
-			isQuoted = !isQuoted
-		} else if isQuoted {
-			step.style = verbatim
+	for step := range linesOf(t) {
+		w := r.wordingOf(step)
+		if w.scale == 0 {
+			continue
 		}
-		if w := r.wordingOf(step); w.scale != 0 {
-			own.steps = own.steps.then(w)
-			own.starts = append(own.starts, own.steps.exact)
+		if isData := step.style == verbatim || step.style == inTable; isData && len(own.starts) > 0 {
+			own.starts = own.starts[:len(own.starts)-1]
 		}
+		own.steps = own.steps.then(w)
+		own.starts = append(own.starts, own.steps.exact)
 	}
 	return own
 }
+
+// linesOf yields the lines of a test's steps, each with the style that it is written in.
+func linesOf(t *suite.Test) iter.Seq[line] {
+	isScenario := strings.Contains(t.Location, ".feature")
+	hasKeywords := strings.Contains(t.Location, ".robot") || strings.Contains(t.Steps, "${")
+	return func(yield func(line) bool) {
+		isQuoted := false
+		for text := range strings.Lines(t.Steps) {
+			step := line{text: strings.TrimRight(text, "\r\n")}
+			switch {
+			case isFence(text):
+				isQuoted = !isQuoted
+				step = line{strings.TrimSpace(text), verbatim}
+			case isQuoted || len(t.Examples) > 0:
+				step.style = verbatim
+			case strings.HasPrefix(strings.TrimSpace(text), "|"):
+				step.style = inTable
+			case isScenario && !gherkinStep.MatchString(text): // the doc strings of a scenario have lost their fences
+				step.style = verbatim
+			case hasKeywords:
+				step.style = inKeywords
+			}
+			if !yield(step) {
+				return
+			}
+		}
+	}
+}
+
+var gherkinStep = regexp.MustCompile(`^(?:Given|When|Then|And|But|\*) `)
 
 // isFence is true of a line that starts or ends a block of quoted text.
 func isFence(line string) bool {

@@ -37,6 +37,8 @@ type reviewer struct {
 	// runs has one result for each run of a test, and hasRun says which tests passed or failed in any.
 	runs   []suite.Result
 	hasRun []bool
+	// strays are the results of no test.
+	strays []results.Stray
 	scale  priority.Scale
 	guard  *guard
 }
@@ -65,12 +67,14 @@ func Of(in Input) *schema.Review {
 
 func newReviewer(in Input) *reviewer {
 	tests := slices.SortedFunc(slices.Values(in.Suite.Tests), func(a, b suite.Test) int { return cmp.Compare(a.ID, b.ID) })
+	history := results.NewMatcher(tests).Resolve(in.Suite.Results, nil)
 	r := &reviewer{
 		tests:    tests,
 		readings: make([]reading, len(tests)),
 		traits:   make([]contrast.Traits, len(tests)),
 		stubs:    engine.Stubs(tests),
-		runs:     results.NewMatcher(tests).Resolve(in.Suite.Results, nil).Runs,
+		runs:     history.Runs,
+		strays:   history.Strays,
 		hasRun:   make([]bool, len(tests)),
 		scale:    in.Settings.PriorityScale,
 	}

@@ -42,7 +42,7 @@ func TestStepsUnderOneTitle(t *testing.T) {
 		"the case of prose":      {`Open the Tür "A1"`, `OPEN THE TÜR "A1"`, duplicate},
 		"composed accents":       {"Open the Tür", "Open the Tu\u0308r", duplicate},
 		"numbering":              {"1. Open it.\n2) Close it.", "- Open it\nStep 7: Close it", duplicate},
-		"Gherkin's keywords":     {"Given a door\nAnd a key", "Given a door\nGiven a key", duplicate},
+		"a set-up and a check":   {"Given it is locked", "Then it is locked", distinct},
 		"the spacing of a table": {"Enter\n| a | b |", "Enter\n  |a   |b|", duplicate},
 		"the case of a quote":    {`Enter "secret"`, `Enter "SECRET"`, variants},
 		"the spacing of a quote": {`Enter 'a b'`, `Enter 'a  b'`, variants},
@@ -53,6 +53,13 @@ func TestStepsUnderOneTitle(t *testing.T) {
 		"a number":               {"Set it to 9.5 V", "Set it to 95 V", variants},
 		"a minus":                {"Set it to 5 V", "Set it to -5 V", variants},
 		"a code before a colon":  {"Expect\n3: retries", "Expect\n5: retries", variants},
+		"curly quotes":           {`Enter the user's "name"`, "Enter the user’s “name”", duplicate},
+		"a tight number":         {"1. Open it", "1.Open it", duplicate},
+		"the case of an option":  {"Run ls -r", "Run ls -R", variants},
+		"bits and bytes":         {"Send 5 Mb", "Send 5 MB", distinct},
+		"a decimal point":        {"Enter .5", "Enter 5", distinct},
+		"a parent folder":        {"Run cd ..", "Run cd .", distinct},
+		"a dash before a number": {"Enter\n- 40", "Enter\n40", distinct},
 		"the case of a unit":     {"Set it to 5 mV", "Set it to 5 MV", distinct},
 		"a comparison":           {"Check that x < y", "Check that x > y", distinct},
 		"a negation":             {"It is shown", "It is not shown", distinct},
@@ -67,11 +74,8 @@ func TestStepsUnderOneTitle(t *testing.T) {
 func TestTitlesOverTheSameSteps(t *testing.T) {
 	for name, c := range map[string]struct{ a, b, steps, want string }{
 		"a copy":                {"Copy of Login", "Login", "Try it", "duplicate B A"},
-		"other words":           {"Valid login", "A customer signs in", signIn, "duplicate A B"},
-		"a detail":              {"Login on Chrome", "Login on Firefox", signIn, "variants A B"},
-		"an addition":           {"Login", "Login as a guest", signIn, "variants A B"},
-		"a value":               {"Valid login", "Shoppers aged 17", signIn, "variants A B"},
-		"an opposite":           {"Customers sign in", "Access is denied", signIn, "variants A B"},
+		"other words":           {"Chrome", "Firefox", signIn, "variants A B"},
+		"a formula":             {"Users sign in (1)", "Verify that users sign in", signIn, "duplicate B A"},
 		"steps that say little": {"Brakes", "Lamps", "See the attachment", ""},
 		"no steps":              {"Brake at 30 km/h", "brake at 50 km/h", "", "variants A B"},
 	} {
@@ -79,11 +83,37 @@ func TestTitlesOverTheSameSteps(t *testing.T) {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
 	}
-	if got := compared(test("A", "Brakes", signIn, "R"), test("B", "Lamps", signIn, "R"), test("C", "Horn", signIn, "R")); got != "variants A B C" {
-		t.Errorf("of a routine under three titles: %q", got)
+}
+
+func TestWhatElseTellsEqualTestsApart(t *testing.T) {
+	for name, c := range map[string]struct {
+		a, b suite.Test
+		want string
+	}{
+		"folders":                 {suite.Test{Steps: signIn, Section: "Shop"}, suite.Test{Steps: signIn, Section: "Old"}, "duplicate A B"},
+		"folders, with few words": {suite.Test{Section: "Orders"}, suite.Test{Section: "Users"}, ""},
+		"one more label":          {suite.Test{Labels: []string{"id:7"}}, suite.Test{Labels: []string{"id:8", "smoke"}}, "duplicate B A"},
+		"other labels":            {suite.Test{Labels: []string{"ios"}}, suite.Test{Labels: []string{"android"}}, ""},
+		"what sets them up":       {suite.Test{DependsOn: []string{"admin"}}, suite.Test{DependsOn: []string{"guest"}}, ""},
+		"a doc string": {
+			suite.Test{Steps: "Given a file\nHello", Location: "a.feature:2"}, suite.Test{Steps: "Given a file\nHELLO", Location: "a.feature:9"}, "variants A B",
+		},
+		"the rows of an outline": {
+			suite.Test{Steps: "Enter secret", Examples: []string{"1.1:7"}}, suite.Test{Steps: "Enter SECRET", Examples: []string{"1.2:8"}}, "",
+		},
+	} {
+		c.a.ID, c.b.ID = "A", "B"
+		c.a.Title, c.b.Title = "It loads", "It loads"
+		if got := compared(c.a, c.b); got != c.want {
+			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
 	}
-	if got := compared(test("A", "Valid login", signIn, "R"), test("B", "Capitals pass", strings.ToUpper(signIn), "R")); got != "variants A B" {
-		t.Errorf("of capitals under another title: %q", got)
+}
+
+func TestTheSameVariantsOfTwoRequirementsAreTwoFindings(t *testing.T) {
+	found := of(test("A", "Add", "Add 1", "R"), test("B", "Add", "Add 2", "R"), test("C", "Add", "Add 1", "S"), test("D", "Add", "Add 2", "S")).Findings
+	if len(found) != 2 || found[0].ID == found[1].ID {
+		t.Errorf("got %+v", found)
 	}
 }
 
@@ -119,7 +149,7 @@ func TestARequirementKeepsATestWhateverIsDeleted(t *testing.T) {
 		t.Errorf("of the only real tests of two requirements: %q", got)
 	}
 	// Each test of S has its like in R, and only one of them may go.
-	got := compared(test("A", "Login", signIn, "R"), test("B", "Pay", "Pay it", "Q"), test("C", "Login", signIn, "S"), test("D", "Pay", "Pay it", "S"))
+	got := compared(test("A", "Login", signIn, "R"), test("B", "Pay", signIn, "Q"), test("C", "Login", signIn, "S"), test("D", "Pay", signIn, "S"))
 	if got != "duplicate A C" {
 		t.Errorf("got %q", got)
 	}
@@ -130,6 +160,9 @@ func TestOppositesAndBoundariesAreNeverOffered(t *testing.T) {
 		"an opposite": {"Send it\nThe status is 403", "Send it twice\nThe status is 200", "Wait\nThe status is 200"},
 		"a boundary":  {"Set it to 16 V", "Set it to 12 V", "Set it to 9 V"},
 	} {
+		for i := range steps {
+			steps[i] = signIn + "\n" + steps[i]
+		}
 		review := of(test("A", "Try", steps[0], "R"), test("B", "Try", steps[0], "S"), test("C", "Try", steps[1], "S"), test("D", "Try", steps[2], "S"))
 		if review.Removable > 0 {
 			t.Errorf("%s: got %+v", name, review.Findings)
@@ -148,6 +181,7 @@ func TestContainedTests(t *testing.T) {
 		"after another set-up": {[]suite.Test{test("B", "Buy", "Become the owner\n"+signIn, "R")}, ""},
 		"an opposite":          {[]suite.Test{test("B", "Buy", signIn+"\nThe card is rejected", "R"), test("C", "Look", "Look", "R")}, ""},
 		"another requirement":  {[]suite.Test{test("B", "Buy", signIn+"\nPay", "S"), test("C", "Look", "Look", "R")}, ""},
+		"a table":              {[]suite.Test{test("B", "Buy", signIn+"\n| hat | 1 |", "R")}, ""},
 		"a lower priority":     {[]suite.Test{{ID: "B", Title: "Buy", Steps: signIn + "\nPay", Requirements: []string{"R"}, Priority: "Low"}}, ""},
 		"a title that matters": {[]suite.Test{test("B", "Buy", signIn+"\nPay", "R"), test("C", "Login on a phone", signIn, "R")}, "variants A C"},
 	} {
@@ -155,8 +189,10 @@ func TestContainedTests(t *testing.T) {
 			t.Errorf("%s: got %q, want %q", name, got, c.want)
 		}
 	}
-	if got := compared(test("A", "Login at 17", signIn, "R"), test("B", "Buy", signIn+"\nPay", "R")); got != "" {
-		t.Errorf("with a value in its title: %q", got)
+	for _, title := range []string{"Login at 17", "Login on Safari"} {
+		if got := compared(test("A", title, signIn, "R"), test("B", "Buy", signIn+"\nPay", "R")); got != "" {
+			t.Errorf("under the title %s: %q", title, got)
+		}
 	}
 }
 
@@ -188,6 +224,10 @@ func TestFlaws(t *testing.T) {
 	}
 	if got := listed(Of(Input{Suite: s}), schema.FindingFlaky, schema.FindingNeverRun); got != "flaky C; never_run A B" {
 		t.Errorf("with results: %q", got)
+	}
+	s.Results = append(s.Results, suite.Result{Test: "other_name", Status: suite.Passed})
+	if got := fmt.Sprint(Of(Input{Suite: s}).Warnings); !strings.Contains(got, "1 result matched no test") {
+		t.Errorf("with a result of no test: %s", got)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/support/parallel"
 	"github.com/winnow/winnow/schema"
 )
@@ -19,6 +20,7 @@ func (r *reviewer) sumUp(found []finding, dismissed map[string]*schema.Signature
 	}
 	named := make([]schema.Finding, len(found))
 	parallel.For(len(found), func(i int) { named[i] = r.name(&found[i]) })
+	r.tellApart(named, found)
 	folders := map[string]*schema.Folder{}
 	for i, f := range named {
 		if signature, isDismissed := dismissed[f.ID]; isDismissed {
@@ -60,8 +62,22 @@ func (r *reviewer) name(f *finding) schema.Finding {
 	return named
 }
 
+// tellApart gives other ids to findings that have the same, as variants do that were copied to another requirement.
+func (r *reviewer) tellApart(named []schema.Finding, found []finding) {
+	counts := map[string]int{}
+	for _, f := range named {
+		counts[f.ID]++
+	}
+	for i := range named {
+		if counts[named[i].ID] > 1 {
+			first := found[i].tests[0]
+			named[i].ID = r.idOf(&found[i], r.subject(first), r.context(first))
+		}
+	}
+}
+
 // idOf must not change, since dismissals are stored under it. It leaves the ids of tests out, so that a dismissal outlasts a renaming.
-func (r *reviewer) idOf(f *finding) string {
+func (r *reviewer) idOf(f *finding, more ...string) string {
 	const length = 6
 	var texts []string
 	for _, t := range f.tests {
@@ -72,7 +88,7 @@ func (r *reviewer) idOf(f *finding) string {
 		texts = append(texts, f.requirement.ID, f.requirement.Title, f.requirement.Text)
 	}
 	hash := sha256.New()
-	for _, text := range append(texts, f.kind) {
+	for _, text := range slices.Concat(texts, []string{f.kind}, more) {
 		fmt.Fprintf(hash, "%d:%s", len(text), text)
 	}
 	return hex.EncodeToString(hash.Sum(nil)[:length])
@@ -123,6 +139,8 @@ func (r *reviewer) warnings() (warnings []string) {
 	}
 	if !slices.Contains(r.hasRun, true) {
 		warnings = append(warnings, "no test has a result, so flaky tests and those that never ran are not listed")
+	} else if len(r.strays) > 0 {
+		warnings = append(warnings, suite.Count(len(r.strays), "result")+" matched no test, so a test that is listed as never run may have run under another name")
 	}
 	return warnings
 }
