@@ -32,13 +32,13 @@ func (k *Kafka) Run(ctx context.Context, sink Sink, joined func(bool)) error {
 		Brokers:                k.config.Brokers,
 		Topics:                 k.config.Topics,
 		Dialer:                 &kafka.Dialer{ClientID: clientID, Timeout: timeout / 2, TLS: k.config.TLS, SASLMechanism: k.config.SASL},
-		GroupBalancers:         []kafka.GroupBalancer{kafka.RoundRobinGroupBalancer{}},
+		GroupBalancers:         []kafka.GroupBalancer{&k.dealer},
 		HeartbeatInterval:      time.Second,
 		SessionTimeout:         sessionTimeout,
 		RebalanceTimeout:       sessionTimeout,
 		JoinGroupBackoff:       time.Second,
 		WatchPartitionChanges:  true,
-		PartitionWatchInterval: 2 * time.Second,
+		PartitionWatchInterval: watchEvery,
 	})
 	if err != nil {
 		return err
@@ -98,6 +98,7 @@ func (k *Kafka) assign(ctx context.Context, stop context.CancelCauseFunc, genera
 			})
 		}
 	}
+	start(k.awaitUndealt)
 	start(func(ctx context.Context) { k.report(ctx, generation, readers) })
 	k.config.Log.Info("joined the consumer group", "group", k.config.Group, "partitions", len(readers))
 }

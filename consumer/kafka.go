@@ -50,6 +50,7 @@ type Config struct {
 // Kafka is a connection to a cluster. It is safe for concurrent use.
 type Kafka struct {
 	config    Config
+	dealer    dealer
 	transport *kafka.Transport
 	client    *kafka.Client
 }
@@ -81,6 +82,7 @@ func New(config Config) (*Kafka, error) {
 	config.Partitions = cmp.Or(config.Partitions, 6)
 	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
 	k := &Kafka{config: config}
+	k.dealer.GroupBalancer = kafka.RoundRobinGroupBalancer{}
 	k.client, k.transport = k.connect()
 	return k, nil
 }
