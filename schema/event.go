@@ -171,6 +171,8 @@ type Change struct {
 	// Paths are the files that it touched, and Requirements the ids of those that it concerns.
 	Paths        []string `json:"paths,omitempty"`
 	Requirements []string `json:"requirements,omitempty"`
+	// Diff is a unified diff of the change. It is stored as it is given, and no answer quotes it.
+	Diff string `json:"diff,omitempty"`
 }
 
 // RecordedChange records a change. A later one with its Release and ID replaces it.
@@ -183,6 +185,7 @@ type RecordedChange struct {
 	Text         string   `json:"text,omitempty"`
 	Paths        []string `json:"paths,omitempty"`
 	Requirements []string `json:"requirements,omitempty"`
+	Diff         string   `json:"diff,omitempty"`
 }
 
 // Import opens or closes a set of upserts that only make sense together.

@@ -380,6 +380,23 @@ paths:
         '409': {$ref: '#/components/responses/Conflict'}
         '429': {$ref: '#/components/responses/Busy'}
         '503': {$ref: '#/components/responses/Unavailable'}
+  /v1/projects/{project}/words:
+    get:
+      operationId: getWords
+      summary: List the words that a diff may keep on its way to the project
+      description: It sees every event that was accepted before. An unknown project has none.
+      parameters:
+        - $ref: '#/components/parameters/project'
+      responses:
+        '200':
+          description: The words of the tests, in lower case and with identifiers split.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Words'}}}
+        '400': {$ref: '#/components/responses/BadRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/Busy'}
+        '503': {$ref: '#/components/responses/Unavailable'}
   /v1/projects/{project}/review:
     get:
       operationId: getReview
@@ -755,6 +772,11 @@ components:
       required: [tests]
       properties:
         tests: {type: array, items: {type: string}}
+    Words:
+      type: object
+      required: [words]
+      properties:
+        words: {type: array, items: {type: string}}
     Suite:
       type: object
       required: [tests]

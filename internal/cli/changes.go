@@ -20,11 +20,13 @@ type changeFlags struct {
 	ranges       []string
 	focus        []string
 	requirements []string
+	noDiffs      bool
 }
 
 func (c *changeFlags) flags(f *pflag.FlagSet) {
 	section(f, "What changed", func(f *pflag.FlagSet) {
 		f.StringArrayVar(&c.ranges, "git", nil, "take the commits in a `RANGE`, such as v4.1..HEAD, as changes")
+		f.BoolVar(&c.noDiffs, "no-diffs", false, "match the commits of --git by their messages and paths alone")
 		f.StringArrayVar(&c.files, "changes", nil, "take changes from a `FILE`: a changelog, a ticket export or JSON Lines")
 		f.StringArrayVar(&c.focus, "focus", nil, "take a `TEXT`, such as \"password reset\", as a change")
 		f.StringArrayVar(&c.requirements, "focus-requirement", nil, "take the requirement with this `ID` as changed")

@@ -10,6 +10,7 @@ import (
 
 	"github.com/winnow/winnow/internal/connect/checkout"
 	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/engine/match"
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/report"
 )
@@ -65,6 +66,9 @@ func (m *minimizer) run(ctx context.Context, paths []string) error {
 	var q *history.Question
 	var prepared *engine.Prepared
 	err = m.withEngine(ctx, paths, func(e engine.Engine) (err error) {
+		if err := m.changes.addDiffs(ctx, changes, func() ([]string, error) { return match.WordsOf(m.read.Tests), nil }); err != nil {
+			return err
+		}
 		if q, err = m.question(ctx, e, changes); err == nil {
 			prepared, err = e.Prepare(ctx, q.Question)
 		}

@@ -101,9 +101,12 @@ func (r *releaser) run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.request.Changes = r.changes.forRequest(changes)
 	ctx, cancel := context.WithTimeout(ctx, r.timeout)
 	defer cancel()
+	if err := r.changes.addDiffs(ctx, changes, func() ([]string, error) { return r.server.words(ctx, r.request.Project) }); err != nil {
+		return err
+	}
+	r.request.Changes = r.changes.forRequest(changes)
 	known := func() ([]suite.Test, error) { return c.Suite(ctx, &r.request) }
 	if err := r.lineage.lay(ctx, &r.request, r.changes.ranges, &r.input, known); err != nil {
 		return err

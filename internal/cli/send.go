@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/winnow/winnow/internal/engine/match"
 	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/formats/document"
 	"github.com/winnow/winnow/internal/formats/tables"
@@ -78,6 +79,9 @@ func (s *sender) run(ctx context.Context, paths []string) error {
 	if err := suite.CheckID(s.project); err != nil {
 		return usagef("--project %v", err)
 	}
+	if err := s.changes.addDiffs(ctx, recorded, func() ([]string, error) { return s.words(ctx, x.Tests) }); err != nil {
+		return err
+	}
 	i := client.Import{Source: inventory.SendSource, Project: s.project, Name: event.NewID(), Update: x.Changes()}
 	i.Recorded = recorded
 	i.Release = s.release
@@ -106,6 +110,15 @@ func (s *sender) run(ctx context.Context, paths []string) error {
 		s.printf("Recorded %s for %s of %s.\n", suite.Count(len(recorded), "change"), release, s.project)
 	}
 	return nil
+}
+
+// words returns those of the project's tests, and of some that are being sent.
+func (s *sender) words(ctx context.Context, tests []suite.Test) ([]string, error) {
+	if !s.to.hasServer() {
+		return nil, errors.New("only the service can say, so give --server too, or --no-diffs")
+	}
+	known, err := s.to.words(ctx, s.project)
+	return append(known, match.WordsOf(tests)...), err
 }
 
 // read reads the files, of which there need be none if there are changes.

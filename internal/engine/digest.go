@@ -84,6 +84,9 @@ func digestInput(tests [sha256.Size]byte, requirements []suite.Requirement, fact
 		b = appendFields(b, c.ID, c.Text)
 		b = appendFields(b, c.Paths...)
 		b = appendFields(b, c.Requirements...)
+		if c.Diff != "" {
+			b = appendFields(b, c.Diff)
+		}
 	}
 	sum := sha256.Sum256(b)
 	return hex.EncodeToString(sum[:])

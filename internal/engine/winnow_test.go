@@ -114,10 +114,15 @@ func TestEverySignalCatchesAFault(t *testing.T) {
 		"size":         {"invoice-01", "12", "distinct: among the most distinct"},
 		"distinctness": {"cart-00", "12", "distinct: among the most distinct"},
 	}
+	diffs := map[string]string{"lines": "+unlock(hatch)", "functions": "@@ -1 +1 @@ func unlockHatch()\n+count++", "strings": `+say("hatch is now open")`}
 	for _, signal := range forecast.Signals() {
 		t.Run(signal, func(t *testing.T) {
 			if signal == "meaning" { // it needs an embedder
 				catchesByMeaning(t)
+				return
+			}
+			if diff, ok := diffs[signal]; ok {
+				catchesByDiff(t, signal, diff)
 				return
 			}
 			fault := faults[signal]
@@ -130,6 +135,24 @@ func TestEverySignalCatchesAFault(t *testing.T) {
 				t.Errorf("%s is kept without the signal too, so this shows nothing: %v", fault.test, without.Selected)
 			}
 		})
+	}
+}
+
+// catchesByDiff tries one part of a diff by itself, since the parts share their words.
+func catchesByDiff(t *testing.T, signal, diff string) {
+	tests := shop()
+	fault := &tests[15]
+	fault.Steps += "\nUnlock the hatch\nThe hatch is now open"
+	b := newBench(t, tests)
+	facts := changed(suite.ProductChange{ID: "c", Text: "wip", Diff: diff})
+	plan := b.plan(schema.Settings{Budget: "1", Rules: schema.Rules{Coverage: "none"}})
+	plan.Weights = forecast.Weights{signal: plan.Weights[signal]}
+	if with := b.follow(plan, facts); with.Selected[0] != fault.ID {
+		t.Errorf("it selects %v", with.Selected)
+	}
+	delete(plan.Weights, signal)
+	if without := b.follow(plan, facts); without.Selected[0] == fault.ID {
+		t.Errorf("%s is kept without the signal too, so this shows nothing", fault.ID)
 	}
 }
 

@@ -58,3 +58,11 @@ func TestARecordIsBounded(t *testing.T) {
 		t.Error("the release itself was cut")
 	}
 }
+
+func TestARecordKeepsABoundedPartOfEachDiff(t *testing.T) {
+	release := suite.Release{Changes: slices.Repeat([]suite.ProductChange{{Diff: strings.Repeat("+ü\n", 100_000)}}, 10)}
+	record := Abridge(release)
+	if size := len(event.JSON(record)); size > 1<<20 || record.Changes[9].Diff == "" {
+		t.Errorf("it has %d bytes", size)
+	}
+}

@@ -33,6 +33,8 @@ func Abridge(release suite.Release) suite.Release {
 		mostChanges = 200
 		mostText    = 4000
 		mostListed  = 200
+		// mostDiffs is of all its changes together.
+		mostDiffs = 256 << 10
 		// An edit to so many tests at once says nothing of any one.
 		mostEdits = 5000
 	)
@@ -41,6 +43,7 @@ func Abridge(release suite.Release) suite.Release {
 	for i := range release.Changes {
 		c := &release.Changes[i]
 		c.Text = strings.ToValidUTF8(c.Text[:min(len(c.Text), mostText)], "")
+		c.Diff = strings.ToValidUTF8(c.Diff[:min(len(c.Diff), mostDiffs/len(release.Changes))], "")
 		c.Paths = c.Paths[:min(len(c.Paths), mostListed)]
 		c.Requirements = c.Requirements[:min(len(c.Requirements), mostListed)]
 	}

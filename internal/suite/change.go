@@ -19,6 +19,8 @@ type ProductChange struct {
 	Text         string   `json:"text,omitempty"`
 	Paths        []string `json:"paths,omitempty"`
 	Requirements []string `json:"requirements,omitempty"`
+	// Diff is a unified one. It may be source code, so nothing may show it.
+	Diff string `json:"diff,omitempty"`
 }
 
 // Title is the first line of the text, cut to a length that suits a list.
@@ -73,6 +75,9 @@ func (c *ProductChange) Check() error {
 	}
 	if len(c.Text) > MaxText {
 		return fmt.Errorf("text: has %d bytes, and the limit is %d", len(c.Text), MaxText)
+	}
+	if len(c.Diff) > MaxText {
+		return fmt.Errorf("diff: has %d bytes, and the limit is %d", len(c.Diff), MaxText)
 	}
 	if strings.TrimSpace(c.Text) == "" && len(c.Paths)+len(c.Requirements) == 0 {
 		return errors.New("text: is empty, and there are no paths and no requirements")

@@ -4,11 +4,15 @@ import (
 	"cmp"
 	"net/http"
 	"net/url"
+	"slices"
+	"sync"
 
+	"github.com/winnow/winnow/internal/engine/match"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service/answers"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/suite/patch"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -99,9 +103,21 @@ func (s *server) renderAnswer(w http.ResponseWriter, r *http.Request, v *answerV
 	return render(w, http.StatusOK, "answer", v)
 }
 
+// maskedChanges returns those of an answer's request. A page hands them on to the next request, and must not quote their diffs.
+func maskedChanges(a answers.Answer) []schema.Change {
+	changes := slices.Clone(a.Asked.Changes)
+	mask := sync.OnceValue(func() match.Mask { return match.NewMask(match.WordsOf(a.Suite.Tests)) })
+	for i := range changes {
+		if diff := changes[i].Diff; diff != "" {
+			changes[i].Diff = mask().Apply(patch.Read(diff), match.Share(len(changes)))
+		}
+	}
+	return changes
+}
+
 func baseOf(a answers.Answer) schema.Release {
 	m := a.Recommendation.Method
-	base := schema.Release{Release: a.Recommendation.Release, Changes: a.Asked.Changes, Tests: a.Asked.Tests, Without: a.Asked.Without, Touched: a.Asked.Touched}
+	base := schema.Release{Release: a.Recommendation.Release, Changes: maskedChanges(a), Tests: a.Asked.Tests, Without: a.Asked.Without, Touched: a.Asked.Touched}
 	base.Settings = schema.Settings{
 		Strategy:   m.Strategy,
 		Embedder:   m.Embedder,

@@ -49,6 +49,10 @@ func (s *server) getTests(w http.ResponseWriter, r *http.Request, _ *Token) erro
 	return answer[[]string](w, "tests")(s.Service.Projects.TestIDs(r.Context(), r.PathValue("project")))
 }
 
+func (s *server) getWords(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	return answer[[]string](w, "words")(s.Service.Current.Words(r.Context(), r.PathValue("project")))
+}
+
 func (s *server) getDefaults(w http.ResponseWriter, r *http.Request, _ *Token) error {
 	return answer[any](w, "")(s.Service.Current.Defaults(r.Context(), r.PathValue("project")))
 }

@@ -107,6 +107,7 @@ func TestLifeOfARelease(t *testing.T) {
 	s.want(200, p+"/inventory", "")
 	s.want(200, p+"/tests/T-1", "")
 	s.want(200, p+"/review", "")
+	s.want(200, p+"/words", "")
 	s.want(200, p+"/releases/1/progress", "")
 	s.want(200, p+"/sources/test", "")
 	for pattern := range s.routes() {

@@ -96,6 +96,7 @@ func (s *server) routes() map[string]route {
 		"GET /v1/projects/{project}/models":                      {toRead, s.getModels},
 		"GET /v1/projects/{project}/models/{embedder}/vectors":   {toRead, s.getWordVectors},
 		"GET /v1/projects/{project}/vocabulary":                  {toRead, s.getVocabulary},
+		"GET /v1/projects/{project}/words":                       {toRead, s.getWords},
 		"GET /v1/projects/{project}/limits":                      {toRead, s.getLimits},
 		"GET /v1/projects/{project}/imports/{import}":            {toRead, s.getImport},
 		"GET /v1/projects/{project}/draft":                       {toRead, s.getAnswer},

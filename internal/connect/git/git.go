@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os/exec"
 	"strings"
 
@@ -52,23 +53,32 @@ func changesOf(commits []commit) []suite.ProductChange {
 // clone is a repository, as the git program sees it from a folder.
 type clone struct{ dir string }
 
-// git returns what the program prints. The error has the first line of its complaint.
+// git returns what the program prints.
 func (c clone) git(ctx context.Context, args ...string) (string, error) {
+	var out strings.Builder
+	if err := c.run(ctx, &out, args...); err != nil {
+		return "", err
+	}
+	return out.String(), nil
+}
+
+// run runs the program. The error has the first line of its complaint.
+func (c clone) run(ctx context.Context, out io.Writer, args ...string) error {
 	cmd := exec.CommandContext(ctx, "git", args...) //nolint:gosec // a user's range is one argument, and no option
 	cmd.Dir = c.dir
+	cmd.Stdout = out
 	var complaint bytes.Buffer
 	cmd.Stderr = &complaint
-	out, err := cmd.Output()
-	switch {
+	switch err := cmd.Run(); {
 	case errors.Is(err, exec.ErrNotFound):
-		return "", errors.New("the git program is not installed")
+		return errors.New("the git program is not installed")
 	case err != nil && complaint.Len() > 0:
 		line, _, _ := strings.Cut(strings.TrimSpace(complaint.String()), "\n")
-		return "", errors.New(strings.TrimPrefix(line, "fatal: "))
+		return errors.New(strings.TrimPrefix(line, "fatal: "))
 	case err != nil:
-		return "", fmt.Errorf("running git: %w", err)
+		return fmt.Errorf("running git: %w", err)
 	}
-	return string(out), nil
+	return nil
 }
 
 // parse reads fields that end in NUL. Each commit has an empty one, its hash with those of its parents, its message, and then its paths.

@@ -41,7 +41,8 @@ func (m *Model) Forecast(ctx context.Context, next *suite.Release, meanings *mat
 }
 
 func (f *Forecast) hasMatch() bool {
-	return f.evidence[slices.Index(signals, &matchSignal)] != nil || f.evidence[slices.Index(signals, &meaningSignal)] != nil
+	speaks := func(s *signal) bool { return f.evidence[slices.Index(signals, s)] != nil }
+	return slices.ContainsFunc([]*signal{&matchSignal, &meaningSignal, &lineSignal, &functionSignal, &stringSignal}, speaks)
 }
 
 // Lifts returns how far changes and history raise each test's score above the median. They are all 0 where there are none.

@@ -24,7 +24,7 @@ type signal struct {
 
 // signals are all that count. Releases are verified against their stored answers,
 // so a change to these that moves a ranking needs a new version of the strategy.
-var signals = []*signal{&matchSignal, &failureSignal, &editSignal, &sizeSignal, &distinctSignal, &meaningSignal}
+var signals = []*signal{&matchSignal, &failureSignal, &editSignal, &sizeSignal, &distinctSignal, &meaningSignal, &lineSignal, &functionSignal, &stringSignal}
 
 // Reason is why a test is worth running, as in schema.Kept.
 type Reason struct{ Kind, Detail string }

@@ -6,6 +6,8 @@ import (
 	"math"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/winnow/winnow/internal/engine/match"
 	"github.com/winnow/winnow/internal/support/parallel"
 )
@@ -29,12 +31,21 @@ func matchValues(ctx context.Context, m *moment) []float64 {
 	if len(m.queries) == 0 {
 		return nil
 	}
+	values := m.votes(ctx, match.Message)
+	if m.hasDiffs() {
+		floats.Scale(besideDiffs, values)
+	}
+	return values
+}
+
+// votes returns the logarithm of each test's share of the votes of one part of the changes. It is nil if that part matches nothing.
+func (m *moment) votes(ctx context.Context, part match.Part) []float64 {
 	tallies := make([]tally, min(lanes, len(m.queries)))
 	parallel.For(len(tallies), func(lane int) {
 		tallies[lane].votes = make([]float64, len(m.Tests))
 		matcher := m.index.NewMatcher(m.habits)
 		for i := lane; i < len(m.queries) && ctx.Err() == nil; i += lanes {
-			tallies[lane].add(matcher.Match(m.queries[i]))
+			tallies[lane].add(matcher.Match(m.queries[i].Of(part)))
 		}
 	})
 	votes := make([]float64, len(m.Tests))

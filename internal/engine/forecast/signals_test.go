@@ -170,3 +170,17 @@ func TestLiftsAreAboveTheMedian(t *testing.T) {
 		t.Errorf("with most tests edited, the lifts are %v", lifts)
 	}
 }
+
+func TestDiffsTakeOverHalfOfTheMessagesWeight(t *testing.T) {
+	release := changeOf("item007")
+	alone := newProject(20).forecast(t, release)
+	if alone.valuesOf(&lineSignal) != nil {
+		t.Error("the lines speak with no diff")
+	}
+	release.Changes[0].Diff = "+call(item003)"
+	beside := newProject(20).forecast(t, release)
+	expectNear(t, "the message beside a diff", beside.valuesOf(&matchSignal)[7], besideDiffs*alone.valuesOf(&matchSignal)[7])
+	if lines := beside.valuesOf(&lineSignal); slices.Max(lines) != lines[3] || beside.Scores[3] <= beside.Scores[9] {
+		t.Errorf("the lines give %v, and the scores are %v", lines, beside.Scores)
+	}
+}

@@ -35,6 +35,8 @@ type Index struct {
 	// rows has the words of each test, as it was read under titles.
 	rows   [][]posting
 	titles map[string]string
+	// runs returns the same of the runs of words in the tests' steps. Only a diff needs it.
+	runs func() *Index
 }
 
 // posting is a weight: of a word in the given test, or in a test of the given word.
@@ -65,6 +67,7 @@ func (x *Index) Next(ctx context.Context, tests []suite.Test, origins []int32, t
 		}
 	})
 	x = &Index{tests: len(tests), numbers: shared.numbers, linked: map[string][]int32{}, rows: rows, titles: titles}
+	x.runs = sync.OnceValue(func() *Index { return indexOfRuns(tests) })
 	x.invert(rows)
 	for t := range tests {
 		for _, id := range tests[t].Requirements {

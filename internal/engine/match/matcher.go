@@ -45,7 +45,12 @@ func (m *Matcher) Match(q Query) []Hit {
 		m.places[hit.Test] = 0
 	}
 	m.hits = m.hits[:0]
-	m.weigh(q)
+	m.words = m.words[:0]
+	if q.part == Message {
+		m.weighMessage(q)
+	} else {
+		m.weighDiff(q)
+	}
 	for _, w := range m.words {
 		var share float32
 		if m.isTelling(w) {
@@ -77,8 +82,7 @@ func (m *Matcher) hit(t int32) *Hit {
 	return &m.hits[m.places[t]-1]
 }
 
-func (m *Matcher) weigh(q Query) {
-	m.words = m.words[:0]
+func (m *Matcher) weighMessage(q Query) {
 	var squares float64
 	for _, w := range q.words {
 		var postings []posting
@@ -91,7 +95,7 @@ func (m *Matcher) weigh(q Query) {
 		if len(postings) == 0 {
 			rarity *= unknown
 		}
-		weight := w.weight * rarity * m.habits.worth(w.stem)
+		weight := w.weight * rarity * m.habits.worth(Message, w.stem)
 		squares += weight * weight
 		if len(postings) > 0 {
 			m.words = append(m.words, indexedWord{w.shown, float32(weight), postings})
@@ -99,6 +103,32 @@ func (m *Matcher) weigh(q Query) {
 	}
 	for i := range m.words {
 		m.words[i].weight /= float32(math.Sqrt(squares))
+	}
+}
+
+// weighDiff only counts the words that no test has, since a Mask has made them all the same. The more there are, the less the others weigh.
+func (m *Matcher) weighDiff(q Query) {
+	if len(q.words) == 0 {
+		return
+	}
+	index := m.index
+	if q.part == Strings {
+		index = index.runs()
+	}
+	var squares, known, all float64
+	for _, w := range q.words {
+		all += float64(w.count)
+		number, ok := index.numbers[w.stem]
+		if !ok || len(index.postings[number]) == 0 {
+			continue
+		}
+		known += float64(w.count)
+		weight := w.weight * index.rarity(len(index.postings[number])) * m.habits.worth(q.part, w.stem)
+		squares += weight * weight
+		m.words = append(m.words, indexedWord{weight: float32(weight), postings: index.postings[number]})
+	}
+	for i := range m.words {
+		m.words[i].weight *= float32(math.Sqrt(known / all / squares))
 	}
 }
 

@@ -16,22 +16,56 @@ const (
 	inPaths = 3
 )
 
-// Query is the words of a change, and the requirements that it names.
+// Part is one of the parts of a change that are matched apart.
+type Part int
+
+// The parts. All but the first are of a diff.
+const (
+	// Message is the text and the paths.
+	Message Part = iota
+	// Lines are those that were added or removed.
+	Lines
+	// Functions are the headings of the hunks.
+	Functions
+	// Strings are the runs of words in string literals.
+	Strings
+	partCount
+)
+
+// Query is the words of one part of a change, and the requirements that it names.
 type Query struct {
+	part  Part
 	words []weightedWord
 	links []string
 	// Meaning is nil unless the caller sets it.
 	Meaning Meaning
+	// parts has the words of the others.
+	parts [partCount][]weightedWord
+	// isOfCode is false of a change that has only a text, as a ticket does.
+	isOfCode bool
 }
 
 type weightedWord struct {
 	word
 	weight float64
+	// count is how often a diff has it.
+	count int
 }
 
-// NewQuery reads a change.
+// HasDiff reports whether the change has a diff with any word in it.
+func (q *Query) HasDiff() bool { return len(q.parts[Lines]) > 0 }
+
+// Of returns the query of another part. The message of a ticket stands in for each, so that it counts as much as a commit.
+func (q *Query) Of(part Part) Query {
+	if part == Message || !q.isOfCode {
+		return *q
+	}
+	return Query{part: part, words: q.parts[part], links: q.links}
+}
+
+// NewQuery reads a change, and returns the query of its Message.
 func NewQuery(c *suite.ProductChange) Query {
-	q := Query{links: c.Links()}
+	q := Query{links: c.Links(), parts: partsOf(c.Diff), isOfCode: c.Diff != "" || len(c.Paths) > 0}
 	places := map[string]int{}
 	add := func(w word, weight float64) {
 		at, ok := places[w.stem]
@@ -82,39 +116,4 @@ func distinctWords(s string) (words []word) {
 		}
 	}
 	return words
-}
-
-// Habits count how many of a project's changes have each word. A word that most have, such as "fix" or "src", says little.
-type Habits struct {
-	changes int
-	counts  map[string]int
-	// earlier may be nil.
-	earlier *Habits
-}
-
-// With returns the habits of some more changes, and leaves h as it is. h may be nil.
-func (h *Habits) With(queries []Query) *Habits {
-	more := &Habits{changes: len(queries), counts: map[string]int{}, earlier: h}
-	for _, q := range queries {
-		for _, w := range q.words {
-			more.counts[w.stem]++
-		}
-	}
-	return more
-}
-
-// worth is 1 for a word that no change has, and falls towards 0 for one that all have.
-func (h *Habits) worth(stem string) float64 {
-	// So many unseen changes are assumed, since a few that share a word make no habit.
-	const unseen = 20
-	changes := unseen
-	count := 0
-	if everyProjectsHabit[stem] {
-		count = unseen / 2
-	}
-	for ; h != nil; h = h.earlier {
-		changes += h.changes
-		count += h.counts[stem]
-	}
-	return math.Log(float64(changes)/(float64(count)+0.5)) / math.Log(float64(changes)/0.5)
 }

@@ -70,7 +70,7 @@ func TestAHabitLowersTheWorthOfAWord(t *testing.T) {
 	habits := (*Habits)(nil).With([]Query{door, door}).With([]Query{door, {}})
 	// 20 changes are assumed beside these 4, and half of those have a word such as "fix".
 	for stem, changes := range map[string]float64{"lamp": 0, "door": 3, "fix": 10} {
-		if got, want := habits.worth(stem), math.Log(24/(changes+0.5))/math.Log(48); math.Abs(got-want) > 1e-9 {
+		if got, want := habits.worth(Message, stem), math.Log(24/(changes+0.5))/math.Log(48); math.Abs(got-want) > 1e-9 {
 			t.Errorf("%s is worth %v; want %v", stem, got, want)
 		}
 	}

@@ -144,7 +144,7 @@ func (l *List) finish(name string) (err error) {
 	return err
 }
 
-// Join returns changes with distinct ids. Those that share an id become one, with all their texts, paths and requirements.
+// Join returns changes with distinct ids. Those that share an id become one, with all their texts, paths, requirements and diffs.
 func Join(changes []suite.ProductChange) ([]suite.ProductChange, error) {
 	byID := map[string][]suite.ProductChange{}
 	for _, c := range changes {
@@ -164,10 +164,11 @@ func Join(changes []suite.ProductChange) ([]suite.ProductChange, error) {
 }
 
 func joinParts(parts []suite.ProductChange) suite.ProductChange {
-	var texts, paths, requirements []string
+	var texts, paths, requirements, diffs []string
 	for _, part := range parts {
 		texts = append(texts, part.Text)
 		paths = append(paths, part.Paths...)
+		diffs = append(diffs, part.Diff)
 		requirements = append(requirements, part.Requirements...)
 	}
 	return suite.ProductChange{
@@ -175,5 +176,6 @@ func joinParts(parts []suite.ProductChange) suite.ProductChange {
 		Text:         strings.Join(plain.Distinct(texts), "\n"),
 		Paths:        plain.Distinct(paths),
 		Requirements: plain.Distinct(requirements),
+		Diff:         strings.Join(plain.Distinct(diffs), "\n"),
 	}
 }

@@ -57,6 +57,7 @@ func (t ticket) change() suite.ProductChange {
 		Text:         plain.Lines(strings.Join(plain.Distinct(parts), "\n"), strings.Join(t.all(ticketAreas), ", ")),
 		Paths:        t.all(ticketPaths),
 		Requirements: t.all(ticketRequirements),
+		Diff:         strings.Join(t("diff"), "\n"),
 	}
 }
 

@@ -127,7 +127,7 @@ func readChange(c *Checked, r *schema.RecordedChange) error {
 			return err
 		}
 	}
-	change := schema.Change{ID: r.ID, Text: r.Text, Paths: r.Paths, Requirements: r.Requirements}
+	change := schema.Change{ID: r.ID, Text: r.Text, Paths: r.Paths, Requirements: r.Requirements, Diff: r.Diff}
 	return cmp.Or(checkIDs(data, "id", r.ID), checkChange(data, change))
 }
 

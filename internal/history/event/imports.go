@@ -103,7 +103,7 @@ func Import(source, project, name string, c Update) []schema.Event {
 	for _, recorded := range c.Recorded {
 		add(schema.ChangeRecorded, schema.RecordedChange{
 			Project: project, Release: c.Release,
-			ID: recorded.ID, Text: recorded.Text, Paths: recorded.Paths, Requirements: recorded.Requirements,
+			ID: recorded.ID, Text: recorded.Text, Paths: recorded.Paths, Requirements: recorded.Requirements, Diff: recorded.Diff,
 		})
 	}
 	if !c.IsImport() {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/winnow/winnow/internal/engine"
+	"github.com/winnow/winnow/internal/engine/match"
 	"github.com/winnow/winnow/internal/engine/results"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/history/ledger"
@@ -46,6 +47,15 @@ func (c Current) Project(ctx context.Context, project string) (*ledger.Project, 
 		return current, nil
 	}
 	return current, err
+}
+
+// Words returns the words that a diff may keep on its way to a project. There are none if the project is unknown.
+func (c Current) Words(ctx context.Context, project string) ([]string, error) {
+	current, err := c.Project(ctx, project)
+	if err != nil {
+		return nil, err
+	}
+	return match.WordsOf(current.Tests), nil
 }
 
 func (c Current) assemble(ctx context.Context, p *state.Project) (*ledger.Project, error) {

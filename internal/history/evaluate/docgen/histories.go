@@ -16,6 +16,7 @@ import (
 	"github.com/winnow/winnow/internal/engine/forecast"
 	"github.com/winnow/winnow/internal/history/evaluate/histories"
 	"github.com/winnow/winnow/internal/suite/settings"
+	"github.com/winnow/winnow/internal/support/parallel"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -41,7 +42,7 @@ func (g *generator) chronicle(ctx context.Context) (_ *chronicle, err error) {
 		return g.past, nil
 	}
 	g.past = &chronicle{generator: g}
-	if err := g.past.load(ctx); err != nil {
+	if err := g.past.load(ctx, false, "histories"); err != nil {
 		return nil, err
 	}
 	g.past.played, err = g.past.play(ctx, histories.Trial{})
@@ -61,10 +62,16 @@ func (g *generator) histories(ctx context.Context) error {
 	return nil
 }
 
-func (c *chronicle) load(ctx context.Context) error {
-	found, _ := filepath.Glob(filepath.Join(c.root, "histories", "*", "releases.jsonl.gz"))
+// load reads the histories in a folder. With approximate, no suite has exact neighbours, which is many times quicker.
+func (c *chronicle) load(ctx context.Context, approximate bool, folder string) error {
+	plan, err := engine.Engine{Plugins: c.runner.Plugins}.Plan(ctx, schema.Settings{})
+	if err != nil {
+		return err
+	}
+	plan.Approximate = approximate
+	found, _ := filepath.Glob(filepath.Join(c.root, folder, "*", "releases.jsonl.gz"))
 	for _, path := range found {
-		h, err := histories.Load(ctx, c.runner.Plugins, filepath.Dir(path))
+		h, err := histories.Load(ctx, c.runner.Plugins, plan, filepath.Dir(path))
 		if err != nil {
 			return err
 		}
@@ -76,7 +83,7 @@ func (c *chronicle) load(ctx context.Context) error {
 		}
 	}
 	if c.withChanges < 2 {
-		return fmt.Errorf("%s needs at least two histories with changes", filepath.Join(c.root, "histories"))
+		return fmt.Errorf("%s needs at least two histories with changes", filepath.Join(c.root, folder))
 	}
 	return nil
 }
@@ -86,15 +93,12 @@ func (c *chronicle) play(ctx context.Context, trial histories.Trial) ([]*outcome
 	return c.playEach(ctx, func(int) histories.Trial { return trial })
 }
 
-func (c *chronicle) playEach(ctx context.Context, trialOf func(history int) histories.Trial) (outcomes []*outcome, err error) {
+func (c *chronicle) playEach(ctx context.Context, trialOf func(history int) histories.Trial) ([]*outcome, error) {
 	log.Print("playing the histories")
-	outcomes = make([]*outcome, len(c.all))
-	for i, h := range c.all {
-		if outcomes[i], err = h.Play(ctx, trialOf(i)); err != nil {
-			return nil, err
-		}
-	}
-	return outcomes, nil
+	outcomes := make([]*outcome, len(c.all))
+	errs := make([]error, len(c.all))
+	parallel.For(len(c.all), func(i int) { outcomes[i], errs[i] = c.all[i].Play(ctx, trialOf(i)) })
+	return outcomes, errors.Join(errs...)
 }
 
 func (c *chronicle) header(first string) []string {
@@ -127,9 +131,9 @@ func withWeights(weights forecast.Weights) histories.Trial {
 	return histories.Trial{Adjust: func(p *engine.Plan) { p.Weights = weights }}
 }
 
-// signalsOfWords are the signals that need no embedder.
+// signalsOfWords are the signals that need no embedder and no diff.
 func signalsOfWords() []string {
-	return slices.DeleteFunc(forecast.Signals(), func(name string) bool { return name == "meaning" })
+	return slices.DeleteFunc(forecast.Signals(), func(name string) bool { return name == "meaning" || slices.Contains(signalsOfDiffs, name) })
 }
 
 // fitWithout fits the weights to the histories with changes, but for one.

@@ -66,7 +66,7 @@ func (g *generator) run(ctx context.Context, only []string) error {
 	}{
 		{"histories", g.histories}, {"meanings", g.meanings}, {"budgets", g.budgets}, {"embedders", g.embedders},
 		{"variations", g.variations}, {"constants", g.constants}, {"redundancy", g.redundancy}, {"times", g.times},
-		{"standins", g.standIns},
+		{"standins", g.standIns}, {"diffs", g.diffs},
 	} {
 		if len(only) == 0 || slices.Contains(only, part.name) {
 			log.Print("measuring: ", part.name)

@@ -73,6 +73,7 @@ func TestEveryTableOfThePageIsMeasured(t *testing.T) {
 	for _, name := range []string{"north", "south"} {
 		writeCorpus(t, filepath.Join(g.root, "corpora", name))
 		writeHistory(t, filepath.Join(g.root, "histories", name))
+		writeHistory(t, filepath.Join(g.root, "seeded", name))
 	}
 	testbed.Must(t, g.run(t.Context(), nil))
 	page, err := os.ReadFile(filepath.Join(g.docs, "evaluation.md"))

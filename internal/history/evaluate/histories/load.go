@@ -3,14 +3,18 @@
 package histories
 
 import (
+	"cmp"
 	"compress/gzip"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 
 	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history"
@@ -22,6 +26,8 @@ import (
 type History struct {
 	Name     string
 	releases []*release
+	// diffs has those of the changes, by id.
+	diffs map[string]string
 	// plan is the default one. It is copied before use.
 	plan engine.Plan
 }
@@ -31,8 +37,16 @@ type release struct {
 	Changes []suite.ProductChange `json:"changes"`
 	Faults  []fault               `json:"faults"`
 
-	embedded *engine.Embedded
+	// tests are in order of id. embedded makes their vectors when they are first needed.
+	tests    []suite.Test
+	embedded func() (*engine.Embedded, error)
 	edits    suite.Release
+}
+
+// diff is that of the change with its id.
+type diff struct {
+	ID   string `json:"id"`
+	Diff string `json:"diff"`
 }
 
 // fault has an id that starts with that of the change which caused it.
@@ -48,13 +62,13 @@ type edit struct {
 	Op      string `json:"op"`
 }
 
-// Load reads a folder with tests.jsonl.gz and releases.jsonl.gz, and embeds the suite of each release.
-func Load(ctx context.Context, plugs *host.Host, dir string) (*History, error) {
+// Load reads a folder with tests.jsonl.gz, releases.jsonl.gz and perhaps diffs.jsonl.gz. plan says how its suites are embedded.
+func Load(ctx context.Context, plugs *host.Host, plan *engine.Plan, dir string) (*History, error) {
 	edits, err := readLines[edit](filepath.Join(dir, "tests.jsonl.gz"))
 	if err != nil {
 		return nil, err
 	}
-	h := &History{Name: filepath.Base(dir)}
+	h := &History{Name: filepath.Base(dir), plan: *plan}
 	if h.releases, err = readLines[release](filepath.Join(dir, "releases.jsonl.gz")); err != nil {
 		return nil, err
 	}
@@ -66,17 +80,29 @@ func Load(ctx context.Context, plugs *host.Host, dir string) (*History, error) {
 				delete(tests, edits[0].ID)
 			}
 		}
-		prepared, err := engine.Engine{Plugins: plugs}.Prepare(ctx, engine.Question{Tests: slices.Collect(maps.Values(tests))})
-		if err != nil {
-			return nil, fmt.Errorf("%s, release %d: %w", h.Name, r.Number, err)
-		}
-		h.plan = *prepared.Plan
-		r.embedded = prepared.Embedded
+		r.tests = slices.SortedFunc(maps.Values(tests), func(a, b suite.Test) int { return cmp.Compare(a.ID, b.ID) })
+		r.embedded = sync.OnceValues(func() (*engine.Embedded, error) { return engine.Fresh(plugs, nil).Embed(ctx, plan, r.tests) })
 		if i > 0 {
-			r.edits = history.Edits(&suite.Suite{Tests: h.releases[i-1].embedded.Tests}, &suite.Suite{Tests: r.embedded.Tests})
+			r.edits = history.Edits(&suite.Suite{Tests: h.releases[i-1].tests}, &suite.Suite{Tests: r.tests})
 		}
 	}
-	return h, nil
+	return h, h.readDiffs(filepath.Join(dir, "diffs.jsonl.gz"))
+}
+
+func (h *History) readDiffs(path string) error {
+	diffs, err := readLines[diff](path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	h.diffs = map[string]string{}
+	for _, d := range diffs {
+		h.diffs[d.ID] = d.Diff
+	}
+	return err
+}
+
+func (r *release) find(id string) (int, bool) {
+	return slices.BinarySearchFunc(r.tests, id, func(t suite.Test, id string) int { return cmp.Compare(t.ID, id) })
 }
 
 // HasChanges is false of a history that has only results.

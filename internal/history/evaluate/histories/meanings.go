@@ -57,7 +57,7 @@ func (h *History) everything() (tests []suite.Test, changes []suite.ProductChang
 	seen := map[[2]string]bool{}
 	for _, r := range slices.Backward(h.releases) {
 		changes = append(changes, r.Changes...)
-		for _, t := range r.embedded.Tests {
+		for _, t := range r.tests {
 			key := [2]string{t.ID, match.GistOfTest(&t)}
 			if !seen[key] {
 				seen[key] = true

@@ -30,6 +30,8 @@ type Trial struct {
 	SelectedOnly bool
 	// Blind gives no changes.
 	Blind bool
+	// Diffs gives the changes with their diffs.
+	Diffs bool
 	// Meanings has the meaning of every test and change. It may be nil.
 	Meanings *match.Meanings
 }
@@ -90,33 +92,39 @@ func (h *History) Play(ctx context.Context, trial Trial) (*Outcome, error) {
 		trial.Adjust(&p.plan)
 	}
 	for _, r := range h.releases {
-		if err := p.play(ctx, r); err != nil {
+		changes := slices.Clone(r.Changes)
+		for i := range changes {
+			if trial.Diffs {
+				changes[i].Diff = h.diffs[changes[i].ID]
+			}
+		}
+		if err := p.play(ctx, r, changes); err != nil {
 			return nil, fmt.Errorf("%s, release %d: %w", h.Name, r.Number, err)
 		}
 	}
 	return &p.Outcome, nil
 }
 
-func (p *player) play(ctx context.Context, r *release) (err error) {
+func (p *player) play(ctx context.Context, r *release, changes []suite.ProductChange) (err error) {
 	facts := engine.Facts{Results: p.results, Earlier: p.earlier, Release: r.edits, Deleted: map[string]bool{}, Meanings: p.Meanings}
 	for _, result := range p.results {
-		if _, ok := r.embedded.Find(result.Test); !ok {
+		if _, ok := r.find(result.Test); !ok {
 			facts.Deleted[result.Test] = true
 		}
 	}
 	for _, f := range r.Faults {
-		cause := slices.IndexFunc(r.Changes, func(c suite.ProductChange) bool { return strings.HasPrefix(f.ID, c.ID) })
+		cause := slices.IndexFunc(changes, func(c suite.ProductChange) bool { return strings.HasPrefix(f.ID, c.ID) })
 		if cause < 0 || p.Blind {
 			continue
 		}
-		facts.Release = history.With(r.edits, r.Changes[cause:cause+1])
+		facts.Release = history.With(r.edits, changes[cause:cause+1])
 		if _, err := p.try(ctx, r, facts, []fault{f}, true); err != nil {
 			return err
 		}
 	}
 
 	if !p.Blind {
-		facts.Release = history.With(r.edits, r.Changes)
+		facts.Release = history.With(r.edits, changes)
 	}
 	var kept []int32
 	if len(r.Faults) > 0 || p.SelectedOnly {
@@ -126,7 +134,7 @@ func (p *player) play(ctx context.Context, r *release) (err error) {
 	}
 	record := history.Abridge(facts.Release)
 	record.Name = fmt.Sprint(r.Number)
-	record.Total = len(r.embedded.Tests)
+	record.Total = len(r.tests)
 	record.Selected = len(kept)
 	p.earlier = append(p.earlier, record)
 	p.earlier = p.earlier[max(0, len(p.earlier)-history.Window):]
@@ -154,11 +162,14 @@ func (p *player) try(ctx context.Context, r *release, facts engine.Facts, faults
 		plan.Method.Coverage = settings.CoverNone
 		budgets = ChangeBudgets
 	}
+	embedded, err := r.embedded()
+	if err != nil {
+		return nil, err
+	}
 	var s *engine.Selection
 	for _, budget := range budgets {
 		plan.Budget = fmt.Sprint(budget, "%")
-		var err error
-		if s, err = r.embedded.Select(ctx, &plan, facts); err != nil {
+		if s, err = embedded.Select(ctx, &plan, facts); err != nil {
 			return nil, err
 		}
 		catch := Catch{OneChange: oneChange, Budget: budget}
@@ -184,7 +195,7 @@ func (p *player) try(ctx context.Context, r *release, facts engine.Facts, faults
 
 func (r *release) places(f fault) (places []int32) {
 	for _, id := range f.Tests {
-		if place, ok := r.embedded.Find(id); ok {
+		if place, ok := r.find(id); ok {
 			places = append(places, int32(place))
 		}
 	}
@@ -199,7 +210,7 @@ func (p *player) run(r *release, name string, kept []int32) (results []suite.Res
 			defects[id] = append(defects[id], fmt.Sprint("D-", name, "-", i))
 		}
 	}
-	for t, test := range r.embedded.Tests {
+	for t, test := range r.tests {
 		result := suite.Result{Test: test.ID, Status: suite.Passed, Release: name, Defects: defects[test.ID]}
 		if result.Defects != nil {
 			result.Status = suite.Failed
