@@ -69,9 +69,11 @@ func (m *minimizer) run(ctx context.Context, paths []string) error {
 		if err := m.changes.addDiffs(ctx, changes, func() ([]string, error) { return match.WordsOf(m.read.Tests), nil }); err != nil {
 			return err
 		}
-		if q, err = m.question(ctx, e, changes); err == nil {
-			prepared, err = e.Prepare(ctx, q.Question)
+		q, err = m.question(ctx, e, changes)
+		if err != nil {
+			return err
 		}
+		prepared, err = e.Prepare(ctx, q.Question)
 		return err
 	})
 	if err != nil {

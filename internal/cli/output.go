@@ -83,13 +83,13 @@ func (o *output) settle() error {
 	return nil
 }
 
-// settleRecord is settle for recordFlags. what names the record.
-func (o *output) settleRecord(what string) error {
+// settleAmong is settle for a command that writes only some formats. what names its output.
+func (o *output) settleAmong(formats []string, what string) error {
 	if err := o.settle(); err != nil {
 		return err
 	}
-	if !slices.Contains(report.RecordFormats, o.format) {
-		return usagef("%s can be written as %s", what, strings.Join(report.RecordFormats, ", "))
+	if !slices.Contains(formats, o.format) {
+		return usagef("%s can be written as %s", what, strings.Join(formats, ", "))
 	}
 	return nil
 }

@@ -47,7 +47,7 @@ A release is ready once every planned test has passed or is waived, and no other
 }
 
 func (p *progressReader) run(ctx context.Context, subject, release string) error {
-	if err := cmp.Or(p.output.settleRecord("progress"), p.output.spare([]string{subject})); err != nil {
+	if err := cmp.Or(p.output.settleAmong(report.RecordFormats, "progress"), p.output.spare([]string{subject})); err != nil {
 		return err
 	}
 	read := p.server.progress

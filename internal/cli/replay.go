@@ -51,11 +51,8 @@ compare that with the release's results. It changes nothing.`,
 }
 
 func (r *replayer) run(ctx context.Context, subject string) error {
-	if err := cmp.Or(r.output.settle(), r.output.spare([]string{subject})); err != nil {
+	if err := cmp.Or(r.output.settleAmong(replay.Formats, "a replay"), r.output.spare([]string{subject})); err != nil {
 		return err
-	}
-	if !slices.Contains(replay.Formats, r.output.format) {
-		return usagef("a replay can be written as %s", strings.Join(replay.Formats, ", "))
 	}
 	if r.last < 0 {
 		return usagef("--last: %d is negative", r.last)

@@ -66,7 +66,7 @@ With results it also lists flaky tests, and those that never ran. It deletes not
 }
 
 func (r *reviewer) run(ctx context.Context, paths []string) error {
-	if err := cmp.Or(r.output.settleRecord("a review"), r.output.spare(paths, r.input.results())); err != nil {
+	if err := cmp.Or(r.output.settleAmong(report.RecordFormats, "a review"), r.output.spare(paths, r.input.results())); err != nil {
 		return err
 	}
 	switch {

@@ -1,7 +1,6 @@
 package history
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -17,7 +16,7 @@ func (source Source) Dismissed(ctx context.Context, headers []ledger.Header) (ma
 		if h.Type != schema.FindingDismissed {
 			continue
 		}
-		if earlier := last[h.Entity]; earlier == nil || cmp.Or(ledger.Order(h.Position, earlier.Position), ledger.Compare(h, earlier)) > 0 {
+		if earlier := last[h.Entity]; earlier == nil || ledger.Follows(h, earlier) {
 			last[h.Entity] = h
 		}
 	}

@@ -40,6 +40,12 @@ var Functions = template.FuncMap{
 	"style":       func() template.CSS { return template.CSS(Style) }, //nolint:gosec // our own file
 }
 
-var page = template.Must(template.New("").Funcs(Functions).Parse(reportHTML))
+// newPage parses a report that may use Parts.
+func newPage(html string) *template.Template {
+	parts := template.Must(template.New("").Funcs(Functions).Parse(Parts))
+	return template.Must(parts.Parse(html))
+}
+
+var page = newPage(reportHTML)
 
 func (r *Report) html(w io.Writer) error { return page.Execute(w, r) }

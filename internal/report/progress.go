@@ -3,7 +3,6 @@ package report
 import (
 	_ "embed"
 	"fmt"
-	"html/template"
 	"io"
 	"slices"
 	"strings"
@@ -18,7 +17,7 @@ var RecordFormats = []string{"table", "json", "html", "xlsx"}
 //go:embed progress.html
 var progressHTML string
 
-var progressPage = template.Must(template.New("").Funcs(Functions).Parse(progressHTML))
+var progressPage = newPage(progressHTML)
 
 // Progress is the record of how far a release is.
 type Progress struct{ *schema.Progress }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	_ "embed"
 	"fmt"
-	"html/template"
 	"io"
 	"math"
 	"slices"
@@ -17,7 +16,7 @@ import (
 //go:embed review.html
 var reviewHTML string
 
-var reviewPage = template.Must(template.Must(template.New("").Funcs(Functions).Parse(Parts)).Parse(reviewHTML))
+var reviewPage = newPage(reviewHTML)
 
 // Review is the review of a suite, with the tests that it speaks of.
 type Review struct {

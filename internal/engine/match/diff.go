@@ -44,7 +44,8 @@ func linesOf(files []patch.File, mostWords int) (lines []diffLine) {
 					continue
 				}
 				line := diffLine{isHeading: kind == 0, words: wordsOfCode(list[place])}
-				if mostWords -= len(line.words); mostWords < 0 {
+				mostWords -= len(line.words)
+				if mostWords < 0 {
 					return lines
 				}
 				if len(line.words) > 0 {

@@ -27,7 +27,7 @@ func (r *reviewer) contained() (found []finding) {
 		// Where other tests have the same steps, the titles tell them apart, and no longer test has those.
 		if own.isSubstantial() && withSteps[own.steps.exact] == 1 {
 			if keep, ok := r.bestContainer(t, containers[own.steps.exact]); ok && r.guard.offer(t, keep) {
-				found = append(found, finding{kind: schema.FindingContained, tests: []int32{keep, t}, removable: []int32{t}})
+				found = append(found, finding{kind: schema.FindingContained, tests: []int32{keep, t}})
 				continue
 			}
 		}

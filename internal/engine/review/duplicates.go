@@ -53,10 +53,9 @@ func (r *reviewer) keepOneOf(equals []int32) (f finding, ok bool) {
 	for _, t := range equals {
 		if t != keep && r.hasLabelsOf(keep, t) && r.guard.offer(t, keep) {
 			f.tests = append(f.tests, t)
-			f.removable = append(f.removable, t)
 		}
 	}
-	return f, len(f.removable) > 0
+	return f, len(f.tests) > 1
 }
 
 // byMerit orders equal tests, first the one that is most worth keeping. Of two ids the shorter is mostly the older, as TC-9 is to TC-10.

@@ -47,10 +47,16 @@ type reviewer struct {
 type finding struct {
 	kind  string
 	tests []int32
-	// removable are those of the tests that can be deleted. The one other is then the one to keep.
-	removable []int32
 	// requirement is the one with no test.
 	requirement *suite.Requirement
+}
+
+// removable returns the tests that can be deleted. The first test is then the one to keep.
+func (f *finding) removable() []int32 {
+	if f.kind == schema.FindingDuplicate || f.kind == schema.FindingContained {
+		return f.tests[1:]
+	}
+	return nil
 }
 
 // Of reviews a suite. The result does not depend on the order of its tests.

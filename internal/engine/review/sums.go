@@ -29,7 +29,7 @@ func (r *reviewer) sumUp(found []finding, dismissed map[string]*schema.Signature
 			continue
 		}
 		review.Findings = append(review.Findings, f)
-		review.Removable += len(found[i].removable)
+		review.Removable += len(found[i].removable())
 		review.Seconds += f.Seconds
 		r.addToFolders(folders, &found[i])
 	}
@@ -50,10 +50,10 @@ func (r *reviewer) name(f *finding) schema.Finding {
 	for _, t := range f.tests {
 		named.Tests = append(named.Tests, r.tests[t].ID)
 	}
-	if len(f.removable) > 0 {
+	if len(f.removable()) > 0 {
 		named.Keep = named.Tests[0]
 	}
-	for _, t := range f.removable {
+	for _, t := range f.removable() {
 		named.Seconds += r.secondsOf(t)
 	}
 	if f.requirement != nil {
@@ -104,8 +104,8 @@ func (r *reviewer) secondsOf(test int32) float64 {
 // addToFolders counts a finding once in each folder that it asks for work in, and each saving where its test is.
 func (r *reviewer) addToFolders(folders map[string]*schema.Folder, f *finding) {
 	tests := f.tests
-	if len(f.removable) > 0 {
-		tests = f.removable
+	if len(f.removable()) > 0 {
+		tests = f.removable()
 	}
 	for _, group := range groupBy(tests, func(t int32) string { return r.tests[t].Area() }) {
 		name := r.tests[group[0]].Area()
@@ -113,7 +113,7 @@ func (r *reviewer) addToFolders(folders map[string]*schema.Folder, f *finding) {
 			folders[name] = &schema.Folder{Name: name}
 		}
 		folders[name].Findings++
-		if len(f.removable) == 0 {
+		if len(f.removable()) == 0 {
 			continue
 		}
 		for _, t := range group {

@@ -129,8 +129,8 @@ func Compare(a, b *Header) int {
 	)
 }
 
-// follows reports whether a comes after b in the log. Compare breaks ties.
-func follows(a, b *Header) bool { return cmp.Or(Order(a.Position, b.Position), Compare(a, b)) > 0 }
+// Follows reports whether a comes after b in the log. Compare breaks ties.
+func Follows(a, b *Header) bool { return cmp.Or(Order(a.Position, b.Position), Compare(a, b)) > 0 }
 
 // Decisions are the types of event in which someone decides on a release. Their Entity is its name.
 var Decisions = []string{schema.ReleaseApproved, schema.ReleaseWithdrawn, schema.TestWaived}

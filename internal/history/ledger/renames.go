@@ -57,7 +57,7 @@ func (s *state) successor(gone entity, alike []entity) (_ entity, found bool) {
 	if len(alike) > mostCompared {
 		return entity{}, false
 	}
-	later := slices.DeleteFunc(slices.Clone(alike), func(t entity) bool { return !follows(t.FirstUpsert, gone.LastText) })
+	later := slices.DeleteFunc(slices.Clone(alike), func(t entity) bool { return !Follows(t.FirstUpsert, gone.LastText) })
 	slices.SortFunc(later, func(a, b entity) int { return cmp.Compare(a.FirstUpsert.Seq, b.FirstUpsert.Seq) })
 	if at := slices.IndexFunc(later, func(t entity) bool { return t.FirstUpsert.Title == gone.LastText.Title }); at >= 0 {
 		return later[at], true

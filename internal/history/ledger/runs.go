@@ -70,7 +70,7 @@ func (s *state) addToRun(e importedHeader) {
 // open notes that an import has begun. It returns the opener of a newer one, if there is one already.
 func (s *state) open(e importedHeader) (follower *Header) {
 	if newest := s.run(s.Newest); newest.Opener != nil {
-		if follows(newest.Opener, e.Header) {
+		if Follows(newest.Opener, e.Header) {
 			return newest.Opener
 		}
 		newest.Follower = e.Header
@@ -83,7 +83,7 @@ func (s *state) open(e importedHeader) (follower *Header) {
 // outdated reports whether an import that opened after r has replaced the suite.
 func (s *state) outdated(r run) bool {
 	replacing := s.run(s.Replacing)
-	return replacing.Opener != nil && r.Opener != nil && follows(replacing.Opener, r.Opener)
+	return replacing.Opener != nil && r.Opener != nil && Follows(replacing.Opener, r.Opener)
 }
 
 // list returns a copy of an entity's ListedBy, with one more import and without those that no longer matter.
@@ -137,7 +137,7 @@ func (n *naming) learn(h *Header) (moves func(bounds frontier) bool) {
 	switch h.Type {
 	case schema.ImportStarted:
 		at := len(n.Starts)
-		for at > 0 && follows(n.Starts[at-1], h) {
+		for at > 0 && Follows(n.Starts[at-1], h) {
 			at--
 		}
 		n.Starts = slices.Insert(n.Starts, at, h)

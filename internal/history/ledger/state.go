@@ -125,7 +125,7 @@ func (t *entity) contest(e importedHeader) bool {
 }
 
 func earliest(known, other *Header) *Header {
-	if known == nil || follows(known, other) {
+	if known == nil || Follows(known, other) {
 		return other
 	}
 	return known
