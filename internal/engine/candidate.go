@@ -58,12 +58,13 @@ func (r *run) findDoubts(ctx context.Context) error {
 	if len(news.Changes) == 0 {
 		return nil
 	}
-	index, err := r.index(ctx, titlesOf(r.facts.Requirements))
+	changes := suite.ByID(news.Changes)
+	input := forecast.Input{Titles: titlesOf(r.facts.Requirements), Meanings: r.facts.Meanings}
+	speaking, err := forecast.Speaking(ctx, r.forecastSuite(), input, changes, r.facts.earlierChanges())
 	if err != nil {
 		return err
 	}
-	changes := suite.ByID(news.Changes)
-	for i, tests := range forecast.Speaking(ctx, index, r.Tests, changes, r.facts.earlierChanges(), r.facts.Meanings) {
+	for i, tests := range speaking {
 		if !slices.ContainsFunc(tests, func(t int32) bool { return r.problem.Status[t] != search.Barred }) {
 			r.unspoken = append(r.unspoken, changes[i].Name())
 		}
@@ -72,7 +73,7 @@ func (r *run) findDoubts(ctx context.Context) error {
 			r.doubts[r.Tests[t].ID] = cmp.Or(r.doubts[r.Tests[t].ID], why)
 		}
 	}
-	return ctx.Err()
+	return nil
 }
 
 // dueAgain says why the candidates so far require a test. The reason is empty if they do not.

@@ -132,7 +132,7 @@ func TestTouchedTestsAreKept(t *testing.T) {
 
 func TestTheOddsGiveTheRiskOfThePlan(t *testing.T) {
 	b := newBench(t, shop())
-	answer, err := b.embedded.recommend(t.Context(), b.plan(schema.Settings{Budget: "10"}), secondCandidate(), false)
+	answer, err := b.embedded.Prepare(b.plan(schema.Settings{Budget: "10"}), secondCandidate()).Answer(t.Context(), false)
 	testbed.Must(t, err)
 	if got := answer.Odds().Risk(Planned(answer.Recommendation)); *got != *answer.Risk {
 		t.Errorf("got %+v; want %+v", got, answer.Risk)

@@ -21,8 +21,7 @@ import (
 	"github.com/winnow/winnow/plugins"
 )
 
-// Embedded is a suite's tests under one model and measure. It serves any budget and rules, and
-// in a suite of up to similarity.ExactLimit tests any strategy. It is safe for concurrent use.
+// Embedded is a suite's tests under one model and measure. It serves any budget and rules. It is safe for concurrent use.
 type Embedded struct {
 	// Tests are in order of id, which makes the order of rows or events irrelevant.
 	// Their places number them in Space.
@@ -36,6 +35,8 @@ type Embedded struct {
 	isExact bool
 	groups  []int32
 	matcher *results.Matcher
+	// reader is handed on from suite to suite.
+	reader *match.Reader
 
 	// These follow from one test each, so the next suite takes most of them over.
 	sums         *lazy[[][sha256.Size]byte]
@@ -51,7 +52,7 @@ type Embedded struct {
 	rankings  memo.Cache[rankingInput, *search.Ranking]
 	contrasts memo.Cache[contrastInput, *contrasts]
 	indexes   memo.Cache[map[string]string, *match.Index]
-	models    memo.Cache[forecast.Input, *forecast.Model]
+	models    memo.Cache[modelInput, *forecast.Model]
 
 	// lastIndex is the last that was made, of this suite or the one before. The lock of indexes guards it.
 	lastIndex inherited[*match.Index]
@@ -76,6 +77,7 @@ func (e *Embedded) Next(ctx context.Context, plan *Plan, tests []suite.Test, sou
 		isExact:    plan.isExact(len(tests)),
 		groups:     groupsOf(sorted),
 		matcher:    results.NewMatcher(sorted),
+		reader:     cmp.Or(e.reader, &match.Reader{}),
 		understood: e.understood,
 		lastIndex:  e.lastIndex.handedOn(origins),
 	}
@@ -89,7 +91,7 @@ func (e *Embedded) Next(ctx context.Context, plan *Plan, tests []suite.Test, sou
 	next.stubs = sync.OnceValue(next.findStubs)
 	next.requires = sync.OnceValues(next.readDependencies)
 
-	if plan.countsItself(len(tests)) {
+	if plan.countsItself() {
 		err = next.count(ctx, plan, e.phrasing, origins)
 	} else {
 		err = next.embed(ctx, plan, source)

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/winnow/winnow/internal/engine/forecast"
 	"github.com/winnow/winnow/internal/suite"
@@ -44,13 +45,19 @@ type Question struct {
 }
 
 // Prepared is a question that has its vectors, so that answering it takes no plugin.
-// Its Plan may be swapped for one with another budget or other rules.
+// Its Plan may be swapped for one with another budget or other rules, and its Facts.Release for another.
 type Prepared struct {
 	Plan     *Plan
 	Embedded *Embedded
 	Facts    Facts
 
+	past       func() *past
 	shortfalls []string
+}
+
+// Prepare returns a question about the suite. The plan must have the embedder and measure that e was made with.
+func (e *Embedded) Prepare(plan *Plan, facts Facts) *Prepared {
+	return &Prepared{Plan: plan, Embedded: e, Facts: facts, past: sync.OnceValue(func() *past { return e.recall(&facts) })}
 }
 
 // Recommend answers a question. With explain it adds the reasons and the gaps.
@@ -79,18 +86,19 @@ func (e Engine) Prepare(ctx context.Context, q Question) (_ *Prepared, err error
 	}
 	asked := q.Settings
 	asked.MatchWith = cmp.Or(asked.MatchWith, q.Matcher)
-	p := &Prepared{Facts: q.Facts}
-	if p.Plan, err = e.Plan(ctx, asked); err != nil {
+	plan, err := e.Plan(ctx, asked)
+	if err != nil {
 		return nil, err
 	}
+	var embedded *Embedded
 	err = e.WithPlugin(ctx, func() (err error) {
-		p.Embedded, err = models.Embed(ctx, p.Plan, q.Tests)
+		embedded, err = models.Embed(ctx, plan, q.Tests)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-
+	p := embedded.Prepare(plan, q.Facts)
 	err = e.WithPlugin(ctx, func() error { return p.Embedded.understand(ctx, p.Plan, &p.Facts, models.Vectors) })
 	isMatchersFault := IsRequestError(err) || errors.As(err, new(*PluginError))
 	if isMatchersFault && asked.MatchWith != q.Settings.MatchWith {
@@ -98,11 +106,6 @@ func (e Engine) Prepare(ctx context.Context, q Question) (_ *Prepared, err error
 		return p, nil
 	}
 	return p, err
-}
-
-// Select runs the plan's search.
-func (p *Prepared) Select(ctx context.Context) (*Selection, error) {
-	return p.Embedded.Select(ctx, p.Plan, p.Facts)
 }
 
 // Recommend runs the plan's search, and reports on it.
@@ -128,7 +131,7 @@ func (a Answer) Odds() *forecast.Odds {
 
 // Answer is Recommend for a release whose progress will be followed.
 func (p *Prepared) Answer(ctx context.Context, explain bool) (Answer, error) {
-	answer, err := p.Embedded.recommend(ctx, p.Plan, p.Facts, explain)
+	answer, err := p.recommend(ctx, explain)
 	if err != nil {
 		return Answer{}, err
 	}

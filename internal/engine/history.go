@@ -3,10 +3,13 @@ package engine
 import (
 	"maps"
 	"slices"
+	"sync"
 
+	"github.com/winnow/winnow/internal/engine/forecast"
 	"github.com/winnow/winnow/internal/engine/match"
 	"github.com/winnow/winnow/internal/engine/results"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/support/memo"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -143,4 +146,18 @@ func Skipped(rec *schema.Recommendation) map[string]bool {
 		skipped[d.ID] = true
 	}
 	return skipped
+}
+
+// past is what some facts' results and earlier releases say of one suite.
+type past struct {
+	history *results.History
+	events  forecast.Events
+	key     func() memo.Key
+}
+
+func (e *Embedded) recall(facts *Facts) *past {
+	p := &past{history: e.matcher.Resolve(facts.Results, facts.Deleted)}
+	p.events = forecast.Events{Results: p.history.Runs, Releases: facts.Earlier, Deleted: facts.Deleted}
+	p.key = sync.OnceValue(func() memo.Key { return memo.KeyOf(p.events) })
+	return p
 }

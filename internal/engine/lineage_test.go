@@ -70,8 +70,8 @@ func TestASuiteThatFollowedEditsEqualsAFreshOne(t *testing.T) {
 			if err := errors.Join(err, freshErr); err != nil {
 				t.Fatal(err)
 			}
-			want, wantErr := fresh.recommend(t.Context(), plan, facts, true)
-			got, err := followed.recommend(t.Context(), plan, facts, true)
+			want, wantErr := fresh.Prepare(plan, facts).Answer(t.Context(), true)
+			got, err := followed.Prepare(plan, facts).Answer(t.Context(), true)
 			if err := errors.Join(err, wantErr); err != nil {
 				t.Fatal(err)
 			}

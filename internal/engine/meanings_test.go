@@ -18,10 +18,11 @@ func (b *bench) understand(plan *Plan, facts Facts, source Source) Facts {
 	return facts
 }
 
-// catchesByMeaning has a change that shares no word with the one test that it is about.
+// catchesByMeaning has a change that shares no word with the two tests that it is about.
 func catchesByMeaning(t *testing.T) {
 	tests := shop()
-	tests[13].Title = "Vehicle runs chilly"
+	tests[12].Title = "Vehicle runs chilly" // the best, which is kept anyway
+	tests[13].Title = tests[12].Title
 	b := newBench(t, tests)
 	plan := b.plan(schema.Settings{Budget: "8", MatchWith: "thesaurus"})
 	facts := b.understand(plan, changed(suite.ProductChange{ID: "c", Text: "Car starts cold"}), Fresh(b.plugs, nil))
@@ -29,7 +30,7 @@ func catchesByMeaning(t *testing.T) {
 	if got := reasonOf(rec, "cart-13"); got != "matches: matches c (by its meaning)" {
 		t.Errorf("its reason is %s", got)
 	}
-	if !slices.Equal(rec.Changes[0].Tests, []string{"cart-13"}) || rec.Method.MatchWith != "thesaurus" {
+	if !slices.Equal(rec.Changes[0].Tests, []string{"cart-12", "cart-13"}) || rec.Method.MatchWith != "thesaurus" {
 		t.Errorf("the change has %v, matched with %q", rec.Changes[0].Tests, rec.Method.MatchWith)
 	}
 	delete(plan.Weights, "meaning")

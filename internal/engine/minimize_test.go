@@ -34,7 +34,7 @@ func pipeline(t *testing.T) func([]suite.Test, schema.Settings, Facts) (*schema.
 		if err != nil {
 			return nil, err
 		}
-		answer, err := embedded.recommend(t.Context(), plan, facts, true)
+		answer, err := embedded.Prepare(plan, facts).Answer(t.Context(), true)
 		return answer.Recommendation, err
 	}
 }

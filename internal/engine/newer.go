@@ -15,11 +15,14 @@ func (s *Selection) newerSpeakers(ctx context.Context) (ids []string, err error)
 		return nil, nil
 	}
 	all := slices.Concat(s.Tests, s.facts.Newer)
-	index, err := match.NewIndex(ctx, all, titlesOf(s.facts.Requirements))
+	both := forecast.Suite{Tests: all, Reader: s.reader, Index: func(ctx context.Context, titles map[string]string) (*match.Index, error) {
+		return match.NewIndex(ctx, all, titles)
+	}}
+	speaking, err := forecast.Speaking(ctx, both, forecast.Input{Titles: titlesOf(s.facts.Requirements)}, changes, s.facts.earlierChanges())
 	if err != nil {
 		return nil, err
 	}
-	for _, t := range slices.Concat(forecast.Speaking(ctx, index, all, changes, s.facts.earlierChanges(), nil)...) {
+	for _, t := range slices.Concat(speaking...) {
 		if int(t) >= len(s.Tests) {
 			ids = append(ids, all[t].ID)
 		}

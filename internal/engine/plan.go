@@ -120,16 +120,16 @@ func (p *Plan) blends() bool { return p.Forecasts() && !p.Embedder.Sparse }
 
 func (p *Plan) isExact(tests int) bool { return tests <= similarity.ExactLimit && !p.Approximate }
 
-// countsItself reports whether the pipeline does the default embedder's work for so many tests.
+// countsItself reports whether the pipeline does the default embedder's work.
 // A plugin would have to send all their vectors again after each edit.
-func (p *Plan) countsItself(tests int) bool {
+func (p *Plan) countsItself() bool {
 	isDefault := p.Method.Embedder == settings.DefaultEmbedder && p.Options["features"] == settings.Phrases
-	return isDefault && p.Method.Similarity == settings.Cosine && p.Forecasts() && !p.isExact(tests)
+	return isDefault && p.Method.Similarity == settings.Cosine && p.Forecasts()
 }
 
 // spaceKey is equal for plans that compare so many tests in the same way.
 func (p *Plan) spaceKey(tests int) string {
-	return fmt.Sprint(p.ModelKey(), " ", p.Method.Similarity, " ", p.isExact(tests), p.countsItself(tests))
+	return fmt.Sprint(p.ModelKey(), " ", p.Method.Similarity, " ", p.isExact(tests), p.countsItself())
 }
 
 // ModelKey is equal for plans that open the same model and give it the same text.

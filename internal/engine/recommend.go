@@ -18,11 +18,12 @@ import (
 
 // recommend runs the plan's search and reports on it. With explain it adds the
 // reasons and gaps, all but the differences in text, which a report works out from the tests.
-func (e *Embedded) recommend(ctx context.Context, plan *Plan, facts Facts, explain bool) (Answer, error) {
+func (p *Prepared) recommend(ctx context.Context, explain bool) (Answer, error) {
+	e, plan := p.Embedded, p.Plan
 	var beside parallel.Group // the search, much of which uses one core
 	beside.Go(func() { e.digest() })
 	defer beside.Wait()
-	s, err := e.Select(ctx, plan, facts)
+	s, err := p.Select(ctx)
 	if err != nil {
 		return Answer{}, err
 	}
@@ -122,6 +123,7 @@ func (s *Selection) addForecast(ctx context.Context, rec *schema.Recommendation,
 			Skipped: speakers.Skipped,
 		})
 	}
+	s.fallShortOfChanges(explanation)
 	return explanation.Reasons
 }
 

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/winnow/winnow/internal/engine/results"
 	"github.com/winnow/winnow/internal/engine/search"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/suite/settings"
@@ -19,8 +18,7 @@ type run struct {
 	*Embedded
 	plan  *Plan
 	facts *Facts
-	// history is what the facts' results say of the tests.
-	history *results.History
+	*past
 
 	problem      *search.Problem
 	scope        []int32             // the tests in scope

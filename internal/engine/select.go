@@ -27,13 +27,16 @@ type Selection struct {
 	budget    string
 	ranking   *search.Ranking
 	opposites *contrasts
+	// best has the best test of each change that has any, by its id.
+	best map[string]int32
 	// early has the tests that are kept only since they will soon be overdue.
 	early   []int32
 	overlap overlap
 }
 
-// Select runs the plan's search. The plan must have the embedder and measure that e was made with.
-func (e *Embedded) Select(ctx context.Context, plan *Plan, facts Facts) (*Selection, error) {
+// Select runs the plan's search.
+func (p *Prepared) Select(ctx context.Context) (*Selection, error) {
+	e, plan, facts := p.Embedded, p.Plan, p.Facts
 	asked := plan.Budget
 	if plan.Confidence != "" {
 		asked = "100%"
@@ -44,10 +47,9 @@ func (e *Embedded) Select(ctx context.Context, plan *Plan, facts Facts) (*Select
 	}
 	n := len(e.Tests)
 	r := &run{
-		Embedded: e, plan: plan, facts: &facts, pins: map[int32]schema.Kept{}, warnings: append([]string{}, plan.warnings...),
+		Embedded: e, plan: plan, facts: &facts, past: p.past(), pins: map[int32]schema.Kept{}, warnings: append([]string{}, plan.warnings...),
 		problem: &search.Problem{Space: e.Space, Status: make([]search.Status, n), Covers: make([][]int32, n)},
 	}
-	r.history = e.matcher.Resolve(facts.Results, facts.Deleted)
 	r.warnOfStrays()
 	s := &Selection{run: r, budget: plan.Budget, all: (&suite.Suite{Tests: e.Tests, Requirements: facts.Requirements}).AllRequirements()}
 	if err := r.applyRules(ctx, s.all); err != nil {

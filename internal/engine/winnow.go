@@ -6,8 +6,6 @@ import (
 	"sort"
 	"strconv"
 
-	"github.com/winnow/winnow/internal/engine/forecast"
-	"github.com/winnow/winnow/internal/engine/match"
 	"github.com/winnow/winnow/internal/engine/search"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/support/parallel"
@@ -36,10 +34,11 @@ func (s *Selection) winnow(ctx context.Context, limit int64) error {
 		return err
 	}
 	beside.Wait()
-	s.Gauge = s.Forecast.Gauge(s.scope)
+	s.Gauge = s.Forecast.Gauge(s.scope, len(s.best) > 0)
 	if s.plan.Forecasts() {
 		s.keepOpposites(limit)
 	}
+	s.putBestsFirst()
 	s.putPassesLast()
 	if s.plan.Confidence != "" {
 		s.ranking = s.ranking.Closed()
@@ -72,6 +71,7 @@ func (s *Selection) rank(ctx context.Context, facts *Facts, limit int64) (err er
 	if s.Forecast, err = s.forecast(ctx, facts, byText.Order); err != nil {
 		return err
 	}
+	s.findBests(ctx)
 	s.ranking = byText
 	if byTextAlone && !noisy {
 		return nil
@@ -79,6 +79,7 @@ func (s *Selection) rank(ctx context.Context, facts *Facts, limit int64) (err er
 	worths := slices.Clone(byText.Worths)
 	if !byTextAlone {
 		worths = s.forecastWorths()
+		s.favourBests(worths)
 	}
 	if noisy {
 		s.favourIncumbents(worths)
@@ -166,52 +167,6 @@ func (s *Selection) rankByText(ctx context.Context, p *search.Problem, tight boo
 		}
 		return search.Rank(ctx, in.problem, text, in.tuning, in.seed, in.tight)
 	})
-}
-
-func (s *Selection) forecast(ctx context.Context, facts *Facts, order []int32) (*forecast.Forecast, error) {
-	e := s.Embedded
-	input := forecast.Input{
-		Order:    order,
-		Results:  facts.Results,
-		Releases: facts.Earlier,
-		Deleted:  facts.Deleted,
-		Titles:   titlesOf(facts.Requirements),
-		Meanings: facts.Meanings,
-		Weights:  s.plan.Weights,
-		Fixed:    s.plan.FixedWeights,
-	}
-	model, err := e.models.Get(input, func(in forecast.Input) (*forecast.Model, error) {
-		return forecast.Learn(ctx, forecast.Suite{Tests: e.Tests, Groups: e.groups}, in, e.index)
-	})
-	if err != nil {
-		return nil, err
-	}
-	return model.Forecast(ctx, &facts.Release, facts.Meanings)
-}
-
-// index is a forecast.Indexer.
-func (e *Embedded) index(ctx context.Context, titles map[string]string) (*match.Index, error) {
-	return e.indexes.Get(titles, func(titles map[string]string) (index *match.Index, err error) {
-		if e.lastIndex.value == nil {
-			index, err = match.NewIndex(ctx, e.Tests, titles)
-		} else {
-			index, err = e.lastIndex.value.Next(ctx, e.Tests, e.lastIndex.origins, titles)
-		}
-		if err == nil {
-			e.lastIndex = inherited[*match.Index]{index, ownPlaces(len(e.Tests))}
-		}
-		return index, err
-	})
-}
-
-func titlesOf(requirements []suite.Requirement) map[string]string {
-	titles := map[string]string{}
-	for _, r := range requirements {
-		if r.Title != "" {
-			titles[r.ID] = r.Title
-		}
-	}
-	return titles
 }
 
 // keepForConfidence keeps the shortest start of the ranking that is expected to catch the share that was asked for.

@@ -59,7 +59,7 @@ func (b *bench) plan(settings schema.Settings) *Plan {
 
 func (b *bench) follow(plan *Plan, facts Facts) *schema.Recommendation {
 	b.t.Helper()
-	rec, err := b.embedded.recommend(b.t.Context(), plan, facts, true)
+	rec, err := b.embedded.Prepare(plan, facts).Answer(b.t.Context(), true)
 	if err != nil {
 		b.t.Fatal(err)
 	}
@@ -96,7 +96,7 @@ func countOf(rec *schema.Recommendation, area string) (n int) {
 // In this history each fault is caught because of one signal, and is missed without it.
 func TestEverySignalCatchesAFault(t *testing.T) {
 	b := newBench(t, shop())
-	facts := changed(suite.ProductChange{ID: "9f2c1", Text: "Fix l7x0"})
+	facts := changed(suite.ProductChange{ID: "9f2c1", Text: "Fix l7x0 in the linker"}) // too weak for a claim, which would keep its test anyway
 	facts.Release.Edited = []string{"search-06"}
 	for _, test := range shop() {
 		for _, release := range []string{"1", "2", "3"} {
@@ -108,13 +108,13 @@ func TestEverySignalCatchesAFault(t *testing.T) {
 		}
 	}
 	faults := map[string]struct{ test, budget, reason string }{
-		"match":        {"login-07", "8", "matches: matches 9f2c1 (l7x0)"},
+		"match":        {"login-07", "8", "distinct: among the most distinct"},
 		"failures":     {"cart-14", "8", "history: failed in 1 of its last 3 runs"},
 		"edits":        {"search-06", "8", "history: new or edited since the last release"},
 		"size":         {"invoice-01", "12", "distinct: among the most distinct"},
 		"distinctness": {"cart-00", "12", "distinct: among the most distinct"},
 	}
-	diffs := map[string]string{"lines": "+unlock(hatch)", "functions": "@@ -1 +1 @@ func unlockHatch()\n+count++", "strings": `+say("hatch is now open")`}
+	diffs := map[string]string{"pairs": "+unlock(hatch)", "strings": `+say("hatch is now open")`}
 	for _, signal := range forecast.Signals() {
 		t.Run(signal, func(t *testing.T) {
 			if signal == "meaning" { // it needs an embedder
@@ -144,7 +144,7 @@ func catchesByDiff(t *testing.T, signal, diff string) {
 	fault := &tests[15]
 	fault.Steps += "\nUnlock the hatch\nThe hatch is now open"
 	b := newBench(t, tests)
-	facts := changed(suite.ProductChange{ID: "c", Text: "wip", Diff: diff})
+	facts := changed(suite.ProductChange{ID: "c", Text: "wip", Diff: diff + strings.Repeat("\n+zebra(quagga, okapi)", 100)})
 	plan := b.plan(schema.Settings{Budget: "1", Rules: schema.Rules{Coverage: "none"}})
 	plan.Weights = forecast.Weights{signal: plan.Weights[signal]}
 	if with := b.follow(plan, facts); with.Selected[0] != fault.ID {

@@ -79,8 +79,8 @@ func (c *ProductChange) Check() error {
 	if len(c.Diff) > MaxText {
 		return fmt.Errorf("diff: has %d bytes, and the limit is %d", len(c.Diff), MaxText)
 	}
-	if strings.TrimSpace(c.Text) == "" && len(c.Paths)+len(c.Requirements) == 0 {
-		return errors.New("text: is empty, and there are no paths and no requirements")
+	if strings.TrimSpace(c.Text+c.Diff) == "" && len(c.Paths)+len(c.Requirements) == 0 {
+		return errors.New("text: is empty, and there are no paths, no diff and no requirements")
 	}
 	return nil
 }

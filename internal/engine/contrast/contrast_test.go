@@ -73,6 +73,11 @@ func TestSides(t *testing.T) {
 			[]string{"A|Set T = -40", "B|Set T = 7.5", "C|Set T = 7"},
 			[]string{"[1] has the highest value (T = 7.5)", "[0] has the lowest value (T = -40)"},
 		},
+		"values by the way": {[]string{"Upload|Wait 5 s for the file", "Log out|After 30 s the page is blank"}, nil},
+		"a series by its titles": {
+			[]string{"Hold for 1 s|Nothing opens", "Hold for 3 s|The menu is shown", "Log out|Wait 9 s"},
+			[]string{"[1] has the highest value (3 s)", "[0] has the lowest value (1 s)"},
+		},
 		"numbers of steps": {[]string{"A|1. Open\n2. Shut", "B|1. Open\n2. Wait\n3. Shut"}, nil},
 	} {
 		t.Run(name, func(t *testing.T) {

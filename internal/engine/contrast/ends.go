@@ -81,10 +81,10 @@ func ends(all []Traits, tests []int32, counts func(value) bool) (sides []Side) {
 	return sides
 }
 
-// allEnds returns the ends of measured values. Where there are none it takes any number of the
+// allEnds returns the ends of the measured values of series. Where there are none it takes any number of the
 // longest series: three or more tests that differ in nothing else.
 func allEnds(all []Traits, tests []int32) []Side {
-	if sides := ends(all, tests, isMeasured); len(sides) > 0 {
+	if sides := ends(all, inSeries(all, tests), isMeasured); len(sides) > 0 {
 		return sides
 	}
 	var largest []int32
@@ -134,4 +134,15 @@ func Families(all []Traits, tests []int32) (families []Family) {
 		}
 	}
 	return families
+}
+
+// inSeries returns the tests that have the title or the steps of another, but for numbers. Any other test has its numbers by the way.
+func inSeries(all []Traits, tests []int32) []int32 {
+	topics := map[uint64]int{}
+	procedures := map[uint64]int{}
+	for _, t := range tests {
+		topics[all[t].topic]++
+		procedures[all[t].procedure]++
+	}
+	return those(tests, func(t int32) bool { return topics[all[t].topic] > 1 || procedures[all[t].procedure] > 1 })
 }

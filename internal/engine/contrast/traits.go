@@ -18,6 +18,8 @@ type Traits struct {
 	shape uint64
 	// subject is equal for titles that differ only in words of acceptance and refusal.
 	subject uint64
+	// topic is equal for titles that differ only in those and in quantities, and procedure for steps that differ only in quantities.
+	topic, procedure uint64
 }
 
 // code is a kind of status code, such as HTTP's 4xx.
@@ -59,6 +61,8 @@ type Reader struct {
 func (r *Reader) Read(title, steps string) Traits {
 	t := *r.readLine(title)
 	t.subject = subjectOf(r.words)
+	t.topic = subjectOf(slices.DeleteFunc(r.words, isOfQuantity))
+	t.procedure = 0
 	last := &Traits{}
 	for line := range strings.Lines(steps) {
 		last = r.readStep(line)
@@ -71,6 +75,7 @@ func (r *Reader) Read(title, steps string) Traits {
 func (t *Traits) add(step *Traits) {
 	t.cues |= step.cues &^ negation
 	t.shape = maphash.Comparable(seed, [2]uint64{t.shape, step.shape})
+	t.procedure = maphash.Comparable(seed, [2]uint64{t.procedure, step.procedure})
 	t.values = append(t.values, step.values[:min(len(step.values), mostValues-len(t.values))]...)
 	for _, c := range step.codes {
 		t.addCode(c)
@@ -101,6 +106,9 @@ func (r *Reader) readLine(line string) *Traits {
 	r.split(line)
 	for i := range r.words {
 		w := &r.words[i]
+		if !isOfQuantity(*w) {
+			t.procedure = 31*t.procedure + maphash.String(seed, w.text)
+		}
 		if !w.isNumber {
 			t.shape = 31*t.shape + maphash.String(seed, w.text)
 			t.cues |= cueAt(r.words, i)
@@ -111,6 +119,8 @@ func (r *Reader) readLine(line string) *Traits {
 	t.cues = t.cues.withNegation(r.words)
 	return t
 }
+
+func isOfQuantity(w word) bool { return w.isNumber || w.unit != "" }
 
 // subjectOf takes "the door opens" and "the door does not open" for the same.
 func subjectOf(title []word) (subject uint64) {

@@ -6,8 +6,6 @@ import (
 	"sync"
 
 	"github.com/winnow/winnow/internal/engine/match"
-	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/internal/support/parallel"
 )
 
 // Explanation says why a selection suits its release.
@@ -85,72 +83,26 @@ func (f *Forecast) speakers(ctx context.Context, kept []bool, reasons bool) []Sp
 	speakers := make([]Speakers, len(f.changes))
 	f.matches = map[int32]bestMatch{}
 	var noting sync.Mutex
-	parallel.Workers(len(f.changes), func() func(int) {
-		matcher := f.moment.index.NewMatcher(f.moment.habits)
-		return func(change int) {
-			if ctx.Err() != nil {
-				return
-			}
-			matcher.Match(f.moment.queries[change])
-			speaking := withAkin(matcher.StrongHits(), f.moment.queries[change].Meaning, f.moment.meanings)
-			all := len(speaking)
-			speaking = slices.DeleteFunc(speaking, func(hit match.Hit) bool { return !kept[hit.Test] })
-			speakers[change].Skipped = all - len(speaking)
-			for _, hit := range speaking[:min(most, len(speaking))] {
-				speakers[change].Kept = append(speakers[change].Kept, hit.Test)
-			}
-			if reasons {
-				noting.Lock()
-				defer noting.Unlock()
-				f.noteMatches(matcher, change, speaking)
-			}
+	f.hearing().each(ctx, func(change int, matcher *match.Matcher, speaking []match.Hit) {
+		all := len(speaking)
+		speaking = slices.DeleteFunc(speaking, func(hit match.Hit) bool { return !kept[hit.Test] })
+		slices.SortFunc(speaking, f.compareHits)
+		speakers[change].Skipped = all - len(speaking)
+		for _, hit := range speaking[:min(most, len(speaking))] {
+			speakers[change].Kept = append(speakers[change].Kept, hit.Test)
+		}
+		if reasons {
+			shared := matcher.Shared(&f.moment.queries[change])
+			noting.Lock()
+			defer noting.Unlock()
+			f.noteMatches(change, speaking, shared)
 		}
 	})
 	return speakers
 }
 
-// Speaking returns the tests that speak to each of some changes, most alike first, before there is any forecast.
-// index is of the tests, earlier has the project's other changes, and meanings may be nil.
-func Speaking(ctx context.Context, index *match.Index, tests []suite.Test, changes, earlier []suite.ProductChange, meanings *match.Meanings) [][]int32 {
-	queries := queriesOf(changes, meanings)
-	var habits *match.Habits
-	habits = habits.With(queriesOf(earlier, nil)).With(queries)
-	ofTests := sync.OnceValue(func() []match.Meaning { return meaningsOf(tests, meanings) })
-	speaking := make([][]int32, len(changes))
-	parallel.Workers(len(changes), func() func(int) {
-		matcher := index.NewMatcher(habits)
-		return func(change int) {
-			if ctx.Err() != nil {
-				return
-			}
-			matcher.Match(queries[change])
-			for _, hit := range withAkin(matcher.StrongHits(), queries[change].Meaning, ofTests) {
-				speaking[change] = append(speaking[change], hit.Test)
-			}
-		}
-	})
-	return speaking
-}
-
-// withAkin adds the tests that speak to a change by their meaning alone. They come last, with no likeness in words.
-func withAkin(speaking []match.Hit, meaning match.Meaning, ofTests func() []match.Meaning) []match.Hit {
-	if meaning == nil {
-		return speaking
-	}
-	speaks := map[int32]bool{}
-	for _, hit := range speaking {
-		speaks[hit.Test] = true
-	}
-	for _, hit := range match.Akin(meaning, ofTests()) {
-		if !speaks[hit.Test] {
-			speaking = append(speaking, match.Hit{Test: hit.Test})
-		}
-	}
-	return speaking
-}
-
 // noteMatches keeps the best change of each test, and of equally good ones the first.
-func (f *Forecast) noteMatches(matcher *match.Matcher, change int, hits []match.Hit) {
+func (f *Forecast) noteMatches(change int, hits []match.Hit, sharedWords func(test int32) []string) {
 	for _, hit := range hits {
 		best, ok := f.matches[hit.Test]
 		if ok && (hit.Likeness < best.likeness || hit.Likeness == best.likeness && change > best.change) {
@@ -164,8 +116,12 @@ func (f *Forecast) noteMatches(matcher *match.Matcher, change int, hits []match.
 		}
 		if hit.Likeness == 0 {
 			shared = []string{"by its meaning"}
-		} else if shared == nil {
-			shared = matcher.Shared(hit.Test)
+		}
+		if shared == nil {
+			shared = sharedWords(hit.Test)
+		}
+		if shared == nil {
+			shared = []string{"by its diff"}
 		}
 		f.matches[hit.Test] = bestMatch{change, hit.Likeness, shared}
 	}

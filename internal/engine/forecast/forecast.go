@@ -26,7 +26,7 @@ type Forecast struct {
 // Forecast returns the forecast for the release that follows the model's past. meanings are those of the Input, with the release's changes.
 func (m *Model) Forecast(ctx context.Context, next *suite.Release, meanings *match.Meanings) (*Forecast, error) {
 	changes := suite.ByID(next.Changes)
-	queries := queriesOf(changes, meanings)
+	queries := queriesOf(m.past.Reader, changes, meanings)
 	before := len(m.past.rounds)
 	now, err := m.moment(ctx, before, m.past.editedFor(next, before), queries, m.habits.With(queries))
 	if err != nil {
@@ -42,7 +42,7 @@ func (m *Model) Forecast(ctx context.Context, next *suite.Release, meanings *mat
 
 func (f *Forecast) hasMatch() bool {
 	speaks := func(s *signal) bool { return f.evidence[slices.Index(signals, s)] != nil }
-	return slices.ContainsFunc([]*signal{&matchSignal, &meaningSignal, &lineSignal, &functionSignal, &stringSignal}, speaks)
+	return slices.ContainsFunc([]*signal{&matchSignal, &meaningSignal, &pairSignal, &stringSignal}, speaks)
 }
 
 // Lifts returns how far changes and history raise each test's score above the median. They are all 0 where there are none.

@@ -57,9 +57,11 @@ func (p *project) runs(test int, outcomes string) {
 
 func (p *project) learn(t *testing.T) *Model {
 	t.Helper()
-	model, err := Learn(t.Context(), p.Suite, p.Input, func(ctx context.Context, titles map[string]string) (*match.Index, error) {
+	p.Reader = &match.Reader{}
+	p.Index = func(ctx context.Context, titles map[string]string) (*match.Index, error) {
 		return match.NewIndex(ctx, p.Tests, titles)
-	})
+	}
+	model, err := Learn(t.Context(), p.Suite, p.Input)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -109,7 +111,7 @@ func TestLearning(t *testing.T) {
 		for n := range Window {
 			p.release(200, 100+n, 130+n, 160+n)
 			for _, test := range []int{100 + n, 130 + n, 160 + n} {
-				p.Releases[n].Changes = append(p.Releases[n].Changes, suite.ProductChange{ID: id(test), Text: fmt.Sprintf("item%03d", test)})
+				p.Releases[n].Changes = append(p.Releases[n].Changes, suite.ProductChange{ID: id(test), Text: fmt.Sprint(test)})
 			}
 		}
 		if w := p.learn(t).Weights; w["match"] < 1.2*shipped["match"] {
@@ -188,18 +190,27 @@ func TestFailuresCountWhenOtherTestsHaveNoResults(t *testing.T) {
 	}
 }
 
-func TestAChanceWordMovesLittle(t *testing.T) {
+func TestAChangeThatNoTestSpeaksToPromisesNothing(t *testing.T) {
 	p := newProject(100)
-	for n := range 300 {
-		p.Tests[7].Steps += fmt.Sprint(1000+n, " ")
+	for n := range Window { // changes have always foretold the faults, among the least distinct tests
+		p.release(100, 80+n)
+		p.Releases[n].Changes = changeOf(fmt.Sprintf("item%03d", 80+n)).Changes
 	}
-	lift := func(text string, test int) float64 {
-		values := p.forecast(t, suite.Release{Changes: []suite.ProductChange{{ID: "c", Text: text}}}).valuesOf(&matchSignal)
-		return values[test] - values[50]
+	kept := append(first(10), 42)
+	none := p.forecast(t, suite.Release{}).Gauge(first(100), false).Risk(kept)
+	f := p.forecast(t, changeOf("item042 in a long note on compilers, linkers, caches and charts"))
+	if unmatched := f.Gauge(first(100), false).Risk(kept); *unmatched != *none || none.Caught > 0.3 {
+		t.Errorf("it has %+v, and no change %+v", unmatched, none)
 	}
-	byChance := lift("1001 in a long note on compilers, linkers, caches, charts, licences, mirrors, badges and fonts", 7)
-	if meant := lift("item042", 42); byChance > meant-2 {
-		t.Errorf("a chance word lifts a test by %v, and its title by %v", byChance, meant)
+	if matched := f.Gauge(first(100), true).Caught(kept); matched < 0.7 {
+		t.Errorf("were it matched, it would catch %v", matched)
+	}
+}
+
+func TestPublicSuitesAloneNeverPromiseNearlyAll(t *testing.T) {
+	kept := append(first(29), 42)
+	if got := newProject(100).forecast(t, changeOf("item042")).Gauge(first(100), true).Caught(kept); got > 0.93 || got < 0.8 {
+		t.Errorf("with the one test that matches, 30%% catch %v", got)
 	}
 }
 
@@ -239,7 +250,7 @@ func TestATestThatComesBackKeepsItsPast(t *testing.T) {
 
 func TestRisk(t *testing.T) {
 	riskOf := func(p *project, kept int) schema.Risk {
-		return *p.forecast(t, suite.Release{}).Gauge(first(len(p.Tests))).Risk(first(kept))
+		return *p.forecast(t, suite.Release{}).Gauge(first(len(p.Tests)), false).Risk(first(kept))
 	}
 	unknown := riskOf(newProject(400), 100)
 	t.Run("with no history it says so, and is wide", func(t *testing.T) {

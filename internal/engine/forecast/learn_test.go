@@ -83,9 +83,10 @@ func TestAFaultIsCaughtHalfwayThroughItsFirstTest(t *testing.T) {
 }
 
 func TestTheFaultsOfOneReleaseCountForNoMoreThanTen(t *testing.T) {
-	g := &Gauge{public: noChange, record: &record{releases: 1, faults: slices.Repeat([]float64{0.5}, 40)}}
-	belief := g.belief(0.5)
-	expectNear(t, "the weight of those caught", belief.Alpha, publicFaults*noChange.At(0.5)+releaseFaults)
+	noChange := NoChange.PublicCurve()
+	g := &Gauge{tests: 2, public: noChange, record: &record{releases: 1, faults: slices.Repeat([]float64{0.5}, 40)}}
+	belief := g.belief(0.5, 1)
+	expectNear(t, "the weight of those caught", belief.Alpha, publicFaults*noChange.At(0.5, 0.5)+releaseFaults)
 }
 
 func TestTheBasisSaysWhetherPublicSuitesStillWeigh(t *testing.T) {
@@ -104,7 +105,7 @@ func TestOneChangeHasACurveOfItsOwn(t *testing.T) {
 	p := newProject(20)
 	two := changeOf("item001")
 	two.Changes = append(two.Changes, suite.ProductChange{ID: "d", Text: "item002"})
-	if p.forecast(t, changeOf("item001")).publicCurve() != oneChange || p.forecast(t, two).publicCurve() != severalChanges {
+	if p.forecast(t, changeOf("item001")).caseOf(true) != OneChange || p.forecast(t, two).caseOf(true) != SeveralChanges {
 		t.Error("a release has the curve of another number of changes")
 	}
 }

@@ -16,24 +16,21 @@ type Model struct {
 	Weights Weights
 
 	past   *past
-	index  Indexer
 	habits *match.Habits
-	record record
+	// record goes by all signals, and blindRecord as if nothing had been known of the changes.
+	record, blindRecord record
 }
 
-// Indexer returns the index of a Suite, under the titles of an Input. It is called only if there are changes.
-type Indexer func(ctx context.Context, titles map[string]string) (*match.Index, error)
-
 // Learn fits a project's weights to the faults of its last releases, each as that release found the project.
-func Learn(ctx context.Context, s Suite, in Input, index Indexer) (*Model, error) {
+func Learn(ctx context.Context, s Suite, in Input) (*Model, error) {
 	in.Weights = maps.Clone(in.Weights)
 	if in.Meanings != nil && in.Weights[matchSignal.name] > 0 {
 		in.Weights[matchSignal.name] *= besideMeaning
 	}
-	m := &Model{past: newPast(s, in), index: index}
+	m := &Model{past: newPast(s, in)}
 	var asked []match.Query
 	for _, r := range m.past.rounds {
-		r.queries = queriesOf(r.Changes, in.Meanings)
+		r.queries = queriesOf(s.Reader, r.Changes, in.Meanings)
 		asked = append(asked, r.queries...)
 	}
 	m.habits = m.habits.With(asked)
@@ -58,8 +55,10 @@ func Learn(ctx context.Context, s Suite, in Input, index Indexer) (*Model, error
 	}
 	for i, r := range taught {
 		m.record.add(&lessons[i], r, m.Weights)
+		m.blindRecord.add(&lessons[i], r, m.Weights.withoutChanges())
 	}
 	m.record.countPartial(m.past)
+	m.blindRecord.countPartial(m.past)
 	return m, ctx.Err()
 }
 
@@ -73,10 +72,10 @@ func (p *past) roundsWithResults() (places []int) {
 	return places
 }
 
-func queriesOf(changes []suite.ProductChange, meanings *match.Meanings) []match.Query {
+func queriesOf(reader *match.Reader, changes []suite.ProductChange, meanings *match.Meanings) []match.Query {
 	queries := make([]match.Query, len(changes))
 	parallel.For(len(changes), func(i int) {
-		queries[i] = match.NewQuery(&changes[i])
+		queries[i] = reader.Read(&changes[i])
 		queries[i].Meaning = meanings.Of(match.GistOfChange(&changes[i]))
 	})
 	return queries
@@ -85,7 +84,7 @@ func queriesOf(changes []suite.ProductChange, meanings *match.Meanings) []match.
 func (m *Model) moment(ctx context.Context, before int, edited []int32, queries []match.Query, habits *match.Habits) (_ *moment, err error) {
 	then := &moment{past: m.past, before: before, edited: edited, queries: queries, habits: habits}
 	if len(queries) > 0 {
-		then.index, err = m.index(ctx, m.past.Titles)
+		then.index, err = m.past.Index(ctx, m.past.Titles)
 	}
 	return then, err
 }

@@ -2,6 +2,7 @@ package forecast
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"sync"
 
@@ -22,17 +23,17 @@ type Suite struct {
 	Tests []suite.Test
 	// Groups has the requirement that each test most belongs to, as a number below len(Tests).
 	Groups []int32
+	// Index returns that of the tests, under the titles of an Input. It is called only if there are changes.
+	Index func(ctx context.Context, titles map[string]string) (*match.Index, error)
+	// Reader reads the changes.
+	Reader *match.Reader
 }
 
 // Input is all that a Model is learnt from, beside its Suite.
 type Input struct {
 	// Order has tests from the most distinct to the least.
 	Order []int32
-	// Results have one for each run of a test, under its id. They and Releases are oldest first.
-	Results  []suite.Result
-	Releases []suite.Release
-	// Deleted has the tests that once were in the suite. The results of any other that it lacks do not count.
-	Deleted map[string]bool
+	Events
 	// Titles has the titles of requirements, by id.
 	Titles map[string]string
 	// Meanings may be nil.
@@ -40,6 +41,15 @@ type Input struct {
 	// Weights are those to start from. With Fixed set they stay as they are.
 	Weights Weights
 	Fixed   bool
+}
+
+// Events are what has happened in a project.
+type Events struct {
+	// Results have one for each run of a test, under its id. They and Releases are oldest first.
+	Results  []suite.Result
+	Releases []suite.Release
+	// Deleted has the tests that once were in the suite. The results of any other that it lacks do not count.
+	Deleted map[string]bool
 }
 
 // past is an Input, sorted into rounds. Tests that have left the suite are numbered
@@ -233,4 +243,6 @@ type moment struct {
 	// index is nil if there are no queries.
 	index  *match.Index
 	habits *match.Habits
+	// votes is nil until a signal has needed it.
+	votes *tally
 }

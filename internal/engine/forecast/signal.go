@@ -24,7 +24,7 @@ type signal struct {
 
 // signals are all that count. Releases are verified against their stored answers,
 // so a change to these that moves a ranking needs a new version of the strategy.
-var signals = []*signal{&matchSignal, &failureSignal, &editSignal, &sizeSignal, &distinctSignal, &meaningSignal, &lineSignal, &functionSignal, &stringSignal}
+var signals = []*signal{&matchSignal, &failureSignal, &editSignal, &sizeSignal, &distinctSignal, &meaningSignal, &pairSignal, &stringSignal}
 
 // Reason is why a test is worth running, as in schema.Kept.
 type Reason struct{ Kind, Detail string }
@@ -45,6 +45,15 @@ func Shipped() Weights {
 		weights[s.name] = s.weight
 	}
 	return weights
+}
+
+// withoutChanges returns the weights of the signals that would be the same for any changes.
+func (w Weights) withoutChanges() Weights {
+	kept := Weights{}
+	for _, s := range []*signal{&failureSignal, &editSignal, &distinctSignal} {
+		kept[s.name] = w[s.name]
+	}
+	return kept
 }
 
 // Signals returns the names of the signals.

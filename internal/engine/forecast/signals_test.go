@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/winnow/winnow/internal/engine/match"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/testbed"
@@ -100,19 +102,21 @@ func TestTheReasonOfAFailureCountsItsRuns(t *testing.T) {
 
 func TestAChangeSharesItsVote(t *testing.T) {
 	for name, c := range map[string]struct{ scale, foreseen float64 }{
-		"a convincing one":          {1, 1 - unforeseen},
-		"one that is half so alike": {convincing / 0.4 / 2, (1 - unforeseen) / 4},
+		"a clear one":               {1, 1 - unforeseen},
+		"one that is half of faint": {faint / 0.4 / 2, (1 - unforeseen) / 4},
 	} {
-		votes := tally{votes: make([]float64, 2)}
-		votes.add([]match.Hit{{Test: 0, Likeness: float32(0.3 * c.scale)}, {Test: 1, Likeness: float32(0.4 * c.scale)}})
-		size := 0.5 * c.scale
-		expectNear(t, "the best test's share of "+name, votes.votes[1], c.foreseen*size*16/25)
-		expectNear(t, "what all tests share of "+name, votes.forAll, (1-c.foreseen)*size)
+		shares := []float64{1, 1, 1}
+		size := favour(shares, []float32{float32(0.3 * c.scale), float32(0.4 * c.scale), 0}, 1)
+		expectNear(t, "the size of "+name, size, 0.5*c.scale)
+		expectNear(t, "the best test's share of "+name, shares[1]/floats.Sum(shares), c.foreseen*16/25+(1-c.foreseen)/3)
 	}
 }
 
 func TestATestThatMatchesNothingKeepsItsShareOfTheUnforeseen(t *testing.T) {
-	values := newProject(50).forecast(t, changeOf("item007")).valuesOf(&matchSignal)
+	p := newProject(50)
+	p.Weights["match"] = 1
+	p.Tests[7].Title = "zebra"
+	values := p.forecast(t, changeOf("zebra")).valuesOf(&matchSignal)
 	expectNear(t, "its value", values[20], math.Log(unforeseen))
 }
 
@@ -171,16 +175,44 @@ func TestLiftsAreAboveTheMedian(t *testing.T) {
 	}
 }
 
-func TestDiffsTakeOverHalfOfTheMessagesWeight(t *testing.T) {
-	release := changeOf("item007")
-	alone := newProject(20).forecast(t, release)
-	if alone.valuesOf(&lineSignal) != nil {
-		t.Error("the lines speak with no diff")
+func TestThePartsOfOneChangeMustAgree(t *testing.T) {
+	p := newProject(20)
+	p.Weights = Weights{"match": 1, "pairs": 0.5}
+	p.Tests[1].Title = "lock door"
+	p.Tests[2].Title = "door lock"
+	f := p.forecast(t, changeOf("lock the door"))
+	// The words favour both tests by 1 + 4 × 20 / 2, and the pair one of them by 1 + 4 × 20.
+	expectNear(t, "the lift by words alone", f.Scores[2]-f.Scores[0], math.Log(41))
+	expectNear(t, "what the pair adds", f.Scores[1]-f.Scores[2], 0.5*math.Log(81))
+	if f.valuesOf(&stringSignal) != nil {
+		t.Error("a part that is switched off has values")
 	}
-	release.Changes[0].Diff = "+call(item003)"
-	beside := newProject(20).forecast(t, release)
-	expectNear(t, "the message beside a diff", beside.valuesOf(&matchSignal)[7], besideDiffs*alone.valuesOf(&matchSignal)[7])
-	if lines := beside.valuesOf(&lineSignal); slices.Max(lines) != lines[3] || beside.Scores[3] <= beside.Scores[9] {
-		t.Errorf("the lines give %v, and the scores are %v", lines, beside.Scores)
+}
+
+func TestADiffFindsTheTestsOfItsStrings(t *testing.T) {
+	p := newProject(20)
+	p.Tests[13].Steps = "It says that the key is not known"
+	p.Tests[3].Steps = "It says that a known key is lost"
+	release := changeOf("wip")
+	release.Changes[0].Diff = `+fail("the key is not known")`
+	f := p.forecast(t, release)
+	if values := f.valuesOf(&stringSignal); slices.Max(values) != values[13] || f.Scores[13] < f.Scores[3] {
+		t.Errorf("the strings give %v, and the scores are %v", values, f.Scores)
+	}
+	if got := f.Explain(t.Context(), slices.Repeat([]bool{true}, 20), true).Reasons[13].Detail; got != "matches c (by its diff)" {
+		t.Errorf("the reason is %q", got)
+	}
+}
+
+func TestOneSharedWordOnlyNudges(t *testing.T) {
+	p := newProject(100)
+	for test := range 20 {
+		p.Tests[test].Steps = "Read the version"
+	}
+	p.Tests[99].Title = "Print on both sides"
+	f := p.forecast(t, suite.Release{Changes: []suite.ProductChange{{ID: "a", Text: "Bump the version"}, {ID: "b", Text: "Print both sides"}}})
+	lifts := f.Lifts()
+	if lifts[0] > lifts[99]/3 || lifts[0] <= 0 {
+		t.Errorf("the bump lifts a test by %v, and the feature by %v", lifts[0], lifts[99])
 	}
 }

@@ -3,6 +3,7 @@ package match
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"testing"
 
@@ -34,14 +35,16 @@ func hitsOf(t *testing.T, diff string, part Part) map[string]float32 {
 	}
 	q := NewQuery(&suite.ProductChange{Text: "wip", Diff: diff})
 	found := map[string]float32{}
-	for _, hit := range index.NewMatcher(nil).Match(q.Of(part)) {
-		found[car[hit.Test].ID] = hit.Likeness
+	for test, likeness := range index.NewMatcher(nil).Likeness(&q, part) {
+		if likeness > 0 {
+			found[car[test].ID] = likeness
+		}
 	}
 	return found
 }
 
 func TestEachPartOfADiffFindsItsOwnTests(t *testing.T) {
-	for part, want := range map[Part]string{Message: "[]", Lines: "[door horn]", Functions: "[lamp]", Strings: "[door horn]"} {
+	for part, want := range map[Part]string{Words: "[door horn lamp]", Pairs: "[door horn lamp]", Strings: "[door horn]"} {
 		if got := fmt.Sprint(slices.Sorted(maps.Keys(hitsOf(t, carDiff, part)))); got != want {
 			t.Errorf("part %d finds %s", part, got)
 		}
@@ -53,7 +56,7 @@ func TestEachPartOfADiffFindsItsOwnTests(t *testing.T) {
 
 func TestAMaskLeavesOnlyTheTestsWordsAndChangesNoMatch(t *testing.T) {
 	masked := NewMask(WordsOf(car)).Apply(patch.Read(carDiff), mostDiffWords)
-	const want = `@@ @@ _ dim lamp
+	const want = `+_ dim lamp
 +_ " the key is not known "
 +sound horn _
 +_ " key _ is pressed "
@@ -62,8 +65,8 @@ func TestAMaskLeavesOnlyTheTestsWordsAndChangesNoMatch(t *testing.T) {
 	if masked != want {
 		t.Errorf("got\n%s", masked)
 	}
-	for part := Lines; part < partCount; part++ {
-		if got, want := hitsOf(t, masked, part), hitsOf(t, carDiff, part); !maps.Equal(got, want) {
+	for part := range Parts {
+		if got, want := hitsOf(t, masked, part), hitsOf(t, carDiff, part); !maps.EqualFunc(got, want, func(a, b float32) bool { return math.Abs(float64(a-b)) < 1e-6 }) {
 			t.Errorf("part %d gives %v, and unmasked %v", part, got, want)
 		}
 	}
@@ -83,10 +86,13 @@ func TestALargeFileDrownsNoOther(t *testing.T) {
 	}
 }
 
-func TestTheMessageOfATicketStandsInForADiff(t *testing.T) {
-	ticket := NewQuery(&suite.ProductChange{Text: "horn"})
-	commit := NewQuery(&suite.ProductChange{Text: "horn", Paths: []string{"go.sum"}})
-	if len(ticket.Of(Lines).words) != 1 || len(commit.Of(Lines).words) != 0 {
-		t.Errorf("got %+v and %+v", ticket.Of(Lines), commit.Of(Lines))
+func TestAPairReachesOverStopWordsAndNoOthers(t *testing.T) {
+	mask := NewMask(WordsOf(car))
+	for diff, want := range map[string]int{"+lockDoor()": 1, "+// lock all of their doors": 1, "+lock(swordfish, door)": 0, "+lock()\n+door()": 0} {
+		for _, sent := range []string{diff, mask.Apply(patch.Read(diff), mostDiffWords)} {
+			if got := hitsOf(t, sent, Pairs); len(got) != want {
+				t.Errorf("%q matches %v", sent, got)
+			}
+		}
 	}
 }

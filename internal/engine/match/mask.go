@@ -1,7 +1,6 @@
 package match
 
 import (
-	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -13,21 +12,20 @@ import (
 
 // WordsOf returns the distinct words of some tests, in order, as a Mask takes them.
 func WordsOf(tests []suite.Test) []string {
-	isRead := map[string]bool{}
-	words := []string{}
-	read := func(s string) {
-		for token := range text.All(s) {
-			if !isRead[token] {
-				isRead[token] = true
-				words = appendParts(words, token)
+	read := lexer{}
+	for t := range tests {
+		for _, s := range append([]string{tests[t].Title, tests[t].Steps}, tests[t].Requirements...) {
+			for token := range text.All(s) {
+				read.of(token)
 			}
 		}
 	}
-	for t := range tests {
-		read(tests[t].Title)
-		read(tests[t].Steps)
-		for _, id := range tests[t].Requirements {
-			read(id)
+	words := []string{}
+	for _, known := range read {
+		for _, w := range known.parts {
+			if !w.isWithheld() {
+				words = append(words, w.shown)
+			}
 		}
 	}
 	slices.Sort(words)
@@ -38,16 +36,21 @@ func WordsOf(tests []suite.Test) []string {
 type Mask struct {
 	words map[string]bool
 	// forms has one of those words for each stem.
-	forms map[string]string
+	forms map[form]string
+}
+
+// form is a stem, of stop words or of others.
+type form struct {
+	key  key
+	kind kind
 }
 
 // NewMask takes what WordsOf gave, of one suite or of several.
 func NewMask(words []string) Mask {
-	m := Mask{words: suite.Set(words), forms: map[string]string{}}
-	for _, w := range slices.Sorted(maps.Keys(m.words)) {
-		if !stopWords[w] {
-			m.forms[stem(w)] = cmp.Or(m.forms[stem(w)], w)
-		}
+	m := Mask{words: suite.Set(words), forms: map[form]string{}}
+	for _, shown := range slices.Backward(slices.Sorted(maps.Keys(m.words))) {
+		w := newWord(shown)
+		m.forms[form{w.key, w.kind}] = shown
 	}
 	return m
 }
@@ -61,29 +64,26 @@ func Share(changes int) int {
 // Apply returns a diff of up to so many words, each of which is the tests' own or a placeholder. Of the code's signs, only the bounds of strings are left.
 func (m Mask) Apply(files []patch.File, mostWords int) string {
 	var diff strings.Builder
-	for _, line := range linesOf(files, mostWords) {
-		if line.isHeading {
-			diff.WriteString("@@ @@")
-		} else {
-			diff.WriteString("+")
-		}
-		for i, w := range line.words {
-			if i > 0 || line.isHeading {
-				diff.WriteByte(' ')
-			}
-			diff.WriteString(m.shown(w))
+	for _, line := range (lexer{}).linesOf(files, mostWords) {
+		separator := "+"
+		for _, w := range line {
+			diff.WriteString(separator + m.shown(w))
+			separator = " "
 		}
 		diff.WriteByte('\n')
 	}
 	return diff.String()
 }
 
-func (m Mask) shown(w string) string {
+func (m Mask) shown(w word) string {
+	other, hasOther := m.forms[form{w.key, w.kind}]
 	switch {
-	case w == quote || m.words[w]:
-		return w
-	case stopWords[w]:
-		return placeholder
+	case w.kind == bound || m.words[w.shown]:
+		return w.shown
+	case hasOther:
+		return other
+	case w.kind == stop:
+		return withheldStop.shown
 	}
-	return cmp.Or(m.forms[stem(w)], placeholder)
+	return withheld.shown
 }

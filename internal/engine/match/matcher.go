@@ -1,7 +1,6 @@
 package match
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
@@ -10,176 +9,76 @@ import (
 type Matcher struct {
 	index  *Index
 	habits *Habits
-
-	// words are those of the last change that some test has, weighted so that all its words have a length of 1.
-	words []indexedWord
-	hits  []Hit
-	// places has, for each test, 1 + its place in hits, or 0.
-	places []int32
-}
-
-type indexedWord struct {
-	shown    string
-	weight   float32
-	postings []posting
-}
-
-// Hit is a test that has something in common with a change.
-type Hit struct {
-	Test int32
-	// Likeness is the cosine of their words. A link to one of the test's requirements takes it halfway to 1.
-	Likeness float32
-	Linked   bool
-	// share is how much of the change's weight lies in telling words that the test has.
-	share float32
+	// These are scratch space, with an entry for each test.
+	likeness []float32
+	grounds  []grounds
 }
 
 // NewMatcher returns a Matcher. habits may be nil.
 func (x *Index) NewMatcher(habits *Habits) *Matcher {
-	return &Matcher{index: x, habits: habits, places: make([]int32, x.tests)}
+	return &Matcher{index: x, habits: habits, likeness: make([]float32, x.tests)}
 }
 
-// Match returns the hits of a change. They are valid until it is called again.
-func (m *Matcher) Match(q Query) []Hit {
-	for _, hit := range m.hits {
-		m.places[hit.Test] = 0
+// Likeness returns how like a change each test is in one part, or nil if none is at all. It is valid until the next call.
+//
+// It is their cosine, which is lower the more of the change no test has. In Words, a link to one of the test's requirements takes it halfway to 1.
+func (m *Matcher) Likeness(q *Query, part Part) []float32 {
+	known, _ := m.weigh(q.whole, part)
+	var linked []int32
+	if part == Words {
+		linked = m.linkedTo(q)
 	}
-	m.hits = m.hits[:0]
-	m.words = m.words[:0]
-	if q.part == Message {
-		m.weighMessage(q)
-	} else {
-		m.weighDiff(q)
+	if len(known)+len(linked) == 0 {
+		return nil
 	}
-	for _, w := range m.words {
-		var share float32
-		if m.isTelling(w) {
-			share = w.weight * w.weight
-		}
-		for _, p := range w.postings {
-			hit := m.hit(p.of)
-			hit.Likeness += w.weight * p.weight
-			hit.share += share
+	clear(m.likeness)
+	for _, t := range known {
+		for _, p := range t.postings {
+			m.likeness[p.test] += t.weight * p.weight
 		}
 	}
+	for _, test := range linked {
+		m.likeness[test] = (1 + m.likeness[test]) / 2
+	}
+	return m.likeness
+}
+
+// linkedTo returns the tests of the requirements that a change names, each once.
+func (m *Matcher) linkedTo(q *Query) (tests []int32) {
 	for _, id := range q.links {
-		for _, t := range m.index.linked[id] {
-			hit := m.hit(t)
-			if !hit.Linked {
-				hit.Linked = true
-				hit.Likeness = (1 + hit.Likeness) / 2
-			}
-		}
+		tests = append(tests, m.index.linked[id]...)
 	}
-	return m.hits
+	slices.Sort(tests)
+	return slices.Compact(tests)
 }
 
-func (m *Matcher) hit(t int32) *Hit {
-	if m.places[t] == 0 {
-		m.hits = append(m.hits, Hit{Test: t})
-		m.places[t] = int32(len(m.hits))
-	}
-	return &m.hits[m.places[t]-1]
+// knownTerm is one that some test has.
+type knownTerm struct {
+	term
+	postings []posting
 }
 
-func (m *Matcher) weighMessage(q Query) {
-	var squares float64
-	for _, w := range q.words {
-		var postings []posting
-		if number, ok := m.index.numbers[w.stem]; ok {
-			postings = m.index.postings[number]
-		}
-		// A word that no test has still counts towards the length, but as less than the rarest that one has.
-		const unknown = 0.5
-		rarity := m.index.rarity(len(postings))
-		if len(postings) == 0 {
-			rarity *= unknown
-		}
-		weight := w.weight * rarity * m.habits.worth(Message, w.stem)
-		squares += weight * weight
-		if len(postings) > 0 {
-			m.words = append(m.words, indexedWord{w.shown, float32(weight), postings})
-		}
+// weigh returns the known terms of one part, and the share of the part that they are. Their weights have the root of that for a length.
+// Unknown terms are only counted, since a Mask makes them all the same.
+func (m *Matcher) weigh(of *terms, part Part) (known []knownTerm, share float32) {
+	if len(of[part]) == 0 {
+		return nil, 0
 	}
-	for i := range m.words {
-		m.words[i].weight /= float32(math.Sqrt(squares))
-	}
-}
-
-// weighDiff only counts the words that no test has, since a Mask has made them all the same. The more there are, the less the others weigh.
-func (m *Matcher) weighDiff(q Query) {
-	if len(q.words) == 0 {
-		return
-	}
-	index := m.index
-	if q.part == Strings {
-		index = index.runs()
-	}
-	var squares, known, all float64
-	for _, w := range q.words {
-		all += float64(w.count)
-		number, ok := index.numbers[w.stem]
-		if !ok || len(index.postings[number]) == 0 {
+	table := m.index.tables[part]()
+	var squares, knownAmount, amount float64
+	for _, t := range of[part] {
+		amount += float64(t.amount)
+		postings := table.of(t.key)
+		if postings == nil {
 			continue
 		}
-		known += float64(w.count)
-		weight := w.weight * index.rarity(len(index.postings[number])) * m.habits.worth(q.part, w.stem)
-		squares += weight * weight
-		m.words = append(m.words, indexedWord{weight: float32(weight), postings: index.postings[number]})
+		knownAmount += float64(t.amount)
+		t.weight *= float32(rarity(len(postings), m.index.tests) * m.habits.worth(part, t))
+		squares += float64(t.weight) * float64(t.weight)
+		known = append(known, knownTerm{t, postings})
 	}
-	for i := range m.words {
-		m.words[i].weight *= float32(math.Sqrt(known / all / squares))
+	for i := range known {
+		known[i].weight *= float32(math.Sqrt(knownAmount / amount / squares))
 	}
-}
-
-// isTelling is false of a word that nearly every test has.
-func (m *Matcher) isTelling(w indexedWord) bool {
-	const few = 5
-	return len(w.postings) <= max(few, m.index.tests*4/5)
-}
-
-// StrongHits returns those hits of the last change whose tests speak to it, most alike first. They are the
-// tests of the requirements that it names, and those that have much of its wording and are not far behind the best.
-func (m *Matcher) StrongHits() (speaking []Hit) {
-	const (
-		alike       = 0.12
-		someWording = 0.1
-		mostWording = 0.5
-		nearBest    = 0.3
-	)
-	var best float32
-	for _, hit := range m.hits {
-		if !hit.Linked {
-			best = max(best, hit.Likeness)
-		}
-	}
-	for _, hit := range m.hits {
-		isAlike := hit.Likeness >= max(alike, nearBest*best) && hit.share >= someWording
-		if hit.Linked || isAlike || hit.share >= mostWording {
-			speaking = append(speaking, hit)
-		}
-	}
-	slices.SortFunc(speaking, func(a, b Hit) int {
-		return cmp.Or(cmp.Compare(b.Likeness, a.Likeness), cmp.Compare(a.Test, b.Test))
-	})
-	return speaking
-}
-
-// Shared returns the few words that do most to make a test like the last change.
-func (m *Matcher) Shared(t int32) []string {
-	const most = 3
-	var shared []indexedWord
-	for _, w := range m.words {
-		at, ok := slices.BinarySearchFunc(w.postings, t, func(p posting, t int32) int { return cmp.Compare(p.of, t) })
-		if ok && m.isTelling(w) {
-			w.weight *= w.postings[at].weight
-			shared = append(shared, w)
-		}
-	}
-	slices.SortStableFunc(shared, func(a, b indexedWord) int { return cmp.Compare(b.weight, a.weight) })
-	words := make([]string, min(most, len(shared)))
-	for i := range words {
-		words[i] = shared[i].shown
-	}
-	return words
+	return known, float32(knownAmount / amount)
 }

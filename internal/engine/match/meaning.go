@@ -61,7 +61,7 @@ func GistOfChange(c *suite.ProductChange) string {
 	return strings.TrimSpace(notWords.ReplaceAllString(c.Title(), ""))
 }
 
-// Akin returns the tests that mean much the same as a change, most alike first.
+// Akin returns the tests that mean much the same as a change.
 func Akin(change Meaning, tests []Meaning) (akin []Hit) {
 	const alike, nearBest = 0.5, 0.85
 	var best float32
@@ -72,7 +72,6 @@ func Akin(change Meaning, tests []Meaning) (akin []Hit) {
 			best = max(best, cosine)
 		}
 	}
-	akin = slices.DeleteFunc(akin, func(hit Hit) bool { return hit.Likeness < nearBest*best })
-	slices.SortStableFunc(akin, func(a, b Hit) int { return cmp.Compare(b.Likeness, a.Likeness) })
-	return akin
+	return slices.DeleteFunc(akin, func(hit Hit) bool { return hit.Likeness < nearBest*best })
+
 }

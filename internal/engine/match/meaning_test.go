@@ -29,7 +29,7 @@ func TestAkinTestsAreAlikeAndNearTheBest(t *testing.T) {
 		cosines []float64
 		want    []int32
 	}{
-		"most alike first":    {[]float64{0.8, 0.9, 0.7}, []int32{1, 0}},
+		"none far behind":     {[]float64{0.8, 0.9, 0.7}, []int32{0, 1}},
 		"none that is unlike": {[]float64{0.49, 0.51}, []int32{1}},
 	} {
 		var tests []Meaning

@@ -17,20 +17,20 @@ func likenesses(t *testing.T, tests []suite.Test, change suite.ProductChange) []
 	index, err := NewIndex(t.Context(), tests, map[string]string{"R-1": "door"})
 	testbed.Must(t, err)
 	all := make([]float64, len(tests))
-	for _, hit := range index.NewMatcher(nil).Match(NewQuery(&change)) {
-		all[hit.Test] = float64(hit.Likeness)
+	for test, likeness := range index.NewMatcher(nil).Likeness(new(NewQuery(&change)), Words) {
+		all[test] = float64(likeness)
 	}
 	return all
 }
 
-// cosine is that of two vectors of the weights of door and lamp, and perhaps of a word that no test has.
+// cosine is that of two vectors of the weights of door and lamp.
 func cosine(change, test []float64) float64 {
-	return floats.Dot(change[:2], test) / floats.Norm(change, 2) / floats.Norm(test, 2)
+	return floats.Dot(change, test) / floats.Norm(change, 2) / floats.Norm(test, 2)
 }
 
 func TestLikenessIsTheCosineOfWeightedWords(t *testing.T) {
 	// Of four tests, one has door and three have lamp.
-	rare, common, unknown := math.Log(5/1.5), math.Log(5/3.5), math.Log(5/0.5)/2
+	rare, common := math.Sqrt(math.Log(5/1.5)), math.Sqrt(math.Log(5/3.5))
 	plain := suite.Test{Steps: "door lamp"}
 	both := suite.ProductChange{Text: "door lamp"}
 	for name, c := range map[string]struct {
@@ -44,7 +44,8 @@ func TestLikenessIsTheCosineOfWeightedWords(t *testing.T) {
 		"a word in a requirement": {suite.Test{Requirements: []string{"R-1"}, Steps: "lamp"}, both, cosine([]float64{rare, common}, []float64{5 * rare, common})},
 		"a repeated word":         {suite.Test{Steps: "door lamp lamp"}, both, cosine([]float64{rare, common}, []float64{rare, (1 + math.Ln2) * common})},
 		"a word in the subject":   {plain, suite.ProductChange{Text: "lamp\ndoor"}, cosine([]float64{rare, 2 * common}, []float64{rare, common})},
-		"a word that no test has": {plain, suite.ProductChange{Text: "door zebra"}, cosine([]float64{rare, 0, unknown}, []float64{rare, common})},
+		"a word that no test has": {plain, suite.ProductChange{Text: "door zebra"}, math.Sqrt(0.5) * cosine([]float64{1, 0}, []float64{rare, common})},
+		"words in a diff":         {plain, suite.ProductChange{Text: "door", Diff: "+lamp(lamp)"}, cosine([]float64{2 * rare, math.Log(3) / 2 * common}, []float64{rare, common})},
 		"words in paths": {
 			plain,
 			suite.ProductChange{Text: "door", Paths: []string{"lamp.go", "lamp.c", "door.c", "door.h"}},
@@ -67,10 +68,11 @@ func TestLikenessIsTheCosineOfWeightedWords(t *testing.T) {
 
 func TestAHabitLowersTheWorthOfAWord(t *testing.T) {
 	door := NewQuery(&suite.ProductChange{Text: "door"})
-	habits := (*Habits)(nil).With([]Query{door, door}).With([]Query{door, {}})
+	habits := (*Habits)(nil).With([]Query{door, door}).With([]Query{door, NewQuery(&suite.ProductChange{Text: "fan"})})
 	// 20 changes are assumed beside these 4, and half of those have a word such as "fix".
 	for stem, changes := range map[string]float64{"lamp": 0, "door": 3, "fix": 10} {
-		if got, want := habits.worth(Message, stem), math.Log(24/(changes+0.5))/math.Log(48); math.Abs(got-want) > 1e-9 {
+		word := NewQuery(&suite.ProductChange{Text: stem}).whole[Words][0]
+		if got, want := habits.worth(Words, word), math.Log(24/(changes+0.5))/math.Log(48); math.Abs(got-want) > 1e-9 {
 			t.Errorf("%s is worth %v; want %v", stem, got, want)
 		}
 	}
@@ -84,9 +86,8 @@ func TestAWordThatNearlyEveryTestHasTellsNothing(t *testing.T) {
 		}
 		index, err := NewIndex(t.Context(), tests, nil)
 		testbed.Must(t, err)
-		m := index.NewMatcher(nil)
-		m.Match(NewQuery(&suite.ProductChange{Text: "door"}))
-		if got := m.Shared(0); len(got) != c.shared {
+		door := NewQuery(&suite.ProductChange{Text: "door"})
+		if got := index.NewMatcher(nil).Shared(&door)(0); len(got) != c.shared {
 			t.Errorf("where %d of %d tests have it, the shared words are %q", c.withDoor, c.tests, got)
 		}
 	}
@@ -99,7 +100,7 @@ func TestTheNextIndexReadsATestAgainIfItsRequirementIsRetitled(t *testing.T) {
 	next, err := first.Next(t.Context(), tests, []int32{0, 1}, map[string]string{"R-1": "lamp"})
 	testbed.Must(t, err)
 	for word, want := range map[string]int{"door": 0, "lamp": 1, "fan": 1} {
-		if hits := next.NewMatcher(nil).Match(NewQuery(&suite.ProductChange{Text: word})); len(hits) != want {
+		if hits := next.NewMatcher(nil).Speakers(new(NewQuery(&suite.ProductChange{Text: word}))); len(hits) != want {
 			t.Errorf("%s has the hits %+v", word, hits)
 		}
 	}

@@ -28,7 +28,9 @@ type orders struct {
 
 func (s *Space) buildOrders() *orders {
 	sketches := make([]sketch, s.n)
-	s.metric.sketch(sketches)
+	if m, ok := s.metric.(sketcher); ok {
+		m.sketch(sketches)
+	}
 	o := &orders{sketches: make([][orderCount]uint64, s.n)}
 	for i := range sketches {
 		o.sketches[i] = sketches[i].bits

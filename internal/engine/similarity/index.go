@@ -100,8 +100,11 @@ func (x *Index) StandIns() *Finder {
 // itself. A blank test has none. The result is valid until the next call.
 func (f *Finder) Nearest(i int32, k int) []Neighbour {
 	f.best, f.open, f.k = f.best[:0], f.open[:0], k
+	inverted, isInverted := f.probe.(*invertedProbe)
 	switch {
 	case f.space.Blank(int(i)) || f.ctx.Err() != nil:
+	case isInverted:
+		f.search(inverted, i)
 	case f.space.exact:
 		f.scan(i)
 	default:

@@ -5,20 +5,21 @@ import (
 	"sync/atomic"
 
 	"github.com/winnow/winnow/internal/engine/wording"
-	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/internal/support/parallel"
-	"github.com/winnow/winnow/plugins"
 )
 
 // OfPhrases returns the space of counted phrases, under Cosine. It is valid until they are counted anew.
 //
-// earlier may be nil. Otherwise origins has the place there of each test whose vector is
+// An exact space takes nothing over. For another, earlier may be nil. Otherwise origins has the place there of each test whose vector is
 // the same, or -1. The new space takes over their sketches, and the distances between them that were measured.
 func OfPhrases(counts *wording.Counts, exact bool, earlier *Space, origins []int32) *Space {
-	if exact {
-		return OfTests(vectorsOf(counts), settings.Cosine)
-	}
 	n := len(counts.Tests)
+	if exact {
+		x := newInverted(counts)
+		s := newSpace(x, n, true)
+		s.sizes = x.lengths
+		return s
+	}
 	m := &phrases{counts: counts, records: make([]*record, n), briefs: make([]brief, n)}
 	var fresh []int32
 	before := earlier.phrases()
@@ -54,22 +55,6 @@ func (s *Space) phrases() *phrases {
 		return nil
 	}
 	return m
-}
-
-func vectorsOf(counts *wording.Counts) []plugins.Vector {
-	vectors := make([]plugins.Vector, len(counts.Tests))
-	for t, columns := range counts.Tests {
-		v := plugins.Vector{Columns: columns, Values: make([]float32, len(columns))}
-		var squares float64
-		for k, c := range columns {
-			square := float64(counts.Squares[c]) / wording.Unit
-			v.Values[k] = float32(math.Sqrt(square))
-			squares += square
-		}
-		v.Size = float32(math.Sqrt(squares))
-		vectors[t] = v
-	}
-	return vectors
 }
 
 // phrases is the metric of tests that have or lack each feature.
@@ -129,13 +114,7 @@ func (m *phrases) sketch(sketches []sketch) {
 }
 
 func (m *phrases) rows(tests []int, out []float32, _ bool) {
-	p := &phraseProbe{phrases: m}
-	for r, i := range tests {
-		p.from(i)
-		for j := range m.records {
-			out[r*len(m.records)+j] = p.measure(j)
-		}
-	}
+	measureRows(m.probe(), tests, out, len(m.records))
 }
 
 func (m *phrases) probe() probe { return &phraseProbe{phrases: m} }
@@ -178,9 +157,9 @@ func (p *phraseProbe) measure(j int) float32 {
 		p.spreadOut()
 	}
 	spread := p.spread
-	var dot uint64
+	var dot int64
 	for _, c := range p.counts.Tests[j] {
-		dot += uint64(spread[c])
+		dot += int64(spread[c])
 	}
 	return float32(max(0, 1-float64(float32(dot))/math.Sqrt(float64(p.briefs[p.i].squares)*float64(p.briefs[j].squares))))
 }

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/winnow/winnow/internal/engine/wording"
+	"github.com/winnow/winnow/internal/suite/settings"
+	"github.com/winnow/winnow/plugins"
 )
 
 func madeUpCounts(t *testing.T, n int) *wording.Counts {
@@ -48,7 +50,14 @@ func TestPhrasesMeasureAsTheirVectorsDo(t *testing.T) {
 	const n = 60
 	counts := madeUpCounts(t, n)
 	probe := OfPhrases(counts, false, nil, nil).metric.probe()
-	err := OfPhrases(counts, true, nil, nil).Rows(Sequence(n), func(i int, distances []float32) error {
+	vectors := make([]plugins.Vector, n)
+	for test, phrases := range counts.Tests {
+		vectors[test].Columns = phrases
+		for _, phrase := range phrases {
+			vectors[test].Values = append(vectors[test].Values, float32(math.Sqrt(float64(counts.Squares[phrase]))))
+		}
+	}
+	err := OfTests(vectors, settings.Cosine).Rows(Sequence(n), func(i int, distances []float32) error {
 		for range 2 { // the second time some are remembered
 			probe.from(i)
 			for j, want := range distances {
@@ -63,3 +72,28 @@ func TestPhrasesMeasureAsTheirVectorsDo(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestTheInvertedIndexFindsWhatTheMatrixDoes(t *testing.T) {
+	const n = 700
+	counts := madeUpCounts(t, n)
+	inverted := OfPhrases(counts, true, nil, nil)
+	matrix := OfPhrases(counts, true, nil, nil)
+	matrix.matrix()
+	matrix.metric = withoutProbe{matrix.metric}
+	for _, every := range []int{1, 9, 400} {
+		in := func(test int) bool { return test%every == 0 }
+		for name, finderOf := range map[string]func(*Index) *Finder{"nearest": (*Index).Finder, "stand-ins": (*Index).StandIns} {
+			quick, slow := finderOf(inverted.Index(t.Context(), in)), finderOf(matrix.Index(t.Context(), in))
+			for test := range int32(n) {
+				if got, want := quick.Nearest(test, 3), slow.Nearest(test, 3); !slices.Equal(got, want) {
+					t.Fatalf("among 1 in %d, the %s of test %d are %v, want %v", every, name, test, got, want)
+				}
+			}
+		}
+	}
+}
+
+// withoutProbe leaves a space nothing but its matrix.
+type withoutProbe struct{ metric }
+
+func (withoutProbe) probe() probe { return nil }

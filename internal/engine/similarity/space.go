@@ -12,7 +12,7 @@ import (
 	"github.com/winnow/winnow/internal/support/parallel"
 )
 
-// ExactLimit is the largest suite whose neighbours are exact. Its distances take 100 MB.
+// ExactLimit is the largest suite whose neighbours are exact. Its matrix of distances, if it needs one, takes 100 MB.
 const ExactLimit = 5000
 
 var far = float32(math.Inf(1))
@@ -26,8 +26,20 @@ type metric interface {
 	// rows fills out with the distances from the given tests to every test.
 	// With bounds set it may give, negated, a positive lower bound instead.
 	rows(tests []int, out []float32, bounds bool)
-	sketch(nodes []sketch)
 	bytes() int
+}
+
+// sketcher is a metric whose neighbours can come from candidates. All are but inverted.
+type sketcher interface{ sketch(nodes []sketch) }
+
+// measureRows is metric.rows, one pair at a time.
+func measureRows(p probe, tests []int, out []float32, n int) {
+	for r, i := range tests {
+		p.from(i)
+		for j := range n {
+			out[r*n+j] = p.to(j, far)
+		}
+	}
 }
 
 // probe measures from one test to others, with scratch space of its own.
@@ -80,7 +92,7 @@ func (s *Space) Group(groups []int32) { s.groups = groups }
 
 // Bytes estimates the memory that the space holds once it has been searched.
 func (s *Space) Bytes() int {
-	if s.exact {
+	if _, isInverted := s.metric.(*inverted); s.exact && !isInverted {
 		return s.metric.bytes() + 4*s.n*s.n
 	}
 	return s.metric.bytes() + 200*s.n

@@ -38,6 +38,9 @@ type tally struct{ tests, last uint32 }
 // Hashes names each phrase, whatever its number.
 func (c *Counts) Hashes() []uint64 { return c.lexicon.Hashes }
 
+// Holders returns how many tests have a phrase.
+func (c *Counts) Holders(phrase uint32) int { return int(c.tallies[phrase].tests) }
+
 // Bytes estimates the memory that c holds.
 func (c *Counts) Bytes() int {
 	const perPhrase = 50

@@ -118,7 +118,7 @@ func (l *List) readText(text []byte, extension string) error {
 // add checks a change. One with nothing in it is left out.
 func (l *List) add(place string, c suite.ProductChange) error {
 	c.ID = plain.OneLine(c.ID)
-	if plain.Trim(c.Text) == "" && len(c.Paths)+len(c.Requirements) == 0 {
+	if plain.Trim(c.Text+c.Diff) == "" && len(c.Paths)+len(c.Requirements) == 0 {
 		l.blank = append(l.blank, place)
 		return nil
 	}
@@ -132,7 +132,7 @@ func (l *List) add(place string, c suite.ProductChange) error {
 
 func (l *List) finish(name string) (err error) {
 	if len(l.blank) > 0 {
-		l.Warnings = append(l.Warnings, "left out, having no text, paths or requirements: "+suite.Join(l.blank))
+		l.Warnings = append(l.Warnings, "left out, having no text, paths, diff or requirements: "+suite.Join(l.blank))
 	}
 	for i, warning := range l.Warnings {
 		l.Warnings[i] = name + ": " + warning

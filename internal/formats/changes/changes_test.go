@@ -106,7 +106,7 @@ func TestReadChanges(t *testing.T) {
 			file:    "jira.csv",
 			content: "Summary,Issue key,Issue id,Component/s,Component/s,Description\nReset passwords,APP-1,10001,Login,Mail,\"By link,\nonce\"\n,APP-2,10002,,,\n",
 			want:    []string{"APP-1 | Reset passwords\nBy link,\nonce\nLogin, Mail"},
-			warning: "having no text, paths or requirements: row 4",
+			warning: "having no text, paths, diff or requirements: row 4",
 		},
 		{
 			name:    "a table with semicolons, under any name",

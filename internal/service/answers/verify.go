@@ -22,9 +22,14 @@ import (
 	"github.com/winnow/winnow/store"
 )
 
-// firstReadingOfTodaysMethod is the earliest state.Cut.Reading whose engine selected as today's does.
-// Set it to a new state.CurrentReading when a strategy is improved in place.
-const firstReadingOfTodaysMethod = 3
+// firstReadingOf returns the earliest state.Cut.Reading whose engine selected by a method as today's does.
+// Give a strategy a new state.CurrentReading here when it is improved in place.
+func firstReadingOf(method *schema.Method) int {
+	if method.Strategy == settings.Winnow && method.StrategyVersion > 1 {
+		return 6
+	}
+	return 3
+}
 
 // ErrNoRecommendation is returned by Verify for a release that failed, or still waits.
 var ErrNoRecommendation = errors.New("the release has no recommendation")
@@ -102,7 +107,7 @@ func (c *check) run(ctx context.Context) error {
 	case !c.hasStoredInput(q.Question):
 		c.differ("the log gives other tests, requirements, results or changes than the answer was made from")
 	}
-	if c.cut.Reading < firstReadingOfTodaysMethod {
+	if c.cut.Reading < firstReadingOf(&c.stored.Method) {
 		c.NotRecomputed = "Winnow selects in another way than it did then"
 		return nil
 	}

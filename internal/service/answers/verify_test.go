@@ -42,13 +42,14 @@ func TestVerify(t *testing.T) {
 	type tampering = []func(*servicetest.Rig)
 
 	for _, c := range []struct {
-		name   string
-		tamper tampering
+		name, strategy string
+		tamper         tampering
 		// differs and skips are parts of the difference, and of why it is not recomputed.
 		differs, skips string
 	}{
 		{name: "an answer of today is recomputed"},
-		{name: "so is an earlier one of the same method", tamper: tampering{asOf(3)}},
+		{name: "so is an earlier one of a strategy that has stayed the same", strategy: "rtm", tamper: tampering{asOf(3)}},
+		{name: "the default has been improved since", tamper: tampering{asOf(5)}, skips: "another way"},
 		{name: "of an earlier method only the inputs are checked", tamper: tampering{asOf(1)}, skips: "another way"},
 		{name: "and those can differ", tamper: tampering{asOf(1), otherInput}, differs: "the log gives other", skips: "another way"},
 		{name: "other inputs differ", tamper: tampering{otherInput}, differs: "the log gives other"},
@@ -73,7 +74,7 @@ func TestVerify(t *testing.T) {
 			future.Time = "2062-01-01T00:00:00Z"
 			r.LogAll(future)
 			r.Log("result.recorded", fields{"test": "A", "status": "failed"})
-			r.Release("1", nil)
+			r.Release("1", fields{"strategy": c.strategy})
 			r.Turn()
 			for _, tamper := range c.tamper {
 				tamper(r)

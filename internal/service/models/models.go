@@ -64,6 +64,9 @@ func (w Warm) Embed(ctx context.Context, plan *engine.Plan, tests []suite.Test) 
 	held.Embedded = nil
 	s := &source{Keeper: w.Keeper, state: w.State, lease: w.Lease, members: w.Project.TestSeqs, index: w.Project, models: stored}
 	held.Embedded, err = earlier.Next(ctx, plan, tests, s.vectors)
+	if err == nil && !s.wasAsked && held.Embedded.Space.Exact() {
+		held.Embedded.Generation, err = s.numberCounts(ctx, plan)
+	}
 	held.IsOfPreview = w.Lease == nil && (err != nil || held.Embedded.Generation == 0 && s.wasAsked)
 	return held.Embedded, err
 }

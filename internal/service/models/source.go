@@ -70,6 +70,21 @@ func (s *source) vectors(ctx context.Context, job engine.Job) (engine.Embedding,
 	return engine.Embedding{Vectors: vectors, Weights: model.Weights(), Generation: next.model.Generation}, err
 }
 
+// numberCounts returns the generation of phrases that the engine has counted itself. Only its members are stored.
+// A large suite goes without, since those would be much to write for each edit.
+func (s *source) numberCounts(ctx context.Context, plan *engine.Plan) (int64, error) {
+	s.wasAsked = true
+	next, err := s.plan(ctx, engine.Job{Plan: plan})
+	if err == nil && next.model.Generation == 0 && s.lease != nil {
+		next.model.State = nil
+		next.model.Generation, err = s.lease.SaveExactModel(ctx, next.model)
+	}
+	if err != nil {
+		return 0, engine.ModelsError{Cause: err}
+	}
+	return next.model.Generation, nil
+}
+
 // latestOf returns the newest generation of a plan's model among some that are newest first, or 0.
 func latestOf(models []store.Model, plan *engine.Plan) int64 {
 	key := store.Digest(plan.ModelKey())

@@ -44,7 +44,7 @@ func (c *Cut) Lookups() *history.Lookups {
 }
 
 // CurrentReading must rise when the same log comes to give another answer, through the ledger's rules or the engine's.
-const CurrentReading = 5
+const CurrentReading = 6
 
 // CutOf returns the Cut of a request. It is empty until the project's job has seen the request.
 func CutOf(r *store.Request) (c Cut, err error) {

@@ -23,7 +23,9 @@ var generatedMark = regexp.MustCompile(`(?i)@generated|\bgenerated\b.*\bdo not (
 func (f *File) isGenerated() bool {
 	const first = 5
 	lines := slices.Concat(f.Added[:min(len(f.Added), first)], f.Removed[:min(len(f.Removed), first)])
-	return slices.ContainsFunc(lines, generatedMark.MatchString)
+	return slices.ContainsFunc(lines, func(line string) bool {
+		return strings.Contains(strings.ToLower(line), "generated") && generatedMark.MatchString(line) // the pattern is slow
+	})
 }
 
 // isReformatted reports whether nothing came or went but spaces, line breaks, brackets and the like. It is true of a file with no lines too.

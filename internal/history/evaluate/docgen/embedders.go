@@ -5,7 +5,6 @@ import (
 
 	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history/evaluate"
-	"github.com/winnow/winnow/internal/history/evaluate/histories"
 	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/schema"
 )
@@ -38,37 +37,4 @@ func (g *generator) embedders(ctx context.Context) error {
 		alone = append(alone, g.byCorpus("`"+name+"`, version 1", unjoined, evaluate.FDR))
 	}
 	return g.table("embedders", append(lines, alone...)...)
-}
-
-// meanings plays the histories with each embedder matching changes and tests beside their words.
-func (g *generator) meanings(ctx context.Context) error {
-	c, err := g.chronicle(ctx)
-	if err != nil {
-		return err
-	}
-	lines := [][]string{c.header("Faults caught, %")}
-	var ofChanges [][]string
-	add := func(label string, outcomes []*outcome) {
-		lines = append(lines, c.line("Release: "+label, outcomes, histories.Caught, ofRelease))
-		ofChanges = append(ofChanges, c.line("One change: "+label, outcomes, histories.Caught, ofOneChange))
-	}
-	add("words alone", c.played)
-	for _, name := range denseEmbedders {
-		trials := make([]histories.Trial, len(c.all))
-		for i, h := range c.all[:c.withChanges] {
-			if trials[i].Meanings, err = h.Meanings(ctx, c.runner.Plugins, name); err != nil {
-				return err
-			}
-		}
-		outcomes, err := c.playEach(ctx, func(history int) histories.Trial { return trials[history] })
-		if err != nil {
-			return err
-		}
-		add("with `"+name+"`", outcomes)
-	}
-	lines = append(lines, ofChanges...)
-	for i := range lines {
-		lines[i] = lines[i][:2+c.withChanges]
-	}
-	return c.table("meanings", lines...)
 }

@@ -11,7 +11,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -26,11 +25,9 @@ type generator struct {
 	corpora []*evaluate.Corpus
 	root    string
 	docs    string
-	past    *chronicle
 }
 
 func main() {
-	debug.SetGCPercent(20) // it holds the vectors of every release of every history, which are many gigabytes
 	log.SetFlags(0)
 	if len(os.Args) < 3 {
 		log.Fatal("usage: docgen SHARED DOCS [PART...]")
@@ -66,7 +63,7 @@ func (g *generator) run(ctx context.Context, only []string) error {
 	}{
 		{"histories", g.histories}, {"meanings", g.meanings}, {"budgets", g.budgets}, {"embedders", g.embedders},
 		{"variations", g.variations}, {"constants", g.constants}, {"redundancy", g.redundancy}, {"times", g.times},
-		{"standins", g.standIns}, {"diffs", g.diffs},
+		{"standins", g.standIns},
 	} {
 		if len(only) == 0 || slices.Contains(only, part.name) {
 			log.Print("measuring: ", part.name)

@@ -45,7 +45,7 @@ func writeHistory(t *testing.T, dir string) {
 		edits += fmt.Sprintf(`{"release": 0, "id": "T%d", "title": "check lamp%d", "requirements": ["R"]}`, n, n)
 	}
 	for n := range 3 {
-		releases += fmt.Sprintf(`{"release": %[1]d, "changes": [{"id": "c%[1]d", "text": "rewire lamp%[1]d"}],
+		releases += fmt.Sprintf(`{"release": %[1]d, "changes": [{"id": "c%[1]d", "text": "fix lamp%[1]d"}],
 			"faults": [{"id": "c%[1]d", "kind": "failed", "tests": ["T%[1]d"]}]}`, n)
 	}
 	for name, lines := range map[string]string{"tests.jsonl.gz": edits, "releases.jsonl.gz": releases} {

@@ -11,7 +11,7 @@ import (
 
 // standIns holds what an answer says of its skipped tests against their faults.
 func (g *generator) standIns(ctx context.Context) error {
-	kinds := []struct {
+	claims := []struct {
 		label string
 		is    func(schema.Dropped) bool
 	}{
@@ -29,14 +29,14 @@ func (g *generator) standIns(ctx context.Context) error {
 	header := g.header("Skipped tests")
 	header[len(header)-1] = "All"
 	lines := [][]string{header}
-	for _, kind := range kinds {
-		shares := []string{kind.label + ": share of them, %"}
-		matches := []string{kind.label + ": faults found by the nearest"}
+	for _, claim := range claims {
+		shares := []string{claim.label + ": share of them, %"}
+		matches := []string{claim.label + ": faults found by the nearest"}
 		var meanShare float64
 		var matched, failing int
 		for i, c := range g.corpora {
 			dropped := answers[i].Dropped
-			s := c.StandIns(slices.DeleteFunc(slices.Clone(dropped), func(d schema.Dropped) bool { return !kind.is(d) }))
+			s := c.StandIns(slices.DeleteFunc(slices.Clone(dropped), func(d schema.Dropped) bool { return !claim.is(d) }))
 			share := 100 * float64(s.Skipped) / float64(len(dropped))
 			shares = append(shares, fmt.Sprintf("%.1f", share))
 			matches = append(matches, fmt.Sprintf("%d of %d", s.Matched, s.Failing))

@@ -5,7 +5,6 @@ package histories
 import (
 	"cmp"
 	"compress/gzip"
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,20 +13,16 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"sync"
 
 	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/plugins/host"
 )
 
 // History is a suite at each of its releases.
 type History struct {
 	Name     string
 	releases []*release
-	// diffs has those of the changes, by id.
-	diffs map[string]string
 	// plan is the default one. It is copied before use.
 	plan engine.Plan
 }
@@ -37,10 +32,9 @@ type release struct {
 	Changes []suite.ProductChange `json:"changes"`
 	Faults  []fault               `json:"faults"`
 
-	// tests are in order of id. embedded makes their vectors when they are first needed.
-	tests    []suite.Test
-	embedded func() (*engine.Embedded, error)
-	edits    suite.Release
+	// tests are in order of id.
+	tests []suite.Test
+	edits suite.Release
 }
 
 // diff is that of the change with its id.
@@ -62,8 +56,8 @@ type edit struct {
 	Op      string `json:"op"`
 }
 
-// Load reads a folder with tests.jsonl.gz, releases.jsonl.gz and perhaps diffs.jsonl.gz. plan says how its suites are embedded.
-func Load(ctx context.Context, plugs *host.Host, plan *engine.Plan, dir string) (*History, error) {
+// Load reads a folder with tests.jsonl.gz, releases.jsonl.gz and perhaps diffs.jsonl.gz. plan is the default one.
+func Load(plan *engine.Plan, dir string) (*History, error) {
 	edits, err := readLines[edit](filepath.Join(dir, "tests.jsonl.gz"))
 	if err != nil {
 		return nil, err
@@ -81,7 +75,6 @@ func Load(ctx context.Context, plugs *host.Host, plan *engine.Plan, dir string) 
 			}
 		}
 		r.tests = slices.SortedFunc(maps.Values(tests), func(a, b suite.Test) int { return cmp.Compare(a.ID, b.ID) })
-		r.embedded = sync.OnceValues(func() (*engine.Embedded, error) { return engine.Fresh(plugs, nil).Embed(ctx, plan, r.tests) })
 		if i > 0 {
 			r.edits = history.Edits(&suite.Suite{Tests: h.releases[i-1].tests}, &suite.Suite{Tests: r.tests})
 		}
@@ -94,15 +87,16 @@ func (h *History) readDiffs(path string) error {
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
 	}
-	h.diffs = map[string]string{}
+	byID := map[string]string{}
 	for _, d := range diffs {
-		h.diffs[d.ID] = d.Diff
+		byID[d.ID] = d.Diff
+	}
+	for _, r := range h.releases {
+		for i := range r.Changes {
+			r.Changes[i].Diff = byID[r.Changes[i].ID]
+		}
 	}
 	return err
-}
-
-func (r *release) find(id string) (int, bool) {
-	return slices.BinarySearchFunc(r.tests, id, func(t suite.Test, id string) int { return cmp.Compare(t.ID, id) })
 }
 
 // HasChanges is false of a history that has only results.

@@ -1,10 +1,12 @@
 package histories
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/winnow/winnow/internal/engine"
 	"github.com/winnow/winnow/internal/engine/forecast"
@@ -28,10 +30,14 @@ type Trial struct {
 	Adjust func(*engine.Plan)
 	// SelectedOnly gives the results of only those tests that were selected.
 	SelectedOnly bool
-	// Blind gives no changes.
-	Blind bool
-	// Diffs gives the changes with their diffs.
-	Diffs bool
+	// Blind gives no changes. NoDiffs gives only their texts and paths, and TextsOnly not even the paths, as release notes do.
+	Blind, NoDiffs, TextsOnly bool
+	// Stranger, unless nil, is the history whose changes are given in place of the true ones.
+	Stranger *History
+	// Forgets gives no results and no earlier releases, as a new project has none.
+	Forgets bool
+	// Teaches keeps the Outcome's Lessons, which are large.
+	Teaches bool
 	// Meanings has the meaning of every test and change. It may be nil.
 	Meanings *match.Meanings
 }
@@ -43,8 +49,11 @@ type Catch struct {
 	OneChange bool
 	Budget    int
 	Caught    bool
-	// Risk and Mass come only from the strategy winnow.
+	// Kept is the share of the tests that the selection has.
+	Kept float64
+	// These come only from the strategy winnow.
 	Risk schema.Risk
+	Case forecast.Case
 	Mass float64
 }
 
@@ -79,6 +88,7 @@ func Caught(c Catch) float64 {
 type player struct {
 	Trial
 	Outcome
+	history *History
 	plan    engine.Plan
 	earlier []suite.Release
 	// results are the last few of each test, oldest first, as the service has them.
@@ -86,96 +96,143 @@ type player struct {
 }
 
 // Play answers each release from its changes and what came before, and only then learns its results.
-func (h *History) Play(ctx context.Context, trial Trial) (*Outcome, error) {
-	p := &player{Trial: trial, plan: h.plan}
-	if trial.Adjust != nil {
-		trial.Adjust(&p.plan)
+// The trials go side by side, so that they share the vectors of one suite at a time.
+func (h *History) Play(ctx context.Context, trials ...Trial) ([]*Outcome, error) {
+	players := make([]*player, len(trials))
+	outcomes := make([]*Outcome, len(trials))
+	for i, trial := range trials {
+		players[i] = &player{Trial: trial, history: h, plan: h.plan}
+		outcomes[i] = &players[i].Outcome
+		if trial.Adjust != nil {
+			trial.Adjust(&players[i].plan)
+		}
 	}
+	latest := &engine.Embedded{}
 	for _, r := range h.releases {
-		changes := slices.Clone(r.Changes)
-		for i := range changes {
-			if trial.Diffs {
-				changes[i].Diff = h.diffs[changes[i].ID]
+		embed := sync.OnceValues(func() (_ *engine.Embedded, err error) {
+			latest, err = latest.Next(ctx, &h.plan, r.tests, nil) // the default plan needs no plugin
+			return latest, err
+		})
+		for _, p := range players {
+			if err := p.play(ctx, r, embed); err != nil {
+				return nil, fmt.Errorf("%s, release %d: %w", h.Name, r.Number, err)
 			}
 		}
-		if err := p.play(ctx, r, changes); err != nil {
-			return nil, fmt.Errorf("%s, release %d: %w", h.Name, r.Number, err)
-		}
 	}
-	return &p.Outcome, nil
+	return outcomes, nil
 }
 
-func (p *player) play(ctx context.Context, r *release, changes []suite.ProductChange) (err error) {
-	facts := engine.Facts{Results: p.results, Earlier: p.earlier, Release: r.edits, Deleted: map[string]bool{}, Meanings: p.Meanings}
-	for _, result := range p.results {
-		if _, ok := r.find(result.Test); !ok {
-			facts.Deleted[result.Test] = true
+// changesOf returns those that the trial gives for a release.
+func (p *player) changesOf(r *release) []suite.ProductChange {
+	if p.Blind {
+		return nil
+	}
+	changes := slices.Clone(r.Changes)
+	for i := range changes {
+		if p.Stranger != nil {
+			others := p.Stranger.releases[r.Number%len(p.Stranger.releases)].Changes
+			id := changes[i].ID
+			changes[i] = others[i%len(others)]
+			changes[i].ID = id
+		}
+		if p.NoDiffs || p.TextsOnly {
+			changes[i].Diff = ""
+		}
+		if p.TextsOnly {
+			changes[i].Paths = nil
 		}
 	}
-	for _, f := range r.Faults {
-		cause := slices.IndexFunc(changes, func(c suite.ProductChange) bool { return strings.HasPrefix(f.ID, c.ID) })
-		if cause < 0 || p.Blind {
-			continue
-		}
-		facts.Release = history.With(r.edits, changes[cause:cause+1])
-		if _, err := p.try(ctx, r, facts, []fault{f}, true); err != nil {
-			return err
-		}
-	}
+	return changes
+}
 
-	if !p.Blind {
-		facts.Release = history.With(r.edits, changes)
-	}
+func (p *player) play(ctx context.Context, r *release, embed func() (*engine.Embedded, error)) error {
+	changes := p.changesOf(r)
 	var kept []int32
 	if len(r.Faults) > 0 || p.SelectedOnly {
-		if kept, err = p.try(ctx, r, facts, r.Faults, false); err != nil {
+		embedded, err := embed()
+		if err != nil {
+			return err
+		}
+		if kept, err = p.answer(ctx, r, changes, *embedded.Prepare(&p.plan, p.facts(r))); err != nil {
 			return err
 		}
 	}
-	record := history.Abridge(facts.Release)
+	if p.Forgets {
+		return nil
+	}
+	record := history.Abridge(history.With(r.edits, changes))
 	record.Name = fmt.Sprint(r.Number)
 	record.Total = len(r.tests)
 	record.Selected = len(kept)
 	p.earlier = append(p.earlier, record)
 	p.earlier = p.earlier[max(0, len(p.earlier)-history.Window):]
-	p.results = recent(slices.Concat(p.results, p.run(r, record.Name, kept)))
+	p.results = recent(append(p.results, p.run(r, record.Name, kept)...))
 	return nil
 }
 
-func recent(results []suite.Result) (kept []suite.Result) {
-	later := map[string]int{}
-	for _, r := range slices.Backward(results) {
-		later[r.Test]++
-		if later[r.Test] <= ledger.RecentRuns {
-			kept = append(kept, r)
+func (p *player) facts(r *release) engine.Facts {
+	facts := engine.Facts{Results: p.results, Earlier: p.earlier, Deleted: map[string]bool{}, Meanings: p.Meanings}
+	present := suite.Index(r.tests)
+	for i := range p.results {
+		if present[p.results[i].Test] == nil {
+			facts.Deleted[p.results[i].Test] = true
 		}
 	}
-	slices.Reverse(kept)
-	return kept
+	return facts
+}
+
+// answer selects for each cause of a fault alone, and then for the release. It returns the selection that is run.
+func (p *player) answer(ctx context.Context, r *release, changes []suite.ProductChange, q engine.Prepared) ([]int32, error) {
+	edits := r.edits
+	if p.Forgets {
+		edits = suite.Release{}
+	}
+	for i, cause := range changes {
+		faults := slices.DeleteFunc(slices.Clone(r.Faults), func(f fault) bool { return !strings.HasPrefix(f.ID, cause.ID) })
+		if len(faults) == 0 {
+			continue
+		}
+		q.Facts.Release = history.With(edits, changes[i:i+1])
+		if _, err := p.try(ctx, r, q, faults, true); err != nil {
+			return nil, err
+		}
+	}
+	q.Facts.Release = history.With(edits, changes)
+	return p.try(ctx, r, q, r.Faults, false)
+}
+
+// recent drops all but the last few results of each test.
+func recent(results []suite.Result) []suite.Result {
+	left := map[string]int{}
+	for i := range results {
+		left[results[i].Test]++
+	}
+	return slices.DeleteFunc(results, func(r suite.Result) bool {
+		left[r.Test]--
+		return left[r.Test] >= ledger.RecentRuns
+	})
 }
 
 // try selects at each budget, and returns the last selection.
-func (p *player) try(ctx context.Context, r *release, facts engine.Facts, faults []fault, oneChange bool) ([]int32, error) {
+func (p *player) try(ctx context.Context, r *release, q engine.Prepared, faults []fault, oneChange bool) (_ []int32, err error) {
 	plan := p.plan
+	q.Plan = &plan
 	budgets := ReleaseBudgets
 	if oneChange {
 		plan.Method.Coverage = settings.CoverNone
 		budgets = ChangeBudgets
 	}
-	embedded, err := r.embedded()
-	if err != nil {
-		return nil, err
-	}
 	var s *engine.Selection
 	for _, budget := range budgets {
 		plan.Budget = fmt.Sprint(budget, "%")
-		if s, err = embedded.Select(ctx, &plan, facts); err != nil {
+		if s, err = q.Select(ctx); err != nil {
 			return nil, err
 		}
-		catch := Catch{OneChange: oneChange, Budget: budget}
+		catch := Catch{OneChange: oneChange, Budget: budget, Kept: float64(len(s.Kept)) / float64(s.Total())}
 		if s.Forecast != nil {
 			catch.Risk = *s.Gauge.Risk(s.Kept)
 			catch.Mass = s.Gauge.Mass(s.Kept)
+			catch.Case = s.Gauge.Case
 		}
 		for _, f := range faults {
 			catch.Kind = f.Kind
@@ -183,7 +240,7 @@ func (p *player) try(ctx context.Context, r *release, facts engine.Facts, faults
 			p.Catches = append(p.Catches, catch)
 		}
 	}
-	if s.Forecast != nil && len(faults) > 0 {
+	if p.Teaches && len(faults) > 0 {
 		var places [][]int32
 		for _, f := range faults {
 			places = append(places, r.places(f))
@@ -195,7 +252,8 @@ func (p *player) try(ctx context.Context, r *release, facts engine.Facts, faults
 
 func (r *release) places(f fault) (places []int32) {
 	for _, id := range f.Tests {
-		if place, ok := r.find(id); ok {
+		place, ok := slices.BinarySearchFunc(r.tests, id, func(t suite.Test, id string) int { return cmp.Compare(t.ID, id) })
+		if ok {
 			places = append(places, int32(place))
 		}
 	}
