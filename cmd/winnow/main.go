@@ -29,5 +29,5 @@ func main() {
 		fmt.Fprintln(os.Stderr, "winnow: interrupted, and ended with work still under way")
 		os.Exit(1)
 	})
-	os.Exit(cli.Run(ctx, os.Args[1:], &cli.Console{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr, Getenv: os.Getenv}))
+	os.Exit(cli.Run(ctx, os.Args[1:], &cli.Console{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr, Getenv: os.Getenv, Exit: os.Exit}))
 }

@@ -37,8 +37,8 @@ func (c *changeFlags) given() bool {
 	return len(c.files)+len(c.ranges)+len(c.focus)+len(c.requirements) > 0
 }
 
-// read returns the changes, with distinct ids. encoding is that of --encoding.
-func (c *changeFlags) read(ctx context.Context, encoding string) ([]suite.ProductChange, error) {
+// read returns the changes, with distinct ids. encoding is that of --encoding, and release the name of the one that they are for, if it has any.
+func (c *changeFlags) read(ctx context.Context, encoding, release string) ([]suite.ProductChange, error) {
 	all, err := c.typed()
 	if err != nil {
 		return nil, err
@@ -57,7 +57,7 @@ func (c *changeFlags) read(ctx context.Context, encoding string) ([]suite.Produc
 		all = append(all, commits...)
 	}
 	for _, path := range c.files {
-		list, err := changes.Read(path, c.Stdin, encoding)
+		list, err := changes.Read(path, c.Stdin, changes.Options{Encoding: encoding, Release: release, Watch: c.watch()})
 		if err != nil {
 			return nil, fmt.Errorf("--changes: %w", err)
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/winnow/winnow/internal/formats/parse/limit"
 	"github.com/winnow/winnow/internal/support/version"
 )
 
@@ -49,7 +50,7 @@ func Run(ctx context.Context, args []string, con *Console) int {
 		err = errors.New("interrupted\n" + advice)
 	}
 	prefix := "winnow:"
-	for line := range strings.SplitSeq(strings.TrimSpace(err.Error()), "\n") {
+	for line := range strings.SplitSeq(strings.TrimSpace(limit.Brief(err)), "\n") {
 		con.say("%s %s", prefix, line)
 		prefix = " "
 	}

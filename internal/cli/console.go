@@ -9,6 +9,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/winnow/winnow/internal/formats"
+	"github.com/winnow/winnow/internal/formats/parse/limit"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/suite"
 )
@@ -19,7 +20,22 @@ type Console struct {
 	Stdout io.Writer
 	Stderr io.Writer
 	Getenv func(name string) string
+	// Exit ends the process. With nil, the command shares its process, and nothing bounds the reading of files.
+	Exit func(code int)
 }
+
+// watch returns what ends the command if a file takes far more to read than its size explains. It may be nil.
+func (c *Console) watch() *limit.Watch {
+	if c.Exit == nil || c.Getenv(patientVariable) != "" {
+		return nil
+	}
+	return &limit.Watch{Abort: func(err error) {
+		c.say("winnow: %v; to read it anyway, set %s=1", err, patientVariable)
+		c.Exit(failed)
+	}}
+}
+
+const patientVariable = "WINNOW_PATIENT"
 
 // out returns standard output. On a terminal, users' text cannot act as commands through it.
 func (c *Console) out() io.Writer { return guarded(c.Stdout) }

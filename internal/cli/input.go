@@ -24,6 +24,7 @@ func (in *input) suiteFlags(f *pflag.FlagSet) {
 	section(f, "Reading files", func(f *pflag.FlagSet) {
 		o := &in.options
 		o.Columns = map[string][]string{}
+		o.Watch = in.watch()
 		pairs(f, "column", "read a field from a column, as `FIELD=HEADER`, such as steps=Procedure", func(field, header string) error {
 			if !slices.Contains(tables.Fields, field) {
 				return fmt.Errorf("the field must be one of %s", strings.Join(tables.Fields, ", "))

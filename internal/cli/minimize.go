@@ -59,7 +59,7 @@ func (m *minimizer) run(ctx context.Context, paths []string) error {
 	if slices.Contains(paths, "-") && slices.Contains(m.changes.files, "-") {
 		return usagef("standard input cannot hold both the tests and the changes")
 	}
-	changes, err := m.changes.read(ctx, m.input.options.Encoding)
+	changes, err := m.changes.read(ctx, m.input.options.Encoding, m.release)
 	if err != nil {
 		return err
 	}

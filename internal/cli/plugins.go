@@ -23,6 +23,7 @@ import (
 	"github.com/winnow/winnow/embedders/vectors"
 	"github.com/winnow/winnow/embedders/wego"
 	"github.com/winnow/winnow/embedders/word2vec"
+	"github.com/winnow/winnow/internal/formats/sealed"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/plugins"
@@ -38,7 +39,9 @@ var builtin = []plugins.Embedder{
 const serveArgument = "serve-embedder"
 
 // ServeBuiltin serves an embedder until its host is done with it, if the host has started this process as one. It reports whether it did.
+// If the service has started it as the reader of a file, it does not return.
 func ServeBuiltin(args []string) bool {
+	sealed.Serve(args)
 	for _, e := range builtin {
 		if slices.Equal(args, []string{serveArgument, e.Name}) {
 			plugins.Serve(e)

@@ -76,7 +76,7 @@ func (s *serverFlags) progress(ctx context.Context, project, release string) (fo
 }
 
 func (p *progressReader) fromFile(ctx context.Context, path, release string) (*schema.Progress, error) {
-	x, err := formats.Read([]string{path}, p.Stdin, document.Options{})
+	x, err := formats.Read([]string{path}, p.Stdin, document.Options{Watch: p.watch()})
 	if err != nil {
 		return nil, err
 	}

@@ -97,7 +97,7 @@ func (r *releaser) run(ctx context.Context) error {
 	if err = cmp.Or(err, r.output.settle(), r.output.spare(r.changes.files, r.lineage.suite), checkSettings(r.request.Settings)); err != nil {
 		return err
 	}
-	changes, err := r.changes.read(ctx, r.input.options.Encoding)
+	changes, err := r.changes.read(ctx, r.input.options.Encoding, r.request.Release)
 	if err != nil {
 		return err
 	}

@@ -79,7 +79,7 @@ func isEventFile(subject string) bool {
 }
 
 func (r *replayer) fromFile(ctx context.Context, path string, progress engine.Progress) (*replay.Report, error) {
-	x, err := formats.Read([]string{path}, r.Stdin, document.Options{})
+	x, err := formats.Read([]string{path}, r.Stdin, document.Options{Watch: r.watch()})
 	if err != nil {
 		return nil, err
 	}

@@ -14,27 +14,6 @@ import (
 	"github.com/winnow/winnow/schema"
 )
 
-// misreadResults are the shared results that Winnow is known to read wrongly, or to refuse.
-var misreadResults = []string{
-	"55-parameter-rows.csv",
-	"56-shard-rerun",
-	"57-mocha-hook.xml",
-	"58-googletest-parameters.xml",
-	"59-zeros-lost.xlsx",
-	"60-status-with-severity.csv",
-	"61-pass-with-remark.csv",
-	"62-inconclusive.csv",
-	"66-spanish-status-run-begun.csv",
-	"90-earlier-run.xml;90-junit-aborted.xml",
-	"91-allure-variants",
-	"92-nunit-id-property.xml",
-	"94-custom-statuses.csv",
-	"102-cucumber-after-step.json",
-	"103-nunit-suite-root.xml",
-	"104-host-crashed.trx",
-	"105-testng-setup-failed.xml",
-}
-
 func TestSharedResultsFromFilesAndThroughTheService(t *testing.T) {
 	t.Parallel()
 	folder := testbed.Shared(t, "exports", "results")
@@ -56,7 +35,7 @@ func TestSharedResultsFromFilesAndThroughTheService(t *testing.T) {
 			throughService := append(sends, s.With(append([]string{"release", project, "1"}, clitest.ExplainFailed...)...))
 			want := strings.Join(slices.Sorted(strings.SplitSeq(row[2], ";")), ";")
 			err := errors.Join(checkKeptAsFailed(t, want, fromFiles), checkKeptAsFailed(t, want, throughService...))
-			testbed.ExpectRight(t, err, slices.Contains(misreadResults, row[1]))
+			testbed.Must(t, err)
 		})
 	}
 }
@@ -248,5 +227,24 @@ func TestAFailureWithADateThatIsSentAgain(t *testing.T) {
 				t.Errorf("its failure stands: %t; it %s", isFailing, detail)
 			}
 		})
+	}
+}
+
+func TestSharedChangelogs(t *testing.T) {
+	t.Parallel()
+	folder := testbed.Shared(t, "exports", "changes")
+	expected, err := os.ReadFile(filepath.Join(folder, "expected.tsv"))
+	testbed.Must(t, err)
+	for _, line := range strings.Split(strings.TrimSpace(string(expected)), "\n")[1:] {
+		row := strings.Split(line, "\t")
+		file, count, must, never := row[0], row[2], row[3], row[4]
+		if filepath.Ext(file) == ".sh" { // it makes a repository, as the tests of merges do
+			continue
+		}
+		answer := clitest.Winnow(t, "minimize", filepath.Join(folder, "suite.csv"), "--changes", filepath.Join(folder, file), "--format", "json")
+		changes := clitest.Decode[schema.Recommendation](t, answer).Changes
+		if got := fmt.Sprint(changes); fmt.Sprint(len(changes)) != count || !strings.Contains(got, must) || strings.Contains(got, never) {
+			t.Errorf("%s gives %s", file, got)
+		}
 	}
 }

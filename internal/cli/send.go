@@ -67,7 +67,7 @@ func (s *sender) run(ctx context.Context, paths []string) error {
 	if err := suite.CheckID(s.release); err != nil && s.release != "" {
 		return usagef("--release %v", err)
 	}
-	recorded, err := s.changes.read(ctx, s.input.options.Encoding)
+	recorded, err := s.changes.read(ctx, s.input.options.Encoding, s.input.options.Release)
 	if err != nil {
 		return err
 	}

@@ -26,7 +26,7 @@ func (s *Selection) forecast(ctx context.Context, facts *Facts, order []int32) (
 	}}
 	var events forecast.Events
 	if s.plan.Forecasts() {
-		events = s.past.events
+		events = s.events
 		known.events = s.past.key()
 	}
 	model, err := e.models.Get(known, func(known modelInput) (*forecast.Model, error) {

@@ -59,7 +59,7 @@ const slight = 0.2
 // keepOpposites puts a test of each side before more of the same from its requirement.
 // The sides that the text leaves no doubt of come before other requirements' tests too.
 func (s *Selection) keepOpposites(limit int64) {
-	lifts := s.Forecast.Lifts()
+	lifts := s.Forecast.Lifts(len(s.best) > 0)
 	if ranking := s.ranking.Reordered(s.endsFirst(lifts)); ranking.Fits(limit) {
 		s.ranking = ranking
 	}

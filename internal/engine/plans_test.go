@@ -273,3 +273,12 @@ func TestASignOrACapitalKeepsATestFromBeingRedundant(t *testing.T) {
 		}
 	}
 }
+
+func TestAPriorityIsPinnedWhateverItsFullStop(t *testing.T) {
+	tests := []suite.Test{ofR("a", "Open the door", "Pull the handle hard"), ofR("b", "Open", "Pull"), ofR("c", "Light", "Press the switch")}
+	tests[1].Priority = "High."
+	rec := planner(t)(tests, schema.Settings{Budget: "1", Rules: schema.Rules{PinPriorities: []string{"high"}}}, Facts{})
+	if rec.Kept[0].Detail != "pinned by its priority high" {
+		t.Errorf("it keeps %+v", rec.Kept)
+	}
+}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/winnow/winnow/internal/engine/search"
 	"github.com/winnow/winnow/internal/suite"
+	"github.com/winnow/winnow/internal/suite/priority"
 	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/schema"
 )
@@ -41,16 +42,21 @@ type selector struct {
 	field   string
 	names   []string
 	matched map[string]bool
+	same    func(a, b string) bool
 }
 
 func newSelector(field string, names []string) *selector {
-	return &selector{field, names, map[string]bool{}}
+	return &selector{field, names, map[string]bool{}, strings.EqualFold}
+}
+
+func newPrioritySelector(field string, names []string) *selector {
+	return &selector{field, names, map[string]bool{}, priority.Same}
 }
 
 // match returns the first name that is among values.
 func (s *selector) match(values ...string) (first string) {
 	for _, name := range s.names {
-		if slices.ContainsFunc(values, func(v string) bool { return strings.EqualFold(v, name) }) {
+		if slices.ContainsFunc(values, func(v string) bool { return s.same(v, name) }) {
 			s.matched[name], first = true, cmp.Or(first, name)
 		}
 	}
@@ -133,8 +139,8 @@ func (r *run) checkIDs() error {
 func (r *run) pinAndBar() {
 	rules := r.plan.Method.Rules
 	pin, exclude := suite.Set(rules.Pin), suite.Set(rules.Exclude)
-	pinLabels, pinPriorities := newSelector("pin_labels", rules.PinLabels), newSelector("pin_priorities", rules.PinPriorities)
-	barLabels, barPriorities := newSelector("exclude_labels", rules.ExcludeLabels), newSelector("exclude_priorities", rules.ExcludePriorities)
+	pinLabels, pinPriorities := newSelector("pin_labels", rules.PinLabels), newPrioritySelector("pin_priorities", rules.PinPriorities)
+	barLabels, barPriorities := newSelector("exclude_labels", rules.ExcludeLabels), newPrioritySelector("exclude_priorities", rules.ExcludePriorities)
 	due := r.historyRules()
 	var keptAnyway, barredAnyway []string
 	for _, i := range r.scope {

@@ -51,9 +51,11 @@ func newCombiner(docs []*document.Document, warnings []string) *combiner {
 }
 
 func combine(docs []*document.Document, options document.Options, warnings []string) (*Import, error) {
+	options.Watch.BeginAll()
 	c := newCombiner(docs, warnings)
 	findRequirementLists(docs)
 	dropSummaries(docs)
+	findRepeats(docs)
 	// Tables that may be traceability sheets come last, when it shows whether their tests are known.
 	for _, late := range []bool{false, true} {
 		some := slices.DeleteFunc(slices.Clone(docs), func(doc *document.Document) bool { return doc.MaybeLinks != late })
@@ -105,6 +107,9 @@ func (c *combiner) add(doc *document.Document) error {
 		c.link(doc)
 	}
 	for i := range doc.Suite.Tests {
+		if doc.Repeats[doc.Suite.Tests[i].ID] {
+			continue
+		}
 		if err := c.addTest(doc, i); err != nil {
 			return fmt.Errorf("%s: %w", doc.Places[i], err)
 		}

@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -60,6 +61,7 @@ func readWhole(name string, file *io.SectionReader, options document.Options) (d
 	options.Expansion.AddFile(file.Size())
 	head := make([]byte, 4)
 	_, _ = file.ReadAt(head, 0) // an error comes again when the rest is read
+	options.Watch.Begin(name, file.Size(), grid.IsPacked(head))
 	if grid.IsPacked(head) {
 		docs, err = readPacked(name, file, options)
 	} else {
@@ -139,6 +141,9 @@ func readText(name string, file *io.SectionReader, options document.Options) ([]
 	} else {
 		err = readDocument(doc, text, head)
 	}
+	if err == nil {
+		err = doc.CheckAlarm()
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -159,8 +164,8 @@ func readDocument(doc *document.Document, text io.Reader, head []byte) error {
 	switch start := bytes.TrimSpace(head); {
 	case strings.EqualFold(filepath.Ext(doc.File), ".robot") || robot.LooksLike(start):
 		return scenarios.ReadRobot(doc, text)
-	case len(start) == 0:
-		return errors.New("the file is empty")
+	case len(start) == 0 || string(start) == "[]":
+		return document.ErrEmpty
 	case isBinary(head):
 		return fmt.Errorf("%w: it is not text", document.ErrUnknownFormat)
 	case pageAsWorkbook.Match(start):
@@ -175,8 +180,8 @@ func readDocument(doc *document.Document, text io.Reader, head []byte) error {
 		return readJSON(doc, text)
 	case wrapped.Match(start):
 		return errors.New("it starts with a comment or a Markdown fence, which JSON and XML cannot have; remove those lines")
-	case scenarios.GherkinLanguage(start) != "":
-		return scenarios.ReadGherkin(doc, text, scenarios.GherkinLanguage(start))
+	case scenarios.GherkinLanguage(start) != "" || strings.EqualFold(filepath.Ext(doc.File), ".feature"):
+		return scenarios.ReadGherkin(doc, text, cmp.Or(scenarios.GherkinLanguage(start), "en"))
 	}
 	return tables.ReadCSV(doc, text, head)
 }

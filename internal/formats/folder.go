@@ -28,16 +28,19 @@ func readFolder(root string, options document.Options, warnings *[]string) (docs
 		return nil, err
 	}
 	options.InFolder = true
-	var unknown []string
+	var unknown, empty []string
 	for _, path := range paths {
 		if !isCandidate(path) || hasMarkdownName(path) && (options.Results || aboutTheFolder.MatchString(filepath.Base(path))) {
 			unknown = append(unknown, path)
 			continue
 		}
 		read, err := readFile(path, options)
-		if errors.Is(err, document.ErrUnknownFormat) {
+		switch {
+		case errors.Is(err, document.ErrUnknownFormat):
 			unknown = append(unknown, path)
-		} else if err != nil {
+		case errors.Is(err, document.ErrEmpty):
+			empty = append(empty, path)
+		case err != nil:
 			return nil, err
 		}
 		docs = append(docs, read...)
@@ -52,8 +55,17 @@ func readFolder(root string, options document.Options, warnings *[]string) (docs
 	if len(unknown) > 0 {
 		*warnings = append(*warnings, "not read, being of no known format: "+suite.Join(unknown))
 	}
+	*warnings = append(*warnings, passedOver(empty)...)
 	scenarios.NameRobotFolders(docs)
 	return docs, scenarios.InheritRobotTags(docs)
+}
+
+// passedOver is a warning about some files, if there are any.
+func passedOver(empty []string) []string {
+	if len(empty) == 0 {
+		return nil
+	}
+	return []string{"passed over, having no tests or results: " + suite.Join(empty)}
 }
 
 func isCandidate(path string) bool {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -30,31 +31,65 @@ func Read(paths []string, stdin io.Reader, options document.Options) (*Import, e
 	if err := prepare(&options); err != nil {
 		return nil, err
 	}
-	var docs []*document.Document
-	var warnings []string
-	for batch, path := range slices.Concat(paths, options.ResultFiles) {
-		own := options
-		own.NeedsTests = options.NeedsTests && len(paths) == 1
-		own.Results = options.Results || batch >= len(paths)
-		read, err := readPath(path, stdin, own, &warnings)
-		if err != nil {
-			return nil, err
-		}
-		if batch >= len(paths) {
-			if read = onlyResults(read); len(read) == 0 {
-				return nil, fmt.Errorf("--results: there are no results in %s", path)
-			}
-		}
-		for _, doc := range read {
-			doc.Batch = batch
-		}
-		docs = append(docs, read...)
-	}
-	if err := checkSheets(&options); err != nil {
+	defer options.Watch.End()
+	tests, err := readAll(paths, false, stdin, options)
+	if err != nil {
 		return nil, err
 	}
-	return combine(docs, options, warnings)
+	results, err := readAll(options.ResultFiles, true, stdin, options)
+	if err = cmp.Or(err, checkSheets(&options)); err != nil {
+		return nil, err
+	}
+	for _, doc := range results.docs {
+		doc.Batch += len(paths)
+	}
+	return combine(slices.Concat(tests.docs, results.docs), options, slices.Concat(tests.warnings, results.warnings))
 }
+
+// reading is what some paths have.
+type reading struct {
+	docs     []*document.Document
+	warnings []string
+}
+
+// readAll reads the suite's own paths, or those of results.
+// A runner may leave an empty report, and a team an empty feature. Any other empty export may have been cut short, and is an error.
+func readAll(paths []string, areResults bool, stdin io.Reader, options document.Options) (all reading, err error) {
+	options.NeedsTests = options.NeedsTests && len(paths) == 1 && !areResults
+	options.Results = options.Results || areResults
+	var empty []string
+	for i, path := range paths {
+		read, err := readPath(path, stdin, options, &all.warnings)
+		if err != nil && (len(paths) == 1 || !errors.Is(err, document.ErrEmpty)) {
+			return all, err
+		}
+		if areResults {
+			if !slices.ContainsFunc(read, (*document.Document).HasResults) && slices.ContainsFunc(read, hasTests) {
+				return all, fmt.Errorf("--results: there are no results in %s", path)
+			}
+			read = onlyResults(read)
+		}
+		if len(read) == 0 {
+			empty = append(empty, path)
+		}
+		for _, doc := range read {
+			doc.Batch = i
+		}
+		all.docs = append(all.docs, read...)
+	}
+	isExport := func(path string) bool { return filepath.Ext(path) != ".feature" }
+	switch {
+	case len(empty) == 0:
+	case len(all.docs) == 0 && areResults:
+		return all, fmt.Errorf("--results: there are no results in %s", suite.Join(empty))
+	case len(all.docs) == 0 || slices.ContainsFunc(all.docs, hasTests) && slices.ContainsFunc(empty, isExport):
+		return all, fmt.Errorf("%s: %w", suite.Join(empty), document.ErrEmpty)
+	}
+	all.warnings = append(all.warnings, passedOver(empty)...)
+	return all, nil
+}
+
+func hasTests(doc *document.Document) bool { return len(doc.Suite.Tests) > 0 }
 
 func readPath(path string, stdin io.Reader, options document.Options, warnings *[]string) ([]*document.Document, error) {
 	if path == "-" {
@@ -88,6 +123,7 @@ func ReadOne(name string, r io.Reader, options document.Options) (*Import, error
 	if err := prepare(&options); err != nil {
 		return nil, err
 	}
+	defer options.Watch.End()
 	docs, err := readStream(name, r, options)
 	if err = cmp.Or(err, checkSheets(&options)); err != nil {
 		return nil, err
@@ -120,7 +156,7 @@ func checkOptions(o *document.Options) error {
 func checkSheets(o *document.Options) error {
 	for _, sheet := range o.Sheets {
 		if len(*o.SheetsFound) > 0 && !tables.IsAmongSheets(*o.SheetsFound, sheet) {
-			return fmt.Errorf("%sthere is no sheet %q; there are %q", o.ForFlags("--sheet: "), sheet, *o.SheetsFound)
+			return fmt.Errorf("%sthere is no sheet %q; there are %.60q", o.ForFlags("--sheet: "), sheet, (*o.SheetsFound)[:min(len(*o.SheetsFound), 100)])
 		}
 	}
 	return nil

@@ -64,19 +64,6 @@ func TestAccount(t *testing.T) {
 	}
 }
 
-// misreadExports are the shared exports that Winnow is known to read wrongly, or to refuse.
-var misreadExports = []string{
-	"55-analysis-tables.md",
-	"57-sprint-sheets.xlsx",
-	"58-id-above-title.md",
-	"59-misspelt-title.csv",
-	"62-polish-headers.csv",
-	"63-durations-dotted-thousands.csv",
-	"64-empty-feature",
-	"65-help-sheet-with-legend.xlsx",
-	"66-steps-to-reproduce-sheets.xlsx",
-}
-
 // TestPublicExports checks other projects' files, which their licences keep out of this repository.
 func TestPublicExports(t *testing.T) {
 	for _, folder := range []string{testbed.Shared(t, "exports"), testbed.Shared(t, "exports", "cases")} {
@@ -85,7 +72,7 @@ func TestPublicExports(t *testing.T) {
 		for _, line := range strings.Split(strings.TrimSpace(string(expected)), "\n")[1:] {
 			want := strings.Split(line, "\t")
 			t.Run(want[0], func(t *testing.T) {
-				testbed.ExpectRight(t, checkExport(folder, want[0], want[1:]), slices.Contains(misreadExports, want[0]))
+				testbed.Must(t, checkExport(folder, want[0], want[1:]))
 			})
 		}
 	}
@@ -110,7 +97,9 @@ func checkExport(folder, names string, want []string) error {
 	if !slices.Equal(got, want[:3]) {
 		return fmt.Errorf("tests, requirements and first title are %q; want %q", got, want[:3])
 	}
-	hasText := func(t suite.Test) bool { return strings.Contains(t.Text(), want[4]) }
+	hasText := func(t suite.Test) bool {
+		return strings.Contains(t.Text(), want[4]) || want[4] == fmt.Sprint(`"seconds": `, t.Seconds)
+	}
 	if len(want) > 4 && want[4] != "" && !slices.ContainsFunc(x.Tests, hasText) {
 		return fmt.Errorf("no test has the text %q", want[4])
 	}

@@ -57,7 +57,7 @@ func TestOtherWorkbooks(t *testing.T) {
 }
 
 func TestChangesFromAnOldWorkbook(t *testing.T) {
-	read, err := changes.ReadFrom("tickets.xls", strings.NewReader(saved(t, "xls")), "")
+	read, err := changes.ReadFrom("tickets.xls", strings.NewReader(saved(t, "xls")), changes.Options{})
 	if err != nil || read.Format != "XLS" || read.Changes[0].ID != "TC-001" {
 		t.Errorf("read %.200v, %v", read, err)
 	}

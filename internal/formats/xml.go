@@ -18,7 +18,7 @@ func xmlReaderOf(doc *document.Document, root *xmltree.Node) xmltree.Reader {
 	if root.Name == "req-if" {
 		return cases.NewReqIF(doc)
 	}
-	if reader := runs.NewXMLReader(doc, root.Name); reader != nil {
+	if reader := runs.NewXMLReader(doc, root); reader != nil {
 		return reader
 	}
 	return &records{Document: doc, root: root.Name, trx: runs.NewTRX(doc)}
@@ -30,6 +30,7 @@ func readXML(doc *document.Document, r io.Reader) error {
 		if d == nil {
 			d = xmlReaderOf(doc, n.Root())
 		}
+		runs.NoteTotals(doc, n)
 		return d.Element(n), doc.Options.Expansion.Check()
 	})
 	if err != nil {
@@ -61,7 +62,8 @@ func (d *records) Element(n *xmltree.Node) bool {
 		}
 		read(d.Document, n)
 	}
-	if n.Parent == nil && d.Format == "" && strings.HasPrefix(n.Name, "testsuite") && (n.Attributes["tests"] != "" || n.Name == "testsuites") {
+	isBareSuite := n.Parent == nil && d.Format == "" && strings.HasPrefix(n.Name, "testsuite")
+	if isBareSuite && (n.Attributes["tests"] != "" || n.Name == "testsuites" || len(n.Children) == 0) {
 		d.Format = runs.JUnit // of a class whose tests were all left out
 	}
 	return read != nil

@@ -28,8 +28,19 @@ var (
 	decimalComma = regexp.MustCompile(`^(\d+),(\d\d? ?[hms%])`)
 )
 
+// workingTime is in days of 8 hours or in weeks of 5 such days, as estimates are.
+var workingTime = regexp.MustCompile(`(\d+(?:[.,]\d\d?)?) ?(?:working |work ?)?(d|days?|w|wks?|weeks?)\b(,| and)?`)
+
+func inHours(found string) string {
+	parts := workingTime.FindStringSubmatch(found)
+	count, _ := strconv.ParseFloat(strings.Replace(parts[1], ",", ".", 1), 64) // the pattern has checked it
+	hours := map[byte]float64{'d': 8, 'w': 40}[parts[2][0]]
+	return strconv.FormatFloat(count*hours, 'f', -1, 64) + "h"
+}
+
 // spelt turns "2 hours" into "2h".
 func spelt(s string) string {
+	s = workingTime.ReplaceAllStringFunc(s, inHours)
 	s = spellings.ReplaceAllStringFunc(s, func(found string) string {
 		parts := spellings.FindStringSubmatch(found)
 		return parts[1] + signs[parts[2][0]]

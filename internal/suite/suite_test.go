@@ -111,3 +111,11 @@ func TestWordsForMessages(t *testing.T) {
 		}
 	}
 }
+
+func TestABudgetInWorkingDays(t *testing.T) {
+	for text, hours := range map[string]float64{"6 days": 48, "1d 4h": 12, "1,5 days": 12, "1wk": 40, "2 working days and 1 hour": 17} {
+		if budget, err := ParseBudget(text); err != nil || budget.Seconds() != 3600*hours {
+			t.Errorf("%q is %v s: %v", text, budget.Seconds(), err)
+		}
+	}
+}

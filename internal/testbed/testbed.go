@@ -133,20 +133,6 @@ func Must(t testing.TB, err error) {
 	}
 }
 
-// ExpectRight fails the test on an error, unless the case is a known fault. It then skips the
-// test with that error, and fails it if there is none, so that a list of known faults stays true.
-func ExpectRight(t testing.TB, err error, isKnownFault bool) {
-	t.Helper()
-	switch {
-	case !isKnownFault:
-		Must(t, err)
-	case err == nil:
-		t.Error("this is now right: take it off the list of known faults")
-	default:
-		t.Skipf("a known fault: %v", err)
-	}
-}
-
 // Eventually polls until something is so. Its deadline only ends a test that would hang.
 func Eventually(t testing.TB, what string, so func() bool) {
 	t.Helper()

@@ -23,6 +23,7 @@ import (
 
 	"github.com/winnow/winnow/embedders/glove"
 	"github.com/winnow/winnow/embedders/tfidf"
+	"github.com/winnow/winnow/internal/formats/sealed"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/service"
 	"github.com/winnow/winnow/internal/suite"
@@ -32,7 +33,10 @@ import (
 	"github.com/winnow/winnow/store"
 )
 
-func TestMain(m *testing.M) { plugintest.Main(m, tfidf.Embedder(), glove.Embedder()) }
+func TestMain(m *testing.M) {
+	sealed.Serve(os.Args[1:])
+	plugintest.Main(m, tfidf.Embedder(), glove.Embedder())
+}
 
 // site is a real service on SQLite. Every response that a test gets from its API is held to openapi.yaml.
 type site struct {

@@ -3,12 +3,14 @@ package web
 import (
 	"cmp"
 	"encoding/json"
+	"errors"
 	"net/http"
 	"strconv"
 	"strings"
 
 	"github.com/winnow/winnow/internal/formats/changes"
 	"github.com/winnow/winnow/internal/formats/parse/plain"
+	"github.com/winnow/winnow/internal/formats/sealed"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/history/inventory"
 	"github.com/winnow/winnow/internal/suite"
@@ -40,8 +42,8 @@ func mistake(format string, args ...any) error {
 	return refuse(http.StatusUnprocessableEntity, format, args...)
 }
 
-// request also returns what there is to say of the pasted changes.
-func (f *requestForm) request(project string) (r schema.Release, warnings []string, err error) {
+// request leaves out the pasted changes.
+func (f *requestForm) request(project string) (r schema.Release, err error) {
 	r = f.Base
 	r.Project = project
 	r.Release = strings.TrimSpace(f.Release)
@@ -49,15 +51,15 @@ func (f *requestForm) request(project string) (r schema.Release, warnings []stri
 		r = schema.Release{Project: project, Release: r.Release, Settings: r.Settings}
 	}
 	if err := f.relate(&r); err != nil {
-		return r, nil, err
+		return r, err
 	}
 	r.By = strings.TrimSpace(f.By)
 	if err := suite.CheckID(r.Release); r.Release != "" && err != nil {
-		return r, nil, mistake("The release's name %v.", err)
+		return r, mistake("The release's name %v.", err)
 	}
 	testers, err := strconv.Atoi(cmp.Or(strings.TrimSpace(f.Testers), "1"))
 	if err != nil || testers < 1 || testers > settings.MaxSplit {
-		return r, nil, mistake("The number of testers must be from 1 to %d.", settings.MaxSplit)
+		return r, mistake("The number of testers must be from 1 to %d.", settings.MaxSplit)
 	}
 	if testers > 1 {
 		r.Split = &testers
@@ -65,26 +67,37 @@ func (f *requestForm) request(project string) (r schema.Release, warnings []stri
 		r.Split = new(0)
 	}
 	if r.Budget, err = f.budget(testers); err != nil {
-		return r, nil, err
+		return r, err
 	}
 	if err := f.setDuration(&r.Rules); err != nil {
-		return r, nil, err
+		return r, err
 	}
 	if err := settings.Check(r.Settings); err != nil {
-		return r, nil, settingsMistake(err)
+		return r, settingsMistake(err)
 	}
-	if strings.TrimSpace(f.Changes) == "" {
-		return r, nil, nil
+	return r, nil
+}
+
+// readPasted gives a request the changes in a text, and returns what there is to say of them.
+func (s *server) readPasted(r *http.Request, text string, request *schema.Release) (warnings []string, err error) {
+	if strings.TrimSpace(text) == "" {
+		return nil, nil
 	}
-	pasted, err := changes.ReadFrom("What you pasted", strings.NewReader(f.Changes), "")
-	if err != nil {
-		return r, nil, mistake("%v.", err)
+	var pasted *changes.List
+	err = s.readers.run(r, func() error {
+		pasted, err = sealed.ReadChanges(r.Context(), sealed.File{Name: "What you pasted", Content: []byte(text)}, changes.Options{Release: request.Release})
+		return err
+	})
+	if errors.As(err, new(*sealed.RefusalError)) {
+		return nil, mistake("%v.", err)
+	} else if err != nil {
+		return nil, err
 	}
-	r.Changes = nil
+	request.Changes = nil
 	for _, change := range pasted.Changes {
-		r.Changes = append(r.Changes, schema.Change(change))
+		request.Changes = append(request.Changes, schema.Change(change))
 	}
-	return r, pasted.Warnings, nil
+	return pasted.Warnings, nil
 }
 
 func (f *requestForm) relate(r *schema.Release) error {
@@ -153,7 +166,11 @@ func (s *server) readRequestForm(w http.ResponseWriter, r *http.Request) (reques
 	if err := s.readForm(w, r, &form); err != nil {
 		return request, nil, err
 	}
-	if request, warnings, err = form.request(r.PathValue("project")); err != nil {
+	request, err = form.request(r.PathValue("project"))
+	if err == nil {
+		warnings, err = s.readPasted(r, form.Changes, &request)
+	}
+	if err != nil {
 		return request, nil, err
 	}
 	// The form's base comes from the browser, and so is checked as any request is.

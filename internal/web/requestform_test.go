@@ -33,7 +33,7 @@ func TestANewReleaseDoesNotInheritChanges(t *testing.T) {
 	t.Parallel()
 	for release, want := range map[string]int{"4.1": 1, "4.2": 0} {
 		form := requestForm{Base: schema.Release{Release: "4.1", Changes: []schema.Change{{Text: "old"}}}, Budget: "5", Release: release}
-		if r, _, err := form.request("p"); err != nil || len(r.Changes) != want {
+		if r, err := form.request("p"); err != nil || len(r.Changes) != want {
 			t.Errorf("%s has the changes %v: %v", release, r.Changes, err)
 		}
 	}

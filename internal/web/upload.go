@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/winnow/winnow/internal/formats/document"
+	"github.com/winnow/winnow/internal/formats/sealed"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/history/ledger"
 	"github.com/winnow/winnow/internal/service/ingest"
@@ -53,28 +54,38 @@ func (s *server) upload(w http.ResponseWriter, r *http.Request, token *Token) er
 		}
 	}
 	return s.withBody(w, r, func(body []byte) error {
-		// One at a time, since a small archive may hold much; and apart from events, since it may take long.
-		return withRoom(r.Context(), s.uploading, 1, func() error {
-			account := &uploadAccount{Name: cmp.Or(r.URL.Query().Get("name"), "the file")}
-			changes, err := s.tryUpload(r, body, account)
-			switch {
-			case isSet(r, "try") && r.Header.Get("Accept") == "text/html":
-				return renderTrial(w, r, account, err)
-			case err != nil:
-				return err
-			case isSet(r, "try"):
-				return respond(w, http.StatusOK, account)
-			}
-			if err := account.checkConsent(r); err != nil {
-				return err
-			}
-			if err := s.applyUpload(r, changes, account, token); err != nil {
-				return err
-			}
-			return respond(w, http.StatusAccepted, account)
-		})
+		account := &uploadAccount{Name: cmp.Or(r.URL.Query().Get("name"), "the file")}
+		read, err := s.readUpload(r, body, account)
+		if err != nil && isForPage(r) {
+			return renderTrial(w, r, account, err)
+		} else if err != nil {
+			return err
+		}
+		// One at a time, so that none comes between the check of another and its events.
+		return withRoom(r.Context(), s.uploading, 1, func() error { return s.takeUpload(w, r, read, account, token) })
 	})
 }
+
+func (s *server) takeUpload(w http.ResponseWriter, r *http.Request, read *sealed.Suite, account *uploadAccount, token *Token) error {
+	changes, err := s.tryUpload(r, read, account)
+	switch {
+	case isForPage(r):
+		return renderTrial(w, r, account, err)
+	case err != nil:
+		return err
+	case isSet(r, "try"):
+		return respond(w, http.StatusOK, account)
+	}
+	if err := account.checkConsent(r); err != nil {
+		return err
+	}
+	if err := s.applyUpload(r, changes, account, token); err != nil {
+		return err
+	}
+	return respond(w, http.StatusAccepted, account)
+}
+
+func isForPage(r *http.Request) bool { return isSet(r, "try") && r.Header.Get("Accept") == "text/html" }
 
 func isSet(r *http.Request, name string) bool { return r.URL.Query().Get(name) == "true" }
 
@@ -90,18 +101,14 @@ func (a *uploadAccount) checkConsent(r *http.Request) error {
 	return nil
 }
 
-func (s *server) tryUpload(r *http.Request, body []byte, account *uploadAccount) (changes event.Update, err error) {
-	read, err := readUpload(r, body, account)
-	if err != nil {
-		return changes, err
-	}
-	changes = read.Changes()
+func (s *server) tryUpload(r *http.Request, read *sealed.Suite, account *uploadAccount) (event.Update, error) {
+	changes := read.Changes
 	changes.Overwrite = isSet(r, "overwrite")
 	changes.Replace = isSet(r, "replace")
-	if changes.Replace && (len(read.Tests) == 0 || read.Partial) {
+	if changes.Replace && (len(changes.Tests) == 0 || read.Partial) {
 		return changes, refuse(http.StatusBadRequest, "the file has no tests, or only one page of them, so it cannot replace the project's tests")
 	}
-	account.Summary = "The upload " + read.Summary() + "."
+	account.Summary = "The upload " + read.Summary + "."
 	account.Files = read.Files
 	account.Warnings = read.Warnings
 	if err := s.weighUpload(r.Context(), r.PathValue("project"), &changes, account); err != nil {

@@ -52,6 +52,7 @@ type Config struct {
 type server struct {
 	Config
 	held, decoding, uploading, reviewing *semaphore.Weighted
+	readers                              *readers
 	// approving is held from looking at a release until its approval is in the log.
 	approving sync.Mutex
 }
@@ -64,6 +65,7 @@ func NewServer(c Config) *http.Server {
 		held:      semaphore.NewWeighted(maxHeld),
 		decoding:  semaphore.NewWeighted(maxDecoding),
 		uploading: semaphore.NewWeighted(1),
+		readers:   newReaders(),
 		reviewing: semaphore.NewWeighted(1),
 	}
 	mux := http.NewServeMux()

@@ -3,6 +3,7 @@ package forecast
 import (
 	"cmp"
 	"context"
+	"maps"
 	"math"
 	"slices"
 
@@ -46,11 +47,15 @@ func (f *Forecast) hasMatch() bool {
 }
 
 // Lifts returns how far changes and history raise each test's score above the median. They are all 0 where there are none.
-func (f *Forecast) Lifts() []float64 {
-	known := slices.Clone(f.evidence)
-	known[slices.Index(signals, &distinctSignal)] = nil
-	known[slices.Index(signals, &sizeSignal)] = nil
-	lifts := known.scores(f.model.Weights, len(f.Scores))
+// Unless isMatched says that a test speaks to any change, those count for nothing.
+func (f *Forecast) Lifts(isMatched bool) []float64 {
+	weights := maps.Clone(f.model.Weights)
+	if !isMatched {
+		weights = weights.withoutChanges()
+	}
+	delete(weights, distinctSignal.name)
+	delete(weights, sizeSignal.name)
+	lifts := f.evidence.scores(weights, len(f.Scores))
 	median := slices.Sorted(slices.Values(lifts))[len(lifts)/2]
 	for t := range lifts {
 		lifts[t] -= median

@@ -169,7 +169,7 @@ func TestAnExplanationGivesEachTestItsBestChange(t *testing.T) {
 }
 
 func TestLiftsAreAboveTheMedian(t *testing.T) {
-	lifts := newProject(5).forecast(t, suite.Release{Edited: []string{id(0), id(1), id(2)}}).Lifts()
+	lifts := newProject(5).forecast(t, suite.Release{Edited: []string{id(0), id(1), id(2)}}).Lifts(true)
 	if lifts[0] != 0 || lifts[4] >= 0 {
 		t.Errorf("with most tests edited, the lifts are %v", lifts)
 	}
@@ -204,15 +204,16 @@ func TestADiffFindsTheTestsOfItsStrings(t *testing.T) {
 	}
 }
 
-func TestOneSharedWordOnlyNudges(t *testing.T) {
+func TestEverydayWordsLiftNothingAndOneOtherLittle(t *testing.T) {
 	p := newProject(100)
 	for test := range 20 {
 		p.Tests[test].Steps = "Read the version"
+		p.Tests[20+test].Steps = "Set a low voltage"
 	}
 	p.Tests[99].Title = "Print on both sides"
-	f := p.forecast(t, suite.Release{Changes: []suite.ProductChange{{ID: "a", Text: "Bump the version"}, {ID: "b", Text: "Print both sides"}}})
-	lifts := f.Lifts()
-	if lifts[0] > lifts[99]/3 || lifts[0] <= 0 {
-		t.Errorf("the bump lifts a test by %v, and the feature by %v", lifts[0], lifts[99])
+	changes := []suite.ProductChange{{ID: "a", Text: "Bump the version"}, {ID: "b", Text: "Low latency caches"}, {ID: "c", Text: "Print both sides"}}
+	lifts := p.forecast(t, suite.Release{Changes: changes}).Lifts(true)
+	if lifts[0] != 0 || lifts[20] <= 0 || lifts[20] > lifts[99]/2 {
+		t.Errorf("the bump lifts a test by %v, the one word by %v, and the feature by %v", lifts[0], lifts[20], lifts[99])
 	}
 }

@@ -21,8 +21,8 @@ const unforeseen = 0.2
 // faint is the likeness that a part's best test must have. Below it the words are more likely shared by chance, so more goes to all tests alike.
 const faint = 0.03
 
-// doubtful is what is left of the powers, and so of the size, of a change that has one word in common with any test. It only nudges the ranking.
-const doubtful = 0.5
+// doubtful is what is left of the powers, and so of the size, of a change that has one word in common with any test.
+const doubtful = 0.75
 
 // lanes is how many tallies the changes are spread over. It is fixed, so that they add up the same on any number of cores.
 const lanes = 8

@@ -19,7 +19,7 @@ func (x *Index) NewMatcher(habits *Habits) *Matcher {
 	return &Matcher{index: x, habits: habits, likeness: make([]float32, x.tests)}
 }
 
-// Likeness returns how like a change each test is in one part, or nil if none is at all. It is valid until the next call.
+// Likeness returns how like a change each test is in one part, or nil if no test has a telling term of it. It is valid until the next call.
 //
 // It is their cosine, which is lower the more of the change no test has. In Words, a link to one of the test's requirements takes it halfway to 1.
 func (m *Matcher) Likeness(q *Query, part Part) []float32 {
@@ -28,7 +28,7 @@ func (m *Matcher) Likeness(q *Query, part Part) []float32 {
 	if part == Words {
 		linked = m.linkedTo(q)
 	}
-	if len(known)+len(linked) == 0 {
+	if len(linked) == 0 && !slices.ContainsFunc(known, m.isTelling) {
 		return nil
 	}
 	clear(m.likeness)

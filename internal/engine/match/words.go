@@ -34,9 +34,8 @@ type word struct {
 type kind uint8
 
 const (
-	plain kind = iota
-	// everyday words say only that something was changed.
-	everyday
+	// everyday words say only that something was changed. An ordinary word has no kind.
+	everyday kind = iota + 1
 	// stop words say nothing of what a change or a test is about.
 	stop
 	// bound is no word, but the start or the end of a string.
@@ -91,10 +90,10 @@ func (l lexer) appendParts(words []word, s string) []word {
 
 // newLexeme splits an identifier, such as resetPassword or MAX_RETRIES, into words that can be matched.
 func newLexeme(token string) *lexeme {
-	switch {
-	case token == withheldStop.shown:
+	switch token {
+	case withheldStop.shown:
 		return &lexeme{parts: []word{withheldStop}}
-	case token == withheld.shown:
+	case withheld.shown:
 		return &lexeme{parts: []word{withheld}}
 	}
 	token = norm.NFC.String(token) // macOS writes the accents of paths apart

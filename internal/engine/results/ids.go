@@ -14,15 +14,19 @@ type idIndex struct {
 	byKey map[string][]*suite.Test
 	// hasParts is true if an id has two numbers in a row, as "TC-1.2" does.
 	hasParts bool
+	// lengths has the numbers of pieces of the ids that start with each piece, in lower case and from the most.
+	lengths map[string][]int
+	// byNumber has the tests whose ids are bare numbers, by those without zeros in front.
+	byNumber map[string][]*suite.Test
 }
 
-// mostPieces is the most that an id within a name may have. "KILN-TC-4.2" has four.
-const mostPieces = 8
+// mostPieces is the most that an id may have. "KILN-TC-4.2" has four, and a UUID up to 32.
+const mostPieces = 40
 
 var exampleInID = regexp.MustCompile(` \(\d+\)$`)
 
 func newIDIndex(tests []suite.Test) idIndex {
-	index := idIndex{byKey: map[string][]*suite.Test{}}
+	index := idIndex{byKey: map[string][]*suite.Test{}, lengths: map[string][]int{}, byNumber: map[string][]*suite.Test{}}
 	for i := range tests {
 		t := &tests[i]
 		id := t.ID
@@ -44,11 +48,37 @@ func newIDIndex(tests []suite.Test) idIndex {
 
 func (x *idIndex) add(id string, t *suite.Test) {
 	pieces := cut(id)
-	if len(pieces) <= mostPieces && strings.ContainsFunc(id, unicode.IsDigit) {
-		x.byKey[keyOf(pieces)] = append(x.byKey[keyOf(pieces)], t)
-		x.hasParts = x.hasParts || twoNumbers.MatchString(id)
+	if len(pieces) > mostPieces || !strings.ContainsFunc(id, unicode.IsDigit) {
+		return
+	}
+	x.byKey[keyOf(pieces)] = append(x.byKey[keyOf(pieces)], t)
+	x.hasParts = x.hasParts || len(pieces) <= fewPieces && twoNumbers.MatchString(id)
+	first := keyOf(pieces[:1])
+	if !slices.Contains(x.lengths[first], len(pieces)) {
+		x.lengths[first] = append(x.lengths[first], len(pieces))
+		slices.SortFunc(x.lengths[first], func(a, b int) int { return b - a })
+	}
+	if number := bareNumber(id); number != "" {
+		x.byNumber[number] = append(x.byNumber[number], t)
 	}
 }
+
+// fewPieces is the most of an id that people make up. One with more is a hash.
+const fewPieces = 8
+
+var wholeNumber = regexp.MustCompile(`^0*(\d+?)(?:\.0)?$`)
+
+// bareNumber returns an id as a spreadsheet would keep it, or "" if it is no number.
+func bareNumber(id string) string {
+	found := wholeNumber.FindStringSubmatch(id)
+	if found == nil {
+		return ""
+	}
+	return found[1]
+}
+
+// numbered returns the tests whose id a text is, but for the zeros that a spreadsheet drops.
+func (x idIndex) numbered(text string) []*suite.Test { return x.byNumber[bareNumber(text)] }
 
 // piece is a run of letters or of digits, and where it lies in its text.
 type piece struct {
@@ -86,7 +116,11 @@ func (x idIndex) find(text string) []*suite.Test {
 // listed returns the tests of each of some ids that the suite has.
 func (x idIndex) listed(ids []string) (meanings [][]*suite.Test) {
 	for _, id := range ids {
-		if tests := x.find(id); len(tests) > 0 {
+		tests := x.find(id)
+		if len(tests) == 0 {
+			tests = x.numbered(id)
+		}
+		if len(tests) > 0 {
 			meanings = append(meanings, tests)
 		}
 	}
@@ -125,7 +159,10 @@ func (x idIndex) within(name string) (meanings [][]*suite.Test) {
 
 // longestAt returns the tests of the longest id that some pieces of a name start with, and how many it takes: 1 if there is none.
 func (x idIndex) longestAt(name string, pieces []piece) (tests []*suite.Test, length int) {
-	for length = min(len(pieces), mostPieces); length > 0; length-- {
+	for _, length = range x.lengths[keyOf(pieces[:1])] {
+		if length > len(pieces) {
+			continue
+		}
 		id := pieces[:length]
 		text := name[id[0].start:id[length-1].end]
 		if !slices.ContainsFunc(id, func(p piece) bool { return !p.isNumber() }) || x.goesOn(name[id[length-1].end:]) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"unicode"
 
 	"github.com/winnow/winnow/internal/suite"
 )
@@ -68,15 +69,19 @@ func (m *Matcher) Find(r *suite.Result) Match {
 func (m *Matcher) find(r *suite.Result) Match {
 	// Nothing bounds these in an event, and the work follows their length.
 	r = &suite.Result{Test: r.Test, Class: clip(r.Class), Location: clip(r.Location), IDs: r.IDs}
+	r.Test = withoutHook(r.Test)
+	r.Class = withoutHook(r.Class)
 	n := parseName(r)
 	ways := []func() Match{
 		func() Match { return m.byIDs(n, m.ids().listed(r.IDs)) },
 		func() Match { return m.byWholeID(r) },
 		func() Match { return m.byTitle(n, n.sure()) },
 		func() Match { return m.byAlias(r.Test) },
+		func() Match { return matchOf(m.ids().numbered(r.Test)) },
 		func() Match { return m.byIDs(n, m.ids().within(r.Test)) },
 		func() Match { return m.byBrackets(r.Test) },
 		func() Match { return m.byTitle(n, slices.Concat(n.whole[len(n.sure()):], n.tails())) },
+		func() Match { return m.byOutlineRow(n) },
 		func() Match { return m.byIDs(n, m.ids().within(r.Class)) },
 	}
 	var ambiguous Match
@@ -166,6 +171,22 @@ func (m *Matcher) byTitle(n *name, phrases []string) Match {
 	}
 	return Match{}
 }
+
+// outlineRow is how SpecFlow and Reqnroll name one on MSTest: the title as a method's name, and then the row's first value.
+var outlineRow = regexp.MustCompile(`^(?:\S+\.)?(\p{Lu}[\pL\d]+)_(\w*)$`)
+
+// byOutlineRow takes any value for a test that has examples. For another, words there more likely name another test, so it takes only numbers.
+func (m *Matcher) byOutlineRow(n *name) Match {
+	found := outlineRow.FindStringSubmatch(n.text)
+	if found == nil {
+		return Match{}
+	}
+	hasWords := strings.ContainsFunc(exampleSet.ReplaceAllString(found[2], ""), unicode.IsLetter)
+	tests := slices.Clone(m.titles().find(n, found[1]))
+	return matchOf(slices.DeleteFunc(tests, func(t *suite.Test) bool { return hasWords && len(t.Examples) == 0 }))
+}
+
+var exampleSet = regexp.MustCompile(`^ExampleSet\d+.*`)
 
 func matchOf(tests []*suite.Test) Match {
 	var ids []string

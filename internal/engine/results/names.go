@@ -36,6 +36,7 @@ var exampleMarks = compile(
 	`^(?P<title>[^\s(\[]+) ?[(\[].*[)\]]$`,                                              // pytest, JUnit, NUnit
 	`^(?P<title>.*?\S)\(.*\)$`,                                                          // SpecFlow, Reqnroll
 	`^(?P<title>\S+?)_(?:\w+_)?Variant\d+$`,                                             // the same on MSTest
+	`^(?P<title>\S+)/\d+(?:\s+# .*)?$`,                                                  // GoogleTest, also as CTest names it
 	`^(?P<title>.* .*)_(?P<ordinal>\d+)$`,                                               // Cucumber for Java before 7
 )
 
@@ -59,8 +60,18 @@ func parseName(r *suite.Result) *name {
 			break
 		}
 	}
+	// GoogleTest lets an example have a name. Its class then has that of the examples in front.
+	if title, _, ok := strings.Cut(r.Test, "/"); ok && len(n.whole) == 1 && strings.Contains(r.Class, "/") && isIdentifier(r.Test) {
+		n.whole = append(n.whole, title)
+	}
 	return n
 }
+
+// hook is how Mocha and Cypress name the failure of one, with the test that it ran for.
+var hook = regexp.MustCompile(`"(?:before|after) (?:each|all)" hook(?::.*?)? for "(.*)"$`)
+
+// withoutHook returns the name that the hook's test would have.
+func withoutHook(name string) string { return hook.ReplaceAllString(name, "$1") }
 
 func (n *name) readMark(group func(string) string) {
 	n.example = group("example")

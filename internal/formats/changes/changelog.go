@@ -3,10 +3,7 @@ package changes
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"regexp"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/yuin/goldmark"
@@ -22,6 +19,7 @@ import (
 // section is the part of a changelog under one version's heading. The first has none.
 type section struct {
 	heading string
+	version version
 	entries []entry
 	// titles are the headings within it, which are its entries if it has no others.
 	titles []entry
@@ -37,26 +35,35 @@ type entry struct {
 	continues bool
 }
 
+// writtenDate is the start of a date, in figures or with the name of a day or a month.
+const writtenDate = `\d{4}-\d\d-\d\d|(?:mon|tue|wed|thu|fri|sat|sun)\w*,? .*\b\d{4}\b|` +
+	`(?:\d\d?\w{0,2} )?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\w*\.?,? (?:\d\d?\w{0,2},? )?\d{4}\b`
+
 var (
 	// versionHeading finds a version in a heading. versionLine is stricter, for plain text that has nothing to mark a heading by.
-	versionHeading = regexp.MustCompile(`(?i)\bunreleased\b|(?:^|[\s\[(])(?:v?\d+(?:\.\d+)+|v\d+\b)|\b(?:version|release) \d+\b|\b\d{4}-\d\d-\d\d\b`)
-	versionLine    = regexp.MustCompile(`(?i)` + strings.Join([]string{
-		`^(?:\[?v?\d+(?:\.\d+)+[\w.+-]*\]?|v\d+|unreleased)(?:[\s:,(/–—-]+\d[\d\s./-]*\)?|\s+\([^)]*\))?:?$`, // 4.2 (2026-12-01)
-		`^(?:version|release|changes in)\s+v?\d+[\w.+-]*(?:\s*[,(–—-].{0,30})?:?$`,                           // Version 4.2 - March
+	versionHeading = regexp.MustCompile(`(?i)\bunreleased\b|^\W*(?:upcoming|next release|in development)\W*$|` +
+		`(?:^|[\s\[(])(?:v?\d+(?:\.\d+)+|v\d+\b)|\b(?:version|release) \d+\b|\b\d{4}-\d\d-\d\d\b`)
+	versionLine = regexp.MustCompile(`(?i)` + strings.Join([]string{
+		`^(?:\[?v?\d+(?:\.\d+)+[\w.+-]*\]?|v\d+|unreleased)(?:[\s:,(/–—-]+\d[\d\s./-]*\)?|\s+\([^)]*\))?:?$`,    // 4.2 (2026-12-01)
+		`^(?:version|release|changes in)\s+v?\d+[\w.+-]*(?:\s*[,(–—-].{0,30})?:?$`,                              // Version 4.2 - March
+		`^v?\d+(?:\.\d+)+[\w.+-]*[\s:,(–—-]+(?:` + writtenDate + `).{0,60}$`,                                    // 0.50 2026-12-01 08:15 America/New_York
+		`^\d{4}-\d\d-\d\d(?:\s+[^<]{1,60}<\S+@\S+>|[\s:,–—-]+(?:version |release |v)?\d+(?:\.\d+)+[\w.+-]*:?)$`, // GNU's, or the date first
+		`^\{\{\s*\$NEXT\s*\}\}$`,      // what is unreleased, in CPAN's
 		`^\S+ \(\d[^)]*\) .*urgency=`, // Debian's
 	}, "|"))
-	versionNumber = regexp.MustCompile(`\d{4}-\d\d-\d\d|\d+(?:\.\d+)*`)
 	// category is a heading that sorts entries, and is none.
 	category = regexp.MustCompile(`(?i)^\W*(?:change ?log|changes|release notes|added|changed|deprecated|removed|fixed|security|` +
 		`(?:new |bug ?|breaking |other |what's )?(?:features|fixes|changes|changed|improvements|enhancements))\W*$`)
 	// Folding is the HTML that folds a list away. Markdown would take the list for HTML too.
 	Folding = regexp.MustCompile(`(?i)</?details[^>\n]*>|<summary>.*?</summary>`)
 	// entryID is a ticket's key at the start of an entry, or a key or a number in brackets at its end.
-	entryID = regexp.MustCompile(`^\[?([A-Z][A-Z0-9]+-\d+)[\]:]|[(\[]([A-Z][A-Z0-9]+-\d+|#\d+)[)\]]\.?$`)
-	address = regexp.MustCompile(`https?://\S+`)
+	entryID    = regexp.MustCompile(`^\[?([A-Z][A-Z0-9]+-\d+)[\]:]|[(\[]([A-Z][A-Z0-9]+-\d+|#\d+)[)\]]\.?$`)
+	inBrackets = regexp.MustCompile(`^\[[\pL /&-]+\]$`)
+	fileTitle  = regexp.MustCompile(`(?i)^(?:revision history|change ?log|changes|release notes|history|news) (?:for|of) `)
+	address    = regexp.MustCompile(`https?://\S+`)
 )
 
-// readChangelog takes each item of a list as a change, or each line where there is no list. Of several versions it reads the newest.
+// readChangelog takes each item of a list as a change, or each line where there is no list. Of several versions it reads the release's own, or else the newest.
 func (l *List) readChangelog(source []byte) error {
 	l.Format = "a changelog"
 	source = plain.LineEnd.ReplaceAll(source, []byte("\n"))
@@ -69,12 +76,20 @@ func (l *List) readChangelog(source []byte) error {
 	for block := goldmark.DefaultParser().Parse(mdtext.NewReader(source)).FirstChild(); block != nil; block = block.NextSibling() {
 		log.read(block)
 	}
+	log.fillIn()
 	newest, versions := log.newest()
+	named := log.named(l.options.Release)
+	if named != nil && named.isEmpty() {
+		return fmt.Errorf("the version %.80s has no changes in it", named.heading)
+	} else if named != nil {
+		newest = named
+		versions = 1
+	}
 	if newest.heading != "" {
 		l.Format = fmt.Sprintf("a changelog of %.80s", newest.heading)
 	}
 	before := log.sections[0]
-	if newest != before && len(before.entries) > 0 && log.level == 0 {
+	if newest != before && len(before.entries) > 0 && log.level == 0 && !fileTitle.MatchString(before.entries[0].text) {
 		l.Warnings = append(l.Warnings, fmt.Sprintf("what stands before the first version was not read: %.80s", before.entries[0].text))
 	}
 	if versions > 1 {
@@ -98,6 +113,33 @@ type changelog struct {
 	sections []*section
 	// level is the depth of the headings of versions, or 0 until the first. A deeper heading is no version.
 	level int
+	// noise is the depth of the heading of a part that lists no changes, or 0 outside any.
+	noise int
+}
+
+// ofLabel is the depth of a line that heads a list, and is no true heading.
+const ofLabel = 7
+
+func (c *changelog) startVersion(heading string) {
+	c.noise = 0
+	c.sections = append(c.sections, &section{heading: heading, version: versionOf(heading)})
+}
+
+// passHeading notes whether what follows is noise. A deeper heading does not end that.
+func (c *changelog) passHeading(level int, text string) {
+	switch {
+	case c.noise > 0 && level > c.noise:
+	case noiseHeading.MatchString(text):
+		c.noise = level
+	default:
+		c.noise = 0
+	}
+}
+
+func (c *changelog) add(e entry) {
+	if c.noise == 0 && !isNoise(e.text) {
+		c.last().entries = append(c.last().entries, e)
+	}
 }
 
 func (c *changelog) last() *section { return c.sections[len(c.sections)-1] }
@@ -123,26 +165,29 @@ func (c *changelog) read(block ast.Node) {
 
 func (c *changelog) readHeading(level int, e entry) {
 	// Some tools put a patch one level below its minor version, so a heading that starts with a version is one at any level.
+	c.passHeading(level, e.text)
 	startsWithVersion := versionLine.MatchString(e.text)
 	switch {
 	case startsWithVersion || versionHeading.MatchString(e.text) && (c.level == 0 || level <= c.level):
 		c.level = cmp.Or(c.level, level)
-		c.sections = append(c.sections, &section{heading: e.text})
-	case !category.MatchString(e.text) && !text.Blank(e.text):
+		c.startVersion(e.text)
+	case c.noise == 0 && !category.MatchString(e.text) && !text.Blank(e.text):
 		c.last().titles = append(c.last().titles, e)
 	}
 }
 
 func (c *changelog) readLine(e entry) {
 	rest, bulleted := strings.CutPrefix(e.text, "•")
-	isLabel := strings.HasSuffix(e.text, ":") && !bulleted
+	isLabel := (strings.HasSuffix(e.text, ":") || inBrackets.MatchString(e.text)) && !bulleted
 	switch {
 	case versionLine.MatchString(e.text):
-		c.sections = append(c.sections, &section{heading: e.text})
-	case !isLabel && !text.Blank(rest):
+		c.startVersion(e.text)
+	case isLabel || !bulleted && (noiseHeading.MatchString(e.text) || category.MatchString(e.text)):
+		c.passHeading(ofLabel, e.text)
+	case !text.Blank(rest):
 		e.text = plain.Trim(rest)
 		e.continues = e.continues && !bulleted && len(c.last().entries) > 0
-		c.last().entries = append(c.last().entries, e)
+		c.add(e)
 	}
 }
 
@@ -156,7 +201,9 @@ func (c *changelog) readList(list ast.Node, label string) {
 		own := plain.OneLine(c.textOf(item.FirstChild()))
 		nested := item.FirstChild().NextSibling()
 		if nested != nil && nested.Kind() == ast.KindList && nested.NextSibling() == nil && text.Count(own) <= longestLabel {
-			c.readList(nested, label+strings.TrimSuffix(own, ":")+": ")
+			if !noiseHeading.MatchString(own) {
+				c.readList(nested, label+strings.TrimSuffix(own, ":")+": ")
+			}
 			continue
 		}
 		parts := []string{label + own}
@@ -164,7 +211,7 @@ func (c *changelog) readList(list ast.Node, label string) {
 			parts = append(parts, c.textOf(nested))
 		}
 		if whole := plain.Lines(parts...); !text.Blank(whole) {
-			c.last().entries = append(c.last().entries, entry{text: whole, offset: offsetOf(item)})
+			c.add(entry{text: whole, offset: offsetOf(item)})
 		}
 	}
 }
@@ -174,12 +221,15 @@ func (c *changelog) textOf(node ast.Node) string {
 	var b strings.Builder
 	_ = ast.Walk(node, func(n ast.Node, entering bool) (ast.WalkStatus, error) { // it returns no error
 		inline, isText := n.(*ast.Text)
+		link, isLink := n.(*ast.AutoLink)
 		switch {
 		case !entering && n.Type() == ast.TypeBlock:
 			b.WriteString("\n")
 		case !entering:
 		case n.Kind() == ast.KindCodeBlock:
 			b.Write(n.Lines().Value(c.source))
+		case isLink && link.AutoLinkType == ast.AutoLinkEmail:
+			fmt.Fprintf(&b, "<%s>", link.Label(c.source))
 		case isText:
 			b.Write(inline.Value(c.source))
 			if inline.SoftLineBreak() || inline.HardLineBreak() {
@@ -198,41 +248,6 @@ func offsetOf(block ast.Node) int {
 		}
 	}
 	return 0
-}
-
-// newest returns the first version that has entries, or the last if they run from old to new, and counts them.
-func (c *changelog) newest() (_ *section, versions int) {
-	for _, s := range c.sections[1:] {
-		if len(s.entries) == 0 {
-			s.entries = s.titles
-		}
-	}
-	filled := slices.DeleteFunc(slices.Clone(c.sections[1:]), func(s *section) bool { return len(s.entries) == 0 })
-	switch {
-	case len(filled) == 0:
-		return c.sections[0], 0
-	case c.sections[0].listed && len(c.sections[0].entries) > 0: // what is not released yet may have no heading
-		c.sections[0].heading = "the list at its start"
-		return c.sections[0], len(filled) + 1
-	}
-	first := filled[0]
-	last := filled[len(filled)-1]
-	if slices.Compare(first.version(), last.version()) < 0 {
-		return last, len(filled)
-	}
-	return first, len(filled)
-}
-
-// version is above all others for what is unreleased.
-func (s *section) version() (numbers []int) {
-	if strings.Contains(strings.ToLower(s.heading), "unreleased") {
-		return []int{math.MaxInt}
-	}
-	for _, part := range plain.Digits.FindAllString(versionNumber.FindString(s.heading), -1) {
-		n, _ := strconv.Atoi(part) // it is a few digits
-		numbers = append(numbers, n)
-	}
-	return numbers
 }
 
 // joined returns the entries, with the loose lines of each paragraph as one if the section has a list.

@@ -29,6 +29,7 @@ type List struct {
 	// Warnings say what was left out. Each names the file.
 	Warnings []string
 
+	options Options
 	// hasID has the ids that were read.
 	hasID map[string]bool
 	// areEvents is true of a file of events, in which a later change replaces one with its id.
@@ -36,9 +37,17 @@ type List struct {
 	blank     []string
 }
 
+// Options say how to read a file of changes. All may be empty.
+type Options struct {
+	// Encoding is found out if it is empty.
+	Encoding string
+	// Release is the name of the one that the changes are for, which may be a version in a changelog.
+	Release string
+	Watch   *limit.Watch
+}
+
 // Read reads a changelog in Markdown or plain text, or tickets as CSV, a workbook or JSON. A path of "-" is stdin.
-// An empty encoding is found out.
-func Read(path string, stdin io.Reader, encoding string) (*List, error) {
+func Read(path string, stdin io.Reader, options Options) (*List, error) {
 	name := path
 	in := stdin
 	if path == "-" {
@@ -51,13 +60,14 @@ func Read(path string, stdin io.Reader, encoding string) (*List, error) {
 		defer file.Close()
 		in = file
 	}
-	return ReadFrom(name, in, encoding)
+	return ReadFrom(name, in, options)
 }
 
-// ReadFrom is ReadChanges for what is not a file. The name's extension counts, if it has one.
-func ReadFrom(name string, in io.Reader, encoding string) (*List, error) {
-	list := &List{hasID: map[string]bool{}}
-	err := list.read(in, strings.ToLower(filepath.Ext(name)), encoding)
+// ReadFrom is Read for what is not a file. The name's extension counts, if it has one.
+func ReadFrom(name string, in io.Reader, options Options) (*List, error) {
+	defer options.Watch.End()
+	list := &List{options: options, hasID: map[string]bool{}}
+	err := list.read(name, in)
 	if err == nil && len(list.Changes) == 0 {
 		err = errors.New("there are no changes in it")
 	}
@@ -73,15 +83,16 @@ func ReadFrom(name string, in io.Reader, encoding string) (*List, error) {
 	return list, nil
 }
 
-func (l *List) read(in io.Reader, extension, encoding string) error {
+func (l *List) read(name string, in io.Reader) error {
 	data, err := limit.ReadAll(in, maxChangesBytes, "a file of changes")
 	if err != nil {
 		return err
 	}
+	l.options.Watch.Begin(name, int64(len(data)), grid.IsPacked(data))
 	if grid.IsPacked(data) {
 		return l.readWorkbook(data)
 	}
-	decoded, err := charset.Decode(document.InMemory(data), encoding)
+	decoded, err := charset.Decode(document.InMemory(data), l.options.Encoding)
 	if err != nil {
 		return err
 	}
@@ -90,7 +101,7 @@ func (l *List) read(in io.Reader, extension, encoding string) error {
 		return err
 	}
 	l.Warnings = plain.NonEmpty(document.Options{}.EncodingDoubt(decoded))
-	return l.readText(text, extension)
+	return l.readText(text, strings.ToLower(filepath.Ext(name)))
 }
 
 func (l *List) readText(text []byte, extension string) error {

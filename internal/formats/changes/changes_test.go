@@ -20,7 +20,7 @@ func readChangesOf(t *testing.T, name, content string) (*changes.List, error) {
 	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	return changes.Read(path, nil, "")
+	return changes.Read(path, nil, changes.Options{})
 }
 
 var madeUpID = regexp.MustCompile(`^[0-9a-f]{10}$`)
@@ -196,7 +196,7 @@ func TestBadFilesOfChanges(t *testing.T) {
 		})
 	}
 	t.Run("a folder", func(t *testing.T) {
-		if _, err := changes.Read(t.TempDir(), nil, ""); err == nil || !strings.Contains(err.Error(), "is a directory") {
+		if _, err := changes.Read(t.TempDir(), nil, changes.Options{}); err == nil || !strings.Contains(err.Error(), "is a directory") {
 			t.Errorf("got %v", err)
 		}
 	})

@@ -83,6 +83,9 @@ type Document struct {
 	// MaybeRequirements is true of a list with no steps and no links, which other files may link to.
 	MaybeRequirements bool
 	Strict            bool // our own format, in which a repeated id is an error
+	// HasStatuses is true of a table of tests with a column for how they went. Repeats has the ids of its tests that a fuller table has too.
+	HasStatuses bool
+	Repeats     map[string]bool
 	// Shared has steps that tests refer to, by id.
 	Shared map[string]string
 	// Folder is what the file says of all tests in and below its folder.
@@ -97,6 +100,8 @@ type Document struct {
 	// Reported are the results of a runner's report or a table, which are not yet sorted into runs.
 	Reported []Reported
 	IsTable  bool
+	// alarm is where a report first says that something failed.
+	alarm string
 	// IsPlan is true of a table that Winnow wrote, and that has results now. Plan is the answer that it names, if any.
 	IsPlan bool
 	Plan   suite.PlanRef

@@ -56,6 +56,8 @@ type Options struct {
 
 	// Expansion counts the text that reading has made so far. Read sets it.
 	Expansion *limit.Expansion
+	// Watch, unless nil, bounds the time and the memory that each file takes.
+	Watch *limit.Watch
 	// InFolder is true of a file that the user did not name, and which may be anything.
 	InFolder bool
 }
@@ -81,6 +83,9 @@ func (o Options) EncodingDoubt(text charset.Text) string {
 
 // ErrUnknownFormat is wrapped by the error for a file of no format that is read here.
 var ErrUnknownFormat = errors.New("not a format that Winnow reads")
+
+// ErrEmpty is wrapped by the error for a file with nothing in it.
+var ErrEmpty = errors.New("the file is empty")
 
 // StandardInput is the name of the file "-" in messages.
 const StandardInput = "standard input"

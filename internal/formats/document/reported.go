@@ -2,6 +2,7 @@ package document
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -19,8 +20,10 @@ type Reported struct {
 	Venue string
 	// AttemptOf is shared by the attempts at one test, in a format that says which those are.
 	AttemptOf string
-	Place     string
-	From      *Document
+	// Variant differs between rows of a table that try a test with other data or steps.
+	Variant uint64
+	Place   string
+	From    *Document
 }
 
 // AddReported makes a result fit for an event, and counts it towards the limit on expansion.
@@ -31,6 +34,9 @@ func (doc *Document) AddReported(place string, r Reported) {
 	r.Place = place
 	r.From = doc
 	if r.Test == "" {
+		if r.Status == suite.Failed {
+			doc.Alarm(place, "a failure with no name")
+		}
 		doc.Warn("results with no name were not read", place)
 		return
 	}
@@ -47,11 +53,31 @@ func (doc *Document) AddReported(place string, r Reported) {
 // ReportedName cuts a name that is too long in the middle, since runners number examples at its end.
 func ReportedName(name string) string {
 	const end = 200
+	if len(name) > 8*suite.MaxID { // it may be given for each of many results
+		name = strings.ToValidUTF8(name[:4*suite.MaxID]+name[len(name)-4*end:], "")
+	}
 	name = plain.OneLine(plain.ColourCode.ReplaceAllString(name, ""))
 	if len(name) <= suite.MaxID {
 		return name
 	}
 	return strings.ToValidUTF8(name[:suite.MaxID-2*end]+"…"+name[len(name)-end:], "")
+}
+
+// Alarm notes that a report's own totals or outcome say that something failed.
+func (doc *Document) Alarm(place, what string) {
+	if doc.alarm == "" {
+		doc.alarm = fmt.Sprintf("%s has %.80s", place, what)
+	}
+}
+
+// CheckAlarm refuses a report that tells of a failure, and in which none was found. It would else read as a clean run.
+func (doc *Document) CheckAlarm() error {
+	hasFailed := func(r Reported) bool { return r.Status == suite.Failed || r.Attempt > 1 }
+	if doc.alarm == "" || slices.ContainsFunc(doc.Reported, hasFailed) {
+		return nil
+	}
+	return fmt.Errorf("the report says that something failed (%s), but none of its tests did; "+
+		"the run may have crashed or failed outside its tests, so see its log and run it again", doc.alarm)
 }
 
 // HasWrongDate is true of a result that is dated further ahead than any time zone explains.

@@ -7,11 +7,16 @@ import (
 
 	"github.com/winnow/winnow/internal/formats"
 	"github.com/winnow/winnow/internal/formats/document"
+	"github.com/winnow/winnow/internal/formats/parse/limit"
 	"github.com/winnow/winnow/internal/suite"
 )
 
-// CheckImport reads a file, and checks what every caller relies on.
+// Bounds returns the watch that an upload is read under. Passing it fails the test binary.
+func Bounds() *limit.Watch { return &limit.Watch{Abort: func(err error) { panic(err) }} }
+
+// CheckImport reads a file within Bounds, and checks what every caller relies on.
 func CheckImport(t *testing.T, file string, options document.Options) {
+	options.Watch = Bounds()
 	x, err := formats.ReadOne("file", strings.NewReader(file), options)
 	if err != nil {
 		return

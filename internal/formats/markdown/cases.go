@@ -76,12 +76,23 @@ func (b block) isForm() bool {
 	return named >= 2 && 3*named > len(b.rows)
 }
 
-// namesFields reports whether a table's header names steps or what is expected.
+// column returns what a column of a table holds, by its header and its cells.
+func (b block) column(i int) tables.Column {
+	c := tables.Classify(i, b.rows[0].Cell(i), document.Options{})
+	cells := tables.Table{Header: b.rows[0], Sample: b.rows[1:]}
+	c.Refine(cells.Sampled(i), false)
+	return c
+}
+
+// namesFields reports whether a table's header names steps or what is expected. A "Result" of passes and failures is neither.
 func (b block) namesFields() bool {
-	return slices.ContainsFunc(b.rows[0].Cells, func(header string) bool {
+	for i, header := range b.rows[0].Cells {
 		field := tables.LabelOf(header).Field
-		return field == tables.FieldSteps || field == tables.FieldExpected
-	})
+		if field == tables.FieldSteps || field == tables.FieldExpected && b.column(i).Field == field {
+			return true
+		}
+	}
+	return false
 }
 
 // listsTests is true of a table with a test on each row, and false of one with the steps of a single test.
@@ -129,6 +140,15 @@ func (c *chapter) namesTests() bool {
 	})
 }
 
+// isAside is true of a chapter that is named as one, or that has a table of conditions, as a decision table does, and no list.
+func (c *chapter) isAside() bool {
+	hasConditions := func(b block) bool {
+		isUnknown := func(header string) bool { return tables.LabelOf(header).Field == "" && headers.Key(header) != "" }
+		return b.rows != nil && plain.CountIf(b.rows[0].Cells, isUnknown) > 1
+	}
+	return headers.Is(headers.Aside, c.heading) || !c.hasList() && slices.ContainsFunc(c.blocks, hasConditions)
+}
+
 // mayBeSeveral is true if it has no steps of its own, and several headings below it have.
 func (c *chapter) mayBeSeveral() bool {
 	lists := 0
@@ -142,6 +162,21 @@ func (c *chapter) mayBeSeveral() bool {
 
 func (c *chapter) hasList() bool {
 	return slices.ContainsFunc(c.blocks, func(b block) bool { return b.inList })
+}
+
+func (c *chapter) hasNumberedList() bool {
+	return slices.ContainsFunc(c.blocks, func(b block) bool { return b.isNumbered })
+}
+
+// countLeaves counts the headings with none below them that are so.
+func (c *chapter) countLeaves(so func(*chapter) bool) (n int) {
+	if c.level > 0 && len(c.chapters) == 0 && so(c) {
+		return 1
+	}
+	for _, below := range c.chapters {
+		n += below.countLeaves(so)
+	}
+	return n
 }
 
 // labels returns the fields that the chapter's own lines, tables and headings name.
@@ -210,8 +245,27 @@ func (t *pageTest) reset() {
 // readTests reads a chapter as one test, or as several if it gives one id after another.
 func (m *markdownReader) readTests(c *chapter, section string) error {
 	t := m.newTest(c, section)
-	t.read(c)
+	t.read(c.withoutPreamble())
 	return t.finish()
+}
+
+// withoutPreamble leaves out what stands before the first of several tests that each start with their id, unless it has a label for text.
+func (c *chapter) withoutPreamble() *chapter {
+	var starts []int
+	for i, b := range c.blocks {
+		label, _ := b.label()
+		if label.Field == tables.FieldID && !label.Weak {
+			starts = append(starts, i)
+		} else if starts == nil && (label.Field == tables.FieldTitle || slices.Contains(tables.TextFields, label.Field)) {
+			return c
+		}
+	}
+	if len(starts) < 2 {
+		return c
+	}
+	rest := *c
+	rest.blocks = c.blocks[starts[0]:]
+	return &rest
 }
 
 func (t *pageTest) read(c *chapter) {
@@ -235,12 +289,15 @@ func (t *pageTest) read(c *chapter) {
 	}
 }
 
+// sureLabels are labels even among steps, unless they stand in a list.
+var sureLabels = []string{tables.FieldRequirements, tables.FieldPriority, tables.FieldLabels, tables.FieldID, tables.FieldIgnore}
+
 func (t *pageTest) readLine(b block) {
 	label, value := b.label()
 	// Among steps and data, "Name: Ann" is text.
 	isAmongText := slices.Contains(tables.TextFields[1:], t.Under.Field) && (!b.isBold || b.inList && label.HoldsStates())
-	isSure := slices.Contains(tables.TextFields, label.Field) && !label.Weak ||
-		!b.inList && slices.Contains([]string{tables.FieldRequirements, tables.FieldPriority, tables.FieldLabels, tables.FieldID, tables.FieldIgnore}, label.Field)
+	isVerdict := label.Field == tables.FieldStatus && plain.Verdict(value) != ""
+	isSure := slices.Contains(tables.TextFields, label.Field) && !label.Weak || !b.inList && (isVerdict || slices.Contains(sureLabels, label.Field))
 	switch {
 	case label.Field == "" || isAmongText && !isSure:
 		if !t.Set(t.Under, b.text) {
@@ -284,12 +341,10 @@ func (t *pageTest) readForm(b block) {
 
 // readSteps reads a table within a test, without its numbers and verdicts.
 func (t *pageTest) readSteps(b block) {
-	steps := tables.Table{Header: b.rows[0], Sample: b.rows[1:]}
 	t.HasSteps = t.HasSteps || b.namesFields()
 	var kept []int
-	for i, header := range b.rows[0].Cells {
-		c := tables.Classify(i, header, document.Options{})
-		c.Refine(steps.Sampled(i), false)
+	for i := range b.rows[0].Cells {
+		c := b.column(i)
 		if !slices.Contains([]string{tables.FieldStepNumber, tables.FieldStatus, tables.FieldIgnore}, c.Field) && (c.Field != tables.FieldID || !c.Weak) {
 			kept = append(kept, i)
 		}

@@ -34,10 +34,18 @@ type markdownReader struct {
 	matter []entryOfMatter
 	// tables has a source for each table that stands by itself.
 	tables []*document.Document
+	// found has the tables with steps, links, requirements or results, until all are known.
+	found []*tables.Table
 	// indexes are the tables that may only list the tests that have headings.
 	indexes []*tables.Table
+	// passedOver has the headings with a list that might have been tests.
+	passedOver []*chapter
+	// refusal says why the first table that could not be read was not.
+	refusal error
 	// hasSteps is true once a label has named steps or what is expected.
 	hasSteps bool
+	// namesTests is true if a heading of the page has an id, or a table lists tests.
+	namesTests bool
 }
 
 var errNoTestsInPage = fmt.Errorf("%w: Markdown with no table of tests, and no heading with an id or with steps below it", document.ErrUnknownFormat)
@@ -54,7 +62,11 @@ func ReadMarkdown(doc *document.Document, r io.Reader) ([]*document.Document, er
 	if text, err = m.readFrontMatter(text); err != nil {
 		return nil, err
 	}
-	page, err := parsePage(m.mendTables(text))
+	text = m.mendTables(text)
+	if err := doc.Options.Expansion.Check(); err != nil {
+		return nil, err
+	}
+	page, err := parsePage(text)
 	if err != nil {
 		return nil, err
 	}
@@ -78,20 +90,35 @@ func (m *markdownReader) readPage(page *chapter) error {
 	if m.isOneTest(page) {
 		return m.readAsOneTest(page)
 	}
+	m.namesTests = page.namesTests()
 	if err := m.readChapter(page, ""); err != nil {
 		return err
 	}
-	for _, t := range m.indexes {
-		if m.Rows > 0 && t.Kind == tables.OfTests && !t.MaybeLinks {
-			m.Notes = append(m.Notes, fmt.Sprintf("the table on line %d was taken for an index", t.Header.Number))
-		} else if err := m.readTable(t); err != nil {
-			return err
+	if err := m.readTables(); err != nil {
+		return err
+	}
+	switch {
+	case m.Rows > 0:
+		for _, c := range m.passedOver {
+			m.Warn("headings with no id, steps or expected result were not read as tests", fmt.Sprintf("line %d (%.30q)", c.line, c.heading))
 		}
+		return nil
+	case len(m.tables) > 0 || m.Options.InFolder:
+		return nil
+	case m.Options.Results:
+		return m.refusal
+	case page.countLeaves((*chapter).hasNumberedList) > 1:
+		m.warnOfOthersThanNumbered(page)
+		return m.guessTests(page, "", (*chapter).hasNumberedList)
 	}
-	if m.Rows+len(m.tables) == 0 && !m.Options.InFolder {
-		return m.guessTests(page, "")
+	return m.guessTests(page, "", (*chapter).hasList)
+}
+
+func (m *markdownReader) warnOfOthersThanNumbered(page *chapter) {
+	others := page.countLeaves(func(c *chapter) bool { return c.hasList() && !c.hasNumberedList() })
+	if others > 0 {
+		m.Warn(fmt.Sprintf("headings whose list has no numbers were not read as tests: %d", others))
 	}
-	return nil
 }
 
 // readChapter reads one that is a test, or else looks in its tables and below it. section is the heading above it.
@@ -106,8 +133,8 @@ func (m *markdownReader) readChapter(c *chapter, section string) error {
 	if m.isTest(c) {
 		return m.readTests(c, section)
 	}
-	if c.level > 0 && m.Rows > 0 && len(c.chapters) == 0 && c.hasList() {
-		m.Warn("headings with no id, steps or expected result were not read as tests", fmt.Sprintf("line %d (%.30q)", c.line, c.heading))
+	if c.level > 0 && len(c.chapters) == 0 && (c.hasNumberedList() || m.Rows > 0 && c.hasList()) {
+		m.passedOver = append(m.passedOver, c)
 	}
 	for _, b := range c.blocks {
 		t := m.openTable(b, c.heading)
@@ -116,9 +143,7 @@ func (m *markdownReader) readChapter(c *chapter, section string) error {
 		case t.Kind == tables.OfTests && !t.HasSteps():
 			m.indexes = append(m.indexes, t)
 		default:
-			if err := m.readTable(t); err != nil {
-				return err
-			}
+			m.found = append(m.found, t)
 		}
 	}
 	for _, below := range c.chapters {
@@ -169,6 +194,7 @@ func (m *markdownReader) openTable(b block, heading string) *tables.Table {
 	doc := document.New(m.File, m.Options)
 	doc.Format = m.Format
 	t, err := tables.OpenTable(doc, next, 0)
+	m.refusal = cmp.Or(m.refusal, err)
 	// Pages have many tables, so it takes more to be one of tests than where a file has nothing else.
 	const leastScore = 3
 	if err != nil || t.Header.Number != b.rows[0].Number || t.Kind == tables.OfTests && (t.Score < leastScore || !t.Has(tables.FieldID, tables.FieldTitle)) {
@@ -186,9 +212,27 @@ func (m *markdownReader) openTable(b block, heading string) *tables.Table {
 	return t
 }
 
-func (m *markdownReader) readTable(t *tables.Table) error {
-	m.tables = append(m.tables, t.Document)
-	return t.Read()
+// readTables reads those that are no index of the tests with headings, and no table about the tests.
+func (m *markdownReader) readTables() error {
+	for _, t := range m.indexes {
+		if m.Rows > 0 && !t.MaybeLinks {
+			m.Notes = append(m.Notes, fmt.Sprintf("the table on line %d was taken for an index", t.Header.Number))
+		} else {
+			m.found = append(m.found, t)
+		}
+	}
+	kept := tables.WithoutAsides(m.found, m.hasSteps)
+	for _, t := range m.found {
+		if !slices.Contains(kept, t) {
+			m.Warn("tables that seem to hold no tests were not read; if one does, head its ids “Test ID”", fmt.Sprintf("line %d", t.Header.Number))
+			continue
+		}
+		m.tables = append(m.tables, t.Document)
+		if err := t.Read(); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // isTest judges a chapter by its heading and its labels. One with tests below it is a section.
@@ -206,18 +250,20 @@ func (m *markdownReader) isTest(c *chapter) bool {
 		return labels[tables.FieldTitle] && labels[tables.FieldSteps]
 	case id != "" || testHeading.MatchString(c.heading):
 		return len(c.blocks)+len(c.chapters) > 0 || !m.Options.InFolder
+	case m.namesTests && c.isAside():
+		return false
 	}
 	return labels[tables.FieldExpected] && hasSteps || (labels[tables.FieldSteps] || labels[tables.FieldExpected]) && !m.Options.InFolder
 }
 
-// guessTests takes each heading with a list and nothing below it for a test, since the user has named the file as a suite.
-func (m *markdownReader) guessTests(c *chapter, section string) error {
-	if c.level > 0 && len(c.chapters) == 0 && c.hasList() {
+// guessTests takes each heading with steps and nothing below it for a test, since the user has named the file as a suite.
+func (m *markdownReader) guessTests(c *chapter, section string, hasSteps func(*chapter) bool) error {
+	if c.level > 0 && len(c.chapters) == 0 && hasSteps(c) {
 		m.Warn("no heading has an id, steps or an expected result, so each with a list below it was taken for a test")
 		return m.readTests(c, section)
 	}
 	for _, below := range c.chapters {
-		if err := m.guessTests(below, cmp.Or(c.heading, section)); err != nil {
+		if err := m.guessTests(below, cmp.Or(c.heading, section), hasSteps); err != nil {
 			return err
 		}
 	}

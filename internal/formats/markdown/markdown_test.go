@@ -104,3 +104,64 @@ func TestAFolderOfMarkdown(t *testing.T) {
 		Warns: []string{"README.md, " + filepath.Join(root, "guide.md")},
 	}.Check(t, x)
 }
+
+func TestWhatIsAboutTestsIsNone(t *testing.T) {
+	const tests = "\n## Cases\n\n| ID | Title | Steps |\n|-|-|-|\n| TC-1 | Door | Pull |\n"
+	only := []string{"TC-1|Door|Pull|"}
+	const aside = "seem to hold no tests"
+	formattest.Run(t, []formattest.Trial{
+		{Name: "classes", File: "## Inputs\n\n| ID | Input | Expected |\n|-|-|-|\n| V-1 | 12 | Refused |\n" + tests, Want: only, Warns: []string{"could not be read"}},
+		{Name: "risks", File: "## Risks\n\n| ID | Description | Expected |\n|-|-|-|\n| K-1 | No oven | A delay |\n" + tests, Want: only, Warns: []string{aside}},
+		{Name: "actions", File: "## Open\n\n| ID | Title | Action |\n|-|-|-|\n| K-1 | No oven | Borrow one |\n" + tests, Want: only, Warns: []string{aside}},
+		{Name: "conditions", File: "## When\n\n| Hot | Locked | Expected |\n|-|-|-|\n| Yes | No | Beeps |\n" + tests, Want: only, Warns: []string{"could not be read"}},
+		{Name: "more tests", File: "## Speed\n\n| ID | Scenario | Expected |\n|-|-|-|\n| P-1 | Heat | In 5 s |\n" + tests, Want: []string{"P-1|Heat|In 5 s|", only[0]}},
+		{
+			Name: "an id above a larger title", Want: []string{"TC-1|Door|Pull|", "TC-2|Lamp|Press|"},
+			File: "### TC-1\n## Door\n### Steps\n1. Pull\n\n### TC-2\n## Lamp\n### Steps\n1. Press\n",
+		},
+	})
+}
+
+func TestAPlanWithOtherTablesThanOfTests(t *testing.T) {
+	const flows = "## Door\n1. Pull\n\n## Lamp\n1. Press\n\n"
+	both := []string{"Door|Door|Pull|", "Lamp|Lamp|Press|"}
+	const guessed = "was taken for a test"
+	const cases = "| ID | Title | Steps | Requirement |\n|-|-|-|-|\n| TC-1 | Door | Pull | R-1 |\n\n"
+	formattest.Run(t, []formattest.Trial{
+		{Name: "browsers", File: flows + "## Sweep\n| Browser | Result |\n|-|-|\n| Edge | ✓ pass |\n", Want: both, Warns: []string{guessed}},
+		{Name: "a list of limits", File: flows + "## Left out\n- Payments\n", Want: both, Warns: []string{"no numbers", guessed}},
+		{
+			Name: "bugs", Want: both, Warns: []string{"could not be read", guessed},
+			File: flows + "## Found\n| # | Bug | Status |\n|-|-|-|\n| B1 | The door sticks in the cold | Fixed |\n",
+		},
+		{
+			Name: "the coverage of code", Want: []string{"TC-1|Door|Pull|R-1"},
+			File: cases + "## Now\n| Suite | Tests | Result | Coverage |\n|-|-|-|-|\n| Back | 127 | Pass | 99.4% lines |\n| Front | 66 | Pass | - |\n",
+		},
+		{
+			Name: "steps before the first test", Want: []string{"TC-1|Hob|Turn|"}, Warns: []string{`"Door"`},
+			File: "## Door\n1. Pull\n\n## TC-1 Hob\nSteps:\n1. Turn\n",
+		},
+		{
+			Name: "a preamble and what happened", Want: []string{"TC-1|Door|Pull/It opens|", "TC-2|Lamp|Press|"},
+			File: "# Cases\nTester: Ann\n\n---\n\nID: TC-1\nTitle: Door\nSteps:\n1. Pull\nExpected: It opens\nActual results: It did\nStatus: Pass.\n\n" +
+				"ID: TC-2\nTitle: Lamp\nSteps:\n1. Press\n",
+		},
+	})
+}
+
+func TestResultsInAPage(t *testing.T) {
+	for _, c := range []formattest.ResultCase{
+		{
+			Name: "under actual results", Want: []string{"Door passed", "Lamp skipped"}, Warns: []string{`"Actual Result" as status`},
+			File: "# Run\n| No. | Test Case | Expected Result | Actual Result |\n|-|-|-|-|\n| 1 | Door | Opens | Pass |\n| 2 | Lamp | Shines | Pending |\n",
+		},
+		{
+			Name: "titles with no known header", Want: []string{"Open the door passed", "Light the lamp failed"}, Warns: []string{`"What we tried" as title`},
+			File: "# Run\n| # | What we tried | Result |\n|-|-|-|\n| 1 | Open the door | **PASS** |\n| 2 | Light the lamp | **FAIL** |\n",
+		},
+		{Name: "no status", File: "# Run\n| Test | Remark |\n|-|-|\n| Door | Sticks |\n", Fails: []string{"--column status=NAME"}},
+	} {
+		t.Run(c.Name, c.Run)
+	}
+}

@@ -27,17 +27,21 @@ func (m *markdownReader) readFrontMatter(text []byte) ([]byte, error) {
 	if found == nil {
 		return text, nil
 	}
-	var document yaml.Node
-	if err := yaml.Unmarshal(append([]byte("\n"), found[1]...), &document); err != nil {
+	var matter yaml.Node
+	if err := yaml.Unmarshal(append([]byte("\n"), found[1]...), &matter); err != nil {
 		if m.Options.InFolder && !bytes.Contains(found[1], []byte("id:")) {
 			return nil, errNoTestsInPage
 		}
 		return nil, fmt.Errorf("the front matter: %w", err)
 	}
-	if len(document.Content) == 0 || document.Content[0].Kind != yaml.MappingNode {
+	if len(matter.Content) == 0 || matter.Content[0].Kind != yaml.MappingNode {
 		return text, nil
 	}
-	for pair := range slices.Chunk(document.Content[0].Content, 2) {
+	for pair := range slices.Chunk(matter.Content[0].Content, 2) {
+		// An alias repeats its text.
+		if err := m.Options.Expansion.Spend(document.SizeOfList(scalarsOf(pair[1], false))); err != nil {
+			return nil, fmt.Errorf("the front matter: %w", err)
+		}
 		m.addMatter(pair[0].Value, pair[1])
 	}
 	blank := bytes.Repeat([]byte("\n"), bytes.Count(found[0], []byte("\n")))

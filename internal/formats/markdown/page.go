@@ -37,7 +37,9 @@ type block struct {
 	text string
 	// isBold is true if it starts in bold, inList if it is part of an item, and isCode if it is to be taken as it is.
 	isBold, inList, isCode bool
-	rows                   []tables.Row
+	// isNumbered is true if its item has a number.
+	isNumbered bool
+	rows       []tables.Row
 }
 
 // pageParser turns Markdown into chapters of plain text.
@@ -106,12 +108,30 @@ func (p *pageParser) startChapter(c *chapter) {
 	c.heading = plain.OneLine(strings.ReplaceAll(c.heading, boldMark, ""))
 	c.isStruck = struck.MatchString(c.heading)
 	c.heading = struck.ReplaceAllString(c.heading, "$1$2")
+	p.takeIDAbove(c)
 	for p.open[len(p.open)-1].level >= c.level && !p.isLabelOfOpenTest(c) {
 		p.open = p.open[:len(p.open)-1]
 	}
 	above := p.open[len(p.open)-1]
 	above.chapters = append(above.chapters, c)
 	p.open = append(p.open, c)
+}
+
+// takeIDAbove makes one heading of a title and the id that stands alone right above it.
+func (p *pageParser) takeIDAbove(c *chapter) {
+	above := p.open[len(p.open)-1]
+	id, rest := splitHeading(above.heading)
+	own, _ := splitHeading(c.heading)
+	if id == "" || rest != "" || len(above.blocks)+len(above.chapters) > 0 || own != "" || c.isLabel() {
+		return
+	}
+	p.open = p.open[:len(p.open)-1]
+	parent := p.open[len(p.open)-1]
+	parent.chapters = parent.chapters[:len(parent.chapters)-1]
+	c.heading = id + " " + c.heading
+	c.line = above.line
+	c.level = min(c.level, above.level)
+	c.isStruck = c.isStruck || above.isStruck
 }
 
 // isLabelOfOpenTest is true of a heading such as "Steps" that is of the same level as the test's own.
@@ -121,17 +141,28 @@ func (p *pageParser) isLabelOfOpenTest(c *chapter) bool {
 }
 
 func (p *pageParser) addLines(n ast.Node, inList bool) {
-	number := p.firstLine(n)
-	for line := range strings.Lines(p.plain(n)) {
+	first := p.firstLine(n)
+	for i, line := range strings.Split(p.plain(n), "\n") {
+		number := first + i
 		text := plain.Trim(strings.ReplaceAll(line, boldMark, ""))
-		b := block{line: number, text: text, isBold: strings.HasPrefix(plain.Trim(line), boldMark), inList: inList}
+		b := block{line: number, text: text, isBold: strings.HasPrefix(plain.Trim(line), boldMark), inList: inList && !p.isAtMargin(n, i)}
+		b.isNumbered = b.inList && isInNumberedItem(n)
 		if level := p.levelAsHeading(b); level > 0 {
 			p.startChapter(&chapter{heading: text, level: level, line: number, isBold: true})
 		} else {
 			p.add(b)
 		}
-		number++
 	}
+}
+
+// isAtMargin reports whether a line of a paragraph is not indented. Markdown makes such a line part of the item above it, but its writer did not.
+func (p *pageParser) isAtMargin(n ast.Node, line int) bool {
+	return line > 0 && line < n.Lines().Len() && p.source[n.Lines().At(line).Start-1] == '\n'
+}
+
+func isInNumberedItem(n ast.Node) bool {
+	list, ok := n.Parent().Parent().(*ast.List)
+	return ok && list.IsOrdered()
 }
 
 var boldHeading = regexp.MustCompile(`^\[?(?:TC|CT|CP|ТК|(?i:test ?case))[-_ #]*[\p{Lu}_-]*\d`)

@@ -9,6 +9,9 @@ import (
 
 // People write tables that Markdown ends early or cuts short, with no error.
 
+// usualColumns is how many cells of a row cost no more than its bytes do.
+const usualColumns = 50
+
 var gapLine = regexp.MustCompile(`^\s*(<!--.*-->\s*)?$`)
 
 // mendTables puts an empty row in the place of each blank line or comment between two rows of a table.
@@ -17,7 +20,10 @@ func (m *markdownReader) mendTables(text []byte) []byte {
 	lines := bytes.Split(text, []byte("\n"))
 	for at := 1; at < len(lines); at++ {
 		if TableRule.Match(lines[at]) && isBarred(lines[at-1]) {
-			at = m.mendRows(lines, at)
+			const cellBytes = 100 // the parser fills each row up to the width of the header
+			last := m.mendRows(lines, at)
+			m.Options.Expansion.Add((last - at) * max(0, countCells(lines[at])-usualColumns) * cellBytes)
+			at = last
 		}
 	}
 	return bytes.Join(lines, []byte("\n"))

@@ -16,6 +16,8 @@ import (
 // allureResult is the name of a file with one of Allure's results.
 var allureResult = regexp.MustCompile(`-result\.json$`)
 
+var countsAttempts = regexp.MustCompile(`^(retry|attempt|repetition|rerun)`)
+
 // IsAllureResult reports whether an object is one of Allure's results.
 func IsAllureResult(o plain.Object) bool {
 	return o.Get("name") != nil && (o.Get("historyId") != nil || o.Get("status") != nil && (o.Get("uuid") != nil || o.Get("fullName") != nil))
@@ -51,6 +53,10 @@ func Allure(doc *document.Document, o plain.Object, place string) {
 	r.Class = cmp.Or(labels["feature"], labels["testClass"], labels["suite"], class)
 	for _, parameter := range o.Objects("parameters") {
 		name := headers.Key(parameter.Text("name"))
+		// Some runners give all examples one history. What differs between attempts is marked as excluded.
+		if r.AttemptOf != "" && parameter.Text("excluded") != "true" && !countsAttempts.MatchString(name) {
+			r.AttemptOf += fmt.Sprintf("\n%q %q", name, parameter.Text("value"))
+		}
 		if configurationProperty.MatchString(name) || name == "project" { // Playwright's word
 			r.Configuration = strings.Trim(parameter.Text("value"), `'"`)
 		}

@@ -30,7 +30,7 @@ func LooksLikeCucumberJSON(head []byte) bool {
 const maxReportRecord = 256 << 20
 
 // eachRecord decodes one T after another until a list or the input ends.
-func eachRecord[T any](doc *document.Document, r io.Reader, inList bool, use func(record *T)) error {
+func eachRecord[T any](doc *document.Document, r io.Reader, inList bool, use func(record *T) error) error {
 	window := &limit.Reader{From: r, Left: maxReportRecord, Err: fmt.Errorf("larger than the limit of %d MiB", maxReportRecord>>20)}
 	decoder := json.NewDecoder(window)
 	if inList {
@@ -45,8 +45,7 @@ func eachRecord[T any](doc *document.Document, r io.Reader, inList bool, use fun
 		} else if err != nil {
 			return fmt.Errorf("record %d: invalid %s near byte %d: %w", n, doc.Format, decoder.InputOffset(), err)
 		}
-		use(&record)
-		if err := doc.Options.Expansion.Check(); err != nil {
+		if err := cmp.Or(use(&record), doc.Options.Expansion.Check()); err != nil {
 			return fmt.Errorf("record %d: %w", n, err)
 		}
 	}
@@ -64,9 +63,11 @@ func eachRecord[T any](doc *document.Document, r io.Reader, inList bool, use fun
 
 // cucumberFeature is a feature in Cucumber's JSON, or in behave's, which has locations in place of uris and lines.
 type cucumberFeature struct {
-	Name     string
-	URI      string
-	Elements []cucumberElement
+	Name   string
+	URI    string
+	Status string
+	// Elements are decoded one by one, since a list of empty ones would take a hundred times its bytes.
+	Elements []json.RawMessage
 }
 
 type cucumberElement struct {
@@ -87,24 +88,42 @@ type cucumberStep struct {
 		Status   string
 		Duration float64
 	}
+	// Before and After are the hooks around it.
+	Before, After []cucumberStep
 }
 
 // ReadCucumberJSON reads a report in Cucumber's JSON format.
 func ReadCucumberJSON(doc *document.Document, r io.Reader) error {
 	doc.Format = "Cucumber JSON"
-	return eachRecord(doc, r, true, func(f *cucumberFeature) {
-		var background []cucumberStep
-		for _, e := range f.Elements {
-			steps := slices.Concat(e.Before, e.Steps, e.After)
-			if e.Type == "background" { // it is written again before each scenario
-				background = steps
-				continue
-			}
-			doc.Rows++
-			cucumberScenario(doc, f, &e, slices.Concat(background, steps))
-			background = nil
+	return eachRecord(doc, r, true, func(f *cucumberFeature) error { return f.read(doc) })
+}
+
+func (f *cucumberFeature) read(doc *document.Document) error {
+	const mostElements = 1 << 20
+	if len(f.Elements) > mostElements {
+		return fmt.Errorf("more than the limit of %d scenarios in one feature", mostElements)
+	}
+	f.Name = document.ReportedName(f.Name)
+	f.URI = document.ReportedName(f.URI)
+	if plain.Status(f.Status) == suite.Failed || f.Status == "hook_error" {
+		doc.Alarm(fmt.Sprintf("the feature %.80q", f.Name), "the status "+f.Status)
+	}
+	var background []cucumberStep
+	for _, raw := range f.Elements {
+		var e cucumberElement
+		if err := json.Unmarshal(raw, &e); err != nil {
+			return fmt.Errorf("invalid %s: %w", doc.Format, err)
 		}
-	})
+		steps := slices.Concat(e.Before, e.Steps, e.After)
+		if e.Type == "background" { // it is written again before each scenario
+			background = steps
+			continue
+		}
+		doc.Rows++
+		cucumberScenario(doc, f, &e, slices.Concat(background, steps))
+		background = nil
+	}
+	return nil
 }
 
 func cucumberScenario(doc *document.Document, f *cucumberFeature, e *cucumberElement, steps []cucumberStep) {
@@ -117,8 +136,10 @@ func cucumberScenario(doc *document.Document, f *cucumberFeature, e *cucumberEle
 	}}
 	words := []string{e.Status}
 	for _, step := range steps {
-		words = append(words, step.Result.Status)
-		r.Seconds += step.Result.Duration
+		for _, part := range slices.Concat(step.Before, []cucumberStep{step}, step.After) {
+			words = append(words, part.Result.Status)
+			r.Seconds += part.Result.Duration
+		}
 	}
 	if e.Location == "" {
 		r.Seconds /= 1e9

@@ -2,6 +2,7 @@ package runs
 
 import (
 	"cmp"
+	"regexp"
 	"strings"
 
 	"github.com/winnow/winnow/internal/formats/document"
@@ -18,7 +19,8 @@ type trx struct {
 	tests       []string
 	definitions map[string]document.Reported
 	// rows has the worst status of the rows of data of each result that has some.
-	rows map[*xmltree.Node]string
+	rows    map[*xmltree.Node]string
+	crashes []document.Reported
 }
 
 func (d *trx) Element(n *xmltree.Node) bool {
@@ -28,6 +30,10 @@ func (d *trx) Element(n *xmltree.Node) bool {
 		d.result(n)
 	case "unittest":
 		d.define(n)
+	case "runinfo":
+		d.noteCrash(n)
+	case "resultsummary":
+		d.Format = "TRX"
 	case "testentry", "output":
 	default:
 		return false
@@ -42,6 +48,9 @@ func (d *trx) result(n *xmltree.Node) {
 		Seconds: d.Seconds(plain.TimeStyle{Unit: 1}, n.Attributes["duration"], n.Place()),
 		Time:    dates.Plain(n.Attributes["starttime"]),
 	}}
+	if isCrashOrFailure(n.Attributes["outcome"]) {
+		r.Status = suite.Failed
+	}
 	test := cmp.Or(n.Inherited("unittestresult", "testid"), n.Attributes["testid"])
 	if len(n.All("innerresults")) > 0 {
 		if rows, ok := d.rows[n]; ok && rows == suite.Worse(rows, r.Status) {
@@ -62,11 +71,23 @@ func (d *trx) result(n *xmltree.Node) {
 	}
 }
 
+// crashed finds the names that vstest lists once its host has crashed, one on each line. Those tests have no result.
+var crashed = regexp.MustCompile(`running when the crash occurred:\s*((?:\S[^\n]*\n?)+)`)
+
+func (d *trx) noteCrash(n *xmltree.Node) {
+	for name := range strings.Lines(plain.ValueOf(crashed, n.Text("text"))) {
+		if !strings.HasPrefix(name, "This test may") && !strings.HasPrefix(name, "These tests may") {
+			d.crashes = append(d.crashes, document.Reported{Place: n.Place(), Result: suite.Result{Test: name, Status: suite.Failed}})
+		}
+	}
+}
+
 func (d *trx) define(n *xmltree.Node) {
 	var definition document.Reported
 	for _, method := range n.All("testmethod") {
 		definition.Class, _, _ = strings.Cut(method.Attributes["classname"], ",") // the assembly may follow
-		definition.Test = method.Attributes["name"]
+		definition.Class = document.ReportedName(definition.Class)
+		definition.Test = document.ReportedName(method.Attributes["name"])
 	}
 	for _, category := range n.All("testcategory", "testcategoryitem") {
 		takeTags(&definition, category.Attributes["testcategory"])
@@ -84,7 +105,7 @@ func (d *trx) Finish() error {
 	for i, test := range d.tests {
 		definition := d.definitions[test]
 		r := &d.Reported[i]
-		r.Class = document.ReportedName(definition.Class)
+		r.Class = definition.Class
 		if !strings.Contains(r.Test, definition.Test) && strings.ContainsAny(definition.Test, "0123456789") {
 			r.Class = document.ReportedName(definition.Class + "." + definition.Test) // its id may be only there
 		}
@@ -93,6 +114,10 @@ func (d *trx) Finish() error {
 		if err := d.Options.Expansion.Spend(len(r.Class) + document.SizeOfList(r.IDs) + document.SizeOfList(r.Defects)); err != nil {
 			return err
 		}
+	}
+	for _, r := range d.crashes {
+		d.Rows++
+		d.AddReported(r.Place, r)
 	}
 	return nil
 }

@@ -57,7 +57,7 @@ func junitStatus(doc *document.Document, n *xmltree.Node) string {
 	switch {
 	case len(n.All("failure"))+len(n.All("error"))+len(n.All("rerunfailure"))+len(n.All("rerunerror")) > 0:
 		return suite.Failed
-	case len(n.All("skipped")) > 0:
+	case len(n.All("skipped"))+len(n.All("aborted"))+len(n.All("ignored"))+len(n.All("disabled")) > 0:
 		return suite.Skipped
 	}
 	return status

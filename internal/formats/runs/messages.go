@@ -37,6 +37,11 @@ type envelope struct {
 		TestCaseStartedID string
 		Timestamp         moment
 	}
+	TestRunHookFinished *struct{ Result struct{ Status string } }
+	TestRunFinished     *struct {
+		Success   *bool
+		Exception any
+	}
 }
 
 // moment has its seconds as text in early versions.
@@ -92,7 +97,10 @@ func ReadMessages(doc *document.Document, r io.Reader) error {
 		cases:     map[string]document.Reported{},
 		started:   map[string]*attempt{},
 	}
-	err := eachRecord(doc, r, false, m.take)
+	err := eachRecord(doc, r, false, func(e *envelope) error {
+		m.take(e)
+		return nil
+	})
 	if len(m.started) > 0 {
 		doc.Warn("it ends before " + suite.Count(len(m.started), "scenario") + " had finished, and those were not read")
 	}
@@ -118,6 +126,21 @@ func (m *messageReader) take(e *envelope) {
 		}
 	case e.TestCaseFinished != nil:
 		m.finish(e.TestCaseFinished.TestCaseStartedID, e.TestCaseFinished.Timestamp.time())
+	case e.TestRunHookFinished != nil && plain.Status(e.TestRunHookFinished.Result.Status) == suite.Failed:
+		m.Alarm("a hook of the whole run", "failed")
+		failFrom(m.Document, 0)
+	case e.TestRunFinished != nil:
+		m.finishRun(e.TestRunFinished.Success, e.TestRunFinished.Exception != nil)
+	}
+}
+
+// finishRun takes an exception for that of a hook after all scenarios. Older versions have no other message for that.
+func (m *messageReader) finishRun(success *bool, hasException bool) {
+	if success != nil && !*success {
+		m.Alarm("testRunFinished", "success=false")
+	}
+	if hasException {
+		failFrom(m.Document, 0)
 	}
 }
 

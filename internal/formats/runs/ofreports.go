@@ -26,7 +26,7 @@ func runsOfReports(results []document.Reported) (all []document.Reported) {
 			name = fmt.Sprint(name, "-", run[0].Time.Unix())
 		}
 		placeOnVenues(run, machineName.MatchString)
-		run = lastAttempts(run)
+		run = withoutRerun(lastAttempts(run))
 		keyByReport(run)
 		for n, r := range joinRepeats(run) {
 			r.Run = name

@@ -35,10 +35,34 @@ func runsOfTables(rows []document.Reported) []document.Reported {
 	if dated {
 		runsByDate(rows)
 		moveToEndsOfDays(rows)
-		return rows
+	} else {
+		runsByRow(rows)
+		rows = asRowsOfSheets(rows)
 	}
-	runsByRow(rows)
-	return asRowsOfSheets(rows)
+	joinVariants(rows)
+	return rows
+}
+
+// joinVariants puts a pass in the run of a failure that stands of the same test with other data, so that it does not clear that.
+func joinVariants(rows []document.Reported) {
+	standing := map[[3]string][]*document.Reported{}
+	for i := range rows {
+		r := &rows[i]
+		if !r.Ran() {
+			continue
+		}
+		name := [3]string{r.Test, r.Class, r.Configuration}
+		others := slices.DeleteFunc(standing[name], func(failure *document.Reported) bool { return failure.Variant == r.Variant })
+		standing[name] = others
+		if r.Status == suite.Failed {
+			standing[name] = append(others, r)
+		} else if len(others) > 0 {
+			failure := others[len(others)-1]
+			failure.Run = cmp.Or(failure.Run, failure.Key)
+			r.Run = failure.Run
+			r.Attempt = failure.Attempt
+		}
+	}
 }
 
 // runsByRow takes each row that names no run for a run of its own, oldest first.
@@ -58,7 +82,7 @@ func runsByRow(rows []document.Reported) {
 			continue
 		}
 		key := [3]string{r.Test, r.Class, r.Configuration}
-		if last[key].Status == suite.Failed && r.Status == suite.Passed && (r.Run == "" || r.Run != last[key].Run) {
+		if last[key].Status == suite.Failed && r.Status == suite.Passed && r.Variant == last[key].Variant && (r.Run == "" || r.Run != last[key].Run) {
 			r.From.Warn("with no dates, its rows were read oldest first, so these passes clear a failure; "+
 				"add a column of dates if they should not", fmt.Sprintf("%s (%.40s)", r.Place, r.Test))
 		}

@@ -26,7 +26,7 @@ func verdict(doc *document.Document, word, place string) string {
 		return suite.Failed
 	case "completed", "warning", "passedbutrunaborted", "run":
 		return suite.Passed
-	case "inconclusive", "notrunnable", "invalid", "cancelled", "disconnected", "unknown", "suppressed", "explicit":
+	case "notrunnable", "invalid", "disconnected", "unknown", "suppressed", "explicit":
 		return suite.Skipped
 	}
 	doc.Warn("results with an outcome that is not known were read as failures", fmt.Sprintf("%s (%.30q)", place, word))
@@ -104,19 +104,24 @@ func locationOf(path, line string) string {
 	return location.String()
 }
 
-// NewXMLReader returns the reader of a report whose root has this name, or nil if the root alone names no format.
-func NewXMLReader(doc *document.Document, root string) xmltree.Reader {
-	switch root {
+// NewXMLReader returns the reader of a report with some root, or nil if the root alone names no format.
+func NewXMLReader(doc *document.Document, root *xmltree.Node) xmltree.Reader {
+	switch root.Name {
 	case "robot":
 		doc.Format = "Robot Framework output"
 		return &robotOutput{Document: doc, firsts: firsts{}, calls: map[*xmltree.Node]bool{}}
 	case "testng-results":
 		doc.Format = "TestNG XML"
-		return testNG{doc, map[string]int{}}
-	case "test-run", "test-results":
+		return &testNG{Document: doc, retried: map[string]int{}, failed: map[failedSetUp]bool{}, exceptions: map[int]string{}}
+	case "test-run", "test-results", "test-suite":
 		doc.Format = "NUnit XML"
 		return nUnit{doc, firsts{}}
-	case "assemblies":
+	case "site":
+		return cTest{doc}
+	case "assemblies", "assembly":
+		if root.Name == "assembly" && root.Attributes["total"] == "" { // such as a manifest
+			return nil
+		}
 		doc.Format = "xUnit.net XML"
 		return xUnit{doc}
 	}

@@ -16,22 +16,68 @@ type testNG struct {
 	*document.Document
 	// retried counts the attempts that were run again, by test and parameters.
 	retried map[string]int
+	failed  map[failedSetUp]bool
+	// exceptions has that of each result, by its place.
+	exceptions map[int]string
 }
 
-func (testNG) Finish() error { return nil }
+// failedSetUp is a method that sets tests up or cleans up after them.
+type failedSetUp struct{ class, exception string }
 
-func (d testNG) Element(n *xmltree.Node) bool {
-	if n.Name != "test-method" {
+func (d *testNG) Element(n *xmltree.Node) bool {
+	switch {
+	case n.Name != "test-method":
 		return n.Name == "reporter-output"
-	}
-	if n.Attributes["is-config"] != "true" { // else it only sets tests up
+	case n.Attributes["is-config"] != "true":
 		d.Rows++
 		d.method(n)
+	case plain.Status(n.Attributes["status"]) == suite.Failed:
+		d.Alarm(n.Place(), "a failed "+n.Attributes["name"])
+		d.failed[failedSetUp{document.ReportedName(n.Inherited("class", "name")), exceptionOf(n)}] = true
 	}
 	return true
 }
 
-func (d testNG) method(n *xmltree.Node) {
+// exceptionOf is empty for a method that has none.
+func exceptionOf(n *xmltree.Node) string {
+	if all := n.All("exception"); len(all) > 0 {
+		return all[0].Attributes["class"] + "\n" + all[0].Text("message")
+	}
+	return ""
+}
+
+// Finish fails the tests that a failed set-up kept from running. If it kept none, it was a clean-up, and fails those of its class.
+func (d *testNG) Finish() error {
+	var blamed []int
+	for setUp := range d.failed {
+		own := d.those(func(_ int, r *document.Reported) bool { return r.Class == setUp.class })
+		kept := d.those(func(i int, r *document.Reported) bool {
+			// A class with no tests sets the others up.
+			isOfIt := r.Class == setUp.class || len(own) == 0 || setUp.exception != "" && d.exceptions[i] == setUp.exception
+			return isOfIt && r.Status == suite.Skipped
+		})
+		if len(kept) == 0 {
+			kept = own
+		}
+		blamed = append(blamed, kept...)
+	}
+	for _, i := range blamed {
+		d.Reported[i].Status = suite.Failed
+	}
+	return nil
+}
+
+// those returns the places of some results.
+func (d *testNG) those(so func(int, *document.Reported) bool) (places []int) {
+	for i := range d.Reported {
+		if so(i, &d.Reported[i]) {
+			places = append(places, i)
+		}
+	}
+	return places
+}
+
+func (d *testNG) method(n *xmltree.Node) {
 	r := document.Reported{
 		Venue: n.Inherited("test", "name"),
 		Result: suite.Result{
@@ -64,5 +110,6 @@ func (d testNG) method(n *xmltree.Node) {
 			r.Status = suite.Failed
 		}
 	}
+	d.exceptions[len(d.Reported)] = exceptionOf(n)
 	d.AddReported(n.Place(), r)
 }

@@ -36,16 +36,25 @@ func GherkinLanguage(head []byte) string {
 		}
 		keyword, _, found := bytes.Cut(line, []byte(":"))
 		for language := range strings.FieldsSeq("en de fr es pt it nl pl ru uk cs sv da no fi tr ja ko zh-CN zh-TW") {
-			// A spreadsheet's title row may read "Feature: Login" too.
-			if dialect := gherkin.DialectsBuiltin().GetDialect(language); found && slices.Contains(dialect.FeatureKeywords(), string(keyword)) &&
-				(len(head) < 200 || slices.ContainsFunc(slices.Concat(dialect.ScenarioKeywords(), dialect.ScenarioOutlineKeywords()),
-					func(k string) bool { return bytes.Contains(head, []byte(k+":")) })) {
+			dialect := gherkin.DialectsBuiltin().GetDialect(language)
+			if found && slices.Contains(dialect.FeatureKeywords(), string(keyword)) && goesOnAsFeature(head, line, dialect) {
 				return language
 			}
 		}
 		break
 	}
 	return ""
+}
+
+// goesOnAsFeature tells a feature from a spreadsheet, whose title row may read "Feature: Login" too.
+// Where the head may end before the first scenario, that row would have shown its empty cells.
+func goesOnAsFeature(head, first []byte, dialect *gherkin.Dialect) bool {
+	const tooShortForATable = 200
+	if len(head) < tooShortForATable || len(head) > document.Peek/2 && !bytes.ContainsAny(first[len(first)-1:], ",;|") {
+		return true
+	}
+	keywords := slices.Concat(dialect.ScenarioKeywords(), dialect.ScenarioOutlineKeywords())
+	return slices.ContainsFunc(keywords, func(k string) bool { return bytes.Contains(head, []byte(k+":")) })
 }
 
 // maxFeature bounds a feature file, which the official parser holds whole.

@@ -185,3 +185,8 @@ func TestALocationInATable(t *testing.T) {
 		t.Errorf("read %q, want %q", got, want)
 	}
 }
+
+func TestAFeatureWhoseFirstScenarioComesLate(t *testing.T) {
+	file := "Feature: Oven\n" + strings.Repeat("  It bakes, grills, and more.\n", 20_000) + "  Scenario: Bake\n    When it is hot\n"
+	formattest.Run(t, []formattest.Trial{{File: file, Want: []string{"Oven: Bake|Bake|When it is hot|"}}})
+}

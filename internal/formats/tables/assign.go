@@ -12,6 +12,7 @@ func (t *Table) assign() {
 	t.vendor = t.findVendor()
 	t.noteIfFilledIn()
 	t.classifyColumns()
+	t.inferColumns()
 	t.rankColumns()
 	t.setAsideNames()
 	t.chooseTitle()

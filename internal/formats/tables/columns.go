@@ -165,8 +165,9 @@ func findHeader(rows []Row, options document.Options) (at, score int) {
 }
 
 var (
-	isInFile = regexp.MustCompile(`\.\pL+(:\d+)*$`)
-	isNumber = regexp.MustCompile(`^(?i:step ?)?\d{1,4}(\.\d{0,2})?$`)
+	startsWithShare = regexp.MustCompile(`^[\d.,]+ ?%`)
+	isInFile        = regexp.MustCompile(`\.\pL+(:\d+)*$`)
+	isNumber        = regexp.MustCompile(`^(?i:step ?)?\d{1,4}(\.\d{0,2})?$`)
 )
 
 // Refine corrects the fields whose headers are ambiguous, by the values below them.
@@ -176,17 +177,19 @@ func (c *Column) Refine(values []string, results bool) {
 		return len(values) > 0 && plain.CountIf(values, test) == len(values)
 	}
 	startsWithIDOrNone := func(s string) bool { return plain.StartsWithID(s) || namesNoTest(s) }
-	isStatus := func(s string) bool { return plain.Status(s) != "" }
+	isShareOrNone := func(s string) bool { return startsWithShare.MatchString(s) || namesNoTest(s) }
 	switch {
 	case c.Rank < 0:
 	case c.Role == RoleTest && (results || all(startsWithIDOrNone) && slices.ContainsFunc(values, plain.StartsWithID)):
 		c.Field = FieldID
 	case c.Field == FieldSteps && c.step == 0 && c.Key != "steps" && all(isNumber.MatchString):
 		c.Field = FieldStepNumber
-	case c.Field == FieldExpected && c.Weak && (results || all(isStatus)):
+	case c.Field == FieldExpected && c.Weak && (results || all(isOutcome)):
 		c.Field = FieldStatus
 	case c.Field == FieldLocation && plain.CountIf(values, isInFile.MatchString) == 0:
 		c.Field = ""
+	case c.Field == FieldRequirements && all(isShareOrNone) && slices.ContainsFunc(values, startsWithShare.MatchString):
+		c.Field = "" // the coverage of code
 	case c.Field == FieldRequirements && strings.HasPrefix(c.Key, "link") && all(func(s string) bool { return strings.Contains(s, "://") }):
 		c.Field = ""
 	}

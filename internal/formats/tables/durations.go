@@ -54,7 +54,7 @@ func (t *Table) duration(r Row) (float64, error) {
 		}
 		style.Unit = 1
 	}
-	if style.Commas && plain.PointThousands.MatchString(value) {
+	if style.Commas && !style.Points && plain.PointThousands.MatchString(value) {
 		t.Warn(fmt.Sprintf("in the column %q, the point in numbers such as 1.200 was read as a decimal point; remove it if it parts thousands", header), r.Place())
 	}
 	if strings.Count(value, ":") == 1 && t.vendor.name != "Zephyr" && !strings.Contains(strings.ToLower(header), "mm") {

@@ -118,12 +118,12 @@ func firstWord(cell string) string {
 	return append(words, "")[0]
 }
 
-// startsWithVerdict is also true of "failed: see BUG-1", which is then refused by its row rather than read as a test's text.
+// startsWithVerdict is also true of "passed once, then failed", whose row is then named rather than read as a test's text.
 func startsWithVerdict(cell string) bool { return isVerdict(cell) || isVerdict(firstWord(cell)) }
 
 func (t *Table) isHalfStatuses(column int) bool {
 	values := t.Sampled(column)
-	isMeantAsOne := func(cell string) bool { return plain.Status(cell) != "" || startsWithVerdict(cell) }
+	isMeantAsOne := func(cell string) bool { return isOutcome(cell) || startsWithVerdict(cell) }
 	return len(values) > 0 && 2*plain.CountIf(values, isMeantAsOne) >= len(values)
 }
 

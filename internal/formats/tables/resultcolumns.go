@@ -24,8 +24,11 @@ func isDate(s string) bool {
 func isWrittenDate(s string) bool { return isDate(s) && !plain.PlainNumber.MatchString(s) }
 
 func isVerdict(s string) bool {
-	return plain.Status(s) == suite.Passed || plain.Status(s) == suite.Failed
+	status := plain.Verdict(s)
+	return status == suite.Passed || status == suite.Failed
 }
+
+func isOutcome(s string) bool { return plain.Verdict(s) != "" }
 
 // mostly reports whether more than half of a column's values are so.
 func (t *Table) mostly(column int, so func(string) bool) bool {
@@ -34,17 +37,19 @@ func (t *Table) mostly(column int, so func(string) bool) bool {
 }
 
 func (t *Table) holdsStatuses(column int) bool {
-	return t.mostly(column, func(s string) bool { return plain.Status(s) != "" }) && plain.CountIf(t.Sampled(column), isVerdict) > 0
+	return t.mostly(column, isOutcome) && plain.CountIf(t.Sampled(column), isVerdict) > 0
 }
 
 // holdsResults judges a table that was not said to. A list of tests may have statuses too, so one with titles needs more than that.
 func (t *Table) holdsResults() bool {
 	t.hasVerdicts = slices.ContainsFunc(t.columns[FieldStatus], func(c Column) bool { return t.holdsStatuses(c.index) })
 	switch {
-	case t.HasSteps() || t.Has(FieldRequirements):
+	case t.Has(FieldRequirements):
 		return false
+	case t.HasSteps(): // such as the data that each row ran with
+		return t.Has(FieldID) && t.hasVerdicts && !t.Has(FieldTitle, FieldSteps)
 	case !t.Has(FieldTitle):
-		return t.Has(FieldID) && t.Has(FieldStatus, fieldDefects)
+		return t.Has(FieldID) && t.Has(FieldStatus, fieldDefects) && !t.describesBugs() && !t.countsTests()
 	case !t.hasVerdicts || t.Options.NeedsTests || t.Has(FieldDescription):
 		return false
 	}
@@ -53,6 +58,17 @@ func (t *Table) holdsResults() bool {
 		return ok && c.Field != fieldSection
 	}
 	return !t.Has(FieldID) && t.columns[FieldTitle][0].Role == RoleTest || t.Has(fieldDefects) || slices.ContainsFunc(t.Header.Cells, isOfARun)
+}
+
+// describesBugs is true if each row tells of a defect in words, and none of a pass or a failure.
+func (t *Table) describesBugs() bool {
+	return !t.hasVerdicts && t.Has(fieldDefects) && t.mostly(t.columns[fieldDefects][0].index, isWorded)
+}
+
+// countsTests is true of a summary, whose column "Tests" has numbers beside the names of what they count.
+func (t *Table) countsTests() bool {
+	c := t.columns[FieldID][0]
+	return c.Role == RoleTest && strings.HasSuffix(c.Key, "s") && c.index > 0 && t.mostly(c.index, plain.PlainNumber.MatchString)
 }
 
 func resultColumn(index int, header string) (Column, bool) {
@@ -107,7 +123,10 @@ func (t *Table) assignResultColumns() {
 func (t *Table) fits(c Column) bool {
 	switch c.Field {
 	case fieldDate:
-		return len(t.Sampled(c.index)) == 0 || t.mostly(c.index, func(s string) bool { return strings.ContainsAny(s, "0123456789") && !timeOfDay.MatchString(s) })
+		mayBeDate := func(s string) bool {
+			return strings.ContainsAny(s, "0123456789") && !timeOfDay.MatchString(s) && (isDate(s) || c.Key != "when" && !isProse(s))
+		}
+		return len(t.Sampled(c.index)) == 0 || t.mostly(c.index, mayBeDate)
 	case fieldNote:
 		return t.isFilledIn || !t.holdsStatuses(c.index)
 	case FieldAttempt:

@@ -3,9 +3,11 @@ package tables
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/cespare/xxhash/v2"
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/winnow/winnow/internal/formats/document"
@@ -20,6 +22,10 @@ type resultRows struct {
 	*Table
 	// dates has the date of each result, until the whole column shows how they are to be read.
 	dates []writtenDate
+	// unclear has the rows whose status cannot be read, each with that.
+	unclear []string
+	// oddDates is the same for dates.
+	oddDates []string
 }
 
 func (t *resultRows) add(r Row) error {
@@ -29,7 +35,8 @@ func (t *resultRows) add(r Row) error {
 		return err
 	}
 	result := document.Reported{
-		Venue: t.Sheet,
+		Venue:   t.Sheet,
+		Variant: t.variant(r),
 		Result: suite.Result{
 			Test:          cmp.Or(t.value(r, FieldID), t.value(r, FieldTitle)),
 			Class:         t.value(r, fieldSection),
@@ -69,6 +76,19 @@ func (t *resultRows) add(r Row) error {
 	return nil
 }
 
+// variant is a digest of all that a row says of what was tried.
+func (t *resultRows) variant(r Row) uint64 {
+	var parts []string
+	for _, field := range []string{FieldTitle, fieldPrecondition, FieldSteps, fieldData, FieldExpected} {
+		for _, c := range t.columns[field] {
+			if !c.Weak || field != FieldExpected { // a bare "Result" may be what was seen
+				parts = append(parts, plain.OneLine(r.Cell(c.index)))
+			}
+		}
+	}
+	return xxhash.Sum64String(strings.Join(parts, "\n"))
+}
+
 // withMerged fills in the cells that are merged with one above.
 func withMerged(r Row) Row {
 	for i, value := range r.Above {
@@ -79,9 +99,9 @@ func withMerged(r Row) Row {
 }
 
 func (t *resultRows) addWith(r Row, result document.Reported, word string) (err error) {
-	result.Status = plain.Status(word)
+	result.Status = plain.Verdict(word)
 	switch {
-	case word == "" && len(result.Defects) > 0 && result.Test != "":
+	case result.Status == "" && len(result.Defects) > 0 && result.Test != "":
 		result.Status = suite.Failed
 	case word == "" && t.isFilledIn:
 		return nil
@@ -89,7 +109,8 @@ func (t *resultRows) addWith(r Row, result document.Reported, word string) (err 
 		t.Warn("rows with no test or no status were not read", r.Place())
 		return nil
 	case result.Status == "":
-		return fmt.Errorf("status: %.40q is not passed, failed, blocked or skipped", word)
+		t.unclear = append(t.unclear, fmt.Sprintf("%s (%.40q)", r.Place(), word))
+		return nil
 	}
 	if headers.Key(word) == "flaky" {
 		result.Attempt = max(result.Attempt, 2)
@@ -99,7 +120,8 @@ func (t *resultRows) addWith(r Row, result document.Reported, word string) (err 
 	}
 	date, err := t.date(r)
 	if err != nil {
-		return fmt.Errorf("%s: %w", t.columns[fieldDate][0].header, err)
+		t.oddDates = append(t.oddDates, fmt.Sprintf("%s (%v)", r.Place(), err))
+		date = writtenDate{}
 	}
 	before := len(t.Reported)
 	t.AddReported(r.Place(), result)
@@ -141,13 +163,25 @@ func (t *resultRows) date(r Row) (d writtenDate, err error) {
 	return d, err
 }
 
+// finish names the rows that are not clear. It refuses the table only if a whole column cannot be read.
 func (t *resultRows) finish() error {
+	if len(t.unclear) > 0 && len(t.Reported) == 0 {
+		return fmt.Errorf("no status is passed, failed, blocked or skipped: %s", suite.Join(t.unclear))
+	} else if len(t.unclear) > 0 {
+		t.Warn("rows whose status is not plainly passed, failed, blocked or skipped were not read", t.unclear...)
+	}
 	if !t.Has(fieldDate) {
 		return nil
 	}
+	header := t.columns[fieldDate][0].header
+	if len(t.oddDates) > 0 && !slices.ContainsFunc(t.dates, func(d writtenDate) bool { return d.text != "" }) {
+		return fmt.Errorf("%s: no date can be read: %s", header, suite.Join(t.oddDates))
+	} else if len(t.oddDates) > 0 {
+		t.Warn("dates that cannot be read were left out", t.oddDates...)
+	}
 	order, err := t.dateOrder()
 	if err != nil {
-		return fmt.Errorf("%s: %w", t.columns[fieldDate][0].header, err)
+		return fmt.Errorf("%s: %w", header, err)
 	}
 	for i, d := range t.dates {
 		t.Reported[i].Time = d.in(order)

@@ -43,7 +43,19 @@ var resultTableCases = []formattest.ResultCase{
 	{Name: "a short year last", File: "Test,Status,Date\nT1,Fail,02/03/26\nT1,Pass,19/02/26\n", Want: []string{"T1 passed", "T1 failed"}},
 	{Name: "builds and no dates", File: "Test,Status,Build\nT1,Fail,102\nT1,Pass,101\n", Want: []string{"T1 failed", "T1 passed"}, Warns: []string{"clear a failure"}},
 	{Name: "both orders", File: "Test,Status,Date\nT1,Fail,13/04/2026\nT1,Pass,04/13/2026\nT1,Pass,04/05/2026\n", Fails: []string{"row 2", "row 3", "row 4"}},
-	{Name: "no date", File: "Test,Status,Date\nT1,Fail,2026-03-09\nT1,Fail,2026-03-10\nT1,Pass,soon\n", Fails: []string{"row 4", "Date", `"soon"`}},
+	{
+		Name: "an odd date", File: "Test,Status,Date\nT1,Fail,2026-03-09\nT1,Fail,2026-03-10\nT1,Pass,soon\n",
+		Want: []string{"T1 failed", "T1 passed", "T1 failed"}, Warns: []string{`row 4 ("soon"`, "rows with no date"},
+	},
+	{Name: "no date at all", File: "Test,Status,Date\nT1,Fail,45th\n", Fails: []string{"row 2", "Date", "no date can be read"}},
+	{Name: "a step under When", File: "Test,When,Status\nT1,she waits 2 days,Fail\nT2,he pays 5,Pass\n", Want: []string{"T1 failed", "T2 passed"}},
+	{Name: "priorities beside statuses", File: "Test,Priority,Status\nT1,P1,Fail\nT2,P2,Pass\n", Want: []string{"T1 failed", "T2 passed"}},
+	{Name: "a tracker's defects", File: "Test,Status,Jira Bug ID\nT1,Fail,OVEN-3\n", Want: []string{"T1 failed for OVEN-3"}},
+	{Name: "a status under an unknown header", File: "ID,Uitslag\nT1,Fail\nT2,\nT3,\n", Want: []string{"T1 failed"}, Warns: []string{`"Uitslag" as status`, "no status"}},
+	{
+		Name: "statuses that say more", File: "Test,Status\nT1,Failed (P3)\nT2,Automation passed\nT3,Partly passed\nT4,Inconclusive\n",
+		Want: []string{"T1 failed", "T2 passed", "T4 skipped"}, Warns: []string{`row 4 ("Partly passed")`},
+	},
 	{
 		Name:  "a blank date",
 		File:  "Test,Status,Date\nT1,Fail,\nT2,Pass,2026-03-09\nT3,Pass,2026-03-02\nT4,Untested,\n",
@@ -78,7 +90,10 @@ var resultTableCases = []formattest.ResultCase{
 		Warns: []string{"from row 2 on"},
 	},
 	{Name: "no header, and words like one", File: "T1,FAIL,Title\nT2,PASS,Test\n", Want: []string{"T1 failed", "T2 passed"}, Warns: []string{"no header"}},
-	{Name: "no header, and an odd status first", File: "T1,kaputt\nT2,PASS\nT3,ＦＡＩＬ\n", Fails: []string{"row 1", `"kaputt"`}},
+	{
+		Name: "no header, and an odd status first", File: "T1,kaputt\nT2,PASS\nT3,ＦＡＩＬ\n",
+		Want: []string{"T2 passed", "T3 failed"}, Warns: []string{"no header", `row 1 ("kaputt")`},
+	},
 	{Name: "no order but that of rows", File: "Test,Status\nT1,Fail\nT1,Pass\n", Want: []string{"T1 failed", "T1 passed"}, Warns: []string{"clear a failure"}},
 }
 
@@ -144,5 +159,32 @@ func TestNamedSheetsMayBeOfTheSuiteOrOfItsResults(t *testing.T) {
 	}
 	if _, err := formats.Read([]string{tests}, nil, document.Options{ResultFiles: []string{runs}, Sheets: []string{"Dor"}}); err == nil || !strings.Contains(err.Error(), `no sheet "Dor"`) {
 		t.Errorf("the error is %v", err)
+	}
+}
+
+func TestAPassWithOtherDataClearsNoFailure(t *testing.T) {
+	for rows, want := range map[string]string{
+		"T1,a,Fail,\nT1,b,Pass,\n":                                 "T1",
+		"T1,a,Fail,\nT1,b,Fail,\nT1,b,Pass,\n":                     "T1",
+		"T1,a,Fail,\nT1,b,Fail,\nT1,a,Pass,\n":                     "T1",
+		"T1,a,Fail,\nT1,b,Pass,\nT1,a,Pass,\n":                     "",
+		"T1,a,Fail,2026-03-02 10:00\nT1,b,Pass,2026-03-02 10:05\n": "T1",
+		"T1,a,Fail,2026-03-02 10:00\nT1,a,Pass,2026-03-03 10:05\n": "",
+	} {
+		for _, release := range []string{"", "4.2"} {
+			x, err := formats.ReadOne("run.csv", strings.NewReader("Test ID,Test data,Status,Date\n"+rows), document.Options{Results: true, Release: release})
+			testbed.Must(t, err)
+			if got := formattest.Failing(x.Results); got != want {
+				t.Errorf("after %q of the release %q, %q is failing; want %q", rows, release, got, want)
+			}
+		}
+	}
+}
+
+func TestRowsWithTheirDataAreResultsUnasked(t *testing.T) {
+	x, err := formats.ReadOne("file", strings.NewReader("Test ID,Test data,Status\nT1,31 minutes,Failed\nT1,61 minutes,Passed\n"), document.Options{})
+	testbed.Must(t, err)
+	if got := formattest.Failing(x.Results); got != "T1" {
+		t.Errorf("%q are failing, want T1", got)
 	}
 }

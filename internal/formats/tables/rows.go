@@ -24,6 +24,7 @@ func (t *Table) repeatsHeader(r Row) bool {
 
 // Read hands each row below the header to the reader of the table's layout.
 func (t *Table) Read() error {
+	t.warnOfInferred()
 	reader := t.newRowReader()
 	for {
 		r, err := t.nextRow()

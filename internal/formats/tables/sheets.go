@@ -54,7 +54,9 @@ func ReadWorkbook(name string, book *grid.Workbook, options document.Options) ([
 		return nil, refused
 	}
 	if len(w.sources) == 0 {
-		return nil, errors.Join(fmt.Errorf("no sheet can be read; choose one of %q %s", all, options.With("--sheet")), w.refusalsOf(all))
+		const mostNamed = 20
+		named = all[:min(len(all), mostNamed)]
+		return nil, errors.Join(fmt.Errorf("no sheet can be read; choose one of %.60q %s", named, options.With("--sheet")), w.refusalsOf(named))
 	}
 	w.accountForOthers(all)
 	return w.sources, nil
@@ -153,8 +155,7 @@ func (w *sheetReader) readAll(tables []*Table) error {
 
 // isNamedForRequirements is true of a sheet that may have ids, titles and criteria, and still no tests.
 func (t *Table) isNamedForRequirements() bool {
-	namesTests := slices.ContainsFunc(t.columns[FieldID], func(c Column) bool { return c.Role == roleTestID || c.Role == RoleTest })
-	return headers.Is(headers.RequirementsSheet, t.Sheet) && t.Kind == OfTests && !t.Has(FieldSteps) && !namesTests
+	return headers.Is(headers.RequirementsSheet, t.Sheet) && t.Kind == OfTests && (!t.Has(FieldSteps) || t.infersAll) && !t.namesTests()
 }
 
 func (w *sheetReader) requirementSheets() (lists []*Table) {
@@ -192,11 +193,16 @@ func (w *sheetReader) accountForOthers(all []string) {
 func chooseSheets(tables []*Table) []*Table {
 	hasSteps := func(t *Table) bool {
 		const goodHeader = 4
-		hasTests := t.Kind == OfTests && t.Has(FieldID, FieldTitle) && t.Has(FieldSteps, FieldExpected) && t.Score >= goodHeader
-		listsBugs := t.hasKey("bugid", "defectid", "stepstoreproduce")
-		return t.Kind == ofForms || hasTests && !listsBugs
+		hasTests := t.Kind == OfTests && t.Has(FieldID, FieldTitle) && t.Has(FieldSteps, FieldExpected) && (t.Score >= goodHeader || t.infersAll)
+		return t.Kind == ofForms || hasTests && !t.listsBugs()
 	}
 	chosen := slices.DeleteFunc(slices.Clone(tables), func(t *Table) bool { return !hasSteps(t) })
+	// Steps to reproduce are a bug's, unless the sheet names tests or none does.
+	isOfBugs := func(t *Table) bool { return t.hasKey("stepstoreproduce") && !t.namesTests() }
+	if slices.ContainsFunc(chosen, func(t *Table) bool { return !isOfBugs(t) }) {
+		chosen = slices.DeleteFunc(chosen, isOfBugs)
+	}
+	chosen = WithoutAsides(chosen, false)
 	if len(chosen) == 0 {
 		chosen = []*Table{slices.MaxFunc(tables, func(a, b *Table) int { return cmp.Or(b.Kind.rank-a.Kind.rank, a.Score-b.Score) })}
 	}
@@ -215,8 +221,7 @@ func chooseSheets(tables []*Table) []*Table {
 // resultSheets leaves out a summary or a list of bugs, whose statuses are not those of tests.
 func resultSheets(tables []*Table) []*Table {
 	isOfTests := func(t *Table) bool {
-		isStatus := func(s string) bool { return plain.Status(s) != "" }
-		return slices.ContainsFunc(t.columns[FieldStatus], func(c Column) bool { return t.mostly(c.index, isStatus) }) &&
+		return slices.ContainsFunc(t.columns[FieldStatus], func(c Column) bool { return t.mostly(c.index, isOutcome) }) &&
 			(!t.guessed || t.mostly(t.columns[FieldID][0].index, plain.NamedKey.MatchString))
 	}
 	if !slices.ContainsFunc(tables, isOfTests) {

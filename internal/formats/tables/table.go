@@ -67,6 +67,9 @@ type Table struct {
 	isHeadless bool
 	// isFilledIn is true of a list of tests with a column for their results, in which an empty cell says nothing.
 	isFilledIn bool
+	// infersAll is true if most of its headers are not known, and inferred says what was made of such columns.
+	infersAll bool
+	inferred  []string
 	// hasVerdicts is true if a column of statuses has passes or failures.
 	hasVerdicts bool
 	// timeOfDay is a column that goes with the one of dates, if there is such.
@@ -109,6 +112,14 @@ func OpenTable(doc *document.Document, next func() (Row, error), separator byte)
 	t := blank.below(rows[at], rows[at+1:])
 	t.Score = score
 	err := t.check()
+	if t.isMostlyUnknown() {
+		if inferred := blank.byCells(rows[at], rows[at+1:]); inferred != nil {
+			return inferred, nil
+		}
+		doc.Account = account
+		t = blank.below(rows[at], rows[at+1:])
+		t.Score = score
+	}
 	if err == nil && !t.isHeadedByAResult() {
 		if at > 0 {
 			doc.Notes = append(doc.Notes, fmt.Sprintf("the header is %s, and what is above it was not read", t.Header.Place()))
@@ -121,6 +132,11 @@ func OpenTable(doc *document.Document, next func() (Row, error), separator byte)
 	}
 	doc.Account = account
 	return blank.headless(guess), nil
+}
+
+// isMostlyUnknown is true of a table that may be of tests in another language. In a folder it may be anything.
+func (t *Table) isMostlyUnknown() bool {
+	return t.Kind == OfTests && !t.HasSteps() && !t.Options.InFolder && 2*len(t.unread) > t.Header.Filled()
 }
 
 // below returns the table with a header, and a sample of the rows below it.

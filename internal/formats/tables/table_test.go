@@ -150,7 +150,7 @@ func TestResultTables(t *testing.T) {
 		{Name: "a TestRail run", File: run, Options: document.Options{Results: true}, Want: []string{"result C1|failed|B-1"}},
 		{Name: "a TestRail run that is not said to be one", File: run, Want: []string{"result C1|failed|B-1"}},
 		{Name: "a run given as a suite", File: run, Options: document.Options{NeedsTests: true}, Want: []string{"C1|Pay||"}, Warns: []string{"--results"}},
-		{Name: "an unknown status", File: results + "T-3,maybe,,\n", Fails: []string{"row 4", "status", `"maybe"`}},
+		{Name: "an unknown status", File: "test,status\nT-3,maybe\n", Fails: []string{"row 2", "status", `"maybe"`}},
 		{Name: "a list of tests with statuses", File: "ID,Title,Priority,Status\nC1,Pay,High,Failed\n", Want: []string{"C1|Pay||"}, Warns: []string{"--results"}},
 		{Name: "tests named in words", File: "test,status,defects\nPay by card,failed,B-1\n", Want: []string{"result Pay by card|failed|B-1"}},
 	})

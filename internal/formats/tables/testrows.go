@@ -274,6 +274,7 @@ func (t *testRows) finish() error {
 	if t.joined > 0 {
 		t.Notes = append(t.Notes, suite.Count(t.joined, "row")+" held more steps of the test above")
 	}
+	t.HasStatuses = t.Has(FieldStatus)
 	t.warnOfMissingSteps()
 	return nil
 }

@@ -94,6 +94,12 @@ func (t *Table) findTimeStyle() {
 		if t.vendor.countsSeconds || c.Key == "originalestimate" && t.hasKey("issuekey") {
 			t.time.Unit = cmp.Or(t.time.Unit, 1)
 		}
+		isDecimal := func(s string) bool {
+			return plain.PlainNumber.MatchString(s) && strings.Contains(s, ".") && !plain.PointThousands.MatchString(s)
+		}
+		values := t.Sampled(c.index)
+		t.time.Points = slices.ContainsFunc(values, plain.ShowsDecimalCommas) && !slices.ContainsFunc(values, isDecimal)
+		t.time.Commas = t.time.Commas || t.time.Points
 		t.time.MinuteLead = strings.HasSuffix(c.Key, "mmss") && !strings.HasSuffix(c.Key, "hhmmss") || t.time.Unit == 1 || t.time.Unit == 60
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -108,15 +109,5 @@ func isMisspelt(key, name string) bool {
 	const shortest = 3
 	a := separators.Replace(strings.ToLower(key))
 	b := separators.Replace(name)
-	if min(len(a), len(b)) < shortest {
-		return false
-	}
-	for a != "" && b != "" && a[0] == b[0] {
-		a, b = a[1:], b[1:]
-	}
-	for a != "" && b != "" && a[len(a)-1] == b[len(b)-1] {
-		a, b = a[:len(a)-1], b[:len(b)-1]
-	}
-	isSwapped := len(a) == 2 && len(b) == 2 && a[0] == b[1] && a[1] == b[0]
-	return max(len(a), len(b)) <= 1 || isSwapped
+	return min(len(a), len(b)) >= shortest && suite.IsSlip(a, b)
 }

@@ -20,10 +20,16 @@ func (s Scale) Of(value string) (_ Level, known bool) {
 	if value == "" {
 		return 0, true
 	}
-	if at := slices.IndexFunc(s, func(own string) bool { return strings.EqualFold(own, value) }); at >= 0 {
+	if at := slices.IndexFunc(s, func(own string) bool { return Same(own, value) }); at >= 0 {
 		return s.levelAt(at), true
 	}
 	return common(value)
+}
+
+// Same reports whether two values are one, whatever their letter case, spaces and full stops.
+func Same(a, b string) bool {
+	bare := func(value string) string { return strings.Trim(strings.Join(strings.Fields(value), ""), ".,;:!") }
+	return strings.EqualFold(bare(a), bare(b))
 }
 
 // levelAt spreads two or three values as High to Low are, and more over the whole range.
@@ -40,13 +46,13 @@ func (s Scale) levelAt(place int) Level {
 
 // levels has the common scales, in lower case and with no spaces. In P0 to P5 and in bare numbers the least is the highest.
 var levels = byValue(map[Level]string{
-	2: "blocker critical highest urgent immediate showstopper veryhigh kritisch sehrhoch critique crítica критический " +
+	2: "blocker critical highest urgent immediate showstopper veryhigh kritisch sehrhoch critique crítica критический krytyczny " +
 		"p0 0 asild sil4 dala classc ple catastrophic",
 	1.5:  "asilc sil3 dalb pld",
-	1:    "high major must musthave musttest important hoch haute élevée alta alto высокий 高 p1 1 asilb sil2 dalc classb plc",
+	1:    "high major must musthave musttest important hoch haute élevée alta alto высокий wysoki 高 p1 1 asilb sil2 dalc classb plc",
 	0.5:  "asila sil1 dald plb",
-	0:    "medium normal moderate average should shouldhave mittel moyenne media média medio средний 中 p2 2 pla none undefined notset unprioritized",
-	-1:   "low minor could couldhave optional nicetohave testiftime niedrig gering basse faible baja baixa bassa низкий 低 p3 3 qm asilqm sil0 dale classa",
+	0:    "medium normal moderate average should shouldhave mittel moyenne media média medio средний średni 中 p2 2 pla none undefined notset unprioritized",
+	-1:   "low minor could couldhave optional nicetohave testiftime niedrig gering basse faible baja baixa bassa низкий niski 低 p3 3 qm asilqm sil0 dale classa",
 	-1.5: "p4 4",
 	-2:   "lowest trivial verylow wont wonthave donttest p5 5",
 })

@@ -77,6 +77,9 @@ func (r *odsReader) take(token xml.Token) (err error) {
 			r.cell.text = append(r.cell.text, t...)
 		}
 	}
+	if len(r.workbook.Sheets) > limit.Sheets {
+		return limit.ErrSheets
+	}
 	if len(r.cell.text) > limit.RowBytes {
 		err = limit.ErrLongText
 	}

@@ -34,7 +34,11 @@ func (w *Workbook) openXLSX(data []byte, archive *zip.Reader) error {
 	if err == nil && properties.Date1904 != nil && *properties.Date1904 {
 		w.FirstDay = from1904
 	}
-	for _, name := range book.GetSheetList() {
+	names := book.GetSheetList()
+	if len(names) > limit.Sheets {
+		return limit.ErrSheets
+	}
+	for _, name := range names {
 		visible, _ := book.GetSheetVisible(name)
 		open := func() (cells, []merge, error) {
 			merges, err := readMerges(archive, name)

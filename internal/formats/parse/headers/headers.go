@@ -209,6 +209,9 @@ const (
 	Failed  Kind = "failed"
 	Blocked Kind = "blocked"
 	Skipped Kind = "skipped"
+	// Qualifier says who or what ran a test, and Doubt that a pass may be none.
+	Qualifier Kind = "qualifier"
+	Doubt     Kind = "doubt"
 	// Retired is the state of a test that is no longer run.
 	Retired Kind = "retired"
 	Yes     Kind = "yes"
@@ -217,6 +220,10 @@ const (
 	Uncovered Kind = "uncovered"
 	// DefectID is the id of a report, which may have steps and still be no test.
 	DefectID Kind = "defect-id"
+	// TestFamily is the letters of an id that is surely a test's.
+	TestFamily Kind = "test-family"
+	// Aside is the name of a sheet or the heading of a table that is about tests, and lists none.
+	Aside Kind = "aside"
 	// RequirementsSheet is the name of a sheet that lists requirements.
 	RequirementsSheet Kind = "requirements-sheet"
 )

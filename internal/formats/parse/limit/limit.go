@@ -4,6 +4,7 @@ package limit
 import (
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/winnow/winnow/internal/suite"
 )
@@ -14,6 +15,7 @@ const (
 	Unpacked = 512 << 20
 	Depth    = 100
 	Columns  = 16384
+	Sheets   = 1000
 	// RowBytes allows for columns that are not part of the test's text.
 	RowBytes = 4 * suite.MaxText
 )
@@ -22,6 +24,7 @@ const (
 var (
 	ErrLongText = fmt.Errorf("more than the limit of %d KiB of text for one test", suite.MaxText>>10)
 	ErrDeep     = fmt.Errorf("nested deeper than the limit of %d levels", Depth)
+	ErrSheets   = fmt.Errorf("more than the limit of %d sheets", Sheets)
 	ErrWide     = fmt.Errorf("more than the limit of %d columns", Columns)
 )
 
@@ -98,4 +101,14 @@ func (e *Expansion) Check() error { return e.Allows(e.spent) }
 func (e *Expansion) Spend(bytes int) error {
 	e.Add(bytes)
 	return e.Check()
+}
+
+// Brief returns an error's message, without its middle if a file has made it too long to read.
+func Brief(err error) string {
+	const most = 4000
+	message := err.Error()
+	if len(message) <= most {
+		return message
+	}
+	return strings.ToValidUTF8(message[:most/2]+" … "+message[len(message)-most/2:], "")
 }

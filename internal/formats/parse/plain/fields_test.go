@@ -92,3 +92,29 @@ func TestListsAreTidied(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestAVerdictMaySayMore(t *testing.T) {
+	for want, cells := range map[string][]string{
+		suite.Passed:  {"Pass (minor cosmetic)", "Passed with remarks", "OK - slow", "Automation Passed", "Retest passed", "1 - Pass"},
+		suite.Failed:  {"Failed(P3)", "FAIL: see BUG-1", "Automation Failed", "Known failure", "Failed on Edge", "Not passed"},
+		suite.Blocked: {"Blocked by BUG-2"},
+		suite.Skipped: {"Inconclusive", "N/A (no oven)"},
+		"":            {"P1", "Pass?", "Partially passed", "Never passed", "Did not pass", "Pass, then failed", "Pass (only on Edge)", "No errors", "Pass/Fail", "To pass"},
+	} {
+		for _, cell := range cells {
+			if got := Verdict(cell); got != want {
+				t.Errorf("%q is %q; want %q", cell, got, want)
+			}
+		}
+	}
+}
+
+func TestAttachmentsAreNoWords(t *testing.T) {
+	for _, markup := range []string{
+		"![](index.php?/attachments/get/17)", "!door 2.png|width=200!", "!xray-attachment://5e1c-77|height=9!", "[^log.txt]",
+	} {
+		if got := Text("Pull! " + markup + "It opens!"); got != "Pull! It opens!" {
+			t.Errorf("with %s it is %q", markup, got)
+		}
+	}
+}

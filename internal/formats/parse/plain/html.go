@@ -26,8 +26,17 @@ func Words(s string) map[string]bool {
 	return set
 }
 
-// Text returns a field as text, which it converts from HTML only if it has markup.
+// attachment is how TestRail, Jira and Xray put a picture or a file in a text. Its words are the same in all tests.
+var attachment = regexp.MustCompile(`(?i)!?\[[^\[\]\n]{0,200}\]\([^()\s]{0,200}attachments?/get/[^()\s]{0,200}\)|` +
+	`!xray-attachment://[^!\n]{1,200}!|` +
+	`!\w[^!|\n]{0,200}\.(?:png|jpe?g|gif|bmp|svg|webp|mp4|mov)(?:\|[^!\n]{0,200})?!|` +
+	`\[\^[^\[\]\n]{1,200}\.\w{2,5}\]`)
+
+// Text returns a field as text, which it converts from HTML only if it has markup. It leaves out attachments.
 func Text(s string) string {
+	if strings.Contains(s, "!") || strings.Contains(s, "[") {
+		s = attachment.ReplaceAllString(s, "")
+	}
 	if strings.ContainsAny(s, "<&") && hasMarkup.MatchString(s) {
 		return HTMLText(s)
 	}

@@ -119,12 +119,13 @@ func SplitLabels(s string) []string {
 
 // The ways in which numbers and times are written.
 var (
-	decimalComma   = regexp.MustCompile(`^(\d+|\d{1,3}(\.\d{3})+),\d+$`)
-	thousands      = regexp.MustCompile(`^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$`)
-	PointThousands = regexp.MustCompile(`^[1-9]\d{0,2}\.\d{3}$`)
-	PlainNumber    = regexp.MustCompile(`^\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
-	clock          = regexp.MustCompile(`^(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?$`)
-	quantity       = regexp.MustCompile(`^(\d+(?:[.,]\d+)?)\s*(\pL+)\.?[\s,]*`)
+	decimalComma      = regexp.MustCompile(`^(\d+|\d{1,3}(\.\d{3})+),\d+$`)
+	thousands         = regexp.MustCompile(`^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$`)
+	PointThousands    = regexp.MustCompile(`^[1-9]\d{0,2}\.\d{3}$`)
+	pointsInThousands = regexp.MustCompile(`^[1-9]\d{0,2}(\.\d{3})+$`)
+	PlainNumber       = regexp.MustCompile(`^\+?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
+	clock             = regexp.MustCompile(`^(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?$`)
+	quantity          = regexp.MustCompile(`^(\d+(?:[.,]\d+)?)\s*(\pL+)\.?[\s,]*`)
 )
 
 // ParseNumber reads a number with a decimal point or comma. commas says that the
@@ -145,10 +146,17 @@ func ParseNumber(s string, commas bool) (float64, error) {
 	return strconv.ParseFloat(n, 64)
 }
 
+// ShowsDecimalCommas reports whether a number can only be of those who write 1.200,5.
+func ShowsDecimalCommas(s string) bool {
+	return decimalComma.MatchString(s) && !thousands.MatchString(s) || pointsInThousands.MatchString(s) && !PointThousands.MatchString(s)
+}
+
 // TimeStyle is how a column or field writes durations.
 type TimeStyle struct {
-	Unit       float64 // seconds in a bare number
-	Commas     bool
+	Unit   float64 // seconds in a bare number
+	Commas bool
+	// Points is true where other values show that a point parts thousands.
+	Points     bool
 	MinuteLead bool // 1:45 is minutes and seconds, not hours and minutes
 }
 
@@ -186,25 +194,9 @@ func (style TimeStyle) parse(s string) (seconds float64, err error) {
 			return seconds, nil
 		}
 	}
+	if style.Points && pointsInThousands.MatchString(s) {
+		s = strings.ReplaceAll(s, ".", "")
+	}
 	seconds, err = ParseNumber(s, style.Commas)
 	return seconds * style.Unit, err
-}
-
-// Status maps a system's word for the outcome of a run to ours, or to "".
-func Status(word string) string {
-	if strings.ContainsFunc(word, func(r rune) bool { return r < ' ' || r > unicode.MaxASCII }) {
-		word = width.Fold.String(ColourCode.ReplaceAllString(word, ""))
-	}
-	switch Trim(strings.TrimSuffix(word, "\uFE0F")) {
-	case "✓", "✔", "✅":
-		return suite.Passed
-	case "✗", "✘", "❌":
-		return suite.Failed
-	}
-	for _, kind := range []headers.Kind{headers.Passed, headers.Failed, headers.Blocked, headers.Skipped} {
-		if headers.Is(kind, word) {
-			return string(kind)
-		}
-	}
-	return ""
 }

@@ -40,7 +40,7 @@ columns:
   postcondition: [.*postcondition.*, teardown, cleanup]
   expected: [.*expect.*, 'steps results?', then, acceptance criteria, pass criteria, verification]
   result: ['results?', outcome]
-  test-data: ['.*(test|steps?|input) data (required|requirements?|used)?', steps additional info, '(test)? inputs?', parameters]
+  test-data: ['.*(test|steps?|input) data (required|requirements?|used)?', steps additional info, '(test)? inputs? (values?)?', 'param(eter)?s?']
   data: [data]
   requirement-id:
     - '(linked|related|covered|covers)? <need> (ids?|keys?|no|nr|number|refs?)'
@@ -85,12 +85,12 @@ columns:
   state: ['<test>? state', '(test)? case status', '(lifecycle|workflow|design) (state|status)?']
   active: ['(is)? (active|enabled)']
   retired: ['(is)? (deprecated|obsolete|retired|archived|deleted|disabled)']
-  defects: ['(defect|bug|fault)s? (ids?|keys?)?']
+  defects: ['(jira|linked|related|associated)? (defect|bug|fault)s? (ids?|keys?|no|numbers?|refs?|links?|tickets?)?']
   release: [release, build, '(fix)? version', milestone]
   location: [location]
   some-title: [title.+, .+title]
   run-date:
-    - '(last)? (executed|tested|run|ran|finished|completed|ended) (on|at|date|datetime) <form>'
+    - '(last|latest)? (executed|tested|run|ran|finished|completed|ended) (on|at|date|datetime) <form>'
     - '(test|execution|exec|result|run|end|finish|stop) (date|datetime|timestamp) <form>'
     - '(last)? (executed|finished|completed)'
     - last run
@@ -130,6 +130,14 @@ values:
     - wip
     - running
     - paused
+    - inconclusive
+    - deferred
+    - on hold
+    - 'cancell?ed'
+    - 'not (yet)? (started|run|executed|tested)'
+    - out of scope
+  qualifier: ['auto(mation|mated)?', 'manual(ly)?', 'tests?', tested, 're(test|run)(ed)?', qa, uat, ci, execution, 'on', all, step, steps]
+  doubt: [not, never, 'partial(ly)?', partly, almost, nearly, 'conditional(ly)?', except, only, previously, earlier, expected, should, maybe, fails, failing, failures]
   retired:
     - deprecated
     - 'obsoleted?'
@@ -147,6 +155,12 @@ values:
   'yes': ['yes', 'y', 'true', x]
   'no': ['no', 'n', 'false']
   defect-id: [bug, def, defect]
+  test-family: ['(tc|test).*', '.*(tc|test)', t, ts, ct, cp, uat, sit]
+  aside:
+    - '.*(equivalence|partition|decision table|boundary value analysis|input class).*'
+    - '(product|project|test)? risks? (register|analysis|assessment|matrix|list|and mitigations?)?'
+    - '(instructions?|how to.*|read me|legend|guidelines?|glossary|template|examples?|sample)'
+    - '(bug|defect)s? (list|log|reports?|tracker)?'
   requirements-sheet: ['.*(requirements?|reqs|backlog|user stories) (list)?', stories]
 units:
   0.001: [ms, millis, milliseconds]
@@ -155,4 +169,4 @@ units:
   3600: [h, hr, hrs, hour, hours]
   # A day and a week are working ones, as in TestRail and Jira.
   28800: [d, day, days]
-  144000: [w, week, weeks]
+  144000: [w, wk, wks, week, weeks]

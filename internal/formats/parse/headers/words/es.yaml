@@ -35,7 +35,7 @@ columns:
   folder: [carpeta]
   section: [módulo, funcionalidad, sección]
   suite: [componente, categoría]
-  status: [estado, estatus]
+  status: ['(estado|estatus) (<of>? (ejecución|<test>))?']
   active: [activo]
   date: [fecha]
   configuration: [entorno, ambiente, navegador, plataforma]

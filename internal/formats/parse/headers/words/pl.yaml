@@ -1,0 +1,46 @@
+# Polish
+parts:
+  test: 'przypad(ek|ku) (testow(y|ego))?|testu?|scenariusza'
+  id: 'id|identyfikator|nr|numer'
+  need: 'wymagani[ea]|wymagań'
+columns:
+  ignore: ['(rzeczywisty|aktualny|otrzymany|faktyczny) (rezultat|wynik)', '(rezultat|wynik) (rzeczywisty|aktualny|otrzymany)', 'załączniki?']
+  step-number: ['<id> kroku']
+  test-id: ['<id> <test>']
+  id: [identyfikator]
+  title: [tytuł, '(tytuł|nazwa) <test>']
+  name: [nazwa]
+  test: [przypadek testowy]
+  number: [lp, numer]
+  description: ['opis <test>?']
+  scenario: ['scenariusz (testowy)?']
+  objective: ['cel <test>?']
+  precondition: ['warun(ek|ki) (wstępn|początkow)[ye]', wymagania wstępne]
+  postcondition: ['warun(ek|ki) końcow[ye]']
+  expected: ['.*(oczekiwan|spodziewan).*']
+  result: [wynik, rezultat]
+  test-data: ['dane (testowe|wejściowe)']
+  requirement-id: ['<id> <need>']
+  requirements: ['(powiązane)? <need>']
+  steps: ['kroki? .*', 'akcj[ae]', czynności]
+  duration: ['czas (trwania|wykonania)']
+  priority: [priorytet]
+  labels: [etykiety, tagi]
+  section: [moduł, sekcja, funkcjonalność]
+  status: ['(status|wynik) (testu|wykonania)']
+  run-date: ['data (wykonania|testu)']
+  configuration: [środowisko, przeglądarka]
+values:
+  passed: ['zaliczon[yo]', pozytywny]
+  failed: ['niezaliczon[yo]', negatywny, błąd]
+  blocked: [zablokowany]
+  skipped: [pominięty, 'nie (wykonan|testowan)[yo]']
+  retired: [nieaktualny, wycofany]
+  'yes': [tak]
+  'no': [nie]
+  aside: [instrukcja, legenda, ryzyka]
+  requirements-sheet: [.*wymagania]
+units:
+  1: [sek, sekund, sekundy]
+  60: [minut, minuty]
+  3600: [godz, godzin, godziny]
