@@ -33,11 +33,25 @@ func newEventLog() *eventLog {
 	return &eventLog{arrival: time.Now().UnixMilli(), seen: map[[2]string]string{}, values: map[int64]any{}, eventIDs: map[int64]string{}}
 }
 
-func (l *eventLog) add(data []byte) error {
+// decodedEvent is an event with the value of its data, or why it cannot be read.
+type decodedEvent struct {
+	event.Checked
+	value any
+	err   error
+}
+
+func decodeEvent(data []byte) (e decodedEvent) {
+	e.Checked, e.err = event.Decode(data, nil)
+	if e.err == nil && !e.Foreign() && e.Type != schema.ProjectDeleted {
+		e.value, e.err = event.Value(e.Type, e.Data)
+	}
+	return e
+}
+
+func (l *eventLog) add(e *decodedEvent) error {
 	l.count++
-	e, err := event.Decode(data, nil)
-	if err != nil || e.Foreign() {
-		return err
+	if e.err != nil || e.Foreign() {
+		return e.err
 	}
 	l.project = cmp.Or(l.project, e.Project)
 	if e.Project != l.project {
@@ -56,15 +70,14 @@ func (l *eventLog) add(data []byte) error {
 	h := e.Header(ledger.Position{Offset: l.count, Logged: l.arrival})
 	h.Seq = l.count
 	l.headers = append(l.headers, h)
-	value, err := event.Value(e.Type, e.Data)
-	if result, isResult := value.(suite.Result); isResult { // so that it keeps its place, and counts once, if it is sent on
+	if result, isResult := e.value.(suite.Result); isResult { // so that it keeps its place, and counts once, if it is sent on
 		result.Time = e.At
 		result.Key = fmt.Sprintf("%q %q", e.Source, e.ID)
-		value = result
+		e.value = result
 	}
-	l.values[h.Seq] = value
+	l.values[h.Seq] = e.value
 	l.eventIDs[h.Seq] = e.ID
-	return err
+	return nil
 }
 
 // fold gives a source the suite as of the last event. The end of a file is silence,

@@ -2,6 +2,7 @@ package formats
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 	"github.com/winnow/winnow/internal/formats/parse/plain"
 	"github.com/winnow/winnow/internal/formats/runs"
 	"github.com/winnow/winnow/internal/history/event"
+	"github.com/winnow/winnow/internal/support/parallel"
 )
 
 // wrapped is JSON or XML below a comment or a Markdown fence, which would else be split at its commas.
@@ -28,6 +30,15 @@ type jsonReader struct {
 	decoder *json.Decoder
 	window  *limit.Reader
 	events  *eventLog
+	// waiting has the events that are yet to be decoded, which all cores then do. waitingBytes is their size.
+	waiting      []waitingEvent
+	waitingBytes int
+}
+
+type waitingEvent struct {
+	// after is how many records came before it.
+	after   int
+	members map[string]json.RawMessage
 }
 
 var (
@@ -40,6 +51,9 @@ func readJSON(doc *document.Document, r io.Reader) error {
 	j.decoder = json.NewDecoder(j.window)
 	for {
 		err := j.value(0)
+		if err != nil {
+			err = cmp.Or(j.addEvents(), err)
+		}
 		var syntax *json.SyntaxError
 		switch {
 		case errors.Is(err, io.EOF) && doc.Format == "":
@@ -104,20 +118,44 @@ func (j *jsonReader) object(depth int) error {
 			return limit.ErrDeep
 		}
 	}
-	whole := event.JSON(raw)
 	if raw["specversion"] != nil {
-		j.Format = eventsFormat
-		if err := j.events.add(whole); err != nil {
-			return err
-		}
-		j.Rows++
-		return nil
+		return j.event(raw)
 	}
 	var o plain.Object
-	if err := json.Unmarshal(whole, &o); err != nil {
+	if err := json.Unmarshal(event.JSON(raw), &o); err != nil {
 		return err
 	}
 	j.record(o, j.Rows-before, depth)
+	return nil
+}
+
+func (j *jsonReader) event(members map[string]json.RawMessage) error {
+	const batchBytes = 1 << 20
+	j.Format = eventsFormat
+	j.waiting = append(j.waiting, waitingEvent{j.Rows, members})
+	j.Rows++
+	for name, member := range members {
+		j.waitingBytes += len(name) + len(member)
+	}
+	if j.waitingBytes < batchBytes {
+		return nil
+	}
+	return j.addEvents()
+}
+
+// addEvents logs those that are waiting. After an error, Rows counts the records before the one at fault.
+func (j *jsonReader) addEvents() error {
+	waiting := j.waiting
+	j.waiting = nil
+	j.waitingBytes = 0
+	decoded := make([]decodedEvent, len(waiting))
+	parallel.For(len(waiting), func(i int) { decoded[i] = decodeEvent(event.JSON(waiting[i].members)) })
+	for i := range decoded {
+		if err := j.events.add(&decoded[i]); err != nil {
+			j.Rows = waiting[i].after
+			return err
+		}
+	}
 	return nil
 }
 

@@ -31,8 +31,8 @@ type entry struct {
 	text string
 	// offset is where it starts in the file.
 	offset int
-	// continues is true of a loose line that follows another.
-	continues bool
+	// isLoose is true of a line outside any list, and continues of one that follows another.
+	isLoose, continues bool
 }
 
 // writtenDate is the start of a date, in figures or with the name of a day or a month.
@@ -91,6 +91,9 @@ func (l *List) readChangelog(source []byte) error {
 	before := log.sections[0]
 	if newest != before && len(before.entries) > 0 && log.level == 0 && !fileTitle.MatchString(before.entries[0].text) {
 		l.Warnings = append(l.Warnings, fmt.Sprintf("what stands before the first version was not read: %.80s", before.entries[0].text))
+	}
+	if unknown := newest.likelyHeadings(); len(unknown) > 1 {
+		l.Warnings = append(l.Warnings, fmt.Sprintf("lines such as %.80q may head versions, which were all read as one", unknown[0]))
 	}
 	if versions > 1 {
 		l.Warnings = append(l.Warnings, fmt.Sprintf("it has %d versions, and only the newest was read: %.80s", versions, newest.heading))
@@ -158,7 +161,7 @@ func (c *changelog) read(block ast.Node) {
 			if i < block.Lines().Len() {
 				offset = block.Lines().At(i).Start
 			}
-			c.readLine(entry{text: plain.Trim(line), offset: offset, continues: i > 0})
+			c.readLine(entry{text: plain.Trim(line), offset: offset, isLoose: true, continues: i > 0})
 		}
 	}
 }
@@ -179,7 +182,10 @@ func (c *changelog) readHeading(level int, e entry) {
 func (c *changelog) readLine(e entry) {
 	rest, bulleted := strings.CutPrefix(e.text, "•")
 	isLabel := (strings.HasSuffix(e.text, ":") || inBrackets.MatchString(e.text)) && !bulleted
+	title := strings.TrimLeft(e.text, "=") // as AsciiDoc and wikis mark one
 	switch {
+	case title != e.text && strings.HasPrefix(title, " "):
+		c.readHeading(len(e.text)-len(title), entry{text: strings.Trim(title, "= "), offset: e.offset})
 	case versionLine.MatchString(e.text):
 		c.startVersion(e.text)
 	case isLabel || !bulleted && (noiseHeading.MatchString(e.text) || category.MatchString(e.text)):

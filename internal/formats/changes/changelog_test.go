@@ -23,6 +23,7 @@ var changelogs = map[string]struct{ file, release, want string }{
 	"a time and a zone":       {file: "History of Oven\n\n{{$NEXT}}\n\n2.0  2026-03-01 08:15 Europe/Oslo\n\n  [Docs]\n\n  - New\n\n1.0  2025-01-01 UTC\n  - Old\n", want: "New"},
 	"a date in words":         {file: "2.0  Mon Mar  2 2026\n- New\n\n1.0 - 1st January 2025\n- Old\n", want: "New"},
 	"a date and an author":    {file: "2026-03-01  Ann <ann@a.example>\n\n* New\n\n2025-01-01  Bo <bo@a.example>\n\n* Old\n", want: "New"},
+	"AsciiDoc":                {file: "= History\n\n== 2.0: March 2, 2026\n\n - New\n\n== 1.0: May 1, 2025\n\n - Old\n", want: "New"},
 	"the release's own":       {file: "## 2.0\n- New\n" + older, release: "v1.0.0", want: "Old"},
 	"a candidate's version":   {file: "## 2.0\n- New\n" + older, release: "1.0-rc2", want: "Old"},
 	"a release of no version": {file: "## 2.0\n- New\n" + older, release: "sprint-1", want: "New"},
@@ -65,4 +66,11 @@ func FuzzChanges(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestHeadingsOfNoKnownFormAreWarnedOf(t *testing.T) {
+	list, err := readChangesOf(t, "NEWS", "Oven 2.0 is out\n\n- New\n\nOven 1.0 is out\n\n- Old\n")
+	if err != nil || !strings.Contains(strings.Join(list.Warnings, ""), `"Oven 2.0 is out" may head versions`) {
+		t.Errorf("got %v and %v", list, err)
+	}
 }

@@ -114,3 +114,14 @@ func (c *changelog) newest() (_ *section, versions int) {
 	}
 	return first, len(filled)
 }
+
+// likelyHeadings returns the short lines with a version that stand loose between a section's lists.
+func (s *section) likelyHeadings() (lines []string) {
+	const longest = 80
+	for _, e := range s.entries {
+		if s.listed && e.isLoose && len(e.text) <= longest && dottedVersion.MatchString(e.text) {
+			lines = append(lines, e.text)
+		}
+	}
+	return lines
+}

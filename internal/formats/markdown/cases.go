@@ -114,10 +114,11 @@ func (c *chapter) holdsTests() bool {
 	if slices.ContainsFunc(c.blocks, func(b block) bool { return b.listsTests() && (id == "" || b.namesFields()) }) {
 		return true
 	}
+	hasID := id != "" || testHeading.MatchString(c.heading) && c.labels()[tables.FieldID]
 	return slices.ContainsFunc(c.chapters, func(below *chapter) bool {
 		belowID, _ := splitHeading(below.heading)
 		labels := below.labels()
-		isWhole := labels[tables.FieldExpected] && (labels[tables.FieldSteps] || below.hasList()) && id == ""
+		isWhole := labels[tables.FieldExpected] && (labels[tables.FieldSteps] || below.hasList()) && !hasID
 		return !below.isLabel() && (belowID != "" || testHeading.MatchString(below.heading) || isWhole) || below.holdsTests()
 	})
 }

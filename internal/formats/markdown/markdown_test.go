@@ -2,6 +2,7 @@ package markdown_test
 
 import (
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/winnow/winnow/internal/formats"
@@ -143,6 +144,10 @@ func TestAPlanWithOtherTablesThanOfTests(t *testing.T) {
 			File: "## Door\n1. Pull\n\n## TC-1 Hob\nSteps:\n1. Turn\n",
 		},
 		{
+			Name: "cases within a test", Want: []string{"TC_1|Door|Free/Pull/It opens/Locked/Pull/It holds|"}, Warns: []string{"parts of the test above"},
+			File: "# Test case 1: Door\nID: TC_1\n\n### Free\nSteps: Pull\nExpected: It opens\n\n### Locked\nSteps: Pull\nExpected: It holds\n",
+		},
+		{
 			Name: "a preamble and what happened", Want: []string{"TC-1|Door|Pull/It opens|", "TC-2|Lamp|Press|"},
 			File: "# Cases\nTester: Ann\n\n---\n\nID: TC-1\nTitle: Door\nSteps:\n1. Pull\nExpected: It opens\nActual results: It did\nStatus: Pass.\n\n" +
 				"ID: TC-2\nTitle: Lamp\nSteps:\n1. Press\n",
@@ -164,4 +169,11 @@ func TestResultsInAPage(t *testing.T) {
 	} {
 		t.Run(c.Name, c.Run)
 	}
+}
+
+func TestIDsWithNoMarksHeadTests(t *testing.T) {
+	const page = "TC01 – Door\n\nSteps:\nPull\n\n---\n\nTC02 – Lamp\n\nSteps:\nPress\n\n# Notes\nTC01: it is slow\n"
+	x, err := formats.ReadOne("cases.md", strings.NewReader(page), document.Options{})
+	testbed.Must(t, err)
+	formattest.Trial{Want: []string{"TC01|Door|Pull|", "TC02|Lamp|Press|"}}.Check(t, x)
 }

@@ -167,9 +167,13 @@ func isInNumberedItem(n ast.Node) bool {
 
 var boldHeading = regexp.MustCompile(`^\[?(?:TC|CT|CP|ТК|(?i:test ?case))[-_ #]*[\p{Lu}_-]*\d`)
 
-// levelAsHeading is 0 unless a line in bold starts a test, outside any other that has a true heading.
+// bareHeading is such as "TC01 – Login".
+var bareHeading = regexp.MustCompile(boldHeading.String() + `\d*\]?\s*[:–—-]\s*\pL`)
+
+// levelAsHeading is 0 unless a line in bold starts a test, outside any other that has a true heading. Above the first true heading it need not be bold.
 func (p *pageParser) levelAsHeading(b block) (level int) {
-	if !b.isBold || b.inList || !boldHeading.MatchString(b.text) {
+	isAboveHeadings := len(p.open) == 1 || p.open[1].isBold
+	if b.inList || !boldHeading.MatchString(b.text) || !b.isBold && (!isAboveHeadings || !bareHeading.MatchString(b.text)) {
 		return 0
 	}
 	for _, c := range p.open {
