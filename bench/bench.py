@@ -12,9 +12,11 @@ from edits import edits
 from progress import progress
 from service import ingest, service
 from speed import dense, fasttext, glove, growth, large, million, minilm, review, wmd, word2vec
+from usual import replay, results, usual
 
-SPEED = (large, million, growth, review, changes, preview, edits, word2vec, fasttext, glove, minilm, wmd, dense)
-EVERY = (*SPEED, ingest, service, progress, exactness, quality, ceiling)
+PLANS = (usual, large, million, growth, review, changes, preview, edits, replay, results)
+EMBEDDERS = (word2vec, fasttext, glove, minilm, wmd, dense)
+EVERY = (*PLANS, *EMBEDDERS, ingest, service, progress, exactness, quality, ceiling)
 ROWS = {row.__name__: row for row in EVERY}
 
 if __name__ == "__main__":

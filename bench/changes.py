@@ -4,9 +4,12 @@ import json
 import random
 import statistics
 import time
+import uuid
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from common import TRIES, WINNOW, WORK, grown, read, report, run
+from common import RELEASED, TRIES, WINNOW, WORK, grown, read, released, report, run
 from service import fetch, serving, wait
 from speed import minimize
 
@@ -15,6 +18,14 @@ def made_up(suite: Path, count: int, seed: int) -> list[dict[str, object]]:
     """Changes in the suite's own words, so that each has tests to be compared with."""
     tests = random.Random(seed).sample(read(suite), count)
     return [{"text": f"Fix {test['title']}", "paths": [f"src/{test['requirements']}.js"]} for test in tests]
+
+
+def with_diffs(suite: Path, count: int, seed: int) -> list[dict[str, object]]:
+    """The same, each with a diff of ten lines or so."""
+    tests = random.Random(seed).sample(read(suite), count)
+    lines = ["".join(f'+say("{step}")\n' for step in test["steps"].splitlines()[:10]) for test in tests]
+    diffs = [f"--- a/src/a.js\n+++ b/src/a.js\n@@ -1,1 +1,10 @@ function share\n{added}" for added in lines]
+    return [change | {"diff": diff} for change, diff in zip(made_up(suite, count, seed), diffs, strict=True)]
 
 
 def changes() -> None:
@@ -27,22 +38,28 @@ def changes() -> None:
     report("minimize 200,000: time with 20 changes over none", changed / plain, "<= 1.25", detail)
 
 
-def preview() -> None:
-    suite = grown(5000)
-    cold = statistics.median(minimize(suite).seconds for _ in range(TRIES))
-    with serving("--database", str(WORK / "preview.db"), ready="listening") as (url, _):
-        run(WINNOW, "send", suite, "--project", "p", "--server", url)
+def preview_seconds(program: Path, request: dict[str, object], changes: Callable[[int], object]) -> float:
+    """The median of nine previews of 5,000 tests, each with other changes."""
+    database = WORK / f"preview-{uuid.uuid4()}.db"
+    with serving("--database", str(database), ready="listening", program=program) as (url, _):
+        run(program, "send", grown(5000), "--project", "p", "--server", url)
         wait(lambda: '"stale": false' in fetch(url + "/v1/projects/p/draft"))
 
-        def seconds(request: dict[str, object], count: int, seed: int) -> float:
-            body = request | {"changes": made_up(suite, count, seed)}
+        def seconds(body: dict[str, object]) -> float:
             start = time.perf_counter()
             fetch(url + "/v1/projects/p/preview", body)
             return time.perf_counter() - start
 
-        hotfix: dict[str, object] = {"budget": "10%", "coverage": "none"}
-        for name, request, count in (("a hotfix", hotfix, 1), ("20 changes at 50%", {}, 20)):
-            times = [seconds(request, count, seed) for seed in range(9)]
-            warm = statistics.median(times)
-            detail = f"{warm * 1e3:.0f} ms, the first {times[0] * 1e3:.0f} ms; cold {cold * 1e3:.0f} ms"
-            report(f"preview 5,000, {name}: time over cold", warm / cold, "<= 0.1", detail)
+        return statistics.median(seconds(request | {"changes": changes(seed)}) for seed in range(9))
+
+
+def preview() -> None:
+    suite = grown(5000)
+    cold = statistics.median(minimize(suite).seconds for _ in range(TRIES))
+    hotfix = preview_seconds(WINNOW, {"budget": "10%", "coverage": "none"}, partial(made_up, suite, 1))
+    detail = f"{hotfix * 1e3:.0f} ms; cold {cold * 1e3:.0f} ms"
+    report("preview 5,000, a hotfix: time over cold", hotfix / cold, "<= 0.1", detail)
+    before = preview_seconds(released(), {}, partial(made_up, suite, 20))
+    now = preview_seconds(WINNOW, {}, partial(with_diffs, suite, 20))
+    detail = f"{now * 1e3:.0f} ms; {RELEASED} without diffs {before * 1e3:.0f} ms"
+    report("preview 5,000, 20 changes with diffs: time over the release's", now / before, "<= 2", detail)

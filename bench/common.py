@@ -23,6 +23,7 @@ WEB = SHARED / "corpora" / "owncloud-web-ui" / "tests.csv"
 # These settings make NumPy slower than it can be.
 ENV = {k: v for k, v in os.environ.items() if not k.startswith("OPENBLAS_")}
 TRIES = 3
+RELEASED = "1fb89fa"
 csv.field_size_limit(1 << 30)
 
 
@@ -81,6 +82,16 @@ def probe(*arguments: object) -> Run:
     if not (WORK / "probe").exists():
         run("go", "build", "-o", WORK / "probe", "./bench/probe")
     return run(WORK / "probe", *arguments)
+
+
+def released() -> Path:
+    """The program as it was last released."""
+    source = WORK / RELEASED
+    if not source.exists():
+        run("git", "archive", "--prefix", f"{RELEASED}/", "-o", WORK / "released.tar", RELEASED)
+        run("tar", "-C", WORK, "-xf", WORK / "released.tar")
+        run("go", "build", "-C", source, "-o", "winnow", "./cmd/winnow")
+    return source / "winnow"
 
 
 def read(path: Path) -> list[dict[str, str]]:

@@ -29,7 +29,7 @@ def upsert_seconds(url: str, process: psutil.Process, test: dict[str, str]) -> f
 
 
 def edits() -> None:
-    for size in (50_000, 200_000):
+    for size, wanted in ((2000, "<= 0.25"), (50_000, "<= 0.1")):
         suite = grown(size)
         cold = statistics.median(minimize(suite).processor for _ in range(TRIES))
         tests = read(suite)[7 :: size // TRIES]
@@ -37,7 +37,7 @@ def edits() -> None:
             run(WINNOW, "send", suite, "--project", "p", "--server", url)
             wait(lambda: json.loads(fetch(url + "/v1/projects/p/draft")).get("stale") is False, every=1)
             edited = [test | {"steps": test["steps"] + "\nAnd the user signs out again"} for test in tests]
-            for name, target in (("one edit", "<= 0.33"), ("an unchanged test", "<= 0.05")):
+            for name, target in (("one edit", wanted), ("an unchanged test", "<= 0.05")):
                 ours = statistics.median(upsert_seconds(url, process, test) for test in edited)
                 detail = f"{ours:.2f} s; a cold minimize {cold:.1f} s"
                 report(f"{name} at {size:,}: processor time over cold", ours / cold, target, detail)

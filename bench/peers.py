@@ -8,11 +8,14 @@ import time
 
 
 def tfidf(path: str) -> None:
+    """Print the seconds of reading and fitting, without those of starting Python and importing."""
     from sklearn.feature_extraction.text import TfidfVectorizer
 
+    start = time.perf_counter()
     csv.field_size_limit(1 << 30)
     with open(path, newline="", encoding="utf-8") as file:
         TfidfVectorizer().fit_transform([t["title"] + "\n" + t["steps"] for t in csv.DictReader(file)])
+    print(time.perf_counter() - start)
 
 
 def train(kind: str, tokens: str, out: str, threads: str) -> None:

@@ -7,6 +7,7 @@ import urllib.request
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from functools import partial
 from statistics import median
 
@@ -37,9 +38,11 @@ def metric(url: str, name: str) -> float:
 
 
 @contextmanager
-def serving(*flags: str, ready: str = "joined the consumer group") -> Iterator[tuple[str, psutil.Process]]:
+def serving(
+    *flags: str, ready: str = "joined the consumer group", program: Path = WINNOW
+) -> Iterator[tuple[str, psutil.Process]]:
     with (WORK / "log").open("w") as log:
-        process = psutil.Popen([WINNOW, "serve", "--listen", "127.0.0.1:0", *flags], stderr=log)
+        process = psutil.Popen([program, "serve", "--listen", "127.0.0.1:0", *flags], stderr=log)
     try:
         wait(lambda: ready in (WORK / "log").read_text())
         yield "http://" + re.findall(r"listening address=(\S+)", (WORK / "log").read_text())[0], process

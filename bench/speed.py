@@ -36,7 +36,7 @@ def large() -> None:
         partial(minimize, suite, "--strategy", "rtm"),
     )
     detail = f"{ours.seconds:.1f} s; scikit-learn {theirs.seconds:.1f} s"
-    report("minimize 200,000: time over scikit-learn's", ours.seconds / theirs.seconds, "<= 0.5", detail)
+    report("minimize 200,000: time over scikit-learn's", ours.seconds / theirs.seconds, "<= 0.3", detail)
     report("minimize 200,000: GiB", ours.mebibytes / 1024, "<= 2", "")
     detail = f"{rtm.seconds:.1f} s, {rtm.mebibytes:.0f} MiB"
     report("rtm 200,000: time over scikit-learn's", rtm.seconds / theirs.seconds, "<= 2", detail)

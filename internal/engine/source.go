@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/winnow/winnow/internal/engine/text"
@@ -141,4 +142,22 @@ func Fresh(plugs *host.Host, progress Progress) Source {
 		})
 		return Embedding{Vectors: vectors, Weights: model.Weights()}, err
 	}
+}
+
+// Following is the Models for one suite after another, each much like the last. It takes over what the edits leave alone,
+// so an Embedded that it has returned is of no use once it is asked for the next with the same model.
+type Following struct {
+	Source
+	last map[string]*Embedded
+}
+
+// Embed implements Models. It is not safe for concurrent use.
+func (f *Following) Embed(ctx context.Context, plan *Plan, tests []suite.Test) (*Embedded, error) {
+	if f.last == nil {
+		f.last = map[string]*Embedded{}
+	}
+	key := fmt.Sprint(plan.ModelKey(), plan.Method.Strategy)
+	next, err := cmp.Or(f.last[key], new(Embedded)).Next(ctx, plan, tests, f.Source)
+	f.last[key] = next
+	return next, err
 }

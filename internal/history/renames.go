@@ -116,15 +116,18 @@ func (r renaming) results(reported []suite.Result, present []suite.Test) {
 			result.Test = to
 			continue
 		}
-		if len(amongPresent.Find(result).Tests) > 0 {
+		if amongPresent.HasID(result) {
 			continue
 		}
-		if former := amongFormer.Find(result).Tests; len(former) == 1 {
-			// The runner's name still tells the examples of one test apart.
-			result.Location = strings.Join([]string{result.Class, result.Test, result.Location}, " ")
-			result.Test = r.ids[former[0]]
-			result.Class = ""
-			result.IDs = nil
+		// There are few former tests, so they are asked first.
+		former := amongFormer.Find(result).Tests
+		if len(former) != 1 || len(amongPresent.Find(result).Tests) > 0 {
+			continue
 		}
+		// The runner's name still tells the examples of one test apart.
+		result.Location = strings.Join([]string{result.Class, result.Test, result.Location}, " ")
+		result.Test = r.ids[former[0]]
+		result.Class = ""
+		result.IDs = nil
 	}
 }

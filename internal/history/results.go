@@ -117,6 +117,7 @@ type sorted struct {
 // sort returns those of some results that count. isSame is false if one does not, or has lost its release.
 func (s sorter) sort(reported []suite.Result, headers []*ledger.Header) (counted sorted, isSame bool) {
 	counted.results = make([]suite.Result, 0, len(reported))
+	counted.headers = make([]*ledger.Header, 0, len(reported))
 	isSame = true
 	for i, result := range reported {
 		release, counts := s.releaseOf(result.Release, headers[i])

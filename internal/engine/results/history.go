@@ -27,9 +27,9 @@ type Stray struct {
 // Resolve makes a history of results, which are oldest first. Those with the id of a deleted test stay under it.
 func (m *Matcher) Resolve(reported []suite.Result, deleted map[string]bool) *History {
 	h := &History{}
-	var g gatherer
-	var failures tracker
 	attempts := lastAttempts(reported)
+	g := newGatherer(len(attempts))
+	var failures tracker
 	follow := func(_ string, r *suite.Result) (*suite.Result, bool) { return r, false }
 	if hasFailureTwice(attempts) {
 		follow = newRecurrences().follow
@@ -101,21 +101,27 @@ type gatherer struct {
 	runs  []*run
 	named map[[3]string]*run
 	added int
+	room  int
+}
+
+// newGatherer has room for so many runs.
+func newGatherer(room int) *gatherer {
+	return &gatherer{runs: make([]*run, 0, room), room: room}
 }
 
 // add puts a result in its run. Those with another part are kept apart.
 func (g *gatherer) add(test, part string, r *suite.Result) {
+	if r.Run != "" && g.named == nil {
+		g.named = make(map[[3]string]*run, g.room)
+	}
 	key := [3]string{test, r.Run, part}
 	into := g.named[key]
 	if into == nil {
 		into = &run{test: test}
 		g.runs = append(g.runs, into)
-	}
-	if r.Run != "" {
-		if g.named == nil {
-			g.named = map[[3]string]*run{}
+		if r.Run != "" {
+			g.named[key] = into
 		}
-		g.named[key] = into
 	}
 	into.results = append(into.results, r)
 	if r.Ran() || len(into.results) == 1 {

@@ -45,9 +45,14 @@ func NewMatcher(tests []suite.Test) *Matcher {
 	}
 }
 
+// HasID reports whether a result names one of the tests by its id, and by nothing else.
+func (m *Matcher) HasID(r *suite.Result) bool {
+	return len(r.IDs) == 0 && r.Class == "" && m.byID()[r.Test] != nil
+}
+
 // Find returns the tests of a result. The lists must not be changed.
 func (m *Matcher) Find(r *suite.Result) Match {
-	if len(r.IDs) == 0 && r.Class == "" && m.byID()[r.Test] != nil {
+	if m.HasID(r) {
 		return Match{Tests: []string{r.Test}}
 	}
 	const mostKnown = 200_000

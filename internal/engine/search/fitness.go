@@ -36,7 +36,9 @@ type neighbour struct {
 func newNeighbourLists(ctx context.Context, p *Problem, share float64) *neighbourLists {
 	// A random selection misses all k with a chance of about e^(−k·share).
 	k := int(math.Ceil(8 / share))
-	if !p.Space.Exact() {
+	if p.Space.Exact() {
+		k *= 3 // a cover is not random: it leaves out whole families of neighbours, and then all of a selection is searched
+	} else {
 		k = min(k/2, 32)
 	}
 	l := &neighbourLists{space: p.Space, lists: make([][]neighbour, len(p.Status))}

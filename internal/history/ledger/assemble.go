@@ -70,6 +70,8 @@ func Assemble(inputs []*Entry) *Project {
 	slices.Sort(p.TestSeqs)
 
 	SortResults(results)
+	p.Results = slices.Grow(p.Results, len(results))
+	p.ResultHeaders = slices.Grow(p.ResultHeaders, len(results))
 	for _, c := range results {
 		result, _ := c.Value.(suite.Result)
 		p.Results = append(p.Results, result)

@@ -16,7 +16,7 @@ func (p *player) prepare(ctx context.Context, q engine.Question, strategy string
 	if strategy != settings.Winnow {
 		q.Settings.Confidence = ""
 	}
-	return p.Engine.Prepare(ctx, q)
+	return p.following.Prepare(ctx, q)
 }
 
 // compare returns how many faults each strategy catches at each budget.
@@ -30,6 +30,10 @@ func (p *player) compare(ctx context.Context, q engine.Question, winnow *engine.
 		point := &points[i]
 		if point.Winnow, point.Kept, err = catches(ctx, *winnow, budget, faults); err != nil {
 			return nil, err
+		}
+		if i > 0 && point.Kept == points[i-1].Kept { // the rules need more than either budget
+			*point = points[i-1]
+			continue
 		}
 		if point.RTM, _, err = catches(ctx, *rtm, budget, faults); err != nil {
 			return nil, err

@@ -3,6 +3,7 @@
 package replay
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/suite/settings"
+	"github.com/winnow/winnow/internal/support/parallel"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -24,6 +26,7 @@ const draws = 10
 
 // Options say how to replay.
 type Options struct {
+	// Engine has a Source for its Models, or none.
 	Engine engine.Engine
 	// Maintain and StoredAnswer are as in history.WalkOptions. Answers that are not stored are recomputed.
 	Maintain     []string
@@ -46,7 +49,12 @@ func Run(ctx context.Context, log *history.Log, options Options) (*Report, error
 	if len(outcomes) == 0 {
 		return nil, ErrNoReleases
 	}
-	p := &player{Options: options, outcomes: map[string]*history.Outcome{}}
+	p := &player{Options: options, outcomes: map[string]*history.Outcome{}, following: options.Engine}
+	source, isGiven := options.Engine.Models.(engine.Source)
+	if !isGiven {
+		source = engine.Fresh(options.Engine.Plugins, nil)
+	}
+	p.following.Models = &engine.Following{Source: source}
 	if pruned > 0 {
 		p.warnings = append(p.warnings, "retention has dropped "+suite.Count(pruned, "result")+" of these releases, so some of their faults may be missing")
 	}
@@ -63,24 +71,14 @@ func Run(ctx context.Context, log *history.Log, options Options) (*Report, error
 		p.warnings = append(p.warnings, "today's suite was used for "+suite.Count(imported, "release")+" from before the project's first request")
 	}
 
-	done := 0
-	play := func(q *history.Question, answered history.Record) error {
-		if options.Progress != nil {
-			options.Progress("replaying", done, len(outcomes))
+	done, err := p.playAll(ctx, len(outcomes), func(ctx context.Context, visit func(*history.Question, history.Record) error) error {
+		walk := history.WalkOptions{Maintain: options.Maintain, StoredAnswer: options.StoredAnswer, Recompute: p.recompute}
+		if err := log.WalkImported(ctx, outcomes, walk, visit); err != nil {
+			return err
 		}
-		done++
-		err := p.play(ctx, q.Question, answered.Release)
-		if engine.IsRequestError(err) {
-			p.warnings = append(p.warnings, fmt.Sprintf("the release %s was left out: %v", answered.Name, err))
-			return nil
-		}
-		return err
-	}
-	walk := history.WalkOptions{Maintain: options.Maintain, StoredAnswer: options.StoredAnswer, Recompute: p.recompute}
-	if err := log.WalkImported(ctx, outcomes, walk, play); err != nil {
-		return nil, err
-	}
-	if err := log.Walk(ctx, wanted, walk, play); err != nil {
+		return log.Walk(ctx, wanted, walk, visit)
+	})
+	if err != nil {
 		return nil, err
 	}
 	if done < len(outcomes) {
@@ -91,9 +89,11 @@ func Run(ctx context.Context, log *history.Log, options Options) (*Report, error
 
 type player struct {
 	Options
-	outcomes map[string]*history.Outcome
-	played   []played
-	warnings []string
+	// following is the engine that keeps what it has learnt from one release to the next.
+	following engine.Engine
+	outcomes  map[string]*history.Outcome
+	played    []played
+	warnings  []string
 	// strangers counts the faults that only tests outside the release's suite or scope found.
 	strangers int
 }
@@ -103,6 +103,50 @@ type played struct {
 	Release
 	missed []Miss
 	points []Point
+}
+
+// walker hands visit the question of each release.
+type walker func(ctx context.Context, visit func(*history.Question, history.Record) error) error
+
+// playAll plays each release while the walk makes the question of the next, and counts them.
+func (p *player) playAll(ctx context.Context, total int, walk walker) (done int, err error) {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	type turn struct {
+		question engine.Question
+		answered suite.Release
+	}
+	turns := make(chan turn)
+	var walkErr error
+	var beside parallel.Group
+	beside.Go(func() {
+		defer close(turns)
+		walkErr = walk(ctx, func(q *history.Question, answered history.Record) error {
+			select {
+			case turns <- turn{q.Question, answered.Release}:
+				return nil
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		})
+	})
+	for next := range turns {
+		if p.Progress != nil {
+			p.Progress("replaying", done, total)
+		}
+		done++
+		err = p.play(ctx, next.question, next.answered)
+		if engine.IsRequestError(err) {
+			p.warnings = append(p.warnings, fmt.Sprintf("the release %s was left out: %v", next.answered.Name, err))
+			err = nil
+		}
+		if err != nil {
+			break
+		}
+	}
+	stop()
+	beside.Wait()
+	return done, cmp.Or(err, walkErr)
 }
 
 func (p *player) recompute(ctx context.Context, q engine.Question) (*schema.Recommendation, error) {
