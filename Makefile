@@ -41,7 +41,11 @@ WITH_SERVICES = export WINNOW_PGBOUNCER=1 WINNOW_SERVICES="$(CURDIR)/.services/t
 CONCURRENT = ./store ./consumer ./plugins/... ./internal/service/... ./internal/web ./internal/connect/tms \
 	./internal/engine/... ./internal/history ./internal/support/memo ./internal/support/parallel
 
-test-race:
+# The pages are checked for accessibility by axe-core, in Chromium.
+.tools/axe:
+	npm install --silent --no-audit --no-fund --prefix $@.new axe-core@4.14 && mv $@.new $@
+
+test-race: .tools/axe
 	@$(WITH_SERVICES) go test $(TESTFLAGS) -tags real -race -count=1 -p 2 -parallel 3 -timeout 20m $(CONCURRENT)
 
 # The commands and the built program, also with Kiwi TCMS, Debezium and test runners. One package runs at a time, since some tests stop the services.

@@ -903,6 +903,7 @@ components:
         id: {type: string}
         title: {type: string}
         why: {type: string}
+        swapped_with: {type: string, description: "The near equal that it has changed places with, if nothing happened to either."}
     Verdict:
       type: object
       required: [verified, stored, recomputed, selected, differences]

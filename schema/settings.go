@@ -63,6 +63,8 @@ type Rules struct {
 	DefaultSeconds *float64 `json:"default_seconds,omitzero"`
 	// Split parts the selection into so many shards; 0 is off.
 	Split *int `json:"split,omitzero"`
+	// ShardSeconds is the longest that one shard may take; 0 is off.
+	ShardSeconds *float64 `json:"shard_seconds,omitzero"`
 }
 
 // Options are an embedder's settings. In JSON a value may also be a number or a boolean.

@@ -27,6 +27,7 @@ func budgetFlags(f *pflag.FlagSet, s *schema.Settings) {
 	f.StringVar(&s.Confidence, "confidence", "", "in place of a budget: the fewest tests that are expected to catch this `SHARE` of faults, such as 90%")
 	defaultDurationFlag(f, s)
 	optional(f, &s.Split, "split", "int", "part the selection into `N` shards of equal time, for as many testers", strconv.Atoi)
+	optional(f, &s.ShardSeconds, "shard-time", "duration", "the longest `TIME` that one shard may take, such as 2h", plain.Seconds)
 }
 
 func defaultDurationFlag(f *pflag.FlagSet, s *schema.Settings) {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -280,5 +281,31 @@ func TestAPriorityIsPinnedWhateverItsFullStop(t *testing.T) {
 	rec := planner(t)(tests, schema.Settings{Budget: "1", Rules: schema.Rules{PinPriorities: []string{"high"}}}, Facts{})
 	if rec.Kept[0].Detail != "pinned by its priority high" {
 		t.Errorf("it keeps %+v", rec.Kept)
+	}
+}
+
+func TestNoShardTakesLongerThanItMay(t *testing.T) {
+	recommend := planner(t)
+	tests := sampleTests(t)
+	for testers := 2; testers <= 7; testers++ {
+		const each = 30 * 60.0
+		rules := schema.Rules{Split: &testers, ShardSeconds: new(each)}
+		rec := recommend(tests, schema.Settings{Budget: fmt.Sprint(30*testers, "m"), Rules: rules}, Facts{})
+		longest := slices.MaxFunc(rec.Shards, func(a, b schema.Shard) int { return cmp.Compare(a.Seconds, b.Seconds) })
+		if longest.Seconds > each || rec.Time.Selected < 0.95*each*float64(testers) || len(rec.Shortfalls) > 0 {
+			t.Errorf("%d testers get %vs, and one of them %vs: %q", testers, rec.Time.Selected, longest.Seconds, rec.Shortfalls)
+		}
+	}
+}
+
+func TestATestThatNoShardHasTimeForRunsOnlyIfItMust(t *testing.T) {
+	tests := []suite.Test{
+		{ID: "Long", Title: "Soak the door", Seconds: 500, Requirements: []string{"R"}},
+		{ID: "Short", Title: "Pull the handle", Seconds: 50, Requirements: []string{"R"}},
+		{ID: "Only", Title: "Heat the oven", Seconds: 400, Requirements: []string{"S"}},
+	}
+	rec := planner(t)(tests, schema.Settings{Budget: "100%", Rules: schema.Rules{Split: new(2), ShardSeconds: new(100.0)}}, Facts{})
+	if slices.Contains(rec.Selected, "Long") || len(rec.Selected) != 2 || !strings.Contains(strings.Join(rec.Shortfalls, ""), "a shard takes 6m40s") {
+		t.Errorf("it keeps %q: %q", rec.Selected, rec.Shortfalls)
 	}
 }

@@ -21,6 +21,9 @@ type run struct {
 	facts *Facts
 	*past
 
+	// seconds has the duration of each test. It is nil if none has one.
+	seconds []float64
+
 	problem      *search.Problem
 	scope        []int32             // the tests in scope
 	requirements []suite.Requirement // those in scope; their places number them

@@ -22,7 +22,6 @@ type Selection struct {
 
 	*run
 	all       []suite.Requirement // in scope or not
-	seconds   []float64
 	origins   []Origin
 	budget    string
 	ranking   *search.Ranking
@@ -36,6 +35,15 @@ type Selection struct {
 
 // Select runs the plan's search.
 func (p *Prepared) Select(ctx context.Context) (*Selection, error) {
+	s, err := p.selectWithin(ctx, math.MaxInt64)
+	if err != nil || valueOf(p.Plan.Method.ShardSeconds) == 0 {
+		return s, err
+	}
+	return p.fitShards(ctx, s)
+}
+
+// selectWithin runs the search with no more than a ceiling, in the problem's costs, unless the rules need more.
+func (p *Prepared) selectWithin(ctx context.Context, ceiling int64) (*Selection, error) {
 	e, plan, facts := p.Embedded, p.Plan, p.Facts
 	asked := plan.Budget
 	if plan.Confidence != "" {
@@ -52,14 +60,14 @@ func (p *Prepared) Select(ctx context.Context) (*Selection, error) {
 	}
 	r.warnOfStrays()
 	s := &Selection{run: r, budget: plan.Budget, all: (&suite.Suite{Tests: e.Tests, Requirements: facts.Requirements}).AllRequirements()}
+	s.seconds, s.origins = Durations(e.Tests, r.history.Runs, valueOf(plan.Method.DefaultSeconds))
 	if err := r.applyRules(ctx, s.all); err != nil {
 		return nil, err
 	}
 	if err := r.checkStrategy(budget.Seconds() > 0); err != nil {
 		return nil, err
 	}
-	s.seconds, s.origins = Durations(e.Tests, r.history.Runs, valueOf(plan.Method.DefaultSeconds))
-	limit, err := s.limit(budget)
+	limit, err := s.limit(budget, ceiling)
 	if err != nil {
 		return nil, err
 	}
@@ -82,6 +90,7 @@ func (r *run) applyRules(ctx context.Context, all []suite.Requirement) (err erro
 		return err
 	}
 	r.pinAndBar()
+	r.barOverlong()
 	if err := r.barDependents(); err != nil {
 		return err
 	}
@@ -101,7 +110,7 @@ func (r *run) applyRules(ctx context.Context, all []suite.Requirement) (err erro
 func (s *Selection) Total() int { return len(s.scope) }
 
 // limit is the budget in the problem's costs, raised to what the rules need.
-func (s *Selection) limit(budget suite.Budget) (int64, error) {
+func (s *Selection) limit(budget suite.Budget, ceiling int64) (int64, error) {
 	p := s.problem
 	limit := int64(budget.Tests(len(s.scope)))
 	if budget.Seconds() > 0 {
@@ -138,7 +147,7 @@ func (s *Selection) limit(budget suite.Budget) (int64, error) {
 		}
 		s.fallShort("the budget %s is too small for coverage and the rules, which win: the least that fits is %s", s.plan.Budget, fits)
 	}
-	return max(limit, least), nil
+	return max(min(limit, ceiling), least), nil
 }
 
 // warnOfASingleTest says why the smallest cover needs no test.

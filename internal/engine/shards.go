@@ -18,10 +18,9 @@ func (s *Selection) shards() (shards []schema.Shard) {
 	var costs []int64
 	for i, places := range shard.Split(items, wanted) {
 		made := schema.Shard{Number: i + 1}
-		var cost int64
+		cost := shard.Cost(items, places)
 		for _, place := range places {
 			made.Tests = append(made.Tests, s.Tests[s.Kept[place]].ID)
-			cost += items[place].Cost
 		}
 		if s.seconds != nil {
 			made.Seconds = float64(cost) / ticksPerSecond

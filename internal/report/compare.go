@@ -1,13 +1,10 @@
 package report
 
 import (
-	"encoding/json"
-	"maps"
 	"slices"
 	"strings"
 
 	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/internal/suite/settings"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -28,30 +25,37 @@ type MovedTest struct {
 	ID    string `json:"id"`
 	Title string `json:"title"`
 	Why   string `json:"why"`
+	// SwappedWith is the near equal that it has changed places with, if nothing happened to either.
+	SwappedWith string `json:"swapped_with,omitempty"`
 }
 
 // Compare compares two explained reports.
 func Compare(from, to *Report) Comparison {
 	added, removed := suite.Difference(from.Selected, to.Selected)
-	c := Comparison{From: from.Name(), To: to.Name(), Same: len(to.Selected) - len(added), Added: []MovedTest{}, Removed: []MovedTest{}, Edits: []MovedTest{}}
+	c := Comparison{From: from.Name(), To: to.Name(), Same: len(to.Selected) - len(added), Edits: []MovedTest{}}
 	m := move{from: decisionsOf(from), to: decisionsOf(to), rules: changedRules(from.Method.Rules, to.Method.Rules)}
-	for _, id := range added {
-		c.Added = append(c.Added, MovedTest{id, to.Test(id).Title, m.whyAdded(id)})
-	}
-	for _, id := range removed {
-		c.Removed = append(c.Removed, MovedTest{id, from.Test(id).Title, m.whyRemoved(id)})
-	}
 	for _, t := range to.Suite.Tests {
 		if edit := m.edit(t.ID); edit != "" {
-			c.Edits = append(c.Edits, MovedTest{t.ID, t.Title, edit})
+			c.Edits = append(c.Edits, MovedTest{ID: t.ID, Title: t.Title, Why: edit})
 		}
 	}
 	for _, t := range from.Suite.Tests {
 		if to.Test(t.ID) == nil {
-			c.Edits = append(c.Edits, MovedTest{t.ID, t.Title, deleted})
+			c.Edits = append(c.Edits, MovedTest{ID: t.ID, Title: t.Title, Why: deleted})
 		}
 	}
+	c.Added = moved(to, added, m.whyAdded)
+	c.Removed = moved(from, removed, m.whyRemoved)
+	m.explainTheRest(&c)
 	return c
+}
+
+func moved(r *Report, ids []string, why func(id string) string) []MovedTest {
+	tests := make([]MovedTest, len(ids))
+	for i, id := range ids {
+		tests[i] = MovedTest{ID: id, Title: r.Test(id).Title, Why: why(id)}
+	}
+	return tests
 }
 
 // decisions is a report with what became of each test in its scope.
@@ -76,22 +80,35 @@ func decisionsOf(r *Report) decisions {
 // move finds the causes of what differs between two answers.
 type move struct {
 	from, to decisions
-	rules    []string
+	// rules names those that differ.
+	rules []string
 }
 
-const deleted = "deleted"
+const (
+	deleted = "deleted"
+	created = "new"
+)
 
 // edit says what was done to a test itself, or nothing.
 func (m move) edit(id string) string {
-	switch before, after := m.from.Test(id), m.to.Test(id); {
+	before, after := m.from.Test(id), m.to.Test(id)
+	switch {
 	case after == nil:
 		return deleted
 	case before == nil:
-		return "new"
-	case after.IsEditOf(before):
-		return "edited"
-	case after.Priority != before.Priority:
-		return "given another priority"
+		return created
+	}
+	fields := after.ChangedFields(before)
+	if len(fields) == 0 {
+		return ""
+	}
+	return "edited (" + strings.Join(fields, ", ") + ")"
+}
+
+// bearingEdit is edit, but for one that moved the test only within its file.
+func (m move) bearingEdit(id string) string {
+	if edit := m.edit(id); edit != "edited (location)" {
+		return edit
 	}
 	return ""
 }
@@ -101,11 +118,13 @@ func isOfRelease(reason string) bool {
 	return slices.Contains([]string{"pinned", "retest", "unfinished", "changed", "failed", "rotation", "needed", "matches", "history"}, reason)
 }
 
+// whyAdded is empty if nothing happened to the test or to its stand-in.
 func (m move) whyAdded(id string) string {
 	now := m.to.kept[id]
 	before, wasInScope := m.from.dropped[id]
+	edit := m.bearingEdit(id)
 	var causes []string
-	if edit := m.edit(id); edit != "" {
+	if edit != "" {
 		causes = append(causes, edit)
 	}
 	switch {
@@ -116,25 +135,26 @@ func (m move) whyAdded(id string) string {
 	case !wasInScope && m.from.Test(id) != nil:
 		causes = append(causes, "now in scope")
 	}
-	if isOfRelease(now.Reason) {
-		return strings.Join(append(causes, now.Detail), ", and ")
+	repeatsEdit := edit != "" && (now.Reason == "changed" || strings.HasPrefix(now.Detail, "new or edited"))
+	if isOfRelease(now.Reason) && !repeatsEdit {
+		causes = append(causes, now.Detail)
 	}
-	if len(causes) > 0 {
+	switch {
+	case len(causes) > 0:
 		return strings.Join(causes, ", and ")
-	}
-	if edit := m.edit(before.Nearest); hasLike(before) && edit != "" {
-		return "its stand-in " + before.Nearest + " was " + edit
-	}
-	if hasLike(before) && m.to.dropped[before.Nearest].Excluded {
+	case hasLike(before) && m.bearingEdit(before.Nearest) != "":
+		return "its stand-in " + before.Nearest + " was " + m.edit(before.Nearest)
+	case hasLike(before) && m.to.dropped[before.Nearest].Excluded:
 		return "its stand-in " + before.Nearest + " is excluded"
 	}
-	return m.otherCause(len(m.to.Selected) > len(m.from.Selected)) + "; it is kept as: " + now.Detail
+	return ""
 }
 
+// whyRemoved is empty if nothing happened to the test or to its stand-in.
 func (m move) whyRemoved(id string) string {
 	before := m.from.kept[id]
 	now, isInScope := m.to.dropped[id]
-	switch edit := m.edit(id); {
+	switch edit := m.bearingEdit(id); {
 	case edit == deleted:
 		return edit
 	case m.to.carried[id]:
@@ -149,37 +169,8 @@ func (m move) whyRemoved(id string) string {
 		return "what kept it (" + before.Detail + ") has passed, and " + Why(now)
 	case edit != "":
 		return edit + ", and " + Why(now)
+	case hasLike(now) && m.bearingEdit(now.Nearest) != "":
+		return now.Nearest + " is " + m.edit(now.Nearest) + ", and takes its place"
 	}
-	if edit := m.edit(now.Nearest); hasLike(now) && edit != "" {
-		return now.Nearest + " is " + edit + ", and takes its place"
-	}
-	return m.otherCause(len(m.to.Selected) < len(m.from.Selected)) + ", and " + Why(now)
-}
-
-// otherCause is for a test that nothing happened to. withSize is true if it moved the way that the selection's size did.
-func (m move) otherCause(withSize bool) string {
-	before, now := m.from.Method, m.to.Method
-	switch {
-	case m.from.Budget != m.to.Budget && withSize:
-		return "the budget went from " + m.from.Budget + " to " + m.to.Budget
-	case before.Strategy != now.Strategy || before.StrategyVersion != now.StrategyVersion || embedderOf(before) != embedderOf(now) || before.Seed != now.Seed:
-		return "the method is another"
-	case len(m.rules) > 0:
-		return "the rules differ in " + suite.Join(m.rules)
-	}
-	return "other tests moved"
-}
-
-// changedRules names those that bear on the selection, and differ between two answers.
-func changedRules(from, to schema.Rules) []string {
-	a, b := schema.Settings{Rules: from}, schema.Settings{Rules: to}
-	changed := map[string]bool{}
-	for _, lost := range []map[string]json.RawMessage{settings.Lost(a, b), settings.Lost(b, a)} {
-		for name, value := range lost {
-			if isOff := slices.Contains([]string{"[]", "0", "false"}, string(value)); !isOff && name != "split" {
-				changed[name] = true
-			}
-		}
-	}
-	return slices.Sorted(maps.Keys(changed))
+	return ""
 }

@@ -31,7 +31,34 @@ func TestCompareGivesTheCause(t *testing.T) {
 	}{
 		"an edit": {
 			func(_, to *Report) { to.Test("B").Steps = "more" },
-			"edited", "B is edited, and takes its place", "B edited",
+			"edited (steps)", "B is edited (steps), and takes its place", "B edited (steps)",
+		},
+		"another time and link": {
+			func(_, to *Report) {
+				to.Test("B").Seconds = 5
+				to.Test("B").Requirements = []string{"R"}
+			},
+			"edited (requirements, time)", "B is edited (requirements, time), and takes its place", "B edited (requirements, time)",
+		},
+		"a new test that is like no other": {
+			func(from, to *Report) {
+				delete(from.tests, "B")
+				to.Kept[0] = schema.Kept{ID: "B", Reason: "history", Detail: "new or edited since the last release"}
+				to.Dropped[0].Why = schema.ForBudget
+			},
+			"new", "made room for the new B, and nothing like it runs; the nearest is B", "B new",
+		},
+		"a failure": {
+			func(_, to *Report) {
+				to.Kept[0] = schema.Kept{ID: "B", Reason: "history", Detail: "failed lately"}
+				to.Dropped[0].Why = schema.ForBudget
+			},
+			"failed lately", "made room for B (failed lately), and nothing like it runs; the nearest is B", "",
+		},
+		"near equals": {
+			func(_, to *Report) { to.Suite.Results = []suite.Result{{Test: "C", Status: suite.Failed}} },
+			"swapped with its near equal A, since the ranking moved with the failures of C",
+			"swapped with its near equal B, since the ranking moved with the failures of C", "",
 		},
 		"a deletion": {
 			func(_, to *Report) { delete(to.tests, "A") },
@@ -43,7 +70,7 @@ func TestCompareGivesTheCause(t *testing.T) {
 		},
 		"an exclusion that lapsed": {
 			func(from, _ *Report) { exclude(from) },
-			"its exclusion lapsed", "other tests moved, and B stands in for it", "",
+			"its exclusion lapsed", "made room for B (its exclusion lapsed), and B stands in for it", "",
 		},
 		"an exclusion": {
 			func(_, to *Report) { exclude(to) },
@@ -51,8 +78,8 @@ func TestCompareGivesTheCause(t *testing.T) {
 		},
 		"another rule": {
 			func(_, to *Report) { to.Method.Rules = schema.Rules{MinPerRequirement: 2, Pin: []string{}} },
-			"the rules differ in min_per_requirement; it is kept as: among the most distinct",
-			"the rules differ in min_per_requirement, and B stands in for it", "",
+			"swapped with its near equal A, since the rules differ in “Tests for each requirement”",
+			"swapped with its near equal B, since the rules differ in “Tests for each requirement”", "",
 		},
 		"a pin that moved": {
 			func(from, to *Report) {
@@ -105,5 +132,16 @@ func TestASimilarTestIsNotSaidToStandIn(t *testing.T) {
 	got := write(r, "table").String()
 	if !strings.Contains(got, "1 for the budget (1 with a similar test that runs)") || !strings.Contains(got, "A is similar, but may miss its faults") {
 		t.Errorf("got %s", got)
+	}
+}
+
+func TestCompareNamesAnEditOfTheSameRequirement(t *testing.T) {
+	from, to := keeping("A", "B"), keeping("B", "A")
+	to.Dropped[0].Why = schema.ForBudget
+	to.Test("A").Requirements = []string{"R"}
+	from.Test("A").Requirements = []string{"R"}
+	to = New(to.Recommendation, &suite.Suite{Tests: append(to.Suite.Tests, suite.Test{ID: "C", Requirements: []string{"R"}})})
+	if why := Compare(from, to).Removed[0].Why; !strings.HasPrefix(why, "the ranking moved with C of the same requirement, which is new") {
+		t.Errorf("got %q", why)
 	}
 }

@@ -162,8 +162,8 @@ func (r *Report) Facts() (facts [][2]string) {
 	if m.MatchWith != "" {
 		add("Changes matched", "by their words, and by their meaning under %s", m.MatchWith)
 	}
-	if rules, _ := json.Marshal(m.Rules); len(rules) > len("{}") {
-		add("Rules", "%s", rules)
+	for _, rule := range RulesInWords(m.Rules) {
+		add(rule.Name, "%s", rule.Value)
 	}
 	if t := r.Time; t != nil {
 		add("Durations", "%d recorded, %d estimated, %d guessed", t.Recorded, t.Estimated, t.Guessed)

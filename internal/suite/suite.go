@@ -65,6 +65,29 @@ func (t *Test) IsEditOf(old *Test) bool {
 	return old.Title != t.Title || old.Steps != t.Steps || slices.ContainsFunc(t.Requirements, isNew)
 }
 
+// ChangedFields names, as users know them, those in which t differs from an earlier form.
+func (t *Test) ChangedFields(old *Test) (fields []string) {
+	for _, field := range []struct {
+		name   string
+		isSame bool
+	}{
+		{"title", old.Title == t.Title},
+		{"steps", old.Steps == t.Steps},
+		{"requirements", slices.Equal(old.Requirements, t.Requirements)},
+		{"time", old.Seconds == t.Seconds},
+		{"priority", old.Priority == t.Priority},
+		{"labels", slices.Equal(old.Labels, t.Labels)},
+		{"folder", old.Section == t.Section},
+		{"location", old.Location == t.Location},
+		{"dependencies", slices.Equal(old.DependsOn, t.DependsOn)},
+	} {
+		if !field.isSame {
+			fields = append(fields, field.name)
+		}
+	}
+	return fields
+}
+
 // Equal reports whether two tests are the same in every field.
 func (t *Test) Equal(other *Test) bool {
 	return t.ID == other.ID &&

@@ -1,18 +1,11 @@
 package web
 
 import (
-	"cmp"
 	"net/http"
 	"net/url"
-	"slices"
-	"sync"
 
-	"github.com/winnow/winnow/internal/engine/match"
-	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service/answers"
-	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/internal/suite/patch"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -26,9 +19,8 @@ type answerView struct {
 	IsPreview bool
 	// Download is the API's address of the answer, ready for a format.
 	Download string
-	// Base repeats the answer's request, as JSON for the script.
-	Base  string
-	Curve *curve
+	Form     formView
+	Curve    *curve
 
 	lists
 	comparison
@@ -46,8 +38,7 @@ func (s *server) answerPage(w http.ResponseWriter, r *http.Request, token *Token
 	}
 	rec := v.Answer.Recommendation
 	if rec == nil {
-		v.Refresh = v.Answer.Failure == nil
-		return render(w, http.StatusOK, "no-answer", v)
+		return s.renderNoAnswer(w, r, v)
 	}
 	if rec.Request != nil { // links and downloads lead to what the page shows, even once a newer request has an answer
 		v.query.Set("request", rec.Request.ID)
@@ -62,7 +53,7 @@ func (s *server) previewPage(w http.ResponseWriter, r *http.Request, token *Toke
 	if err != nil {
 		return err
 	}
-	request, warnings, err := s.readRequestForm(w, r)
+	request, warnings, err := s.readRequestForm(w, r, &requestForm{})
 	if err != nil {
 		return err
 	}
@@ -82,11 +73,29 @@ func (s *server) previewPage(w http.ResponseWriter, r *http.Request, token *Toke
 	return s.renderAnswer(w, r, v)
 }
 
+// renderNoAnswer shows a request that waits or has failed. Where other settings may mend the failure, it has the form.
+func (s *server) renderNoAnswer(w http.ResponseWriter, r *http.Request, v *answerView) error {
+	if failure := v.Answer.Failure; failure != nil && failure.Code == schema.CodeInvalidRequest {
+		defaults, err := s.Service.Current.Defaults(r.Context(), v.Project)
+		if err != nil {
+			return err
+		}
+		if err := s.fillForm(r.Context(), v, schema.Release{Release: r.PathValue("release"), Settings: defaults.Settings}); err != nil {
+			return err
+		}
+	}
+	return render(w, http.StatusOK, "no-answer", v)
+}
+
 func (s *server) renderAnswer(w http.ResponseWriter, r *http.Request, v *answerView) error {
 	rec := v.Answer.Recommendation
 	v.Report = report.New(rec, v.Answer.Suite)
 	v.Stale = rec.Stale != nil && *rec.Stale
-	v.Base = string(event.JSON(baseOf(v.Answer)))
+	if !v.IsPreview { // the page keeps the form that it has
+		if err := s.fillForm(r.Context(), v, baseOf(v.Answer)); err != nil {
+			return err
+		}
+	}
 	v.Curve = curveOf(rec)
 	v.fillLists()
 	if id := v.Query("test"); id != "" {
@@ -101,45 +110,4 @@ func (s *server) renderAnswer(w http.ResponseWriter, r *http.Request, v *answerV
 		}
 	}
 	return render(w, http.StatusOK, "answer", v)
-}
-
-// maskedChanges returns those of an answer's request. A page hands them on to the next request, and must not quote their diffs.
-func maskedChanges(a answers.Answer) []schema.Change {
-	changes := slices.Clone(a.Asked.Changes)
-	mask := sync.OnceValue(func() match.Mask { return match.NewMask(match.WordsOf(a.Suite.Tests)) })
-	for i := range changes {
-		if diff := changes[i].Diff; diff != "" {
-			changes[i].Diff = mask().Apply(patch.Read(diff), match.Share(len(changes)))
-		}
-	}
-	return changes
-}
-
-func baseOf(a answers.Answer) schema.Release {
-	m := a.Recommendation.Method
-	base := schema.Release{Release: a.Recommendation.Release, Changes: maskedChanges(a), Tests: a.Asked.Tests, Without: a.Asked.Without, Touched: a.Asked.Touched}
-	base.Settings = schema.Settings{
-		Strategy:   m.Strategy,
-		Embedder:   m.Embedder,
-		MatchWith:  m.MatchWith,
-		Options:    m.Options,
-		Preprocess: m.Preprocess,
-		Similarity: m.Similarity,
-		Init:       m.Init,
-		Repair:     &m.Repair,
-		Seed:       &m.Seed,
-		Rules:      m.Rules,
-	}
-	return base
-}
-
-// Testers is how many the answer is split for.
-func (v *answerView) Testers() int { return max(1, *cmp.Or(v.Report.Method.Split, new(0))) }
-
-// Duration is the answer's for tests that have none, or empty.
-func (v *answerView) Duration() string {
-	if seconds := v.Report.Method.DefaultSeconds; seconds != nil && *seconds > 0 {
-		return suite.FormatSeconds(*seconds)
-	}
-	return ""
 }

@@ -35,7 +35,7 @@ func TestEveryRouteChecksItsToken(t *testing.T) {
 	}
 	open := []string{
 		"GET /healthz", "GET /readyz", "GET /style.css", "GET /pages.js", "GET /common.js", "GET /upload.js", "GET /answer.js",
-		"GET /progress.js", "GET /review.js", "GET /icon.svg", "POST /session",
+		"GET /progress.js", "GET /review.js", "GET /request.js", "GET /wishes.js", "GET /replay.js", "GET /icon.svg", "POST /session",
 	}
 	s.run()
 	filtered := map[string]int{"GET /v1/projects": 200, "GET /{$}": 200, "GET /v1/dead-letters": 200, "POST /v1/dead-letters/{id}/retry": 404}

@@ -20,7 +20,8 @@ import (
 // tab is a tab of Chromium on a site.
 type tab struct {
 	*site
-	ctx context.Context
+	ctx    context.Context
+	server *httptest.Server
 }
 
 func openTab(s *site) tab {
@@ -43,7 +44,7 @@ func openTab(s *site) tab {
 	s.Cleanup(cancel)
 	ctx, cancel = chromedp.NewContext(ctx)
 	s.Cleanup(cancel)
-	b := tab{s, ctx}
+	b := tab{s, ctx, server}
 	b.act(chromedp.Navigate(server.URL))
 	return b
 }
@@ -138,4 +139,51 @@ func (b tab) download(format string) (content []byte) {
 		return len(content) > 0
 	})
 	return content
+}
+
+func (b tab) open(address string) {
+	b.Helper()
+	b.act(chromedp.Navigate(b.server.URL + address))
+}
+
+func (b tab) run(script string) {
+	b.Helper()
+	if _, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool]("("+script+", true)")); err != nil {
+		b.Fatal(err)
+	}
+}
+
+func (b tab) hasValue(name, value string) {
+	b.Helper()
+	b.holds(find("#request [name="+name+"]") + ".value === " + encode(value))
+}
+
+// isAccessible has axe-core check the page, and Tab go through all that can be used.
+func (b tab) isAccessible() {
+	b.Helper()
+	axe, err := os.ReadFile("../../.tools/axe/node_modules/axe-core/axe.min.js")
+	if err != nil {
+		b.Fatalf("run make .tools/axe: %v", err)
+	}
+	b.fitsTheScreen()
+	if _, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool](string(axe)+";true")); err != nil {
+		b.Fatal(err)
+	}
+	b.run(`axe.run().then(({ violations }) => {
+		window.violations = violations.map((v) => v.id + ": " + v.nodes.map((n) => n.html).slice(0, 2)).join("\n");
+	})`)
+	b.holds(`"violations" in window`)
+	if found, err := chromedp.Run(b.ctx, chromedp.Evaluate[string](`violations && location.pathname + "\n" + violations`)); found != "" || err != nil {
+		b.Errorf("%s %v", found, err)
+	}
+
+	b.run(`window.unreached = new Set([...document.querySelectorAll("a, button, input, select, textarea, summary")]
+		.filter((e) => e.checkVisibility() && !e.matches("[type=radio]:not(:checked)"))),
+		addEventListener("focusin", ({ target }) => unreached.delete(target)), document.querySelector("a").focus()`)
+	stops, err := chromedp.Run(b.ctx, chromedp.Evaluate[int]("unreached.size"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	b.act(chromedp.KeyEvent(strings.Repeat(kb.Tab, stops+1)))
+	b.holds("unreached.size === 0")
 }

@@ -16,6 +16,8 @@ type comparison struct {
 
 	Comparison *report.Comparison
 	Moves      []moveRow
+	// Swaps has the tests that went for a near equal. They have no row unless a search finds them.
+	Swaps []report.MovedTest
 }
 
 // moveRow is a test that came or went, or that was edited.
@@ -39,10 +41,14 @@ func (s *server) fillComparison(ctx context.Context, v *answerView) error {
 	}
 	c := report.Compare(other, v.Report)
 	v.Comparison = &c
-	found := newSearch(v.Report, v.Query("q"))
+	v.Swaps = where(c.Removed, func(t report.MovedTest) bool { return t.SwappedWith != "" })
+	if !slices.Contains(v.Others, other.Release) { // such as another answer of the page's own release
+		v.Others = slices.Insert(v.Others, 0, other.Release)
+	}
+	found := newSearch(v.Report.Suite.Tests, v.Query("q"))
 	add := func(what string, changes []report.MovedTest) {
 		for _, change := range changes {
-			if found.finds(change.ID, change.Title) {
+			if found.finds(change.ID, change.Title) && (change.SwappedWith == "" || found.typed != "") {
 				v.Moves = append(v.Moves, moveRow{change, what})
 			}
 		}

@@ -42,7 +42,7 @@ func (b tab) uploadFirst(export string) {
 	b.shows("#last-upload", "138 tests added")
 	b.shows("#state", "Run 69 of 138 tests") // with no reload
 	b.holds("!" + find("[data-pending]"))
-	b.press("#state a", kb.Enter)
+	b.press("#draft", kb.Enter)
 }
 
 // plan returns the test that it pinned.
@@ -116,7 +116,7 @@ func (b tab) uploadSecond(export string) {
 }
 
 func (b tab) compare() {
-	b.press("#state a", kb.Enter)
+	b.press("#draft", kb.Enter)
 	b.press("[name=release]", "4.2"+kb.Enter)
 	b.shows("h1", "Release 4.2")
 	b.press("#tab-compare", kb.Enter)
@@ -139,7 +139,7 @@ func TestBrowserKeepsTextAsTextAndPinsAfterAFailure(t *testing.T) {
 	b.press("#apply", kb.Enter)
 	b.shows("#state", "Run 6 of 12 tests")
 	b.holds("!" + find("[data-pending]"))
-	b.press("#state a", kb.Enter)
+	b.press("#draft", kb.Enter)
 
 	b.shows("#keeps", "6 tests")
 	b.press("#slider", strings.Repeat(kb.ArrowLeft, 25))
@@ -159,7 +159,8 @@ func TestBrowserKeepsTextAsTextAndPinsAfterAFailure(t *testing.T) {
 	b.shows("#problem", "It failed")
 	b.act(chromedp.Reload())
 	b.shows("#marked", "1 pinned")
-	b.fill("[name=budget]", "25%"+kb.Enter)
+	b.fill("[name=budget]", "25%")
+	b.press("#send", kb.Enter)
 	b.shows("h1", "Release .."+odd)
 	b.shows(".lead", "Run 3 of 12 tests (budget 25%)")
 	b.shows("tbody", pinned)
@@ -195,11 +196,11 @@ func TestBrowserSignsIn(t *testing.T) {
 	b.shows("#read-only", "read-only")
 	b.holds(`document.cookie === "" && !` + find("#upload"))
 	b.press("tbody a", kb.Enter)
-	b.press("#state a", kb.Enter)
+	b.press("#draft", kb.Enter)
 	b.fill("[name=budget]", "4"+kb.Enter)
 	b.shows("#keeps", "4 tests")
 	b.shows("#read-only", "read-only")
-	b.holds("!" + find("[data-rule], #request button") + " && " + find("#problem[hidden]"))
+	b.holds("!" + find("[data-rule], #send") + " && " + find("#problem[hidden]"))
 
 	b.press("header button", kb.Enter)
 	b.press("[name=token]", "writer"+kb.Enter)
@@ -256,7 +257,7 @@ func TestBrowserDeletesMostTestsOnlyIfThatIsTicked(t *testing.T) {
 
 func TestBrowserAsksBeforeItOverridesAColleague(t *testing.T) {
 	b := openProject(t)
-	b.press("#state a", kb.Enter)
+	b.press("#draft", kb.Enter)
 	b.press("[name=release]", "1"+kb.Enter)
 	b.shows("h1", "Release 1")
 	b.post(request("theirs", "p", "1", "100%"), approval("Colleague", "theirs"))

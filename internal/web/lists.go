@@ -3,7 +3,6 @@ package web
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/suite"
@@ -22,6 +21,7 @@ type lists struct {
 	Requirements []report.Row
 	Changes      []report.ChangeRow
 	Gaps         []gapRow
+	Marks        []markRow
 }
 
 // listTab counts the rows of a list that the search finds.
@@ -41,34 +41,12 @@ type gapRow struct {
 	Kind string
 }
 
-// search is what a user looks for.
-type search struct {
-	report *report.Report
-	typed  string
-	lower  string
-	// isRequirement is true of a whole id, which finds its tests alone, and not those of R-10 for R-1.
-	isRequirement bool
-}
-
-func newSearch(r *report.Report, typed string) search {
-	s := search{report: r, typed: strings.TrimSpace(typed)}
-	s.lower = strings.ToLower(s.typed)
-	s.isRequirement = s.typed != "" && slices.ContainsFunc(r.Suite.Tests, s.isLinked)
-	return s
-}
-
-func (s search) isLinked(t suite.Test) bool { return slices.Contains(t.Requirements, s.typed) }
-
-func (s search) finds(texts ...string) bool {
-	return s.lower == "" || slices.ContainsFunc(texts, func(text string) bool { return strings.Contains(strings.ToLower(text), s.lower) })
-}
-
-func (s search) findsTest(id string) bool {
-	t := s.report.Test(id)
-	if s.isRequirement {
-		return s.isLinked(*t) || id == s.typed
-	}
-	return s.finds(t.ID, t.Title, t.Steps) || s.finds(t.Requirements...)
+// markRow is a test that a rule names by its id.
+type markRow struct {
+	ID, Title string
+	// Rule is "pinned" or "excluded", and IsGone is true if the suite lacks the test.
+	Rule   string
+	IsGone bool
 }
 
 func where[T any](items []T, keep func(T) bool) []T {
@@ -87,22 +65,23 @@ func addTab[T any](f frame, v *lists, name, label string, rows []T) []T {
 
 func (v *answerView) fillLists() {
 	r := v.Report
-	s := newSearch(r, v.Query("q"))
+	s := newSearch(r.Suite.Tests, v.Query("q"))
 	v.Tab = cmp.Or(v.Query("tab"), "kept")
 
 	var kept []keptRow
 	for _, list := range r.Lists() {
 		for i, k := range list.Kept {
-			if s.findsTest(k.ID) {
+			if s.findsTest(r.Test(k.ID), pinOf(k)) {
 				kept = append(kept, keptRow{Kept: k, Shard: list.Name, Order: i + 1})
 			}
 		}
 	}
 	v.Kept = addTab(v.frame, &v.lists, "kept", "To run", kept)
 	if len(r.Carried) > 0 {
-		v.Carried = addTab(v.frame, &v.lists, "carried", "Carried", where(r.Carried, s.findsTest))
+		carried := where(r.Carried, func(id string) bool { return s.findsTest(r.Test(id), "") })
+		v.Carried = addTab(v.frame, &v.lists, "carried", "Carried", carried)
 	}
-	dropped := where(r.Dropped, func(d schema.Dropped) bool { return s.findsTest(d.ID) })
+	dropped := where(r.Dropped, func(d schema.Dropped) bool { return s.findsTest(r.Test(d.ID), exclusionOf(d)) })
 	v.Dropped = r.Differences(addTab(v.frame, &v.lists, "skipped", "Skipped", dropped))
 	if len(r.Changes) > 0 {
 		changes := where(r.ChangeRows(), func(c report.ChangeRow) bool { return s.finds(c.ID, c.Title) || s.finds(c.Tests...) })
@@ -119,6 +98,37 @@ func (v *answerView) fillLists() {
 		}
 	}
 	v.Gaps = addTab(v.frame, &v.lists, "gaps", "Gaps", gaps)
+	if marks := marksOf(r); len(marks) > 0 {
+		marks = where(marks, func(m markRow) bool { return s.finds(m.ID, m.Title, m.Rule) })
+		v.Marks = addTab(v.frame, &v.lists, "marks", "Pins and exclusions", marks)
+	}
+}
+
+// pinOf says how a test is pinned, if it is. Other reasons name other tests, which a search should not find it by.
+func pinOf(k schema.Kept) string {
+	if k.Reason != "pinned" {
+		return ""
+	}
+	return k.Detail
+}
+
+func exclusionOf(d schema.Dropped) string {
+	if !d.Excluded {
+		return ""
+	}
+	return report.Why(d)
+}
+
+func marksOf(r *report.Report) (marks []markRow) {
+	add := func(rule string, ids []string) {
+		for _, id := range ids {
+			t := r.Test(id)
+			marks = append(marks, markRow{ID: id, Title: cmp.Or(t, &suite.Test{}).Title, Rule: rule, IsGone: t == nil})
+		}
+	}
+	add("pinned", r.Method.Pin)
+	add("excluded", r.Method.Exclude)
+	return marks
 }
 
 // Elsewhere returns the other tabs in which the search finds something.

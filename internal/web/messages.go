@@ -13,6 +13,7 @@ import (
 // fieldLabels has what the form of a release calls the settings whose names it does not show.
 var fieldLabels = map[string]string{
 	"split":           "Testers",
+	"shard_seconds":   "The time for each tester",
 	"default_seconds": "“Time of a test that has none”",
 }
 

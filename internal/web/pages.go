@@ -3,19 +3,17 @@ package web
 import (
 	"bytes"
 	"embed"
-	"errors"
 	"html/template"
 	"io"
+	"io/fs"
 	"net/http"
 	"net/url"
-	"slices"
+	"path"
 	"strconv"
 	"strings"
 
 	"github.com/winnow/winnow/internal/report"
-	"github.com/winnow/winnow/internal/service/answers"
 	"github.com/winnow/winnow/internal/suite"
-	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/store"
 )
 
@@ -23,7 +21,7 @@ import (
 var pageFiles embed.FS
 
 var templates = template.Must(template.Must(template.New("").Funcs(report.Functions).Parse(report.Parts)).Funcs(template.FuncMap{
-	"segment": url.PathEscape, "count": suite.Count, "words": words, "sentence": sentence,
+	"segment": url.PathEscape, "rules": report.RulesInWords, "count": suite.Count, "words": words, "sentence": sentence,
 }).ParseFS(pageFiles, "pages/*.html"))
 
 // words lists the first few, with no "and" that could be taken for one of them.
@@ -38,6 +36,10 @@ func words(all []string) string {
 func (s *server) addPages(routes map[string]route) {
 	routes["GET /{$}"] = route{toRead, s.homePage}
 	routes["GET /projects/{project}"] = route{toRead, s.projectPage}
+	routes["POST /projects/{project}/delete"] = route{toWrite, s.postDeletion}
+	routes["GET /projects/{project}/tests"] = route{toRead, s.testsPage}
+	routes["GET /projects/{project}/replay"] = route{toRead, s.replayPage}
+	routes["GET /projects/{rest...}"] = route{toRead, otherPage}
 	routes["GET /projects/{project}/draft"] = route{toRead, s.answerPage}
 	routes["GET /projects/{project}/releases/{release}"] = route{toRead, s.answerPage}
 	routes["POST /projects/{project}/upload"] = route{toWrite, s.upload}
@@ -56,21 +58,34 @@ func (s *server) addPages(routes map[string]route) {
 		_, err := w.Write([]byte(report.Style))
 		return err
 	}}
-	for _, file := range []string{"/pages.js", "/common.js", "/upload.js", "/answer.js", "/progress.js", "/review.js", "/icon.svg"} {
-		routes["GET "+file] = route{nothing, func(w http.ResponseWriter, r *http.Request, _ *Token) error {
-			http.ServeFileFS(w, r, pageFiles, "pages"+file)
+	scripts, _ := fs.Glob(pageFiles, "pages/*.js") // the pattern is sound
+	for _, file := range append(scripts, "pages/icon.svg") {
+		routes["GET /"+path.Base(file)] = route{nothing, func(w http.ResponseWriter, r *http.Request, _ *Token) error {
+			http.ServeFileFS(w, r, pageFiles, file)
 			return nil
 		}}
 	}
+}
+
+// otherPage forgives a slash at the end of an address.
+func otherPage(w http.ResponseWriter, r *http.Request, _ *Token) error {
+	address := r.URL.EscapedPath()
+	switch trimmed := strings.TrimRight(address, "/"); trimmed {
+	case address:
+		return refuse(http.StatusNotFound, "there is no page at this address")
+	case "/projects":
+		http.Redirect(w, r, "/", http.StatusFound)
+	default:
+		http.Redirect(w, r, strings.TrimSuffix(trimmed+"?"+r.URL.RawQuery, "?"), http.StatusFound) //nolint:gosec // it starts with /projects/
+	}
+	return nil
 }
 
 // frame is what every page has.
 type frame struct {
 	Title, Project     string
 	CanWrite, SignedIn bool
-	// Refresh reloads a page that waits for something.
-	Refresh bool
-	query   url.Values
+	query              url.Values
 }
 
 func (s *server) frame(r *http.Request, token *Token, title string) frame {
@@ -134,7 +149,7 @@ func (s *server) failPage(w http.ResponseWriter, f *refusal) {
 	if err := render(w, f.status, name, struct {
 		frame
 		Message string
-	}{frame{Title: title}, f.message}); err != nil {
+	}{frame{Title: title, SignedIn: len(s.Tokens) > 0 && name == "error"}, f.message}); err != nil {
 		s.Log.Error("rendering a page", "error", err)
 	}
 }
@@ -164,49 +179,6 @@ func (s *server) homePage(w http.ResponseWriter, r *http.Request, token *Token) 
 	return render(w, http.StatusOK, "home", page)
 }
 
-func (s *server) projectPage(w http.ResponseWriter, r *http.Request, token *Token) (err error) {
-	page := struct {
-		frame
-		store.Counts
-		Draft           answers.Answer
-		Headline        string
-		Stale, Drafting bool
-		Releases        []api.ReleaseSummary
-		Pager           pager
-		Upload          *uploadAccount
-		Models          []api.Model
-		Learning        bool
-		Commonest       api.Vocabulary
-	}{frame: s.frame(r, token, r.PathValue("project"))}
-	if page.Counts, err = s.Service.Projects.Counts(r.Context(), page.Project); err != nil {
-		return err
-	}
-	page.Draft, err = s.Service.Answers.Answer(r.Context(), answers.Ref{Project: page.Project}, false)
-	if err != nil && !errors.Is(err, store.ErrNotFound) { // a project may have none
-		return err
-	}
-	page.Drafting = err == nil && page.Draft.Recommendation == nil && page.Draft.Failure == nil
-	if rec := page.Draft.Recommendation; rec != nil {
-		page.Headline, page.Stale = report.New(rec, nil).Headline(), *rec.Stale
-	}
-	if page.Releases, err = s.Service.Answers.Releases(r.Context(), page.Project); err != nil {
-		return err
-	}
-	page.Releases, page.Pager = paged(page.frame, page.Releases)
-	if err := s.Service.Projects.LastUpload(r.Context(), page.Project, &page.Upload); err != nil {
-		return err
-	}
-	if page.Models, err = s.Service.Models.List(r.Context(), page.Project); err != nil {
-		return err
-	}
-	page.Learning = slices.ContainsFunc(page.Models, func(m api.Model) bool { return m.Stale && m.Error == "" })
-	const commonest = 20
-	if page.Commonest, err = s.Service.Projects.Vocabulary(r.Context(), page.Project, "", 0, commonest); err != nil {
-		return err
-	}
-	return render(w, http.StatusOK, "project", page)
-}
-
 // signIn keeps a token in a cookie that scripts and other sites cannot use. An empty one signs out.
 // Anyone may call it, so it takes none of the room that bodies share.
 func (s *server) signIn(w http.ResponseWriter, r *http.Request, _ *Token) error {
@@ -218,14 +190,15 @@ func (s *server) signIn(w http.ResponseWriter, r *http.Request, _ *Token) error 
 	if err != nil {
 		return refuse(http.StatusBadRequest, "the body must be a token of at most %d bytes", most)
 	}
+	secret := strings.TrimSpace(string(body))
 	// Lax, so that a link to a release from another site finds the user signed in. No GET changes anything.
 	c := &http.Cookie{ //nolint:gosec // Secure follows the connection, since loopback has no TLS
-		Name: cookie, Value: url.QueryEscape(string(body)), Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode,
+		Name: cookie, Value: url.QueryEscape(secret), Path: "/", HttpOnly: true, SameSite: http.SameSiteLaxMode,
 		Secure: r.TLS != nil || strings.HasPrefix(r.Header.Get("Origin"), "https:"),
 	}
 	if len(body) == 0 {
 		c.MaxAge = -1
-	} else if s.find(string(body)) == nil {
+	} else if s.find(secret) == nil {
 		return refuse(http.StatusUnauthorized, "That token is not known.")
 	}
 	http.SetCookie(w, c)

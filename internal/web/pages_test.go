@@ -100,11 +100,13 @@ func TestListsArePagedAndSearched(t *testing.T) {
 	const release = "/projects/p/releases/1"
 	s := newSite(t, service.Config{})
 	s.post(append(sample("p", 120), request("first", "p", "1", "100%"), request("second", "empty", "1", ""))...)
-	if r := s.want(200, "GET "+release, ""); !r.has(`http-equiv="refresh"`) {
-		t.Error("a page that waits does not reload")
+	if r := s.want(200, "GET "+release, ""); !r.has(`id="waiting"`) {
+		t.Error("a page that waits does not say so")
 	}
 	s.run().await(200, "GET /v1"+release)
-	for query, rows := range map[string]int{"": 50, "page=3": 20, "page=99": 20, "page=-1": 50, "q=R-1": 40, "q=dtc_2": 30, "q=nothing": 0, "tab=skipped": 0} {
+	for query, rows := range map[string]int{
+		"": 50, "page=3": 20, "page=99": 20, "page=-1": 50, "q=R-1": 40, "q=dtc_2": 30, "q=dtc_2+voltage": 30, "q=nothing": 0, "tab=skipped": 0,
+	} {
 		if got := strings.Count(s.want(200, "GET "+release+"?"+query, "").Body.String(), `data-rule="pin"`); got != rows {
 			t.Errorf("?%s has %d rows, not %d", query, got, rows)
 		}

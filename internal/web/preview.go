@@ -2,10 +2,8 @@ package web
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"net/http"
-	"strconv"
 	"time"
 
 	"github.com/winnow/winnow/internal/history/event"
@@ -55,15 +53,6 @@ func (s *server) readPreview(w http.ResponseWriter, r *http.Request) (request sc
 		})
 	})
 	return request, ignored, err
-}
-
-func (s *server) getReplay(w http.ResponseWriter, r *http.Request, _ *Token) error {
-	last, err := strconv.Atoi(cmp.Or(r.URL.Query().Get("last"), "0"))
-	if err != nil || last < 0 {
-		return refuse(http.StatusBadRequest, "last: must be a number of releases")
-	}
-	takeAsLongAsNeeded(w)
-	return answer[any](w, "")(s.Service.Replays.Replay(r.Context(), r.PathValue("project"), last))
 }
 
 // takeAsLongAsNeeded lifts the server's time-outs for work that the service bounds itself. The body must have been read.

@@ -44,7 +44,7 @@ func TestPastedChangesAreThoseOfTheNamedVersion(t *testing.T) {
 	s := newSite(t, service.Config{}).run()
 	s.post(upsert("p", "T"))
 	form := `{"budget": "1", "release": "1.0", "changes": "## 2.0\n- Paint the door\n## 1.0\n- Oil the hinge\n"}`
-	if r := s.want(200, "POST /projects/p/preview", form, "Content-Type", "application/json"); !r.has("Oil the hinge") || r.has("Paint the door") {
+	if r := s.want(200, "POST /projects/p/preview?tab=changes", form, "Content-Type", "application/json"); !r.has("Oil the hinge") || r.has("Paint the door") {
 		t.Errorf("got %s", r.Body)
 	}
 }

@@ -2,19 +2,24 @@ package web
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"net/http"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/winnow/winnow/internal/formats/changes"
 	"github.com/winnow/winnow/internal/formats/parse/plain"
 	"github.com/winnow/winnow/internal/formats/sealed"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/history/inventory"
+	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/suite/settings"
+	"github.com/winnow/winnow/internal/web/api"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -36,6 +41,11 @@ type requestForm struct {
 	// Relation is "continues" or "from" if the release builds on Parent.
 	Relation string `json:"relation"`
 	Parent   string `json:"parent"`
+	Coverage string `json:"coverage"`
+	// Keep is set if a release of another name is to have the changes and the tests of Base.
+	Keep string `json:"keep"`
+	// Replace is the name of a release that the user knows to exist.
+	Replace string `json:"replace"`
 }
 
 func mistake(format string, args ...any) error {
@@ -47,7 +57,9 @@ func (f *requestForm) request(project string) (r schema.Release, err error) {
 	r = f.Base
 	r.Project = project
 	r.Release = strings.TrimSpace(f.Release)
-	if r.Release != f.Base.Release { // each release has changes and tests of its own
+	r.Confidence = ""
+	r.Coverage = cmp.Or(f.Coverage, r.Coverage)
+	if r.Release != f.Base.Release && f.Keep == "" {
 		r = schema.Release{Project: project, Release: r.Release, Settings: r.Settings}
 	}
 	if err := f.relate(&r); err != nil {
@@ -66,7 +78,7 @@ func (f *requestForm) request(project string) (r schema.Release, err error) {
 	} else if r.Split != nil {
 		r.Split = new(0)
 	}
-	if r.Budget, err = f.budget(testers); err != nil {
+	if err := f.setBudget(&r.Settings, testers); err != nil {
 		return r, err
 	}
 	if err := f.setDuration(&r.Rules); err != nil {
@@ -114,19 +126,21 @@ func (f *requestForm) relate(r *schema.Release) error {
 	return nil
 }
 
-// budget returns the budget of all testers together.
-func (f *requestForm) budget(testers int) (string, error) {
-	text := strings.TrimSpace(f.Budget)
-	budget, err := suite.ParseBudget(text)
+// setBudget gives the budget of all testers together, and the limit of each.
+func (f *requestForm) setBudget(s *schema.Settings, testers int) error {
+	s.Budget = strings.TrimSpace(f.Budget)
+	budget, err := suite.ParseBudget(s.Budget)
 	switch {
 	case err != nil:
-		return "", mistake("A budget is a share such as 50%%, a number of tests such as 120, or a time such as 2 hours. “%.40s” is none of them.", text)
-	case budget.Seconds() > 0 && f.Per == "tester":
-		return suite.FormatSeconds(budget.Seconds() * float64(testers)), nil
-	case f.Per == "tester" && testers > 1:
-		return "", mistake("A budget for each tester must be a time, such as 2 hours.")
+		return mistake("A budget is a share such as 50%%, a number of tests such as 120, or a time such as 2 hours. “%.40s” is none of them.", s.Budget)
+	case f.Per != "tester":
+		return nil
+	case budget.Seconds() == 0:
+		return mistake("A budget for each tester must be a time, such as 2 hours or 10 minutes.")
 	}
-	return text, nil
+	s.Budget = suite.FormatSeconds(budget.Seconds() * float64(testers))
+	s.ShardSeconds = new(budget.Seconds())
+	return nil
 }
 
 func (f *requestForm) setDuration(rules *schema.Rules) error {
@@ -136,7 +150,7 @@ func (f *requestForm) setDuration(rules *schema.Rules) error {
 		}
 		return nil
 	}
-	seconds, err := plain.Seconds(f.Duration)
+	seconds, err := plain.TimeStyle{Unit: time.Minute.Seconds()}.Seconds(f.Duration)
 	if err != nil {
 		return mistake("“%.40s” is not the time of a test, such as 10 minutes.", f.Duration)
 	}
@@ -161,9 +175,8 @@ func (s *server) readForm(w http.ResponseWriter, r *http.Request, into any) erro
 	})
 }
 
-func (s *server) readRequestForm(w http.ResponseWriter, r *http.Request) (request schema.Release, warnings []string, err error) {
-	var form requestForm
-	if err := s.readForm(w, r, &form); err != nil {
+func (s *server) readRequestForm(w http.ResponseWriter, r *http.Request, form *requestForm) (request schema.Release, warnings []string, err error) {
+	if err := s.readForm(w, r, form); err != nil {
 		return request, nil, err
 	}
 	request, err = form.request(r.PathValue("project"))
@@ -181,14 +194,42 @@ func (s *server) readRequestForm(w http.ResponseWriter, r *http.Request) (reques
 }
 
 func (s *server) postRequest(w http.ResponseWriter, r *http.Request, token *Token) error {
-	request, _, err := s.readRequestForm(w, r)
+	var form requestForm
+	request, _, err := s.readRequestForm(w, r, &form)
 	if err != nil {
 		return err
 	}
 	if request.Release == "" {
 		return mistake("Give the release a name, such as 4.2.")
 	}
+	if form.Replace != request.Release {
+		question, err := s.askBeforeReplacing(r.Context(), request)
+		if err != nil {
+			return err
+		}
+		if question != "" {
+			return respond(w, http.StatusConflict, map[string]string{"error": question, "replace": request.Release})
+		}
+	}
 	return s.submit(w, r, token, schema.ReleaseRequested, request)
+}
+
+// askBeforeReplacing returns the question for a release that has a plan or waits for one, and else nothing.
+func (s *server) askBeforeReplacing(ctx context.Context, request schema.Release) (string, error) {
+	if err := s.Service.Progress.Settle(ctx); err != nil {
+		return "", err
+	}
+	releases, err := s.Service.Answers.Releases(ctx, request.Project)
+	for _, r := range releases {
+		switch {
+		case r.Release != request.Release:
+		case r.Stands && r.Approval != nil:
+			return fmt.Sprintf("%s has a plan that was approved by %s. That stands until a new one is approved.", r.Release, report.Signed(r.Approval)), nil
+		case r.Stands || r.State == api.Pending || r.State == api.Accepted:
+			return fmt.Sprintf("%s was requested on %s UTC. A new request replaces its plan.", r.Release, r.Requested.Format("2006-01-02 15:04")), nil
+		}
+	}
+	return "", err
 }
 
 // submit sends one event, and answers with its id once it is in the log.

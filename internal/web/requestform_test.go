@@ -39,6 +39,14 @@ func TestANewReleaseDoesNotInheritChanges(t *testing.T) {
 	}
 }
 
+func TestABareTimeIsInMinutes(t *testing.T) {
+	t.Parallel()
+	r, err := (&requestForm{Budget: "5", Duration: "10"}).request("p")
+	if err != nil || *r.DefaultSeconds != 600 {
+		t.Errorf("got %v and %v", r.Rules, err)
+	}
+}
+
 func TestOnlyTheServiceNamesAToken(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, service.Config{}, "named;name=qa", "bare").run()

@@ -15,6 +15,7 @@ import (
 	"github.com/winnow/winnow/internal/service/ingest"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/schema"
+	"github.com/winnow/winnow/store"
 )
 
 // Limits on an upload, which is held in memory whole. Short rows take far more there than in the file.
@@ -35,6 +36,8 @@ type uploadAccount struct {
 	Plan     uploadPlan         `json:"plan"`
 	// Results is nil if the file has none.
 	Results *uploadResults `json:"results,omitempty"`
+	// NewProject is the name of the project, if the upload is what makes it.
+	NewProject string `json:"new_project,omitempty"`
 	// Refusal says why it is applied only with force, or is empty.
 	Refusal string `json:"refusal,omitempty"`
 	// Checked stands for the plan. An upload that gives it is applied only if its plan is still the same.
@@ -125,6 +128,9 @@ func (s *server) weighUpload(ctx context.Context, project string, changes *event
 	outline, err := s.Service.Current.Inventory(ctx, project)
 	if err != nil {
 		return err
+	}
+	if _, err := s.Service.Projects.Counts(ctx, project); errors.Is(err, store.ErrNotFound) {
+		account.NewProject = project
 	}
 	account.Warnings = append(account.Warnings, outline.Complete(changes)...)
 	account.Refusal = outline.Losses(changes).Refusal()

@@ -64,7 +64,7 @@ func planUpload(current []suite.Test, changes *event.Update) (p uploadPlan, chec
 		if old.Title == t.Title || old.Steps == t.Steps && t.Steps != "" {
 			related++
 		}
-		if fields := changedFields(old, &t); len(fields) > 0 {
+		if fields := t.ChangedFields(old); len(fields) > 0 {
 			p.Changed.add(&t, fields...)
 			affected[t.ID] = old
 		} else {
@@ -112,28 +112,6 @@ func unmetDependencies(current []suite.Test, changes *event.Update) (unmet []str
 	}
 	slices.Sort(unmet)
 	return unmet
-}
-
-func changedFields(old, t *suite.Test) (fields []string) {
-	for _, field := range []struct {
-		name   string
-		isSame bool
-	}{
-		{"title", old.Title == t.Title},
-		{"steps", old.Steps == t.Steps},
-		{"requirements", slices.Equal(old.Requirements, t.Requirements)},
-		{"time", old.Seconds == t.Seconds},
-		{"priority", old.Priority == t.Priority},
-		{"labels", slices.Equal(old.Labels, t.Labels)},
-		{"folder", old.Section == t.Section},
-		{"location", old.Location == t.Location},
-		{"dependencies", slices.Equal(old.DependsOn, t.DependsOn)},
-	} {
-		if !field.isSame {
-			fields = append(fields, field.name)
-		}
-	}
-	return fields
 }
 
 // Summary is the plan in a few words.

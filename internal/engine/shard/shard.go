@@ -67,6 +67,14 @@ func Split(items []Item, n int) [][]int {
 	return shards
 }
 
+// Cost returns that of some items.
+func Cost(items []Item, places []int) (cost int64) {
+	for _, place := range places {
+		cost += items[place].Cost
+	}
+	return cost
+}
+
 func unitsOf(items []Item) (units []*unit) {
 	first := make([]int, len(items))
 	find := func(i int) int {

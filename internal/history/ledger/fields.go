@@ -28,7 +28,7 @@ var FieldNames = map[string][]string{
 		"budget", "strategy", "embedder", "options", "preprocess", "similarity", "init", "repair", "seed",
 		"pin", "pin_labels", "pin_priorities", "exclude", "exclude_labels", "exclude_priorities", "scope_labels", "scope_requirements",
 		"min_per_requirement", "min_tests", "keep_changed", "cover_changed", "keep_failed", "max_skips", "coverage",
-		"priority_scale", "default_seconds", "split", "confidence", "strategy_version", "match_with", "maintain",
+		"priority_scale", "default_seconds", "split", "confidence", "strategy_version", "match_with", "maintain", "shard_seconds",
 	},
 }
 

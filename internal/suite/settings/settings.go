@@ -102,8 +102,8 @@ func checkRules(r schema.Rules) error {
 	if r.Split != nil && (*r.Split < 0 || *r.Split > MaxSplit) {
 		return invalid("split", "%d is not from 1 to %d", *r.Split, MaxSplit)
 	}
-	if r.DefaultSeconds != nil && !(*r.DefaultSeconds >= 0 && *r.DefaultSeconds <= suite.MaxSeconds) {
-		return invalid("default_seconds", "%v is not from 0 to %d (a year)", *r.DefaultSeconds, suite.MaxSeconds)
+	if err := cmp.Or(checkSeconds("default_seconds", r.DefaultSeconds), checkSeconds("shard_seconds", r.ShardSeconds)); err != nil {
+		return err
 	}
 	for _, id := range slices.Sorted(maps.Keys(r.MinTests)) {
 		if n := r.MinTests[id]; n < 1 || n > maxNeed {
@@ -115,6 +115,13 @@ func checkRules(r schema.Rules) error {
 		if excluded[id] {
 			return invalid("pin", "%s is both pinned and excluded", id)
 		}
+	}
+	return nil
+}
+
+func checkSeconds(field string, seconds *float64) error {
+	if seconds != nil && !(*seconds >= 0 && *seconds <= suite.MaxSeconds) {
+		return invalid(field, "%v is not from 0 to %d (a year)", *seconds, suite.MaxSeconds)
 	}
 	return nil
 }

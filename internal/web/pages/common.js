@@ -10,12 +10,24 @@ export function say(element, text) {
   if (text) element.scrollIntoView({ block: "nearest" });
 }
 
+async function refusalOf(response) {
+  if (response.status === 401 && !response.url.endsWith("/session")) {
+    return { error: "You are signed out. Sign in again in another tab, and then try once more. What you have typed stays here." };
+  }
+  if (response.headers.get("Content-Type")?.startsWith("text/html")) {
+    return { error: (await pageOf(response)).querySelector("main[data-project] .lead")?.textContent };
+  }
+  return response.json().catch(() => ({})); // a proxy's page has no message for us
+}
+
 // call fetches, and throws what the service says if it refuses. The error has the status, and the whole answer.
 export async function call(path, options) {
-  const response = await fetch(path, options);
+  const response = await fetch(path, options).catch(() => {
+    throw new Error("Winnow cannot be reached. Check that it is running and that you are online, and then try once more.");
+  });
   if (response.ok) return response;
-  const answer = await response.json().catch(() => ({})); // a proxy's page has no message for us
-  const error = new Error(answer.error ?? `The service answered ${response.status}.`);
+  const answer = await refusalOf(response);
+  const error = new Error(answer.error ?? `Winnow could not do that just now (${response.status}). Try once more in a moment.`);
   throw Object.assign(error, { status: response.status, answer });
 }
 
@@ -33,9 +45,10 @@ export async function pageOf(response) {
 export function swap(page, ...selectors) {
   const focused = document.activeElement.id;
   for (const selector of selectors) {
-    $(selector).replaceWith(page.querySelector(selector));
+    const part = page.querySelector(selector);
+    if (!part.isEqualNode($(selector))) $(selector).replaceWith(part);
   }
-  document.getElementById(focused)?.focus();
+  document.getElementById(focused)?.focus({ preventScroll: true });
 }
 
 export function nameIn(form, field) {

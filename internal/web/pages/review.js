@@ -1,11 +1,6 @@
 // The page of a project's review.
 import { $, call, on, pageOf, postJSON, swap } from "/common.js";
 
-// The second click of a double one would land on the finding that has moved up.
-document.addEventListener("click", (event) => {
-  if (event.detail > 1 && event.target.closest("[data-finding]")) event.stopImmediatePropagation();
-});
-
 on("click", "[data-finding]", async (button) => {
   const signature = Object.fromEntries(new FormData($("#dismisser")));
   await postJSON(location.pathname + "/dismiss", { finding: button.dataset.finding, undo: "undo" in button.dataset, ...signature });

@@ -6,6 +6,14 @@ const form = $("#upload");
 let tried;
 let latest = 0;
 
+// contentOf fails for a file that has changed since it was chosen, since browsers then refuse to read it.
+function contentOf(file) {
+  return file.arrayBuffer().catch(() => {
+    form.elements.file.value = "";
+    throw new Error(`${file.name} has changed or moved since you chose it. Choose it again.`);
+  });
+}
+
 function upload() {
   const file = form.elements.file.files[0];
   const query = new URLSearchParams({ name: file.name });
@@ -27,7 +35,7 @@ async function tryFile() {
   const own = ++latest;
   const asked = upload();
   $("#apply")?.remove();
-  const response = await post(asked.address + "&try=true", "application/octet-stream", asked.file, { Accept: "text/html" });
+  const response = await post(asked.address + "&try=true", "application/octet-stream", await contentOf(asked.file), { Accept: "text/html" });
   const page = await pageOf(response);
   if (own !== latest) return;
   tried = asked;
@@ -55,7 +63,7 @@ async function apply(button) {
     throw new Error("The project would lose most of what it has. Tick “That is right” if you mean that.");
   }
   try {
-    await post(`${tried.address}&checked=${button.dataset.checked}&force=${Boolean(force)}`, "application/octet-stream", tried.file);
+    await post(`${tried.address}&checked=${button.dataset.checked}&force=${Boolean(force)}`, "application/octet-stream", await contentOf(tried.file));
   } catch (error) {
     if (error.status === 409) {
       await tryFile();
