@@ -309,3 +309,12 @@ func TestATestThatNoShardHasTimeForRunsOnlyIfItMust(t *testing.T) {
 		t.Errorf("it keeps %q: %q", rec.Selected, rec.Shortfalls)
 	}
 }
+
+func TestShardsThatCannotFitComeAsCloseAsCoverageAllows(t *testing.T) {
+	recommend := planner(t)
+	tests := sampleTests(t)
+	rec := recommend(tests, schema.Settings{Budget: "90%", Rules: schema.Rules{Split: new(2), ShardSeconds: new(1200.0)}}, Facts{})
+	if len(rec.Selected) != rec.Floor || len(rec.Shortfalls) != 1 {
+		t.Errorf("it keeps %d tests, of which coverage needs %d: %q", len(rec.Selected), rec.Floor, rec.Shortfalls)
+	}
+}

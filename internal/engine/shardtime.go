@@ -18,11 +18,13 @@ func (r *run) barOverlong() {
 		return
 	}
 	hasShorter := map[string]bool{}
+	anyFits := false
 	var overlong []int32
 	for _, t := range r.scope {
 		switch status := r.problem.Status[t]; {
 		case status == search.Barred:
 		case r.seconds[t] <= most:
+			anyFits = true
 			for _, id := range r.Tests[t].Requirements {
 				hasShorter[id] = true
 			}
@@ -30,7 +32,7 @@ func (r *run) barOverlong() {
 			overlong = append(overlong, t)
 		}
 	}
-	if len(overlong) == len(r.scope) {
+	if !anyFits {
 		return
 	}
 	required := slices.Concat(r.problem.Requires...)
@@ -48,30 +50,33 @@ func (p *Prepared) fitShards(ctx context.Context, first *Selection) (*Selection,
 	if first.seconds == nil {
 		return nil, Refuse("shard_seconds: no test has a duration; give estimates, results, or a time for the tests that have none")
 	}
+	if p.Plan.Confidence != "" {
+		return nil, Refuse("shard_seconds: a confidence has no limit on time; give a budget, or set this to 0")
+	}
 	most := ticks(*p.Plan.Method.ShardSeconds)
-	s := first
-	for stride := int64(1); ; stride *= 2 {
-		load := s.shardLoad()
-		if load.longestOfSeveral <= most {
-			break
-		}
+	s, load := first, first.shardLoad()
+	// best is the largest of the selections that come closest.
+	best, bestLoad := s, load
+	for stride := int64(1); load.longestOfSeveral > most; stride *= 2 {
 		wanted := min(load.total-stride*(load.longestOfSeveral-most), most*load.shards)
 		used := s.problem.Total(s.Kept)
 		less, err := p.selectWithin(ctx, min(used-1, int64(float64(used)*float64(wanted)/float64(load.total))))
 		if err != nil {
 			return nil, err
 		}
-		if less.problem.Total(less.Kept) >= used { // the rules need all of it, so giving up tests has gained nothing
-			s = first
+		if less.problem.Total(less.Kept) >= used { // the rules need all of it
 			break
 		}
-		s = less
+		s, load = less, less.shardLoad()
+		if load.longestOfSeveral < bestLoad.longestOfSeveral {
+			best, bestLoad = s, load
+		}
 	}
-	if longest := s.shardLoad().longest; longest > most {
-		s.fallShort("a shard takes %s, and not %s at most, since coverage and the rules need its tests",
-			suite.FormatSeconds(float64(longest)/ticksPerSecond), suite.FormatSeconds(*p.Plan.Method.ShardSeconds))
+	if bestLoad.longest > most {
+		best.fallShort("a shard takes %s, and not %s at most, since coverage and the rules need its tests",
+			suite.FormatSeconds(float64(bestLoad.longest)/ticksPerSecond), suite.FormatSeconds(*p.Plan.Method.ShardSeconds))
 	}
-	return s, nil
+	return best, nil
 }
 
 // shardLoad is how long the shards of a selection take, in ticks.

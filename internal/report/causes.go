@@ -128,6 +128,7 @@ func changedRules(from, to schema.Rules) (names []string) {
 // rankingCause returns what says why a test has another place in the ranking. An edit to a test of its own requirement is the likeliest cause.
 func (m move) rankingCause(edits []MovedTest) func(id string) string {
 	const moved = "the ranking moved with "
+	edits = slices.DeleteFunc(slices.Clone(edits), func(t MovedTest) bool { return m.bearingEdit(t.ID) == "" })
 	editOf := map[string]string{}
 	for _, edit := range edits {
 		for _, requirement := range cmp.Or(m.to.Test(edit.ID), m.from.Test(edit.ID)).Requirements {

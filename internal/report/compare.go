@@ -165,12 +165,18 @@ func (m move) whyRemoved(id string) string {
 		return Why(now)
 	case before.Reason == "pinned":
 		return "its pin lapsed, and " + Why(now)
-	case isOfRelease(before.Reason):
+	case isOfRelease(before.Reason) && !m.isCutForBudget(before):
 		return "what kept it (" + before.Detail + ") has passed, and " + Why(now)
 	case edit != "":
 		return edit + ", and " + Why(now)
-	case hasLike(now) && m.bearingEdit(now.Nearest) != "":
+	case hasLike(now) && m.bearingEdit(now.Nearest) != "" && m.from.kept[now.Nearest].ID == "":
 		return now.Nearest + " is " + m.edit(now.Nearest) + ", and takes its place"
 	}
 	return ""
+}
+
+// isCutForBudget is true of a test that a change or a failure spoke for, where the budget has shrunk. Those may well still stand.
+func (m move) isCutForBudget(before schema.Kept) bool {
+	hasShrunk := m.from.Budget != m.to.Budget && len(m.to.Selected) < len(m.from.Selected)
+	return hasShrunk && slices.Contains([]string{"matches", "history", "needed"}, before.Reason)
 }

@@ -145,3 +145,13 @@ func TestCompareNamesAnEditOfTheSameRequirement(t *testing.T) {
 		t.Errorf("got %q", why)
 	}
 }
+
+func TestASmallerBudgetIsTheCauseThoughAFailureStands(t *testing.T) {
+	from, to := keeping("A", "B"), keeping("B", "A")
+	from.Budget = "2"
+	from.Selected = []string{"A", "B"}
+	from.Kept = []schema.Kept{{ID: "A", Reason: "history", Detail: "failed lately"}, {ID: "B"}}
+	if why := Compare(from, to).Removed[0].Why; !strings.HasPrefix(why, "the budget went from 2 to 1") {
+		t.Errorf("got %q", why)
+	}
+}

@@ -132,6 +132,15 @@ func TestBrowserFindsItsWay(t *testing.T) {
 		b.hasValue("coverage", "all")
 		b.shows(".lead", "budget 50%")
 	})
+	b.afresh("a hotfix's own tests come first, and its settings stay with it", releaseOne+"?relation=from", func(b tab) {
+		b.press("[name=changes]", "Set U_BAT = 77 and check DTC_1")
+		b.press("[name=release]", "1-fix"+kb.Enter)
+		b.shows("h1", "Release 1-fix")
+		b.shows("tbody tr", "matches")
+		b.fill("[name=release]", "2")
+		b.hasValue("coverage", "all")
+		b.shows("[data-preview]", "budget 50%")
+	})
 	b.afresh("a pin is found, also once its test is gone", "/projects/p/draft", func(b tab) {
 		pinned := b.text("tbody a")
 		b.press("[data-rule=pin]", " ")

@@ -9,6 +9,7 @@ import (
 	"github.com/winnow/winnow/internal/engine/match"
 	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/service/answers"
+	"github.com/winnow/winnow/internal/service/state"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/suite/patch"
 	"github.com/winnow/winnow/internal/suite/settings"
@@ -26,6 +27,8 @@ type formView struct {
 	IsPerTester     bool
 	// Given counts the changes that the request gave, and Recorded those that the release has in another way.
 	Given, Recorded int
+	// Next has, as JSON, the fields that a release of another name starts with. A hotfix's or a candidate's own would be too small for it.
+	Next string
 	// Parents are the releases that another can build on, the likeliest first.
 	Parents []string
 }
@@ -62,7 +65,21 @@ func (s *server) fillForm(ctx context.Context, v *answerView, base schema.Releas
 		}
 	}
 	f.Base = string(event.JSON(base))
-	return nil
+	return s.fillNext(ctx, v)
+}
+
+func (s *server) fillNext(ctx context.Context, v *answerView) error {
+	if rec := v.Answer.Recommendation; rec == nil || rec.Line+rec.Continues == "" {
+		return nil
+	}
+	defaults, err := state.Defaults(ctx, s.Service.Current.Store, v.Project)
+	v.Form.Next = string(event.JSON(map[string]any{
+		"budget":   cmp.Or(defaults.Budget, settings.DefaultBudget),
+		"coverage": cmp.Or(defaults.Coverage, settings.CoverAll),
+		"per":      "",
+		"keep":     false,
+	}))
+	return err
 }
 
 // isForAll reports whether a budget is the time of one tester, for each of them.

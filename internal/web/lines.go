@@ -2,12 +2,10 @@ package web
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"strings"
+	"time"
 
-	"github.com/winnow/winnow/internal/history"
-	"github.com/winnow/winnow/internal/history/event"
 	"github.com/winnow/winnow/internal/report"
 	"github.com/winnow/winnow/internal/service/answers"
 	"github.com/winnow/winnow/internal/suite"
@@ -20,7 +18,8 @@ type lineView struct {
 	api.ReleaseSummary
 	// IsPending is true while a request for the release waits for its answer. It then has no Progress.
 	IsPending bool
-	Progress  report.Progress
+	// Progress is empty too if it could not be worked out in time.
+	Progress report.Progress
 	// Since says what has changed in the project after the release. Only the main line has it.
 	Since string
 }
@@ -55,6 +54,18 @@ func latestOfLines(releases []api.ReleaseSummary) (lines []lineView) {
 	return lines
 }
 
+// followLines fills in what it can. Progress waits for the broker, and the page must not.
+func (s *server) followLines(ctx context.Context, v *projectView) {
+	const patience = 5 * time.Second
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	for i := range v.Lines {
+		if err := s.followLine(ctx, v, &v.Lines[i]); err != nil {
+			s.Log.Warn("a project's page lacks the progress of a release", "project", v.Project, "error", err)
+		}
+	}
+}
+
 func (s *server) followLine(ctx context.Context, v *projectView, line *lineView) (err error) {
 	if line.IsPending {
 		return nil
@@ -67,9 +78,7 @@ func (s *server) followLine(ctx context.Context, v *projectView, line *lineView)
 		return err
 	}
 	now, err := s.Service.Current.Project(ctx, v.Project)
-	if errors.Is(err, event.ErrTooLarge) { // the draft says so
-		return nil
-	} else if err != nil {
+	if err != nil {
 		return err
 	}
 	line.Since = changesSince(then.Suite, &now.Suite, v.Draft.Recommendation)
@@ -78,16 +87,26 @@ func (s *server) followLine(ctx context.Context, v *projectView, line *lineView)
 
 // changesSince counts what the next release would have that is new. draft may be nil.
 func changesSince(then, now *suite.Suite, draft *schema.Recommendation) string {
-	edits := history.Edits(then, now)
+	var added, edited int
+	left := suite.Index(then.Tests)
+	for i := range now.Tests {
+		t := &now.Tests[i]
+		if left[t.ID] == nil {
+			added++
+		} else if len(t.ChangedFields(left[t.ID])) > 0 {
+			edited++
+		}
+		delete(left, t.ID)
+	}
 	var parts []string
 	add := func(n int, noun, how string) {
 		if n > 0 {
 			parts = append(parts, suite.Count(n, noun)+" "+how)
 		}
 	}
-	add(len(edits.Added), "test", "added")
-	add(len(edits.Edited), "test", "edited")
-	add(len(history.Edits(now, then).Added), "test", "deleted")
+	add(added, "test", "added")
+	add(edited, "test", "edited")
+	add(len(left), "test", "deleted")
 	if draft != nil {
 		add(len(draft.Changes), "change", "recorded")
 	}

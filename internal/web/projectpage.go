@@ -73,11 +73,7 @@ func (s *server) addReleases(ctx context.Context, v *projectView) error {
 	}
 	v.Releases, v.Pager = paged(v.frame, releases)
 	v.Lines = latestOfLines(releases)
-	for i := range v.Lines {
-		if err := s.followLine(ctx, v, &v.Lines[i]); err != nil {
-			return err
-		}
-	}
+	s.followLines(ctx, v)
 	return nil
 }
 

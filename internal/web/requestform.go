@@ -42,7 +42,7 @@ type requestForm struct {
 	Relation string `json:"relation"`
 	Parent   string `json:"parent"`
 	Coverage string `json:"coverage"`
-	// Keep is set if a release of another name is to have the changes and the tests of Base.
+	// Keep is set if a release of another name is to have the changes of Base.
 	Keep string `json:"keep"`
 	// Replace is the name of a release that the user knows to exist.
 	Replace string `json:"replace"`
@@ -59,8 +59,11 @@ func (f *requestForm) request(project string) (r schema.Release, err error) {
 	r.Release = strings.TrimSpace(f.Release)
 	r.Confidence = ""
 	r.Coverage = cmp.Or(f.Coverage, r.Coverage)
-	if r.Release != f.Base.Release && f.Keep == "" {
+	if r.Release != f.Base.Release { // the tests that were laid over the suite would hide later edits
 		r = schema.Release{Project: project, Release: r.Release, Settings: r.Settings}
+	}
+	if f.Keep != "" {
+		r.Changes = f.Base.Changes
 	}
 	if err := f.relate(&r); err != nil {
 		return r, err

@@ -58,6 +58,7 @@ func catches(ctx context.Context, strategy engine.Prepared, percent int, faults 
 	strategy.Plan = new(*strategy.Plan)
 	strategy.Plan.Budget = fmt.Sprint(percent, "%")
 	strategy.Plan.Confidence = ""
+	strategy.Plan.Method.ShardSeconds = nil // it is a budget too
 	s, err := strategy.Select(ctx)
 	if err != nil {
 		return 0, 0, err

@@ -18,6 +18,9 @@ const defaultsOfRelations = {
   from: { budget: "10%", per: "", keep: false, coverage: "changed" },
 };
 
+const ofNextRelease = JSON.parse(form?.dataset.next || "{}");
+
+const isRenamed = () => form.elements.release.value.trim() !== base.release;
 const valueOf = (field) => (field.type === "checkbox" ? field.checked : field.value);
 const fieldValues = (names) => Object.fromEntries(names.map((name) => [name, form.elements[name] && valueOf(form.elements[name])]));
 // asGiven is what the fields that a relation sets were at first.
@@ -61,23 +64,30 @@ function fill(values) {
 
 function followRelation() {
   const { relation, release } = form.elements;
-  fill({ ...asGiven, ...defaultsOfRelations[relation.value] });
+  fill({ ...asGiven, ...(defaultsOfRelations[relation.value] ?? (isRenamed() ? ofNextRelease : {})) });
   if (relation.value && release.value === base.release) fill({ release: "" });
+}
+
+// followName leaves alone what the user has set.
+function followName() {
+  if (!isRenamed() || form.elements.relation.value) return;
+  fill(Object.fromEntries(Object.entries(ofNextRelease).filter(([name]) => !(name in fields))));
 }
 
 // note takes a field that the user has changed.
 export function note(field) {
   fields[field.name] = valueOf(field);
   if (field.name === "relation") followRelation();
+  if (field.name === "release") followName();
   save();
   showParts();
 }
 
 // showParts shows only those of the form that apply.
 export function showParts() {
-  const { parent, relation, release } = form.elements;
+  const { parent, relation } = form.elements;
   parent.hidden = !relation.value;
-  $("#renamed").hidden = release.value.trim() === base.release || !$("#renamed").firstElementChild;
+  $("#renamed").hidden = !isRenamed() || !$("#renamed").firstElementChild;
   $("#reset").hidden = !isPreview();
   $("#exists").hidden = true;
 }
