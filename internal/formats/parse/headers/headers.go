@@ -160,7 +160,31 @@ func Key(header string) string {
 }
 
 // Of returns the role of a header in a table of tests.
-func Of(header string) (Role, bool) { return known().find(header, false) }
+func Of(header string) (Role, bool) {
+	const mostRecent = 4096
+	recent.Lock()
+	defer recent.Unlock()
+	answer, isRecent := recent.answers[header]
+	if !isRecent {
+		if len(recent.answers)%mostRecent == 0 {
+			recent.answers = map[string]roleOfHeader{}
+		}
+		answer.role, answer.isKnown = known().find(header, false)
+		recent.answers[strings.Clone(header)] = answer
+	}
+	return answer.role, answer.isKnown
+}
+
+// recent has the last answers of Of, since a page has the same few labels in each of its tests.
+var recent struct {
+	sync.Mutex
+	answers map[string]roleOfHeader
+}
+
+type roleOfHeader struct {
+	role    Role
+	isKnown bool
+}
 
 // OfResult returns the role of a header that only a table of results has.
 func OfResult(header string) (Role, bool) { return known().find(header, true) }
