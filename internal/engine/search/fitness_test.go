@@ -28,7 +28,7 @@ func TestFitnessIsTheMeanSquareOfTheNearestSimilarities(t *testing.T) {
 func TestNeighbourListsGiveTheTrueFitness(t *testing.T) {
 	p, _ := clustered(false)
 	lists := newNeighbourLists(t.Context(), p, 0.5)
-	if len(lists.lists[0]) != 16 {
+	if len(lists.lists[0]) != 48 {
 		t.Errorf("for half of the suite a list has %d tests", len(lists.lists[0]))
 	}
 	rng := rand.New(rand.NewPCG(1, 1))
