@@ -93,7 +93,8 @@ func (r *reviewer) ofFiles(ctx context.Context, paths []string) error {
 		if in.Dismissed, err = source.Dismissed(ctx, events.Headers); err != nil {
 			return err
 		}
-		if err := source.Rename(ctx, ledger.Fold(events.Headers).Current().Renames(), in.Suite.Results, in.Suite.Tests); err != nil {
+		view := ledger.Fold(events.Headers).Current()
+		if err := source.Rename(ctx, view.Renames(), view.HasHad, in.Suite.Results, in.Suite.Tests); err != nil {
 			return err
 		}
 	}

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"bufio"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
@@ -65,29 +66,34 @@ func digestInput(tests [sha256.Size]byte, requirements []suite.Requirement, fact
 	if forecasts(method) {
 		changes = facts.Release.Changes
 	}
-	b := tests[:]
+	sum := sha256.New()
+	out := bufio.NewWriter(sum) // writing to a hash never fails
+	write := func(fields ...string) { _, _ = out.Write(appendFields(out.AvailableBuffer(), fields...)) }
+	_, _ = out.Write(tests[:])
 	for _, r := range requirements {
-		b = appendFields(b, r.ID, r.Title, r.Text, strconv.Itoa(r.MinTests))
+		write(r.ID, r.Title, r.Text, strconv.Itoa(r.MinTests))
 		if r.Priority != "" {
-			b = appendFields(b, r.Priority)
+			write(r.Priority)
 		}
 	}
-	for _, r := range facts.Results {
-		fields := []string{r.Test, r.Status, number(r.Seconds)}
+	var fields []string
+	for i := range facts.Results {
+		r := &facts.Results[i]
+		fields = append(fields[:0], r.Test, r.Status, number(r.Seconds))
 		if r.Run != "" || r.Configuration != "" || r.Class != "" || r.Location != "" || r.Attempt > 0 || len(r.IDs) > 0 {
 			fields = append(fields, r.Run, r.Configuration, r.Class, r.Location, strconv.Itoa(r.Attempt))
 			fields = append(fields, r.IDs...)
 		}
-		b = appendFields(b, fields...)
+		write(fields...)
 	}
 	for _, c := range suite.ByID(changes) {
-		b = appendFields(b, c.ID, c.Text)
-		b = appendFields(b, c.Paths...)
-		b = appendFields(b, c.Requirements...)
+		write(c.ID, c.Text)
+		write(c.Paths...)
+		write(c.Requirements...)
 		if c.Diff != "" {
-			b = appendFields(b, c.Diff)
+			write(c.Diff)
 		}
 	}
-	sum := sha256.Sum256(b)
-	return hex.EncodeToString(sum[:])
+	_ = out.Flush()
+	return hex.EncodeToString(sum.Sum(nil))
 }

@@ -27,13 +27,8 @@ const (
 )
 
 func (s *Selection) dropped(index *similarity.Index, kept []bool, sides sideAccount) []schema.Dropped {
-	tests := slices.DeleteFunc(slices.Clone(s.scope), func(t int32) bool { return kept[t] })
-	ranks := make([]int, len(kept))
-	if s.ranking != nil {
-		for place, t := range s.ranking.Closed().Order {
-			ranks[t] = place + 1
-		}
-	}
+	tests := s.without(kept)
+	ranks := s.ranks()
 	dropped := make([]schema.Dropped, len(tests))
 	for i, n := range index.NearestOf(tests) {
 		t := tests[i]
@@ -65,6 +60,22 @@ func (s *Selection) dropped(index *similarity.Index, kept []bool, sides sideAcco
 		return cmp.Or(cmp.Compare(a.Similarity, b.Similarity), cmp.Compare(a.ID, b.ID))
 	})
 	return dropped
+}
+
+// without returns the tests in scope that are not kept.
+func (s *Selection) without(kept []bool) []int32 {
+	return slices.DeleteFunc(slices.Clone(s.scope), func(t int32) bool { return kept[t] })
+}
+
+// ranks returns each test's place in line, from 1. It is 0 for one that has none.
+func (s *Selection) ranks() []int {
+	ranks := make([]int, len(s.Tests))
+	if s.ranking != nil {
+		for place, t := range s.ranking.Closed().Order {
+			ranks[t] = place + 1
+		}
+	}
+	return ranks
 }
 
 // areAlike does not go by the similarity alone where any two tests may score high, as under word vectors.

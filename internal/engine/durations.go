@@ -25,7 +25,7 @@ const recentRuns = 5
 // Durations returns the seconds of each test, or nil if none has any. They are the
 // median of its recent runs, which must be under its id, else its estimate, else a default
 // unless that is 0, else a guess: its lines of steps at the median seconds a line of the other tests.
-func Durations(tests []suite.Test, results []suite.Result, byDefault float64) ([]float64, []Origin) {
+func Durations(tests []suite.Test, results []*suite.Result, byDefault float64) ([]float64, []Origin) {
 	runs := map[string][]float64{}
 	for _, r := range results {
 		if r.Seconds > 0 && r.Ran() {

@@ -51,13 +51,21 @@ type Prepared struct {
 	Embedded *Embedded
 	Facts    Facts
 
-	past       func() *past
-	shortfalls []string
+	past func() *past
+	// requirements are those that are defined or that tests name.
+	requirements func() []suite.Requirement
+	shortfalls   []string
 }
 
 // Prepare returns a question about the suite. The plan must have the embedder and measure that e was made with.
 func (e *Embedded) Prepare(plan *Plan, facts Facts) *Prepared {
-	return &Prepared{Plan: plan, Embedded: e, Facts: facts, past: sync.OnceValue(func() *past { return e.recall(&facts) })}
+	return &Prepared{
+		Plan:         plan,
+		Embedded:     e,
+		Facts:        facts,
+		past:         sync.OnceValue(func() *past { return e.recall(&facts) }),
+		requirements: sync.OnceValue((&suite.Suite{Tests: e.Tests, Requirements: facts.Requirements}).AllRequirements),
+	}
 }
 
 // Recommend answers a question. With explain it adds the reasons and the gaps.

@@ -17,7 +17,7 @@ import (
 type Facts struct {
 	// Requirements are those that are defined; the ones that tests name count too.
 	Requirements []suite.Requirement
-	// Results are as they were reported, oldest first.
+	// Results are as they were reported, oldest first. Other questions may share them, so they must not be changed.
 	Results []suite.Result
 	// Baseline is the suite at the last release, or nil if there was none.
 	Baseline *suite.Suite
@@ -157,7 +157,7 @@ type past struct {
 
 func (e *Embedded) recall(facts *Facts) *past {
 	p := &past{history: e.matcher.Resolve(facts.Results, facts.Deleted)}
-	p.events = forecast.Events{Results: p.history.Runs, Releases: facts.Earlier, Deleted: facts.Deleted}
+	p.events = forecast.Events{Runs: forecast.RunsOf(p.history.Runs), Releases: facts.Earlier, Deleted: facts.Deleted}
 	p.key = sync.OnceValue(func() memo.Key { return memo.KeyOf(p.events) })
 	return p
 }

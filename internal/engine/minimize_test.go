@@ -272,7 +272,7 @@ func TestBaselinesSayWhatTheyMiss(t *testing.T) {
 
 func TestDurations(t *testing.T) {
 	tests := []suite.Test{{ID: "run", Steps: "a", Seconds: 99}, {ID: "estimated", Steps: "a\nb", Seconds: 60}, {ID: "unknown", Steps: "a\nb\nc"}}
-	results := []suite.Result{{Test: "run", Status: "passed", Seconds: 10}, {Test: "run", Status: "blocked", Seconds: 1}}
+	results := []*suite.Result{{Test: "run", Status: "passed", Seconds: 10}, {Test: "run", Status: "blocked", Seconds: 1}}
 	if seconds, origins := Durations(tests, results, 0); !slices.Equal(seconds, []float64{10, 60, 60}) || !slices.Equal(origins, []Origin{Recorded, Estimated, Guessed}) {
 		t.Errorf("%v from %v", seconds, origins)
 	}

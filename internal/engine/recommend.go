@@ -27,11 +27,7 @@ func (p *Prepared) recommend(ctx context.Context, explain bool) (Answer, error) 
 	if err != nil {
 		return Answer{}, err
 	}
-	// A carried test counts as kept, but for the time that the release takes.
-	kept := make([]bool, len(e.Tests))
-	for _, t := range s.withCarried(s.Kept) {
-		kept[t] = true
-	}
+	kept := s.isKept()
 	index := e.Space.Index(ctx, func(t int) bool { return kept[t] })
 	nearest := index.NearestOf(s.Kept)
 	fitness := search.Fitness(e.Space, nearest)
@@ -50,7 +46,7 @@ func (p *Prepared) recommend(ctx context.Context, explain bool) (Answer, error) 
 		Budget:       s.budget,
 		Confidence:   plan.Confidence,
 		Total:        len(s.scope),
-		Selected:     e.ids(s.Kept),
+		Selected:     s.Selected(),
 		Carried:      s.carried(),
 		Requirements: s.coverage(have),
 		Time:         s.time(),
@@ -83,6 +79,33 @@ func (p *Prepared) recommend(ctx context.Context, explain bool) (Answer, error) 
 	return Answer{Recommendation: rec, selection: s}, ctx.Err()
 }
 
+// isKept is true of a carried test too, which counts as kept but for the time that the release takes.
+func (s *Selection) isKept() []bool {
+	kept := make([]bool, len(s.Tests))
+	for _, t := range s.withCarried(s.Kept) {
+		kept[t] = true
+	}
+	return kept
+}
+
+// Outline returns the part of a recommendation that takes no explaining: its budget, its risk, the selected tests and the ranks of the others.
+func (s *Selection) Outline() *schema.Recommendation {
+	rec := &schema.Recommendation{Budget: s.budget, Total: len(s.scope), Selected: s.Selected(), Risk: s.risk()}
+	ranks := s.ranks()
+	for _, t := range s.without(s.isKept()) {
+		rec.Dropped = append(rec.Dropped, schema.Dropped{ID: s.Tests[t].ID, Rank: ranks[t]})
+	}
+	return rec
+}
+
+// risk is nil if the strategy gives none.
+func (s *Selection) risk() *schema.Risk {
+	if s.Gauge == nil {
+		return nil
+	}
+	return s.Gauge.Risk(s.withCarried(s.Kept))
+}
+
 func (s *Selection) method() schema.Method {
 	m := s.plan.Method
 	m.Weights = s.Weights
@@ -101,9 +124,7 @@ func (s *Selection) audit() schema.Audit {
 // addForecast adds the risk and the tests of each change. With explain it returns what speaks for kept tests.
 func (s *Selection) addForecast(ctx context.Context, rec *schema.Recommendation, kept []bool, explain bool) map[int32]forecast.Reason {
 	changes := s.facts.WholeRelease().Changes
-	if s.Gauge != nil {
-		rec.Risk = s.Gauge.Risk(s.withCarried(s.Kept))
-	}
+	rec.Risk = s.risk()
 	if !s.plan.Forecasts() {
 		if rec.Risk != nil && rec.Risk.Caught < 1 {
 			rec.Risk.Basis = "public suites only, since version 1 of the strategy does not look at history"

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/winnow/winnow/internal/engine/search"
@@ -72,7 +73,7 @@ func (r *run) warnUnmatched(selectors ...*selector) {
 	}
 }
 
-// narrow finds the tests and requirements in scope.
+// narrow finds the tests and requirements in scope. all are in order of id.
 func (r *run) narrow(all []suite.Requirement) error {
 	rules := r.plan.Method.Rules
 	labels, wanted := newSelector("scope_labels", rules.ScopeLabels), suite.Set(rules.ScopeRequirements)
@@ -85,19 +86,22 @@ func (r *run) narrow(all []suite.Requirement) error {
 			continue
 		}
 		r.scope = append(r.scope, int32(i))
-		for _, id := range t.Requirements {
-			reached[id] = true
+		if len(labels.names) > 0 {
+			maps.Copy(reached, suite.Set(t.Requirements))
 		}
 	}
 	r.warnUnmatched(labels)
-	known := make(map[string]bool, len(all))
+	r.requirements = make([]suite.Requirement, 0, len(all))
 	for _, requirement := range all {
-		known[requirement.ID] = true
 		if wanted[requirement.ID] || len(wanted) == 0 && (len(labels.names) == 0 || reached[requirement.ID]) {
 			r.requirements = append(r.requirements, requirement)
 		}
 	}
-	unknown := func(ids []string) []string { return slices.DeleteFunc(ids, func(id string) bool { return known[id] }) }
+	isKnown := func(id string) bool {
+		_, found := sort.Find(len(all), func(i int) int { return cmp.Compare(id, all[i].ID) })
+		return found
+	}
+	unknown := func(ids []string) []string { return slices.DeleteFunc(ids, isKnown) }
 	r.fallShortOf("scope_requirements: there is no such requirement", unknown(slices.Clone(rules.ScopeRequirements)))
 	r.fallShortOf("min_tests: there is no such requirement", unknown(slices.Sorted(maps.Keys(rules.MinTests))))
 	r.fallShortOf("changes: there is no such requirement", unknown(r.facts.listedRequirements()))
@@ -192,7 +196,7 @@ func (r *run) historyRules() func(*suite.Test) (reason, detail string) {
 	if on(rules.KeepFailed) || r.facts.Candidate != nil {
 		failing = r.history.Failing
 	}
-	if on(rules.KeepFailed) && !slices.ContainsFunc(r.history.Runs, func(run suite.Result) bool { return run.Ran() }) {
+	if on(rules.KeepFailed) && !slices.ContainsFunc(r.history.Runs, (*suite.Result).Ran) {
 		r.fallShort("keep_failed: no results are recorded")
 	}
 	skips := ReleasesNeeded(rules)

@@ -44,27 +44,19 @@ func (p *Prepared) Select(ctx context.Context) (*Selection, error) {
 
 // selectWithin runs the search with no more than a ceiling, in the problem's costs, unless the rules need more.
 func (p *Prepared) selectWithin(ctx context.Context, ceiling int64) (*Selection, error) {
-	e, plan, facts := p.Embedded, p.Plan, p.Facts
-	asked := plan.Budget
-	if plan.Confidence != "" {
+	asked := p.Plan.Budget
+	if p.Plan.Confidence != "" {
 		asked = "100%"
 	}
 	budget, err := suite.ParseBudget(asked)
 	if err != nil {
 		return nil, Refuse("budget: %v", err)
 	}
-	n := len(e.Tests)
-	r := &run{
-		Embedded: e, plan: plan, facts: &facts, past: p.past(), pins: map[int32]schema.Kept{}, warnings: append([]string{}, plan.warnings...),
-		problem: &search.Problem{Space: e.Space, Status: make([]search.Status, n), Covers: make([][]int32, n)},
-	}
-	r.warnOfStrays()
-	s := &Selection{run: r, budget: plan.Budget, all: (&suite.Suite{Tests: e.Tests, Requirements: facts.Requirements}).AllRequirements()}
-	s.seconds, s.origins = Durations(e.Tests, r.history.Runs, valueOf(plan.Method.DefaultSeconds))
-	if err := r.applyRules(ctx, s.all); err != nil {
+	s, err := p.pose(ctx)
+	if err != nil {
 		return nil, err
 	}
-	if err := r.checkStrategy(budget.Seconds() > 0); err != nil {
+	if err := s.checkStrategy(budget.Seconds() > 0); err != nil {
 		return nil, err
 	}
 	limit, err := s.limit(budget, ceiling)
@@ -72,6 +64,20 @@ func (p *Prepared) selectWithin(ctx context.Context, ceiling int64) (*Selection,
 		return nil, err
 	}
 	return s, s.search(ctx, budget, limit)
+}
+
+// pose returns a selection that has its problem, and has kept nothing yet.
+func (p *Prepared) pose(ctx context.Context) (*Selection, error) {
+	e, plan, facts := p.Embedded, p.Plan, p.Facts
+	n := len(e.Tests)
+	r := &run{
+		Embedded: e, plan: plan, facts: &facts, past: p.past(), pins: map[int32]schema.Kept{}, warnings: append([]string{}, plan.warnings...),
+		problem: &search.Problem{Space: e.Space, Status: make([]search.Status, n), Covers: make([][]int32, n)},
+	}
+	r.warnOfStrays()
+	s := &Selection{run: r, budget: plan.Budget, all: p.requirements()}
+	s.seconds, s.origins = Durations(e.Tests, r.history.Runs, valueOf(plan.Method.DefaultSeconds))
+	return s, r.applyRules(ctx, s.all)
 }
 
 // applyRules fills in the problem, but for its costs. all are the suite's requirements.
@@ -108,6 +114,9 @@ func (r *run) applyRules(ctx context.Context, all []suite.Requirement) (err erro
 
 // Total is the number of tests in scope.
 func (s *Selection) Total() int { return len(s.scope) }
+
+// Selected returns the ids of the kept tests.
+func (s *Selection) Selected() []string { return s.ids(s.Kept) }
 
 // limit is the budget in the problem's costs, raised to what the rules need.
 func (s *Selection) limit(budget suite.Budget, ceiling int64) (int64, error) {

@@ -3,7 +3,6 @@ package engine
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/winnow/winnow/internal/engine/text"
@@ -145,19 +144,14 @@ func Fresh(plugs *host.Host, progress Progress) Source {
 }
 
 // Following is the Models for one suite after another, each much like the last. It takes over what the edits leave alone,
-// so an Embedded that it has returned is of no use once it is asked for the next with the same model.
+// so an Embedded that it has returned is of no use once it is asked for the next.
 type Following struct {
 	Source
-	last map[string]*Embedded
+	last *Embedded
 }
 
 // Embed implements Models. It is not safe for concurrent use.
-func (f *Following) Embed(ctx context.Context, plan *Plan, tests []suite.Test) (*Embedded, error) {
-	if f.last == nil {
-		f.last = map[string]*Embedded{}
-	}
-	key := fmt.Sprint(plan.ModelKey(), plan.Method.Strategy)
-	next, err := cmp.Or(f.last[key], new(Embedded)).Next(ctx, plan, tests, f.Source)
-	f.last[key] = next
-	return next, err
+func (f *Following) Embed(ctx context.Context, plan *Plan, tests []suite.Test) (_ *Embedded, err error) {
+	f.last, err = cmp.Or(f.last, new(Embedded)).Next(ctx, plan, tests, f.Source)
+	return f.last, err
 }

@@ -17,7 +17,6 @@ func (s *Selection) winnow(ctx context.Context, limit int64) error {
 	facts := &Facts{}
 	if s.plan.Forecasts() {
 		*facts = *s.facts
-		facts.Results = s.history.Runs
 		facts.Release = s.facts.WholeRelease()
 	}
 	// The first ranking mostly uses one core.
@@ -29,6 +28,7 @@ func (s *Selection) winnow(ctx context.Context, limit int64) error {
 
 	if s.plan.Forecasts() {
 		beside.Go(func() { s.opposites = s.findContrasts() })
+		beside.Go(func() { s.past.key() })
 	}
 	if err := s.rank(ctx, facts, limit); err != nil {
 		return err
@@ -53,7 +53,7 @@ func (s *Selection) winnow(ctx context.Context, limit int64) error {
 
 // rank sets the ranking and the forecast.
 func (s *Selection) rank(ctx context.Context, facts *Facts, limit int64) (err error) {
-	byTextAlone := !facts.sayAnything() && slices.Equal(s.problem.Need, s.fullNeed)
+	byTextAlone := !s.knowsMoreThanText(facts) && slices.Equal(s.problem.Need, s.fullNeed)
 	// A little noise in recorded times would turn the ranking by text upside down, since each test that it drops decides the next.
 	noisy := s.plan.Forecasts() && s.problem.Cost != nil && slices.Contains(s.origins, Recorded)
 	var byText *search.Ranking
@@ -115,11 +115,10 @@ func (s *Selection) estimatedProblem() *search.Problem {
 	return s.problem.With(func(p *search.Problem) { p.Cost = allTicks(estimates) })
 }
 
-// sayAnything reports whether there is a change, an edit or a failure to go by.
-func (f *Facts) sayAnything() bool {
+// knowsMoreThanText reports whether there is a change, an edit or a failure to go by.
+func (s *Selection) knowsMoreThanText(facts *Facts) bool {
 	edited := func(r suite.Release) bool { return len(r.Added)+len(r.Edited) > 0 }
-	failed := func(r suite.Result) bool { return r.Status == suite.Failed }
-	return !f.Release.IsEmpty() || slices.ContainsFunc(f.Earlier, edited) || slices.ContainsFunc(f.Results, failed)
+	return s.plan.Forecasts() && (!facts.Release.IsEmpty() || slices.ContainsFunc(facts.Earlier, edited) || s.events.HasFailure())
 }
 
 // plainProblem is the problem with every requirement to cover and no durations, by which distinctness is measured.

@@ -127,7 +127,7 @@ func (b Builder) addCandidate(ctx context.Context, q *Question) error {
 			reported = append(reported, r)
 		}
 	}
-	q.renamed.results(reported, q.Tests)
+	q.renamed.results(reported, q.Tests, func(id string) bool { return q.Facts.Deleted[id] })
 
 	candidate := &engine.Candidate{
 		Of:       lineage.From,

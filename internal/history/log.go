@@ -163,10 +163,7 @@ func (l *Log) viewAt(folded *ledger.Log, request ledger.Position) (*ledger.View,
 
 // lacksTests reports whether a request with no layers must fail: for a pin of a test that never was, or for having no suite.
 func lacksTests(view *ledger.View, r *schema.Release, lineage *lines.Lineage) bool {
-	neverWas := func(id string) bool {
-		_, isKnown := view.Entity(ledger.Key{Kind: ledger.Test, ID: id})
-		return !isKnown
-	}
+	neverWas := func(id string) bool { return !view.HasHad(id) }
 	return slices.ContainsFunc(r.Pin, neverWas) || lineage.IsMain() && !hasTests(view)
 }
 

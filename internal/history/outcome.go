@@ -238,8 +238,8 @@ func (l *Log) resolve(ctx context.Context, outcomes []*Outcome) error {
 	matcher := results.NewMatcher(tests)
 	for _, o := range outcomes {
 		history := matcher.Resolve(ledger.Assemble(o.reported).Results, deleted)
-		for i := range history.Runs {
-			o.count(&history.Runs[i])
+		for _, run := range history.Runs {
+			o.count(run)
 		}
 		for i := range history.Strays {
 			o.count(&history.Strays[i].Result)

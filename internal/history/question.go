@@ -95,12 +95,17 @@ func (b Builder) Question(ctx context.Context, visible Visible, r Request) (*Que
 	if len(q.Tests) == 0 {
 		return nil, engine.ErrNoTests
 	}
-	for _, add := range []func(context.Context, *Question) error{b.addEarlier, b.addResults, b.addCandidate, b.addBaseline, b.addAnswers} {
+	if err := b.addEarlier(ctx, q); err != nil {
+		return nil, err
+	}
+	if err := b.addResults(ctx, visible.View, q); err != nil {
+		return nil, err
+	}
+	for _, add := range []func(context.Context, *Question) error{b.addCandidate, b.addBaseline, b.addAnswers} {
 		if err := add(ctx, q); err != nil {
 			return nil, err
 		}
 	}
-	q.Facts.Deleted = q.absentTests(visible.View)
 	return q, b.addNewer(ctx, visible.View, q)
 }
 

@@ -25,6 +25,8 @@ type Record struct {
 	Overtaken []string `json:"overtaken,omitempty"`
 	// Renames are given for a later candidate, whose results so far may be under former ids.
 	Renames []ledger.Rename `json:"renames,omitempty"`
+	// Deleted goes with Renames. It has the ids that results name, and that its suite no longer has.
+	Deleted []string `json:"deleted,omitempty"`
 }
 
 // Abridge cuts a release to a size that does not follow its own.
@@ -60,6 +62,9 @@ func (q *Question) Record(planned, total int) Record {
 	if record.Lineage.Continues() != "" {
 		record.Release = record.After(new(q.renamed.release(q.parent.Release)))
 		record.Renames = q.renamed.renames
+	}
+	if len(record.Renames) > 0 {
+		record.Deleted = slices.Sorted(maps.Keys(q.Facts.Deleted))
 	}
 	laid := suite.Set(q.Request.Without)
 	for i := range q.Request.Tests {

@@ -64,9 +64,10 @@ func (source Source) renaming(ctx context.Context, renames []ledger.Rename) (r r
 }
 
 // Rename puts the results of some renamed tests under the ids that those have among the present ones.
-func (source Source) Rename(ctx context.Context, renames []ledger.Rename, reported []suite.Result, present []suite.Test) error {
+// wasATest is true of the id of a deleted test.
+func (source Source) Rename(ctx context.Context, renames []ledger.Rename, wasATest func(id string) bool, reported []suite.Result, present []suite.Test) error {
 	r, err := source.renaming(ctx, renames)
-	r.results(reported, present)
+	r.results(reported, present, wasATest)
 	return err
 }
 
@@ -104,7 +105,8 @@ func (r renaming) release(release suite.Release) suite.Release {
 }
 
 // results puts those of renamed tests under their present ids, unless they match one of the present tests as they are.
-func (r renaming) results(reported []suite.Result, present []suite.Test) {
+// One with the id of a deleted test stays that test's, though a renamed one had the same title.
+func (r renaming) results(reported []suite.Result, present []suite.Test, wasATest func(id string) bool) {
 	if len(r.ids) == 0 {
 		return
 	}
@@ -116,7 +118,7 @@ func (r renaming) results(reported []suite.Result, present []suite.Test) {
 			result.Test = to
 			continue
 		}
-		if amongPresent.HasID(result) {
+		if amongPresent.HasID(result) || r.ids[result.Test] == "" && wasATest(result.Test) {
 			continue
 		}
 		// There are few former tests, so they are asked first.

@@ -15,8 +15,8 @@ import (
 // all of a chain's go by one name. One from before the project's first request is of an imported release.
 // Any other is loose, like that of a nightly run. What happens on other lines does not count at all.
 
-// addResults gives a question the results that count for it, and the imported releases that they name.
-func (b Builder) addResults(ctx context.Context, q *Question) error {
+// addResults gives a question the results that count for it, and the deleted tests and the imported releases that they name.
+func (b Builder) addResults(ctx context.Context, view *ledger.View, q *Question) error {
 	sorter, err := b.newSorter(ctx, q)
 	if err != nil {
 		return err
@@ -28,12 +28,16 @@ func (b Builder) addResults(ctx context.Context, q *Question) error {
 		}
 	}
 	counted.markOutdated(q.window())
-	q.Facts.Results = append(counted.results, q.Request.MoreResults...)
+	if q.HasRenames() {
+		counted.own()
+	}
+	q.Facts.Results = append(slices.Clip(counted.results), q.Request.MoreResults...)
 	for i := len(counted.results); i < len(q.Facts.Results); i++ {
 		more := &q.Facts.Results[i]
 		more.Release = cmp.Or(sorter.names[more.Release], more.Release)
 	}
-	q.renamed.results(q.Facts.Results, q.Tests)
+	q.Facts.Deleted = q.absentTests(view)
+	q.renamed.results(q.Facts.Results, q.Tests, view.HasHad)
 	return b.addImported(ctx, q, counted.imported(sorter))
 }
 
@@ -112,10 +116,23 @@ func (s sorter) isImported(named string, result *ledger.Header) bool {
 type sorted struct {
 	results []suite.Result
 	headers []*ledger.Header
+	// isShared is true while results are the project's, which must not be changed. They are many, so they are copied only if need be.
+	isShared bool
+}
+
+// own makes the results free to change.
+func (s *sorted) own() {
+	if s.isShared {
+		s.results = slices.Clone(s.results)
+		s.isShared = false
+	}
 }
 
 // sort returns those of some results that count. isSame is false if one does not, or has lost its release.
 func (s sorter) sort(reported []suite.Result, headers []*ledger.Header) (counted sorted, isSame bool) {
+	if s.leavesAlone(reported, headers) {
+		return sorted{results: reported, headers: headers, isShared: true}, true
+	}
 	counted.results = make([]suite.Result, 0, len(reported))
 	counted.headers = make([]*ledger.Header, 0, len(reported))
 	isSame = true
@@ -129,6 +146,16 @@ func (s sorter) sort(reported []suite.Result, headers []*ledger.Header) (counted
 		}
 	}
 	return counted, isSame
+}
+
+// leavesAlone reports whether each of some results counts, and as of the release that it names.
+func (s sorter) leavesAlone(reported []suite.Result, headers []*ledger.Header) bool {
+	for i := range reported {
+		if release, counts := s.releaseOf(reported[i].Release, headers[i]); !counts || release != reported[i].Release {
+			return false
+		}
+	}
+	return true
 }
 
 // refill sorts the project's results together with all those of the releases on the question's line.
@@ -156,7 +183,7 @@ func (b Builder) refill(ctx context.Context, q *Question, s sorter) (sorted, err
 }
 
 // markOutdated marks the loose results from before the latest of some releases that any result has followed.
-func (s sorted) markOutdated(latestFirst []EarlierRelease) {
+func (s *sorted) markOutdated(latestFirst []EarlierRelease) {
 	for _, release := range latestFirst {
 		opened := release.Claim.Until.Position
 		isLater := func(h *ledger.Header) bool { return ledger.StrictlyBefore(opened, h.Position) }
@@ -164,14 +191,17 @@ func (s sorted) markOutdated(latestFirst []EarlierRelease) {
 			continue
 		}
 		for i := range s.results {
-			s.results[i].IsOutdated = s.results[i].Release == "" && !isLater(s.headers[i])
+			if s.results[i].Release == "" && !isLater(s.headers[i]) {
+				s.own()
+				s.results[i].IsOutdated = true
+			}
 		}
 		return
 	}
 }
 
 // imported returns the names of the imported releases, in the order of their first results.
-func (s sorted) imported(by sorter) (names []string) {
+func (s *sorted) imported(by sorter) (names []string) {
 	isListed := map[string]bool{}
 	for _, kin := range by.kin {
 		isListed[kin.First] = true // the name of a chain, whose own results may be gone

@@ -3,6 +3,7 @@ package history_test
 import (
 	"context"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -176,6 +177,41 @@ func TestARenamedTestKeepsItsPast(t *testing.T) {
 	q = p.next(schema.Release{From: "1"}, history.WalkOptions{})
 	expect(t, "the results of a hotfix", describeResults(q), "Shop: Pay failed in 1, pay passed in 1")
 	expect(t, "its newer tests", idsOf(q.Facts.Newer), "")
+}
+
+func TestARenamedTestDoesNotGetThePastOfADeletedNamesake(t *testing.T) {
+	p := newPast(t)
+	p.Add("test.upserted", fields{"id": "shop::Pay", "title": "Pay", "steps": "Given a card"})
+	p.Add("test.upserted", fields{"id": "bar::Pay", "title": "Pay", "steps": "Given a tab"})
+	p.release("1")
+	p.Fail("bar::Pay", "1")
+	p.Add("test.deleted", fields{"id": "shop::Pay"})
+	p.Add("test.deleted", fields{"id": "bar::Pay"})
+	p.Add("test.upserted", fields{"id": "till::Check out", "title": "Check out", "steps": "Given a card"})
+	expect(t, "results", describeResults(p.nextAs("2")), "bar::Pay failed in 1")
+}
+
+func TestAQuestionLeavesTheResultsOfItsProjectAlone(t *testing.T) {
+	for name, happen := range map[string]func(*past){
+		"a test is renamed": func(p *past) {
+			p.upsert("D", "of its own")
+			p.Fail("D", "")
+			p.Add("test.deleted", fields{"id": "D"})
+			p.upsert("E", "of its own")
+		},
+		"a result is outdated": func(p *past) {
+			p.Fail("A", "")
+			p.release("1")
+			p.Pass("B", "1")
+		},
+	} {
+		p := newPast(t)
+		happen(p)
+		q := p.nextAs("2")
+		if reflect.DeepEqual(q.Facts.Results[0], q.Project.Results[0]) {
+			t.Errorf("%s, and both have %+v", name, q.Facts.Results[0])
+		}
+	}
 }
 
 func TestWhatACandidateKnows(t *testing.T) {

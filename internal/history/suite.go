@@ -3,7 +3,6 @@ package history
 import (
 	"cmp"
 	"context"
-	"maps"
 	"slices"
 
 	"github.com/winnow/winnow/internal/history/ledger"
@@ -198,16 +197,18 @@ func (b Builder) addNewer(ctx context.Context, view *ledger.View, q *Question) (
 
 // absentTests returns the ids that pins and results name, which the project has had and the release's suite lacks.
 func (q *Question) absentTests(view *ledger.View) map[string]bool {
-	named := suite.Set(q.Settings.Pin)
+	present := suite.Index(q.Tests)
+	absent := map[string]bool{}
+	note := func(id string) {
+		if present[id] == nil && view.HasHad(id) {
+			absent[id] = true
+		}
+	}
+	for _, id := range q.Settings.Pin {
+		note(id)
+	}
 	for i := range q.Facts.Results {
-		named[q.Facts.Results[i].Test] = true
+		note(q.Facts.Results[i].Test)
 	}
-	for i := range q.Tests {
-		delete(named, q.Tests[i].ID)
-	}
-	maps.DeleteFunc(named, func(id string, _ bool) bool {
-		_, isKnown := view.Entity(ledger.Key{Kind: ledger.Test, ID: id})
-		return !isKnown
-	})
-	return named
+	return absent
 }

@@ -19,6 +19,7 @@ import (
 type project struct {
 	Suite
 	Input
+	Results []*suite.Result
 }
 
 func id(test int) string { return fmt.Sprintf("T%03d", test) }
@@ -38,7 +39,7 @@ func (p *project) release(ran int, failed ...int) {
 	name := fmt.Sprint("r", len(p.Releases))
 	p.Releases = append(p.Releases, suite.Release{Name: name, Total: len(p.Tests), Selected: len(p.Tests) / 4})
 	for t := range ran {
-		result := suite.Result{Test: id(t), Status: suite.Passed, Release: name}
+		result := &suite.Result{Test: id(t), Status: suite.Passed, Release: name}
 		if slices.Contains(failed, t) {
 			result.Status = suite.Failed
 			result.Defects = []string{fmt.Sprint(name, "-", t)}
@@ -51,12 +52,13 @@ func (p *project) release(ran int, failed ...int) {
 func (p *project) runs(test int, outcomes string) {
 	for _, outcome := range outcomes {
 		status := map[rune]string{'F': suite.Failed, 'p': suite.Passed, 's': suite.Skipped}[outcome]
-		p.Results = append(p.Results, suite.Result{Test: id(test), Status: status})
+		p.Results = append(p.Results, &suite.Result{Test: id(test), Status: status})
 	}
 }
 
 func (p *project) learn(t *testing.T) *Model {
 	t.Helper()
+	p.Runs = RunsOf(p.Results)
 	p.Reader = &match.Reader{}
 	p.Index = func(ctx context.Context, titles map[string]string) (*match.Index, error) {
 		return match.NewIndex(ctx, p.Tests, titles)
@@ -304,7 +306,7 @@ func TestRisk(t *testing.T) {
 		p := history(100, 0)
 		for _, release := range p.Releases {
 			for n := range 300 {
-				p.Results = append(p.Results, suite.Result{Test: fmt.Sprint("unit", n), Status: suite.Passed, Release: release.Name})
+				p.Results = append(p.Results, &suite.Result{Test: fmt.Sprint("unit", n), Status: suite.Passed, Release: release.Name})
 			}
 		}
 		if risk := riskOf(p, 100); risk != riskOf(history(100, 0), 100) {

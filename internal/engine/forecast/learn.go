@@ -4,6 +4,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Lesson is one release: what the signals said of the tests that then ran, and which of them found its faults.
@@ -55,6 +57,7 @@ func Fit(lessons []Lesson, start Weights) Weights {
 		longestStep = 0.5
 	)
 	weights := maps.Clone(start)
+	var scratch []float64
 	for range sweeps {
 		var moved float64
 		for i, s := range signals {
@@ -67,7 +70,8 @@ func Fit(lessons []Lesson, start Weights) Weights {
 			curvature := 2 / (scale*scale + strayed*strayed)
 			slope := -strayed * curvature
 			for _, l := range lessons {
-				lessonSlope, lessonCurvature := l.derivatives(weights, i)
+				scratch = slices.Grow(scratch[:0], l.tests)[:l.tests]
+				lessonSlope, lessonCurvature := l.derivatives(weights, i, scratch)
 				slope += lessonSlope
 				curvature += lessonCurvature
 			}
@@ -85,13 +89,13 @@ func Fit(lessons []Lesson, start Weights) Weights {
 	return weights
 }
 
-// derivatives returns the slope of the lesson's logarithm along one weight, and a bound on its curvature.
-func (l *Lesson) derivatives(weights Weights, signal int) (slope, curvature float64) {
+// derivatives returns the slope of the lesson's logarithm along one weight, and a bound on its curvature. scratch has room for each of its tests.
+func (l *Lesson) derivatives(weights Weights, signal int, scratch []float64) (slope, curvature float64) {
 	values := l.evidence[signal]
 	if values == nil {
 		return 0, 0
 	}
-	chances := chancesOf(l.evidence.scores(weights, l.tests))
+	chances := toChances(l.evidence.sumInto(scratch, weights))
 	var expected, expectedSquare float64
 	for t, chance := range chances {
 		expected += chance * values[t]
@@ -108,19 +112,18 @@ func (l *Lesson) derivatives(weights Weights, signal int) (slope, curvature floa
 	return l.Worth * slope, l.Worth * float64(len(l.faults)) * (expectedSquare - expected*expected)
 }
 
-// chancesOf turns scores into chances that add up to 1.
-func chancesOf(scores []float64) []float64 {
-	best := slices.Max(scores)
-	chances := make([]float64, len(scores))
+// toChances turns scores into chances that add up to 1, in place.
+func toChances(scores []float64) []float64 {
+	best := floats.Max(scores)
 	var total float64
 	for t, score := range scores {
-		chances[t] = math.Exp(score - best)
-		total += chances[t]
+		scores[t] = math.Exp(score - best)
+		total += scores[t]
 	}
-	for t := range chances {
-		chances[t] /= total
+	for t := range scores {
+		scores[t] /= total
 	}
-	return chances
+	return scores
 }
 
 func rounded(x float64) float64 { return math.Round(x*1000) / 1000 }

@@ -19,7 +19,7 @@ func lessonOf(values []float64, faults ...[]int32) (_ Lesson, signal int) {
 func TestTheDerivativesOfALesson(t *testing.T) {
 	l, signal := lessonOf([]float64{0, 2}, []int32{1}, []int32{1})
 	l.Worth = 3
-	slope, curvature := l.derivatives(Weights{}, signal) // both tests have the same chance
+	slope, curvature := l.derivatives(Weights{}, signal, make([]float64, l.tests)) // both tests have the same chance
 	expectNear(t, "the slope", slope, 3*2*(2-1))
 	expectNear(t, "the curvature", curvature, 3*2*1)
 }
@@ -30,14 +30,14 @@ func TestAFitEndsWhereTheFaultsAndThePriorBalance(t *testing.T) {
 	const start, scale = 1.5, 0.15
 	weights := Fit([]Lesson{l}, Weights{"distinctness": start})
 	strayed := weights["distinctness"] - start
-	slope, _ := l.derivatives(weights, signal)
+	slope, _ := l.derivatives(weights, signal, make([]float64, l.tests))
 	if pull := 2 * strayed / (scale*scale + strayed*strayed); strayed <= 0 || math.Abs(slope-pull) > 0.1 {
 		t.Errorf("at %v the faults pull by %v, and the prior by %v", weights, slope, pull)
 	}
 }
 
 func TestHugeScoresStillGiveChances(t *testing.T) {
-	expectNear(t, "the better test's chance", chancesOf([]float64{1000, 1000 + math.Log(3)})[1], 0.75)
+	expectNear(t, "the better test's chance", toChances([]float64{1000, 1000 + math.Log(3)})[1], 0.75)
 }
 
 func TestRoundsAreInTheOrderInWhichTheyRan(t *testing.T) {
@@ -45,7 +45,7 @@ func TestRoundsAreInTheOrderInWhichTheyRan(t *testing.T) {
 	p.runs(0, "pp")
 	p.release(1)
 	for _, name := range []string{"never requested", "nor this"} {
-		p.Results = append(p.Results, suite.Result{Test: id(0), Status: suite.Passed, Release: name})
+		p.Results = append(p.Results, &suite.Result{Test: id(0), Status: suite.Passed, Release: name})
 	}
 	p.release(1)
 	for i, r := range p.learn(t).past.runs[0] {

@@ -45,11 +45,40 @@ type Input struct {
 
 // Events are what has happened in a project.
 type Events struct {
-	// Results have one for each run of a test, under its id. They and Releases are oldest first.
-	Results  []suite.Result
+	// Runs and Releases are oldest first.
+	Runs     []Run
 	Releases []suite.Release
 	// Deleted has the tests that once were in the suite. The results of any other that it lacks do not count.
 	Deleted map[string]bool
+}
+
+// Run is what a forecast needs of a result that passed or failed.
+type Run struct {
+	test, release string
+	outcome
+}
+
+type outcome struct {
+	failed bool
+	// flaky is true if it passed only on a rerun.
+	flaky   bool
+	defects []string
+}
+
+// RunsOf takes one result for each run of a test, under its id.
+func RunsOf(results []*suite.Result) []Run {
+	runs := make([]Run, 0, len(results))
+	for _, r := range results {
+		if r.Ran() {
+			runs = append(runs, Run{r.Test, r.Release, outcome{r.Status == suite.Failed, r.IsFlaky(), r.Defects}})
+		}
+	}
+	return runs
+}
+
+// HasFailure reports whether any run failed.
+func (e *Events) HasFailure() bool {
+	return slices.ContainsFunc(e.Runs, func(r Run) bool { return r.failed })
 }
 
 // past is an Input, sorted into rounds. Tests that have left the suite are numbered
@@ -66,13 +95,10 @@ type past struct {
 	meanings func() []match.Meaning
 }
 
-// run is a result that passed or failed.
+// run is the outcome of a test in a round.
 type run struct {
-	round  int32
-	failed bool
-	// flaky is true if it passed only on a rerun.
-	flaky   bool
-	defects []string
+	round int32
+	outcome
 }
 
 // round is a release and its results. Results that name no release make rounds by
@@ -94,6 +120,8 @@ type round struct {
 	// after and turn order the rounds: by the recorded release that they follow, and then among themselves.
 	after int
 	turn  int
+	// place is where that puts it.
+	place int32
 }
 
 // isNightly is true of runs between releases. They say what is failing and what is flaky, but
@@ -108,6 +136,7 @@ func newPast(s Suite, in Input) *past {
 	p.meanings = sync.OnceValue(func() []match.Meaning { return meaningsOf(p.Tests, p.Meanings) })
 	p.Releases = p.Releases[max(0, len(p.Releases)-Window):]
 	p.sortIntoRounds(p.recentRuns())
+	p.Runs = nil // each test now has the few of its own that count
 	p.flaky = make([]bool, len(p.runs))
 	for t, runs := range p.runs {
 		p.flaky[t] = isFlaky(runs)
@@ -120,35 +149,33 @@ func newPast(s Suite, in Input) *past {
 	return p
 }
 
-// recentRun is a result that counts. back is how many runs of its test and its kind came after it.
+// recentRun is one that counts. number is that of its test, and back how many runs of that test and its kind came after it.
 type recentRun struct {
-	*suite.Result
-	test int32
-	back int
+	*Run
+	number int32
+	back   int32
 }
 
 // recentRuns returns the last runs of each test, oldest first, and numbers the tests
 // that have left. Runs of releases, and those of none, are each within a window of their own.
-func (p *past) recentRuns() (recent []recentRun) {
-	type counts struct{ ofReleases, loose int }
+func (p *past) recentRuns() []recentRun {
+	recent := make([]recentRun, 0, len(p.Runs))
+	type counts struct{ ofReleases, loose int32 }
 	seen := make([]counts, len(p.runs))
-	for i := range slices.Backward(p.Results) {
-		result := &p.Results[i]
-		if !result.Ran() {
-			continue
-		}
-		t, known := p.numbers[result.Test]
-		if !known && !p.Deleted[result.Test] {
+	for i := range slices.Backward(p.Runs) {
+		result := &p.Runs[i]
+		t, known := p.numbers[result.test]
+		if !known && !p.Deleted[result.test] {
 			continue
 		}
 		if !known {
 			t = int32(len(p.runs))
-			p.numbers[result.Test] = t
+			p.numbers[result.test] = t
 			p.runs = append(p.runs, nil)
 			seen = append(seen, counts{})
 		}
 		later := &seen[t].ofReleases
-		if result.Release == "" {
+		if result.release == "" {
 			later = &seen[t].loose
 		}
 		if *later < Window {
@@ -174,36 +201,50 @@ func (p *past) sortIntoRounds(recent []recentRun) {
 	latest := 0
 	roundOf := make([]*round, len(recent))
 	for i, result := range recent {
-		key := name{release: result.Release}
-		place := round{after: latest, turn: len(p.rounds) + 1}
-		if result.Release == "" {
-			key = name{after: latest, back: result.back}
-			place = round{isLoose: true, after: latest, turn: -result.back}
-		}
-		if place.isNightly() {
-			place.turn += Window // it follows the release's own round
+		key := name{release: result.release}
+		if result.release == "" {
+			key = name{after: latest, back: int(result.back)}
 		}
 		if named[key] == nil {
-			place.Total = len(p.Tests)
-			named[key] = &place
-			p.rounds = append(p.rounds, named[key])
+			named[key] = p.addRound(latest, result)
 		}
 		roundOf[i] = named[key]
 		latest = max(latest, roundOf[i].after)
 	}
 
 	slices.SortFunc(p.rounds, func(a, b *round) int { return cmp.Or(a.after-b.after, a.turn-b.turn) })
-	places := make(map[*round]int32, len(p.rounds))
 	for place, r := range p.rounds {
-		places[r] = int32(place)
+		r.place = int32(place)
 	}
+	p.makeRoomFor(recent)
 	for i, result := range recent {
-		p.runs[result.test] = append(p.runs[result.test], run{
-			round:   places[roundOf[i]],
-			failed:  result.Status == suite.Failed,
-			flaky:   result.IsFlaky(),
-			defects: result.Defects,
-		})
+		p.runs[result.number] = append(p.runs[result.number], run{roundOf[i].place, result.outcome})
+	}
+}
+
+// addRound adds the round of a run that is of no recorded release, and follows so many of those.
+func (p *past) addRound(after int, first recentRun) *round {
+	r := &round{Release: suite.Release{Total: len(p.Tests)}, isLoose: first.release == "", after: after, turn: len(p.rounds) + 1}
+	if r.isLoose {
+		r.turn = -int(first.back)
+	}
+	if r.isNightly() {
+		r.turn += Window // it follows the release's own round
+	}
+	p.rounds = append(p.rounds, r)
+	return r
+}
+
+// makeRoomFor cuts the lists of all tests' runs from one block.
+func (p *past) makeRoomFor(recent []recentRun) {
+	counts := make([]int, len(p.runs))
+	for _, result := range recent {
+		counts[result.number]++
+	}
+	block := make([]run, len(recent))
+	for t, count := range counts {
+		p.runs[t] = block[:0:count]
+		block = block[count:]
 	}
 }
 

@@ -23,7 +23,7 @@ func (r *record) add(l *Lesson, of *round, weights Weights) {
 	if of.IsPartial(of.ranInAll) {
 		return
 	}
-	chances := chancesOf(l.evidence.scores(weights, l.tests))
+	chances := toChances(l.evidence.scores(weights, l.tests))
 	r.releases++
 	best := make([]float64, len(l.faults))
 	for i, tests := range l.faults {

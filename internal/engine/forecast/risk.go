@@ -77,7 +77,7 @@ func (f *Forecast) Gauge(scope []int32, isMatched bool) *Gauge {
 	for i, t := range scope {
 		scores[i] = all[t]
 	}
-	for i, chance := range chancesOf(scores) {
+	for i, chance := range toChances(scores) {
 		g.chances[scope[i]] = chance
 	}
 	return g

@@ -80,11 +80,16 @@ func (m *moment) evidence(ctx context.Context) evidence {
 
 // scores returns the weighted sum for each of the first n tests.
 func (e evidence) scores(weights Weights, n int) []float64 {
-	scores := make([]float64, n)
+	return e.sumInto(make([]float64, n), weights)
+}
+
+// sumInto is scores, for as many tests as it is given room for.
+func (e evidence) sumInto(scores []float64, weights Weights) []float64 {
+	clear(scores)
 	for i, values := range e {
 		weight := weights[signals[i].name]
-		for t := range min(n, len(values)) {
-			scores[t] += weight * values[t]
+		for t, value := range values[:min(len(scores), len(values))] {
+			scores[t] += weight * value
 		}
 	}
 	return scores

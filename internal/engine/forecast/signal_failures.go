@@ -72,9 +72,9 @@ func decayed(all []run, before int) (failures, runs float64) {
 	return failures, runs
 }
 
-// Flaky says of each test whether its recent runs show it to be flaky. runs are as Input.Results.
-func Flaky(tests []suite.Test, runs []suite.Result) []bool {
-	return newPast(Suite{Tests: tests}, Input{Events: Events{Results: runs}}).flaky
+// Flaky says of each test whether its recent runs show it to be flaky. runs are as for RunsOf.
+func Flaky(tests []suite.Test, runs []*suite.Result) []bool {
+	return newPast(Suite{Tests: tests}, Input{Events: Events{Runs: RunsOf(runs)}}).flaky
 }
 
 // isFlaky reports whether a test has often gone from failing back to passing with no

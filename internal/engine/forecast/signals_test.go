@@ -72,7 +72,8 @@ func TestAnEditCountsForLessAmongManyAndWithAge(t *testing.T) {
 }
 
 func TestRecentAndConfirmedFailuresCountMost(t *testing.T) {
-	failures, runs := decayed([]run{{failed: true}, {failed: true, defects: []string{"D"}}, {}, {round: 1, failed: true}}, 1)
+	failed := outcome{failed: true}
+	failures, runs := decayed([]run{{0, failed}, {0, outcome{failed: true, defects: []string{"D"}}}, {}, {1, failed}}, 1)
 	expectNear(t, "the count of failures", failures, unconfirmed*decay*decay+decay)
 	expectNear(t, "the count of runs", runs, decay*decay+decay+1)
 }
@@ -86,7 +87,7 @@ func TestTestsWithNoResultsMakeFailureLessUsual(t *testing.T) {
 
 func TestPassesOnRerunsMakeATestFlaky(t *testing.T) {
 	for reruns, want := range map[int]bool{2: false, 3: true} {
-		if got := isFlaky(slices.Repeat([]run{{flaky: true}}, reruns)); got != want {
+		if got := isFlaky(slices.Repeat([]run{{0, outcome{flaky: true}}}, reruns)); got != want {
 			t.Errorf("after %d it is flaky: %t", reruns, got)
 		}
 	}

@@ -30,30 +30,40 @@ const lanes = 8
 // tally has, for each part, each test's votes by that part and those before it.
 type tally [match.Parts][]float64
 
+func newTally(tests int) (t tally) {
+	for part := range t {
+		t[part] = make([]float64, tests)
+	}
+	return t
+}
+
 // vote returns the values of each part's signal. They are nil for a part that matches nothing.
 func (m *moment) vote(ctx context.Context) *tally {
-	voters := make([]voter, min(lanes, len(m.queries)))
-	parallel.For(len(voters), func(lane int) {
-		v := &voters[lane]
-		v.start(m)
-		for i := lane; i < len(m.queries) && ctx.Err() == nil; i += lanes {
-			v.cast(&m.queries[i])
+	boxes := make([]box, min(lanes, len(m.queries)))
+	powers := m.powers()
+	parallel.Workers(len(boxes), func() func(int) {
+		v := &voter{matcher: m.index.NewMatcher(m.habits), powers: powers, ballot: newTally(len(m.Tests))}
+		return func(lane int) {
+			boxes[lane].votes = newTally(len(m.Tests))
+			for i := lane; i < len(m.queries) && ctx.Err() == nil; i += lanes {
+				v.cast(&m.queries[i], &boxes[lane])
+			}
 		}
 	})
 	values := new(tally)
 	before := make([]float64, len(m.Tests))
 	for part := range match.Parts {
-		if !slices.ContainsFunc(voters, func(v voter) bool { return v.spoke[part] }) {
+		if !slices.ContainsFunc(boxes, func(b box) bool { return b.spoke[part] }) {
 			continue
 		}
 		votes := make([]float64, len(m.Tests))
-		for _, v := range voters {
-			floats.Add(votes, v.votes[part])
+		for _, b := range boxes {
+			floats.Add(votes, b.votes[part])
 		}
 		average := mean(votes)
 		for t := range votes {
 			soFar := math.Log(votes[t] / average)
-			votes[t] = (soFar - before[t]) / voters[0].powers[part]
+			votes[t] = (soFar - before[t]) / powers[part]
 			before[t] = soFar
 		}
 		values[part] = m.forAll(votes)
@@ -61,27 +71,29 @@ func (m *moment) vote(ctx context.Context) *tally {
 	return values
 }
 
+func (m *moment) powers() (powers [match.Parts]float64) {
+	for part, name := range partNames {
+		powers[part] = m.Weights[name]
+	}
+	return powers
+}
+
+// box has the votes of one lane.
+type box struct {
+	votes tally
+	// spoke is true of each part that has matched anything.
+	spoke [match.Parts]bool
+}
+
 // voter casts the votes of one change after another.
 type voter struct {
 	matcher *match.Matcher
 	powers  [match.Parts]float64
-	votes   tally
-	// spoke is true of each part that has matched anything.
-	spoke [match.Parts]bool
 	// ballot is the vote of the change in hand, before it is given its size.
 	ballot tally
 }
 
-func (v *voter) start(m *moment) {
-	v.matcher = m.index.NewMatcher(m.habits)
-	for part, name := range partNames {
-		v.powers[part] = m.Weights[name]
-		v.votes[part] = make([]float64, len(m.Tests))
-		v.ballot[part] = make([]float64, len(m.Tests))
-	}
-}
-
-func (v *voter) cast(q *match.Query) {
+func (v *voter) cast(q *match.Query, into *box) {
 	var size float64
 	trust := doubtful + (1-doubtful)*v.matcher.Conviction(q)
 	for part := range match.Parts {
@@ -97,13 +109,13 @@ func (v *voter) cast(q *match.Query) {
 		}
 		likeness := v.matcher.Likeness(q, part)
 		if likeness != nil {
-			v.spoke[part] = true
+			into.spoke[part] = true
 			power := trust * v.powers[part]
 			size += power * favour(shares, likeness, power)
 		}
 	}
 	for part, shares := range v.ballot {
-		floats.AddScaled(v.votes[part], size/floats.Sum(shares), shares)
+		floats.AddScaled(into.votes[part], size/floats.Sum(shares), shares)
 	}
 }
 

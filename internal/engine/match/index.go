@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/winnow/winnow/internal/engine/wording"
 	"github.com/winnow/winnow/internal/suite"
@@ -22,6 +23,8 @@ type Index struct {
 	// words and pairs have those of each test, as it was read under titles.
 	words, pairs []row
 	titles       map[string]string
+	// runs has those of each test, once the table of Strings is made.
+	runs atomic.Pointer[[]row]
 }
 
 // NewIndex indexes tests, which their places then number. titles has those of requirements, by id.
@@ -44,10 +47,15 @@ func (x *Index) Next(ctx context.Context, tests []suite.Test, origins []int32, t
 			}
 		}
 	})
+	earlierRuns := x.runs.Load()
 	next.tables = [Parts]func() *table{
-		Words:   sync.OnceValue(func() *table { return invert(next.words) }),
-		Pairs:   sync.OnceValue(func() *table { return invert(next.pairs) }),
-		Strings: sync.OnceValue(func() *table { return invert(runsOfTests(tests)) }),
+		Words: sync.OnceValue(func() *table { return invert(next.words) }),
+		Pairs: sync.OnceValue(func() *table { return invert(next.pairs) }),
+		Strings: sync.OnceValue(func() *table {
+			runs := runsOfTests(tests, origins, earlierRuns)
+			next.runs.Store(&runs)
+			return invert(runs)
+		}),
 	}
 	parallel.For(int(Strings), func(part int) { next.tables[part]() })
 	for t := range tests {

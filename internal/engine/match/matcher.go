@@ -12,6 +12,8 @@ type Matcher struct {
 	// These are scratch space, with an entry for each test.
 	likeness []float32
 	grounds  []grounds
+	// known is what weigh last returned.
+	known []knownTerm
 }
 
 // NewMatcher returns a Matcher. habits may be nil.
@@ -59,12 +61,13 @@ type knownTerm struct {
 }
 
 // weigh returns the known terms of one part, and the share of the part that they are. Their weights have the root of that for a length.
-// Unknown terms are only counted, since a Mask makes them all the same.
+// Unknown terms are only counted, since a Mask makes them all the same. The list is valid until the next call.
 func (m *Matcher) weigh(of *terms, part Part) (known []knownTerm, share float32) {
 	if len(of[part]) == 0 {
 		return nil, 0
 	}
 	table := m.index.tables[part]()
+	known = m.known[:0]
 	var squares, knownAmount, amount float64
 	for _, t := range of[part] {
 		amount += float64(t.amount)
@@ -80,5 +83,6 @@ func (m *Matcher) weigh(of *terms, part Part) (known []knownTerm, share float32)
 	for i := range known {
 		known[i].weight *= float32(math.Sqrt(knownAmount / amount / squares))
 	}
+	m.known = known
 	return known, float32(knownAmount / amount)
 }

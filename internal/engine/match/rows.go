@@ -113,12 +113,16 @@ func (r *testReader) addPhrases(phrases iter.Seq[phrase]) {
 	}
 }
 
-// runsOfTests returns those of each one's steps.
-func runsOfTests(tests []suite.Test) []row {
+// runsOfTests returns those of each one's steps. It takes over those that have an origin among the earlier ones, which may be nil.
+func runsOfTests(tests []suite.Test, origins []int32, earlier *[]row) []row {
 	rows := make([]row, len(tests))
 	parallel.Workers(len(tests), func() func(int) {
 		r := newTestReader(nil)
 		return func(t int) {
+			if earlier != nil && origins[t] >= 0 {
+				rows[t] = (*earlier)[origins[t]]
+				return
+			}
 			for line := range strings.Lines(tests[t].Steps) {
 				r.line = r.appendParts(r.line[:0], line)
 				r.addPhrases(runsOf(r.line))

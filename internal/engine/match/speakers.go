@@ -129,7 +129,7 @@ func (m *Matcher) telling(known []knownTerm) []knownTerm {
 func (m *Matcher) Shared(q *Query) func(test int32) []string {
 	const most = 3
 	words, _ := m.weigh(q.whole, Words)
-	words = slices.DeleteFunc(m.telling(words), func(w knownTerm) bool { return w.shown == "" })
+	words = slices.DeleteFunc(slices.Clone(m.telling(words)), func(w knownTerm) bool { return w.shown == "" })
 	return func(test int32) (shown []string) {
 		var shared []term
 		for _, w := range words {

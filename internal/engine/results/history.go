@@ -1,16 +1,13 @@
 package results
 
 import (
-	"cmp"
-	"slices"
-
 	"github.com/winnow/winnow/internal/suite"
 )
 
 // History is what some results say of a suite.
 type History struct {
-	// Runs has one result for each run of a test, oldest first, under the test's id.
-	Runs []suite.Result
+	// Runs has one result for each run of a test, oldest first, under the test's id. Most are the reported ones, and so must not be changed.
+	Runs []*suite.Result
 	// Failing has the tests whose failure stands, each with the configurations that it failed on. One of those may be "".
 	Failing map[string][]string
 	// Strays are the results of no test, oldest first.
@@ -28,25 +25,23 @@ type Stray struct {
 func (m *Matcher) Resolve(reported []suite.Result, deleted map[string]bool) *History {
 	h := &History{}
 	attempts := lastAttempts(reported)
-	g := newGatherer(len(attempts))
-	var failures tracker
 	follow := func(_ string, r *suite.Result) (*suite.Result, bool) { return r, false }
 	if hasFailureTwice(attempts) {
 		follow = newRecurrences().follow
 	}
-	add := func(test string, r *suite.Result) {
+	placed := make([]ofTest, 0, len(attempts))
+	place := func(test string, r *suite.Result) {
 		r, _ = follow(test, r)
-		g.add(test, "", r)
-		failures.add(test, r)
+		placed = append(placed, ofTest{test, r})
 	}
 	for _, r := range attempts {
-		if deleted[r.Test] && m.byID()[r.Test] == nil {
-			add(r.Test, r)
+		if m.HasID(r) || deleted[r.Test] && m.byID()[r.Test] == nil {
+			place(r.Test, r)
 			continue
 		}
 		match := m.Find(r)
 		for _, id := range match.Tests {
-			add(id, r)
+			place(id, r)
 		}
 		if len(match.Tests) > 0 {
 			continue
@@ -55,12 +50,12 @@ func (m *Matcher) Resolve(reported []suite.Result, deleted map[string]bool) *His
 			h.Strays = append(h.Strays, Stray{*stray, match.Candidates})
 		}
 	}
-	runs := g.inOrder()
-	h.Runs = make([]suite.Result, len(runs))
+	runs := gather(placed, func(*suite.Result) string { return "" })
+	h.Runs = make([]*suite.Result, len(runs))
 	for i, run := range runs {
 		h.Runs[i] = run.summary()
 	}
-	h.Failing = failures.standing()
+	h.Failing = failing(placed)
 	return h
 }
 
@@ -86,91 +81,4 @@ func lastAttempts(reported []suite.Result) []*suite.Result {
 		}
 	}
 	return withoutReplacedRows(kept)
-}
-
-// run is the results of one test in one run.
-type run struct {
-	test    string
-	results []*suite.Result
-	// place is where its last result that ran stands among all results.
-	place int
-}
-
-// gatherer sorts results into runs.
-type gatherer struct {
-	runs  []*run
-	named map[[3]string]*run
-	added int
-	room  int
-}
-
-// newGatherer has room for so many runs.
-func newGatherer(room int) *gatherer {
-	return &gatherer{runs: make([]*run, 0, room), room: room}
-}
-
-// add puts a result in its run. Those with another part are kept apart.
-func (g *gatherer) add(test, part string, r *suite.Result) {
-	if r.Run != "" && g.named == nil {
-		g.named = make(map[[3]string]*run, g.room)
-	}
-	key := [3]string{test, r.Run, part}
-	into := g.named[key]
-	if into == nil {
-		into = &run{test: test}
-		g.runs = append(g.runs, into)
-		if r.Run != "" {
-			g.named[key] = into
-		}
-	}
-	into.results = append(into.results, r)
-	if r.Ran() || len(into.results) == 1 {
-		into.place = g.added
-	}
-	g.added++
-}
-
-func (g *gatherer) inOrder() []*run {
-	slices.SortFunc(g.runs, func(a, b *run) int { return a.place - b.place })
-	return g.runs
-}
-
-// summary is the run as one result.
-func (r *run) summary() suite.Result {
-	sum := suite.Result{Test: r.test, Status: suite.Skipped, Seconds: r.seconds()}
-	for _, result := range r.results {
-		sum.Status = suite.Worse(sum.Status, result.Status)
-		sum.Release = cmp.Or(sum.Release, result.Release)
-		sum.Note = cmp.Or(sum.Note, result.Note)
-		sum.Time = result.Time
-		sum.Attempt = max(sum.Attempt, result.Attempt)
-		for _, defect := range result.Defects {
-			if !slices.Contains(sum.Defects, defect) {
-				sum.Defects = append(sum.Defects, defect)
-			}
-		}
-	}
-	return sum
-}
-
-// seconds is what all the examples took, on the configuration where that was most. A result that was reported twice counts once.
-func (r *run) seconds() (most float64) {
-	if len(r.results) == 1 {
-		return r.results[0].Seconds
-	}
-	type timed struct {
-		example
-		seconds float64
-	}
-	seen := map[timed]bool{}
-	sums := map[string]float64{}
-	for _, result := range r.results {
-		key := timed{exampleOf(result), result.Seconds}
-		if result.Ran() && !seen[key] {
-			seen[key] = true
-			sums[result.Configuration] += result.Seconds
-			most = max(most, sums[result.Configuration])
-		}
-	}
-	return most
 }

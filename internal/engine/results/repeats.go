@@ -106,8 +106,8 @@ func (m *Matcher) Repeats(logged, next []suite.Result) []bool {
 		}
 		ofAll := true
 		for _, test := range tests {
-			_, ofTest := rc.follow(test, r)
-			ofAll = ofAll && ofTest
+			_, ofThis := rc.follow(test, r)
+			ofAll = ofAll && ofThis
 		}
 		return ofAll && r.Sheet == ""
 	}

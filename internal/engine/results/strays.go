@@ -68,16 +68,16 @@ func AccountOf(strays []Stray) (a Account) {
 
 // StandingAmong returns the last failure of each name that would stand if it had a test, in order of name.
 func StandingAmong(strays []Stray) (standing []Stray) {
-	var failures tracker
+	labelled := make([]ofTest, len(strays))
 	last := map[string]Stray{}
 	for i := range strays {
 		s := &strays[i]
-		failures.add(s.Label(), &s.Result)
+		labelled[i] = ofTest{s.Label(), &s.Result}
 		if s.Status == suite.Failed {
 			last[s.Label()] = *s
 		}
 	}
-	for _, label := range slices.Sorted(maps.Keys(failures.standing())) {
+	for _, label := range slices.Sorted(maps.Keys(failing(labelled))) {
 		standing = append(standing, last[label])
 	}
 	return standing

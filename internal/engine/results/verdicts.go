@@ -19,9 +19,9 @@ func (m *Matcher) Verdicts(reported []suite.Result, candidates []string, carried
 		isOwn := run.Release == candidates[len(candidates)-1]
 		switch {
 		case run.Status == suite.Passed && (isOwn || carried[run.Test]):
-			verdicts[run.Test] = run
+			verdicts[run.Test] = *run
 		case !run.Ran() && isOwn && verdicts[run.Test].Status != suite.Passed:
-			verdicts[run.Test] = run
+			verdicts[run.Test] = *run
 		}
 	}
 	maps.Copy(verdicts, history.StandingFailures())
@@ -57,7 +57,7 @@ func (h *History) StandingFailures() map[string]suite.Result {
 	standing := map[string]suite.Result{}
 	for _, run := range h.Runs {
 		if run.Status == suite.Failed && h.Failing[run.Test] != nil {
-			standing[run.Test] = run
+			standing[run.Test] = *run
 		}
 	}
 	return standing

@@ -35,7 +35,7 @@ type reviewer struct {
 	// seconds is nil if no test has a duration.
 	seconds []float64
 	// runs has one result for each run of a test, and hasRun says which tests passed or failed in any.
-	runs   []suite.Result
+	runs   []*suite.Result
 	hasRun []bool
 	// strays are the results of no test.
 	strays []results.Stray

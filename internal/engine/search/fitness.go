@@ -23,9 +23,9 @@ func Fitness(space *similarity.Space, nearest []similarity.Neighbour) float64 {
 // kept neighbour is nearly always among its nearest few of all.
 type neighbourLists struct {
 	space *similarity.Space
-	lists [][]neighbour
-	// finder searches all of a selection, where a list falls short.
-	finder func(kept bitset) *similarity.Finder
+	// length is the most that a list has.
+	length int
+	lists  [][]neighbour
 }
 
 type neighbour struct {
@@ -33,27 +33,36 @@ type neighbour struct {
 	square float32 // of the similarity
 }
 
-func newNeighbourLists(ctx context.Context, p *Problem, share float64) *neighbourLists {
+// neighbourLists returns lists for selections of some share of the tests.
+func (p *Problem) neighbourLists(ctx context.Context, share float64) *neighbourLists {
 	// A random selection misses all k with a chance of about e^(−k·share).
 	k := int(math.Ceil(8 / share))
-	if p.Space.Exact() {
-		k *= 3 // a cover is not random: it leaves out whole families of neighbours, and then all of a selection is searched
-	} else {
-		k = min(k/2, 32)
+	if !p.Space.Exact() {
+		return newNeighbourLists(ctx, p, min(k/2, 32))
 	}
-	l := &neighbourLists{space: p.Space, lists: make([][]neighbour, len(p.Status))}
-	l.finder = func(kept bitset) *similarity.Finder {
-		return p.Space.Index(ctx, func(t int) bool { return kept.has(int32(t)) }).Finder()
+	// A cover is not random: it leaves out whole families of neighbours, and then all of a selection is searched.
+	k = min(3*k, 256)
+	// An exact fitness is the same with longer lists, so those of a smaller budget serve.
+	l := p.lists.Load()
+	if l == nil || l.length < k {
+		l = newNeighbourLists(ctx, p, k)
 	}
+	if ctx.Err() == nil {
+		p.lists.Store(l)
+	}
+	return l
+}
+
+func newNeighbourLists(ctx context.Context, p *Problem, length int) *neighbourLists {
+	l := &neighbourLists{space: p.Space, length: length, lists: make([][]neighbour, len(p.Status))}
 	index := p.Space.Index(ctx, func(t int) bool { return p.Status[t] != Barred })
 	parallel.Workers(len(l.lists), func() func(int) {
 		finder := index.Finder()
 		return func(t int) {
-			if ctx.Err() != nil {
-				return
-			}
-			for _, n := range finder.Nearest(int32(t), min(k, 256)) {
-				l.lists[t] = append(l.lists[t], l.entry(n))
+			nearest := finder.Nearest(int32(t), length)
+			l.lists[t] = make([]neighbour, len(nearest))
+			for i, n := range nearest {
+				l.lists[t][i] = l.entry(n)
 			}
 		}
 	})
@@ -67,7 +76,7 @@ func (l *neighbourLists) entry(n similarity.Neighbour) neighbour {
 
 // fitness is exact where the space is. Elsewhere a test with no kept neighbour
 // on its list counts as if the last of them were kept.
-func (l *neighbourLists) fitness(kept bitset) float64 {
+func (l *neighbourLists) fitness(ctx context.Context, kept bitset) float64 {
 	var sum float64
 	var count int
 	var finder *similarity.Finder
@@ -87,7 +96,7 @@ tests:
 			sum += float64(list[len(list)-1].square)
 		default:
 			if finder == nil {
-				finder = l.finder(kept)
+				finder = l.space.Index(ctx, func(t int) bool { return kept.has(int32(t)) }).Finder()
 			}
 			for _, n := range finder.Nearest(t, 1) {
 				sum += float64(l.entry(n).square)

@@ -46,33 +46,36 @@ func (g Genetic) Run(ctx context.Context, p *Problem, limit int64) ([]int32, err
 	if share >= 1 {
 		return Random(p, limit, g.Seed, false), nil
 	}
-	lists := newNeighbourLists(ctx, p, share)
+	lists := p.neighbourLists(ctx, share)
 
+	// The parents come first. Each generation's children take the places, and the memory, of those that did not survive.
+	all := make([]individual, 2*population)
+	parents, children := all[:population], all[population:]
 	// Each individual has a generator of its own, so the cores change nothing.
 	var born uint64
-	generate := func(create func(*rand.Rand) *subset) []individual {
-		brood := make([]individual, population)
-		parallel.For(population, func(i int) {
-			// The first generation is all valid, and valid beats invalid, so an
-			// invalid child never survives and its fitness is never needed.
-			brood[i] = individual{create(random(g.Seed, born+uint64(i))), math.Inf(1)}
-			if brood[i].total <= limit && brood[i].covered() && ctx.Err() == nil {
-				brood[i].fitness = lists.fitness(brood[i].in)
+	generate := func(brood []individual, create func(b *breeder, spare *subset) *subset) {
+		parallel.Workers(population, func() func(int) {
+			b := &breeder{Genetic: g, parents: parents, limit: limit}
+			return func(i int) {
+				b.rng = random(g.Seed, born+uint64(i))
+				// The first generation is all valid, and valid beats invalid, so an
+				// invalid child never survives and its fitness is never needed.
+				brood[i] = individual{create(b, brood[i].subset), math.Inf(1)}
+				if brood[i].total <= limit && brood[i].covered() && ctx.Err() == nil {
+					brood[i].fitness = lists.fitness(ctx, brood[i].in)
+				}
 			}
 		})
 		born += population
-		return brood
 	}
-	survivors := func(all []individual) []individual {
-		slices.SortStableFunc(all, func(a, b individual) int { return cmp.Compare(a.fitness, b.fitness) })
-		return all[:population]
-	}
+	byFitness := func(a, b individual) int { return cmp.Compare(a.fitness, b.fitness) }
 
-	parents := survivors(generate(func(rng *rand.Rand) *subset { return g.start(rng, p, limit, share) }))
+	generate(parents, func(b *breeder, _ *subset) *subset { return g.start(b.rng, p, limit, share) })
+	slices.SortStableFunc(parents, byFitness)
 	history := []float64{parents[0].fitness}
 	for n := 0; ctx.Err() == nil && (n < patience || history[n-patience]-history[n] >= leastGain); n++ {
-		children := generate(func(rng *rand.Rand) *subset { return g.breed(rng, parents, limit) })
-		parents = survivors(append(parents, children...))
+		generate(children, (*breeder).breed)
+		slices.SortStableFunc(all, byFitness)
 		history = append(history, parents[0].fitness)
 	}
 	return parents[0].list(), ctx.Err()
@@ -84,7 +87,7 @@ func (g Genetic) start(rng *rand.Rand, p *Problem, limit int64, share float64) *
 	case 1:
 		s.fill(func(yield func(int32) bool) { s.goRound(rng, yield) }, limit)
 	case 3:
-		cover := s.clone()
+		cover := slices.Clone(s.in)
 		for r, tests := range p.tests {
 			want := int32(math.Round(share * float64(len(tests))))
 			for t := range shuffled(rng, slices.Clone(tests)) {
@@ -95,7 +98,7 @@ func (g Genetic) start(rng *rand.Rand, p *Problem, limit int64, share float64) *
 			}
 		}
 		for t := range shuffled(rng, s.list()) {
-			if s.total > limit && !cover.in.has(t) {
+			if s.total > limit && !cover.has(t) {
 				s.remove(t)
 			}
 		}
@@ -124,24 +127,32 @@ func (s *subset) goRound(rng *rand.Rand, yield func(int32) bool) {
 	}
 }
 
-func (g Genetic) breed(rng *rand.Rand, parents []individual, limit int64) *subset {
+// breeder makes children on one goroutine.
+type breeder struct {
+	Genetic
+	parents []individual
+	limit   int64
+	rng     *rand.Rand
+	// pool is scratch space.
+	pool []int32
+}
+
+// breed makes a child in the memory of spare, which may be nil.
+func (b *breeder) breed(spare *subset) *subset {
+	rng, limit := b.rng, b.limit
 	// parents are sorted, so the lower place wins a binary tournament.
-	tournament := func() *subset { return parents[min(rng.IntN(len(parents)), rng.IntN(len(parents)))].subset }
-	child, other := tournament().clone(), tournament()
+	tournament := func() *subset { return b.parents[min(rng.IntN(len(b.parents)), rng.IntN(len(b.parents)))].subset }
+	child, other := tournament().cloneInto(spare), tournament()
 
 	if rng.Float64() < crossoverRate {
 		// Keep what both parents have, and fill up from what either has.
-		either := make(bitset, len(child.in))
-		for w := range either {
-			either[w] = child.in[w] ^ other.in[w]
-		}
-		pool := slices.Collect(either.all())
-		for _, t := range pool {
+		b.pool = child.in.appendDifference(b.pool[:0], other.in)
+		for _, t := range b.pool {
 			if child.in.has(t) {
 				child.remove(t)
 			}
 		}
-		child.fill(shuffled(rng, pool), limit)
+		child.fill(shuffled(rng, b.pool), limit)
 	}
 	if free := child.free; rng.Float64() < mutationRate {
 		// Reverse a random stretch of the vector.
@@ -156,7 +167,7 @@ func (g Genetic) breed(rng *rand.Rand, parents []individual, limit int64) *subse
 			}
 		}
 	}
-	if g.Repair && !child.covered() {
+	if b.Repair && !child.covered() {
 		child.meetNeeds(rng)
 		child.trim(rng, limit)
 	}

@@ -60,10 +60,10 @@ func TestOneChildInAHundredMutates(t *testing.T) {
 	for test := range int32(20) {
 		parent.add(3 * test)
 	}
-	rng := random(1, 0)
+	b := &breeder{parents: []individual{{subset: parent}}, limit: 20, rng: random(1, 0)}
 	mutants := 0
 	for range children {
-		child := Genetic{}.breed(rng, []individual{{subset: parent}}, 20)
+		child := b.breed(nil)
 		if child.total != 20 {
 			t.Fatalf("a child has %d tests", child.total)
 		}

@@ -5,6 +5,7 @@ package search
 import (
 	"math/rand/v2"
 	"sync"
+	"sync/atomic"
 
 	"github.com/winnow/winnow/internal/engine/similarity"
 )
@@ -44,6 +45,8 @@ type prepared struct {
 	tests [][]int32 // the free tests of each requirement
 	free  []int32
 	cover []int32
+	// lists are the last that the genetic search made.
+	lists atomic.Pointer[neighbourLists]
 }
 
 func (p *Problem) prepare() {

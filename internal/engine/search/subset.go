@@ -25,6 +25,16 @@ func (b bitset) all() iter.Seq[int32] {
 	}
 }
 
+// appendDifference adds the tests that only one of two sets has to a list.
+func (b bitset) appendDifference(tests []int32, other bitset) []int32 {
+	for w := range b {
+		for word := b[w] ^ other[w]; word != 0; word &= word - 1 {
+			tests = append(tests, int32(w<<6+bits.TrailingZeros64(word)))
+		}
+	}
+	return tests
+}
+
 // subset is a selection being built, with its cost and coverage kept current.
 type subset struct {
 	*Problem
@@ -44,8 +54,13 @@ func (p *Problem) pins() *subset {
 	return s
 }
 
-func (s *subset) clone() *subset {
-	return &subset{Problem: s.Problem, in: slices.Clone(s.in), have: slices.Clone(s.have), total: s.total}
+// cloneInto returns a copy in the memory of spare, which may be nil.
+func (s *subset) cloneInto(spare *subset) *subset {
+	if spare == nil {
+		spare = &subset{}
+	}
+	*spare = subset{Problem: s.Problem, in: append(spare.in[:0], s.in...), have: append(spare.have[:0], s.have...), total: s.total}
+	return spare
 }
 
 func (s *subset) add(t int32) {

@@ -126,14 +126,20 @@ func (f *Finder) Nearest(i int32, k int) []Neighbour {
 func (f *Finder) scan(i int32) {
 	n, matrix := f.space.n, f.space.matrix()
 	row := matrix[int(i)*n:][:n]
-	for j, in := range f.member {
-		if !in || j == int(i) {
+	// Nothing beyond this can matter. With sizes anything can, since they may bring a test nearer.
+	reach := far
+	for j, in := range f.member[:n] {
+		d := math.Float32frombits(atomic.LoadUint32(&row[j]))
+		if d > reach || !in || j == int(i) {
 			continue
 		}
-		if d := math.Float32frombits(atomic.LoadUint32(&row[j])); d >= 0 {
+		if d >= 0 {
 			f.offer(i, int32(j), d)
 		} else if -d <= f.worst() {
 			f.open = append(f.open, Neighbour{int32(j), -d})
+		}
+		if f.sizes == nil {
+			reach = f.worst()
 		}
 	}
 	if len(f.open) == 0 {

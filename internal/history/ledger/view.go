@@ -154,6 +154,12 @@ func (v *View) Entity(key Key) (Entity, bool) {
 	return v.state.entity(key, t), true
 }
 
+// HasHad reports whether the project has, or once had, a test.
+func (v *View) HasHad(test string) bool {
+	_, ok := v.state.Entities.get(Key{Kind: Test, ID: test})
+	return ok
+}
+
 // Entities yields every entity, live or not, in no order.
 func (v *View) Entities() iter.Seq[Entity] {
 	return func(yield func(Entity) bool) {

@@ -17,7 +17,7 @@ type findings struct {
 	// verdicts has the run that decides how each test stands, by the results of the release's chain.
 	verdicts map[string]suite.Result
 	// runs are all those of the chain, oldest first, under their tests' ids or else their own names.
-	runs []suite.Result
+	runs []*suite.Result
 	// failures has the others that stand on its line: by the test's id, or by the name that matched none.
 	failures map[string]suite.Result
 	// homeless is as in logged.
@@ -69,7 +69,8 @@ func (g gatherer) read(ctx context.Context) (l logged, err error) {
 		l.results = append(l.results, r)
 		l.headers = append(l.headers, headers[i])
 	}
-	return l, source.Rename(ctx, g.plan.Record.Renames, l.results, g.plan.Suite.Tests)
+	deleted := suite.Set(g.plan.Record.Deleted)
+	return l, source.Rename(ctx, g.plan.Record.Renames, func(id string) bool { return deleted[id] }, l.results, g.plan.Suite.Tests)
 }
 
 // kinOf returns that of the releases which some results name. The release's own candidates count as standing on its line.
@@ -97,7 +98,7 @@ func findingsOf(plan *Plan, l logged, matcher *results.Matcher) (f findings) {
 	ofChain := matcher.Resolve(own, nil)
 	f.runs = ofChain.Runs
 	for i := range ofChain.Strays {
-		f.runs = append(f.runs, underItsLabel(&ofChain.Strays[i]))
+		f.runs = append(f.runs, new(underItsLabel(&ofChain.Strays[i])))
 	}
 	// A pass in a nightly run clears a failure of one, but no failure of the release itself.
 	f.failures = standingIn(matcher.Resolve(reported, nil))

@@ -299,6 +299,19 @@ func TestOnlyWhatHoldsAReleaseUpCanBeWaived(t *testing.T) {
 	}
 }
 
+func TestARenamedTestDoesNotFailForADeletedNamesake(t *testing.T) {
+	p := newProject(t)
+	p.Add("test.upserted", fields{"id": "car::Horn", "title": "Horn", "steps": "Press it"})
+	p.Add("test.upserted", fields{"id": "van::Horn", "title": "Horn", "steps": "Pull the cord"})
+	p.passAll("1")
+	p.Fail("van::Horn", "1")
+	renamed := []fields{{"id": "hooter", "title": "Sound the hooter", "steps": "Press it"}}
+	p.Ask("2", fields{"continues": "1", "budget": "1", "tests": renamed, "without": []string{"car::Horn", "van::Horn"}})
+	if state := describe(p.progress("2")); strings.Contains(state, "hooter failed") {
+		t.Errorf("got %s", state)
+	}
+}
+
 func TestAFailureIsMendedUnderTheIDThatABranchGivesItsTest(t *testing.T) {
 	p := newProject(t)
 	p.Add("test.upserted", fields{"id": "horn", "title": "Check the horn", "steps": "Press it"})

@@ -154,7 +154,11 @@ func (t *tally) seconds() map[string]float64 {
 // defects returns those that the release's runs and the standing failures name, in order.
 func (t *tally) defects() []schema.Defect {
 	testsOf := map[string][]string{}
-	for _, run := range slices.AppendSeq(slices.Clip(t.runs), maps.Values(t.failures)) {
+	runs := slices.Clip(t.runs)
+	for _, failure := range t.failures {
+		runs = append(runs, &failure)
+	}
+	for _, run := range runs {
 		for _, defect := range run.Defects {
 			testsOf[defect] = append(testsOf[defect], run.Test)
 		}

@@ -18,12 +18,6 @@ import (
 	"github.com/winnow/winnow/schema"
 )
 
-// budgets are those that the strategies are compared at, in percent.
-var budgets = []int{10, 20, 30, 50, 70, 90}
-
-// draws is how many random selections each figure of that strategy is the mean of.
-const draws = 10
-
 // Options say how to replay.
 type Options struct {
 	// Engine has a Source for its Models, or none.
@@ -49,12 +43,7 @@ func Run(ctx context.Context, log *history.Log, options Options) (*Report, error
 	if len(outcomes) == 0 {
 		return nil, ErrNoReleases
 	}
-	p := &player{Options: options, outcomes: map[string]*history.Outcome{}, following: options.Engine}
-	source, isGiven := options.Engine.Models.(engine.Source)
-	if !isGiven {
-		source = engine.Fresh(options.Engine.Plugins, nil)
-	}
-	p.following.Models = &engine.Following{Source: source}
+	p := &player{Options: options, outcomes: map[string]*history.Outcome{}, winnow: following(options.Engine), baselines: following(options.Engine)}
 	if pruned > 0 {
 		p.warnings = append(p.warnings, "retention has dropped "+suite.Count(pruned, "result")+" of these releases, so some of their faults may be missing")
 	}
@@ -87,13 +76,23 @@ func Run(ctx context.Context, log *history.Log, options Options) (*Report, error
 	return p.report(outcomes[0].Name), nil
 }
 
+// following returns an engine that keeps what it has learnt from one release to the next.
+func following(e engine.Engine) engine.Engine {
+	source, isGiven := e.Models.(engine.Source)
+	if !isGiven {
+		source = engine.Fresh(e.Plugins, nil)
+	}
+	e.Models = &engine.Following{Source: source}
+	return e
+}
+
 type player struct {
 	Options
-	// following is the engine that keeps what it has learnt from one release to the next.
-	following engine.Engine
-	outcomes  map[string]*history.Outcome
-	played    []played
-	warnings  []string
+	// These two work side by side.
+	winnow, baselines engine.Engine
+	outcomes          map[string]*history.Outcome
+	played            []played
+	warnings          []string
 	// strangers counts the faults that only tests outside the release's suite or scope found.
 	strangers int
 }
@@ -169,34 +168,54 @@ func (p *player) play(ctx context.Context, q engine.Question, answered suite.Rel
 		return nil
 	}
 	// Results that were logged ahead of the request would give its faults away.
-	q.Facts.Results = slices.DeleteFunc(q.Facts.Results, func(r suite.Result) bool { return r.Release == name })
-	winnow, err := p.prepare(ctx, q, settings.Winnow)
-	if err != nil {
+	isOwn := func(r suite.Result) bool { return r.Release == name }
+	if slices.ContainsFunc(q.Facts.Results, isOwn) {
+		q.Facts.Results = slices.DeleteFunc(slices.Clone(q.Facts.Results), isOwn)
+	}
+	var others []Point
+	var othersErr error
+	var beside parallel.Group
+	beside.Go(func() { others, othersErr = baselinePoints(ctx, p.baselines, q, outcome.Faults()) })
+	r, err := p.playWinnow(ctx, q, answered, faults)
+	beside.Wait()
+	if err := cmp.Or(err, othersErr); err != nil {
 		return err
 	}
-	rec, err := winnow.Recommend(ctx, true)
-	if err != nil {
-		return err
+	for i := range r.points {
+		r.points[i].RTM = others[i].RTM
+		r.points[i].Random = others[i].Random
 	}
+	p.played = append(p.played, r)
+	return nil
+}
+
+// playWinnow answers a release at its own budget, and at those that the strategies are compared at.
+func (p *player) playWinnow(ctx context.Context, q engine.Question, answered suite.Release, faults []history.Fault) (r played, err error) {
+	winnow, err := prepare(ctx, p.winnow, q, settings.Winnow)
+	if err != nil {
+		return r, err
+	}
+	selection, err := winnow.Select(ctx)
+	if err != nil {
+		return r, err
+	}
+	rec := selection.Outline()
 
 	scope := suite.Set(rec.Selected)
 	maps.Copy(scope, engine.Skipped(rec))
 	faults = p.within(scope, faults)
-	r := judge(rec, faults, name)
+	r = judge(rec, faults, answered.Name)
 	for id := range scope {
-		if outcome.Ran[id] {
+		if p.outcomes[answered.Name].Ran[id] {
 			r.Ran++
 		}
 	}
 	recommended := suite.Release{Total: rec.Total, Selected: max(len(rec.Selected), answered.Selected*rec.Total/answered.Total)}
 	r.Partial = recommended.IsPartial(r.Ran)
 	if len(faults) > 0 {
-		if r.points, err = p.compare(ctx, q, winnow, faults); err != nil {
-			return err
-		}
+		r.points, err = winnowPoints(ctx, winnow, rec.Total, faults)
 	}
-	p.played = append(p.played, r)
-	return nil
+	return r, err
 }
 
 func (p *player) within(scope map[string]bool, faults []history.Fault) (known []history.Fault) {
@@ -211,7 +230,7 @@ func (p *player) within(scope map[string]bool, faults []history.Fault) (known []
 	return known
 }
 
-// judge says what an explained recommendation made of its release's faults.
+// judge says what a recommendation made of its release's faults.
 func judge(rec *schema.Recommendation, faults []history.Fault, name string) played {
 	r := played{Release: Release{Name: name, Total: rec.Total, Budget: rec.Budget, Selected: len(rec.Selected), Faults: len(faults), Expected: rec.Risk.Caught}}
 	selected := suite.Set(rec.Selected)

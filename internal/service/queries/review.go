@@ -31,7 +31,8 @@ func (c Current) ToReview(ctx context.Context, project string) (in review.Input,
 		if in.Dismissed, err = source.Dismissed(ctx, dismissals); err != nil {
 			return err
 		}
-		return source.Rename(ctx, p.Ledger.Current().Renames(), in.Suite.Results, current.Tests)
+		view := p.Ledger.Current()
+		return source.Rename(ctx, view.Renames(), view.HasHad, in.Suite.Results, current.Tests)
 	})
 	return in, err
 }

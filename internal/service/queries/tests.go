@@ -38,7 +38,7 @@ func (c Current) Test(ctx context.Context, project, id string) (test api.Test, e
 			test.FormerIDs = append(test.FormerIDs, rename.From)
 		}
 		reported := slices.Clone(current.Results)
-		if err := history.Source(p.Read).Rename(ctx, renames, reported, current.Tests); err != nil {
+		if err := history.Source(p.Read).Rename(ctx, renames, p.Ledger.Current().HasHad, reported, current.Tests); err != nil {
 			return err
 		}
 		test.Results = resultsOf(id, reported, current)
