@@ -57,7 +57,10 @@ func (s *Selection) dropped(index *similarity.Index, kept []bool, sides sideAcco
 		dropped[i] = d
 	}
 	slices.SortFunc(dropped, func(a, b schema.Dropped) int {
-		return cmp.Or(cmp.Compare(a.Similarity, b.Similarity), cmp.Compare(a.ID, b.ID))
+		if a.Similarity != b.Similarity {
+			return cmp.Compare(a.Similarity, b.Similarity)
+		}
+		return strings.Compare(a.ID, b.ID)
 	})
 	return dropped
 }

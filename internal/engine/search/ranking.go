@@ -20,6 +20,9 @@ func (r *Ranking) Take(limit int64) []int32 {
 		c.add(t)
 	}
 	for _, t := range r.Order[r.Floor:] {
+		if c.total >= limit {
+			break
+		}
 		c.addWithin(t, limit)
 	}
 	return c.tests

@@ -6,10 +6,7 @@ package similarity
 
 import (
 	"math"
-	"slices"
 	"sync"
-
-	"github.com/winnow/winnow/internal/support/parallel"
 )
 
 // ExactLimit is the largest suite whose neighbours are exact. Its matrix of distances, if it needs one, takes 100 MB.
@@ -110,58 +107,6 @@ func (s *Space) Similarity(distance float32) float64 {
 	return 1 / (1 + d)
 }
 
-// rowBlock is how many rows a metric computes at once: a multiple of kernel.TileRows.
-const rowBlock = 96
-
-// Rows calls visit with the exact distances from each of tests to all, in order.
-// It holds only a few rows at a time, and reuses them.
-func (s *Space) Rows(tests []int, visit func(row int, distances []float32) error) error {
-	const held = 8 * rowBlock
-	out := make([]float32, min(len(tests), held)*s.n)
-	for first := 0; first < len(tests); first += held {
-		some := tests[first:min(len(tests), first+held)]
-		s.fill(some, out)
-		for row := range some {
-			if err := visit(first+row, out[row*s.n:][:s.n]); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-func (s *Space) fill(tests []int, out []float32) {
-	blanks := s.blanks()
-	parallel.For(blocksOf(len(tests)), func(block int) {
-		s.fillBlock(blockOf(tests, block), out[block*rowBlock*s.n:], blanks, false)
-	})
-}
-
-func blocksOf(rows int) int { return (rows + rowBlock - 1) / rowBlock }
-
-func blockOf(tests []int, block int) []int {
-	return tests[block*rowBlock : min(len(tests), (block+1)*rowBlock)]
-}
-
-func (s *Space) blanks() []int {
-	return slices.DeleteFunc(Sequence(s.n), func(j int) bool { return !s.Blank(j) })
-}
-
-// fillBlock is metric.rows, with the blank tests far from all others.
-func (s *Space) fillBlock(tests []int, out []float32, blanks []int, bounds bool) {
-	s.metric.rows(tests, out, bounds)
-	for r, i := range tests {
-		row := out[r*s.n:][:s.n]
-		for _, j := range blanks {
-			row[j] = far
-		}
-		for j := 0; s.Blank(i) && j < s.n; j++ {
-			row[j] = far
-		}
-		row[i] = 0
-	}
-}
-
 // Sequence returns the numbers from 0 up to n.
 func Sequence(n int) []int {
 	numbers := make([]int, n)
@@ -169,21 +114,4 @@ func Sequence(n int) []int {
 		numbers[i] = i
 	}
 	return numbers
-}
-
-func (s *Space) buildMatrix() []uint32 {
-	bits := make([]uint32, s.n*s.n)
-	all, blanks := Sequence(s.n), s.blanks()
-	parallel.Workers(blocksOf(s.n), func() func(int) {
-		distances := make([]float32, rowBlock*s.n)
-		return func(block int) {
-			tests := blockOf(all, block)
-			s.fillBlock(tests, distances, blanks, true)
-			own := bits[tests[0]*s.n:][:len(tests)*s.n]
-			for i := range own {
-				own[i] = math.Float32bits(distances[i])
-			}
-		}
-	})
-	return bits
 }

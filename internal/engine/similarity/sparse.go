@@ -108,18 +108,23 @@ func (m *sparse) distance(i, j int, dot float64) float32 {
 	return float32(math.Sqrt(both - 2*dot))
 }
 
-func (m *sparse) rows(tests []int, out []float32, _ bool) {
+func (m *sparse) rows(tests []int, out []float32, _ bool) { m.rowsFrom(0, tests, out) }
+
+func (m *sparse) rowsFrom(first int, tests []int, out []float32) {
 	postings, dots := m.postings(), make([]float64, len(m.vectors))
 	for r, i := range tests {
-		clear(dots)
+		clear(dots[first:])
 		for k, c := range m.vectors[i].Columns {
 			value := float64(m.vectors[i].Values[k])
-			for _, p := range postings[c] {
+			for _, p := range slices.Backward(postings[c]) {
+				if int(p.test) < first {
+					break
+				}
 				dots[p.test] += value * float64(p.value)
 			}
 		}
-		for j, dot := range dots {
-			out[r*len(dots)+j] = m.distance(i, j, dot)
+		for j := first; j < len(dots); j++ {
+			out[r*len(dots)+j] = m.distance(i, j, dots[j])
 		}
 	}
 }
