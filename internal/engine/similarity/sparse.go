@@ -3,6 +3,7 @@ package similarity
 import (
 	"math"
 	"slices"
+	"sort"
 	"sync"
 
 	"github.com/winnow/winnow/internal/suite/settings"
@@ -116,10 +117,9 @@ func (m *sparse) rowsFrom(first int, tests []int, out []float32) {
 		clear(dots[first:])
 		for k, c := range m.vectors[i].Columns {
 			value := float64(m.vectors[i].Values[k])
-			for _, p := range slices.Backward(postings[c]) {
-				if int(p.test) < first {
-					break
-				}
+			all := postings[c]
+			skipped := sort.Search(len(all), func(at int) bool { return int(all[at].test) >= first })
+			for _, p := range all[skipped:] {
 				dots[p.test] += value * float64(p.value)
 			}
 		}
