@@ -107,9 +107,6 @@ func (e *Embedded) Next(ctx context.Context, plan *Plan, tests []suite.Test, sou
 
 // count makes the space of the default embedder, with no plugin.
 func (e *Embedded) count(ctx context.Context, plan *Plan, earlier *phrasing, origins []int32) (err error) {
-	var beside parallel.Group // the counting, which uses one core
-	beside.Go(func() { e.traits.get() })
-	defer beside.Wait()
 	if e.phrasing, err = e.readPhrases(ctx, plan.Method.Preprocess, earlier, origins); err != nil {
 		return err
 	}

@@ -36,7 +36,7 @@ func (l *lazy[T]) peek() (value T) {
 func perTest[T any](earlier []T, origins []int32, start func() func(test int) T) *lazy[[]T] {
 	return newLazy(func() []T {
 		values := make([]T, len(origins))
-		parallel.Workers(len(values), func() func(int) {
+		parallel.Beside(len(values), func() func(int) {
 			read := start()
 			return func(t int) {
 				if earlier != nil && origins[t] >= 0 {

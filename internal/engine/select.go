@@ -31,6 +31,8 @@ type Selection struct {
 	// early has the tests that are kept only since they will soon be overdue.
 	early   []int32
 	overlap overlap
+	// useSpareCores starts the work that can run beside the ranking by text.
+	useSpareCores func()
 }
 
 // Select runs the plan's search.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 	"strconv"
+	"sync"
 
 	"github.com/winnow/winnow/internal/engine/search"
 	"github.com/winnow/winnow/internal/suite"
@@ -19,17 +20,17 @@ func (s *Selection) winnow(ctx context.Context, limit int64) error {
 		*facts = *s.facts
 		facts.Release = s.facts.WholeRelease()
 	}
-	// The first ranking mostly uses one core.
 	var beside parallel.Group
 	defer beside.Wait()
 	if len(facts.Release.Changes) > 0 {
 		beside.Go(func() { _, _ = s.index(ctx, titlesOf(facts.Requirements)) }) // the forecast meets any error again
 	}
-
-	if s.plan.Forecasts() {
-		beside.Go(func() { s.opposites = s.findContrasts() })
-		beside.Go(func() { s.past.key() })
-	}
+	s.useSpareCores = sync.OnceFunc(func() {
+		if s.plan.Forecasts() {
+			beside.Go(func() { s.opposites = s.findContrasts() })
+			beside.Go(func() { s.past.key() })
+		}
+	})
 	if err := s.rank(ctx, facts, limit); err != nil {
 		return err
 	}
@@ -68,6 +69,7 @@ func (s *Selection) rank(ctx context.Context, facts *Facts, limit int64) (err er
 	if err != nil {
 		return err
 	}
+	s.useSpareCores() // if the ranking was remembered
 	if s.Forecast, err = s.forecast(ctx, facts, byText.Order); err != nil {
 		return err
 	}
@@ -164,6 +166,7 @@ func (s *Selection) rankByText(ctx context.Context, p *search.Problem, tight boo
 		if err != nil {
 			return nil, err
 		}
+		text.OnOneCore = s.useSpareCores
 		return search.Rank(ctx, in.problem, text, in.tuning, in.seed, in.tight)
 	})
 }

@@ -26,6 +26,8 @@ type Text struct {
 	Features *Features
 	// Wording compares tests by their phrases. It is nil if the problem's Space does that itself.
 	Wording *similarity.Space
+	// OnOneCore, unless nil, is called once the rest of the ranking needs no other core.
+	OnOneCore func()
 }
 
 // DefaultTuning is what the strategy "winnow" uses.
@@ -74,6 +76,9 @@ func Rank(ctx context.Context, p *Problem, text Text, tuning Tuning, seed int64,
 		d.views[1].scale = tuning.Doubt * usualRatio(d.views[0], d.views[1], q)
 	}
 	parallel.For(len(q), func(i int) { q[i].key = d.loss(q[i].test, d.novelty.of(q[i].test)) })
+	if text.OnOneCore != nil {
+		text.OnOneCore()
+	}
 	protected := p.protected(tight)
 	// The second and third passes only put the floor in order, pinned tests first.
 	q = d.drop(ctx, q, func(t int32) bool { return !protected.has(t) && d.spare(t) })

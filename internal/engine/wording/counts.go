@@ -22,7 +22,6 @@ type Counts struct {
 
 	lexicon Lexicon
 	tallies []tally
-	reader  Reader
 	// serial numbers the test that is being read.
 	serial uint32
 	// spare is the rest of the block that tests' lists are cut from.
@@ -62,12 +61,18 @@ func (c *Counts) Follow(ctx context.Context, origins []int32, textOf func(test i
 	defer c.lexicon.ForgetLines()
 
 	tests := make([][]uint32, len(origins))
+	var fresh []int
 	for t, origin := range origins {
-		if origin >= 0 {
-			tests[t] = c.Tests[origin]
-			c.Tests[origin] = nil
-		} else if ctx.Err() == nil {
-			tests[t] = c.add(textOf(t))
+		if origin < 0 {
+			fresh = append(fresh, t)
+			continue
+		}
+		tests[t] = c.Tests[origin]
+		c.Tests[origin] = nil
+	}
+	for s := range c.lexicon.hashAhead(ctx, fresh, textOf) {
+		for i, t := range s.tests {
+			tests[t] = c.add(s.linesOf(i))
 		}
 	}
 	for _, gone := range c.Tests {
@@ -91,12 +96,13 @@ func (c *Counts) isMostlyDead() bool {
 }
 
 // add counts the distinct phrases of a test, and returns them.
-func (c *Counts) add(test string) []uint32 {
+func (c *Counts) add(lines []hashedLine) []uint32 {
 	const block = 1 << 16
 	c.serial++
 	serial := c.serial
 	n := 0
-	for line := range c.reader.Lines(&c.lexicon, test, true) {
+	for _, hashed := range lines {
+		line := c.lexicon.features(hashed, true, nil)
 		c.tallies = append(c.tallies, make([]tally, len(c.lexicon.Hashes)-len(c.tallies))...)
 		if n+len(line) > len(c.spare) {
 			c.spare = append(make([]uint32, 0, max(block, 2*(n+len(line)))), c.spare[:n]...)

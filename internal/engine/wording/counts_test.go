@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -95,5 +96,24 @@ func TestDeadPhrasesDoNotPileUp(t *testing.T) {
 	}
 	if len(c.Squares) > 3*start {
 		t.Errorf("%d phrases grew to %d", start, len(c.Squares))
+	}
+}
+
+func TestCountingOnTwoCoresFindsEachTestsOwnPhrases(t *testing.T) {
+	// These fill many stretches, and more than the arena, while one line keeps coming back.
+	long := strings.Repeat("turn the knob ", 700)
+	texts := make([]string, 3000)
+	for i := range texts {
+		texts[i] = fmt.Sprintf("check part%d\nopen the door\n%s %d", i, long, i)
+	}
+	c := countFresh(t, texts)
+	for test := 0; test < len(texts); test += 37 {
+		var got []uint64
+		for _, phrase := range c.Tests[test] {
+			got = append(got, c.Hashes()[phrase])
+		}
+		if alone := countFresh(t, texts[test:test+1]); !slices.Equal(got, alone.Hashes()) {
+			t.Fatalf("test %d has %d phrases, and other ones alone", test, len(got))
+		}
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
 
@@ -14,7 +13,6 @@ import (
 	"github.com/winnow/winnow/internal/history"
 	"github.com/winnow/winnow/internal/suite"
 	"github.com/winnow/winnow/internal/suite/settings"
-	"github.com/winnow/winnow/internal/support/parallel"
 	"github.com/winnow/winnow/schema"
 )
 
@@ -104,86 +102,32 @@ type played struct {
 	points []Point
 }
 
-// walker hands visit the question of each release.
-type walker func(ctx context.Context, visit func(*history.Question, history.Record) error) error
-
-// playAll plays each release while the walk makes the question of the next, and counts them.
-func (p *player) playAll(ctx context.Context, total int, walk walker) (done int, err error) {
-	ctx, stop := context.WithCancel(ctx)
-	defer stop()
-	type turn struct {
-		question engine.Question
-		answered suite.Release
-	}
-	turns := make(chan turn)
-	var walkErr error
-	var beside parallel.Group
-	beside.Go(func() {
-		defer close(turns)
-		walkErr = walk(ctx, func(q *history.Question, answered history.Record) error {
-			select {
-			case turns <- turn{q.Question, answered.Release}:
-				return nil
-			case <-ctx.Done():
-				return ctx.Err()
-			}
-		})
-	})
-	for next := range turns {
-		if p.Progress != nil {
-			p.Progress("replaying", done, total)
-		}
-		done++
-		err = p.play(ctx, next.question, next.answered)
-		if engine.IsRequestError(err) {
-			p.warnings = append(p.warnings, fmt.Sprintf("the release %s was left out: %v", next.answered.Name, err))
-			err = nil
-		}
-		if err != nil {
-			break
-		}
-	}
-	stop()
-	beside.Wait()
-	return done, cmp.Or(err, walkErr)
-}
-
 func (p *player) recompute(ctx context.Context, q engine.Question) (*schema.Recommendation, error) {
 	return p.Engine.Recommend(ctx, q, true)
 }
 
-// play answers a release anew, if it had faults. answered says how many tests it had and was recommended at the time.
-func (p *player) play(ctx context.Context, q engine.Question, answered suite.Release) error {
-	name := answered.Name
+// play answers a release anew, if it had faults.
+func (p *player) play(ctx context.Context, t *turn) error {
+	name := t.answered.Name
 	outcome := p.outcomes[name]
 	faults := outcome.Faults()
 	if len(faults) == 0 {
 		ran := 0
-		for i := range q.Tests {
-			if outcome.Ran[q.Tests[i].ID] {
+		for i := range t.question.Tests {
+			if outcome.Ran[t.question.Tests[i].ID] {
 				ran++
 			}
 		}
-		p.played = append(p.played, played{Release: Release{Name: name, Total: answered.Total, Ran: ran, Partial: answered.IsPartial(ran)}})
+		p.played = append(p.played, played{Release: Release{Name: name, Total: t.answered.Total, Ran: ran, Partial: t.answered.IsPartial(ran)}})
 		return nil
 	}
-	// Results that were logged ahead of the request would give its faults away.
-	isOwn := func(r suite.Result) bool { return r.Release == name }
-	if slices.ContainsFunc(q.Facts.Results, isOwn) {
-		q.Facts.Results = slices.DeleteFunc(slices.Clone(q.Facts.Results), isOwn)
-	}
-	var others []Point
-	var othersErr error
-	var beside parallel.Group
-	beside.Go(func() { others, othersErr = baselinePoints(ctx, p.baselines, q, outcome.Faults()) })
-	r, err := p.playWinnow(ctx, q, answered, faults)
-	beside.Wait()
-	if err := cmp.Or(err, othersErr); err != nil {
+	r, err := p.playWinnow(ctx, t.question, t.answered, faults)
+	if err := cmp.Or(err, t.err); err != nil {
 		return err
 	}
 	for i := range r.points {
-		r.points[i].RTM = others[i].RTM
-		r.points[i].Random = others[i].Random
+		r.points[i].RTM = t.baselines[i].RTM
+		r.points[i].Random = t.baselines[i].Random
 	}
 	p.played = append(p.played, r)
 	return nil

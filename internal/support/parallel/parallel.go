@@ -55,8 +55,13 @@ func For(n int, body func(i int)) {
 
 // Workers is For with scratch space: each goroutine calls start once, and runs
 // its part of the loop with the body that start returns.
-func Workers(n int, start func() func(i int)) {
-	workers := min(runtime.GOMAXPROCS(0), n)
+func Workers(n int, start func() func(i int)) { spread(n, runtime.GOMAXPROCS(0), start) }
+
+// Beside is Workers for work that runs beside more urgent work, to which it leaves a core.
+func Beside(n int, start func() func(i int)) { spread(n, max(1, runtime.GOMAXPROCS(0)-1), start) }
+
+func spread(n, cores int, start func() func(i int)) {
+	workers := min(cores, n)
 	step := max(1, n/(64*max(workers, 1)))
 	var next atomic.Int64
 	var g Group

@@ -1,6 +1,8 @@
 package grid
 
 import (
+	"iter"
+
 	"github.com/winnow/winnow/internal/formats/parse/limit"
 	"github.com/winnow/winnow/internal/support/parallel"
 )
@@ -13,28 +15,18 @@ type rowBatch struct {
 
 // ReadAhead calls next on another core, and returns a function that gives the same rows. stop must be called.
 func ReadAhead(next func() (Row, error)) (_ func() (Row, error), stop func()) {
-	batches := make(chan rowBatch, 4)
-	stopped := make(chan struct{})
-	var reading parallel.Group
-	reading.Go(func() {
-		defer close(batches)
-		for err := error(nil); err == nil; {
+	nextBatch, stop := iter.Pull(parallel.Ahead(func(yield func(rowBatch) bool) {
+		for {
 			batch := readBatch(next)
-			err = batch.err
-			select {
-			case batches <- batch:
-			case <-stopped:
+			if !yield(batch) || batch.err != nil {
 				return
 			}
 		}
-	})
+	}, 4))
 	var batch rowBatch
 	take := func() (Row, error) {
 		for len(batch.rows) == 0 && batch.err == nil {
-			var open bool
-			if batch, open = <-batches; !open {
-				reading.Wait() // which panics, as next did
-			}
+			batch, _ = nextBatch() // the last has an error
 		}
 		if len(batch.rows) == 0 {
 			return Row{}, batch.err
@@ -43,10 +35,7 @@ func ReadAhead(next func() (Row, error)) (_ func() (Row, error), stop func()) {
 		batch.rows = batch.rows[1:]
 		return r, nil
 	}
-	return take, func() {
-		close(stopped)
-		reading.Wait()
-	}
+	return take, stop
 }
 
 func readBatch(next func() (Row, error)) (batch rowBatch) {

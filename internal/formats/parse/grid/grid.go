@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // Row is one row of a table.
@@ -46,5 +47,9 @@ func (r Row) Empty() bool {
 
 // Trim removes white space, and the invisible characters that copying leaves.
 func Trim(s string) string {
+	isVisible := func(c byte) bool { return c > ' ' && c < utf8.RuneSelf }
+	if s == "" || isVisible(s[0]) && isVisible(s[len(s)-1]) { // as nearly all of a large table's cells are
+		return s
+	}
 	return strings.TrimFunc(s, func(r rune) bool { return unicode.IsSpace(r) || r == '\u200B' || r == '\uFEFF' })
 }
