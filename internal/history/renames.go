@@ -118,7 +118,8 @@ func (r renaming) results(reported []suite.Result, present []suite.Test, wasATes
 			result.Test = to
 			continue
 		}
-		if amongPresent.HasID(result) || r.ids[result.Test] == "" && wasATest(result.Test) {
+		isOnlyAnID := result.Class == "" && len(result.IDs) == 0
+		if amongPresent.HasID(result) || isOnlyAnID && r.ids[result.Test] == "" && wasATest(result.Test) {
 			continue
 		}
 		// There are few former tests, so they are asked first.
